@@ -1,0 +1,43 @@
+// Compiles src to dist, and bundles the code that is loaded into each debugged program.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { build } from 'esbuild';
+
+const require = createRequire(import.meta.url);
+process.chdir(path.join(import.meta.dirname, '..'));
+
+fs.rmSync('dist', { recursive: true, force: true });
+// Types are checked by `npm run typecheck`.
+execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { stdio: 'inherit' });
+fs.chmodSync('dist/cli/main.js', 0o755);
+
+const forNode = {
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  target: 'node20',
+  outdir: 'dist/bundles',
+};
+await build({
+  ...forNode,
+  entryPoints: {
+    preload: 'src/agent/preload-entry.ts',
+    agent: 'src/agent/agent.ts',
+    relay: 'src/agent/relay.ts',
+  },
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  define: { 'import.meta.url': 'ownUrl' },
+  banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
+});
+await build({ ...forNode, entryPoints: ['src/loader/hooks-thread.ts'], format: 'esm' });
+
+// The cache's keys hold this, so that code from another instrumenter is never used.
+const hash = createHash('sha256').update(require('@babel/core/package.json').version);
+for (const folder of ['dist/instrument', 'dist/runtime']) {
+  for (const name of fs.readdirSync(folder).sort()) hash.update(fs.readFileSync(path.join(folder, name)));
+}
+fs.writeFileSync('dist/build-id', hash.digest('hex'));

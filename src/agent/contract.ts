@@ -1,0 +1,63 @@
+// What the launcher and the agent that it preloads into each Node process agree on.
+import type { LoaderSettings } from '../loader/settings.js';
+
+/** Holds `AgentSettings` as JSON. Child processes inherit it. */
+export const SETTINGS_VARIABLE = 'CIDRE_SESSION';
+
+export interface TraceSettings {
+  json: boolean;
+  /** A file to append to, instead of stderr. */
+  output?: string;
+  /** Identifies cidre's own stderr. A process with another one appends to `spool`, which cidre copies. */
+  stderrId?: string;
+  spool?: string;
+}
+
+export interface AgentSettings {
+  loader: LoaderSettings;
+  /** Present if nothing pauses. */
+  trace?: TraceSettings;
+  launcher?: {
+    pid: number;
+    socket: string;
+    /** The private folder that holds the socket and the spool. */
+    folder: string;
+    /** The launcher reads the program's output, and orders it among stops and traces. */
+    readsOutput: boolean;
+    /** A flag that the launcher added to Node's own, and that the program should not see. */
+    addedFlag?: string;
+  };
+}
+
+/** Messages on the socket beside the inspector's. */
+export interface AgentEvents {
+  /** A thread waits for `Cidre.start`. Thread 0 is the main one. */
+  'Cidre.thread': { threadId: number; pid: number; argv: string[] };
+  'Cidre.records': { threadId: number };
+  'Cidre.exit': { code: number };
+}
+
+export interface AgentCommands {
+  'Cidre.start': { threadId: number };
+  /** The process may outlive the launcher. */
+  'Cidre.detach': Record<string, never>;
+}
+
+/** Carries messages from every thread of a process to its relay thread. */
+export const CHANNEL = 'cidre';
+
+/** The sender blocks until the relay opens the gate. */
+export type ChannelMessage =
+  | { type: 'thread'; threadId: number; gate: Int32Array }
+  | { type: 'exit'; code: number; gate: Int32Array }
+  | { type: 'records'; threadId: number };
+
+export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;
+
+export interface RelayData {
+  socket: string;
+  folder: string;
+  argv: string[];
+  /** The main thread's gate. Absent if the relay only has to end the process along with the launcher. */
+  gate?: Int32Array;
+}

@@ -1,0 +1,61 @@
+// A thread's link to the launcher, through the process's relay thread.
+import process from 'node:process';
+import { BroadcastChannel, isMainThread, threadId, Worker } from 'node:worker_threads';
+import { OWN_THREAD, ownFile } from '../loader/own-files.js';
+import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from './contract.js';
+
+type Launcher = NonNullable<AgentSettings['launcher']>;
+
+/** A worker's relay may be gone, or may never have started; the worker then runs undebugged. */
+const WORKER_PATIENCE_MS = 10_000;
+const EXIT_PATIENCE_MS = 2000;
+
+function newGate(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4));
+}
+
+export function startRelay({ socket, folder }: Launcher, gate?: Int32Array): void {
+  new Worker(ownFile('bundles/relay.cjs'), {
+    name: OWN_THREAD,
+    workerData: { socket, folder, gate, argv: process.argv.slice(1) } satisfies RelayData,
+    env: {},
+    execArgv: [],
+    stdout: true,
+    stderr: true,
+  }).unref();
+}
+
+export class Link {
+  private readonly gate = newGate();
+  private readonly channel = new BroadcastChannel(CHANNEL);
+  private isClosed = false;
+
+  constructor(launcher: Launcher) {
+    this.channel.unref();
+    if (isMainThread) startRelay(launcher, this.gate);
+  }
+
+  /** Blocks until the debugger has set this thread up. False if there is none. */
+  waitForDebugger(): boolean {
+    if (!isMainThread) this.send({ type: 'thread', threadId, gate: this.gate });
+    Atomics.wait(this.gate, 0, Gate.closed, isMainThread ? Infinity : WORKER_PATIENCE_MS);
+    return Atomics.load(this.gate, 0) === Gate.debugged;
+  }
+
+  announceRecords(): void {
+    this.send({ type: 'records', threadId });
+  }
+
+  /** With the inspector still connected, Node would print "Waiting for the debugger to disconnect...". */
+  close(code: number): void {
+    if (this.isClosed || !isMainThread) return;
+    this.isClosed = true;
+    const gate = newGate();
+    this.send({ type: 'exit', code, gate });
+    Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);
+  }
+
+  private send(message: ChannelMessage): void {
+    this.channel.postMessage(message);
+  }
+}

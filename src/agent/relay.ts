@@ -1,0 +1,102 @@
+// A thread in the program that carries the inspector protocol to the launcher over a private socket.
+// Node's own inspector port would be open to every local user, and its WebSocket stalls for 40 ms.
+import { rmSync } from 'node:fs';
+import { Session } from 'node:inspector';
+import net from 'node:net';
+import { createInterface } from 'node:readline';
+import { BroadcastChannel, workerData } from 'node:worker_threads';
+import {
+  type AgentCommands,
+  type AgentEvents,
+  CHANNEL,
+  type ChannelMessage,
+  Gate,
+  type RelayData,
+} from './contract.js';
+
+const { socket: address, folder, gate: mainGate, argv } = workerData as RelayData;
+const gates = new Map<number, Int32Array>(mainGate ? [[0, mainGate]] : []);
+const socket = net.connect(address);
+let session: Session | undefined;
+let mayOutliveLauncher = false;
+
+function send(message: object, sent?: () => void): void {
+  socket.write(`${JSON.stringify(message)}\n`, sent);
+}
+
+function emit<Name extends keyof AgentEvents>(
+  method: Name,
+  params: AgentEvents[Name],
+  sent?: () => void,
+): void {
+  send({ method, params }, sent);
+}
+
+function open(gate: Int32Array | undefined, state: number): void {
+  if (!gate) return;
+  Atomics.store(gate, 0, state);
+  Atomics.notify(gate, 0);
+}
+
+function disconnect(): void {
+  session?.disconnect();
+  session = undefined;
+}
+
+function runAlone(): void {
+  mayOutliveLauncher = true;
+  disconnect();
+  for (const gate of gates.values()) open(gate, Gate.alone);
+  socket.end();
+}
+
+function onCommand(line: string): void {
+  const { id, method, params } = JSON.parse(line) as { id: number; method: string; params: object };
+  if (method === 'Cidre.start') {
+    const { threadId } = params as AgentCommands['Cidre.start'];
+    open(gates.get(threadId), Gate.debugged);
+    gates.delete(threadId);
+    send({ id, result: {} });
+  } else if (method === 'Cidre.detach') runAlone();
+  else
+    session?.post(method, params, (error, result) =>
+      send(error ? { id, error: { message: error.message } } : { id, result }),
+    );
+}
+
+function onThreadMessage(message: ChannelMessage): void {
+  if (mayOutliveLauncher) return 'gate' in message ? open(message.gate, Gate.alone) : undefined;
+  if (message.type === 'records') emit('Cidre.records', { threadId: message.threadId });
+  else if (message.type === 'thread') {
+    gates.set(message.threadId, message.gate);
+    emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
+  } else {
+    disconnect();
+    emit('Cidre.exit', { code: message.code }, () => open(message.gate, Gate.alone));
+  }
+}
+
+if (mainGate)
+  new BroadcastChannel(CHANNEL).onmessage = (event) =>
+    onThreadMessage((event as { data: ChannelMessage }).data);
+
+socket.on('connect', () => {
+  createInterface({ input: socket })
+    .on('line', onCommand)
+    .on('error', () => {});
+  if (!mainGate) return;
+  session = new Session();
+  session.connectToMainThread();
+  session.on('inspectorNotification', send);
+  emit('Cidre.thread', { threadId: 0, pid: process.pid, argv });
+});
+
+// A launcher that ended well took its socket away; this process was started after that, and is on its own.
+socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && runAlone());
+
+socket.on('close', () => {
+  if (mayOutliveLauncher) return;
+  // The launcher was killed, or the user quit. No more of the program runs.
+  rmSync(folder, { recursive: true, force: true });
+  process.kill(process.pid, 'SIGKILL');
+});

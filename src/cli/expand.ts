@@ -1,0 +1,55 @@
+// `cidre expand`: the code that runs in place of a file.
+import { existsSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { compile } from '../instrument/compile.js';
+import { describeProblem, InstrumentError } from '../instrument/problem.js';
+import { resolveSettings } from '../loader/options.js';
+import { displayPath, realPath } from '../loader/paths.js';
+import { writeAll } from '../loader/streams.js';
+import { readSource } from '../loader/text.js';
+import { visible } from '../runtime/trace-record.js';
+import { SourceFile } from '../runtime/source-file.js';
+import { type CommandLine, UsageError } from './options.js';
+
+/** The lines of the outermost function or statement that starts on `line`, or else of the innermost around it. */
+function formLines(table: SourceFile, line: number): [first: number, last: number] {
+  const forms = table.sites
+    .filter(({ id, kind }) => id > 0 && kind !== 'expression')
+    .map((site) => table.range(site));
+  const form =
+    forms.find((range) => range.line === line) ??
+    forms.findLast((range) => range.line < line && line <= range.endLine);
+  return form ? [form.line, form.endLine] : [line, line];
+}
+
+export function expand({ operands, options }: CommandLine): number {
+  const [operand] = operands;
+  if (!operand || operands.length > 1) throw new UsageError('expand needs one FILE[:LINE]');
+  const [, name = operand, line] = (!existsSync(operand) && /^(.+):(\d+)$/.exec(operand)) || [];
+  const { cwd, named } = resolveSettings({ dbg: options.dbg }, process.cwd(), 'project').settings;
+  const file = realPath(name);
+  const shown = displayPath(file, cwd);
+
+  let compiled;
+  try {
+    // With a line, types stay, so that the lines of the result are those of the file.
+    compiled = compile(readSource(file, cwd), {
+      filename: file,
+      targets: named[file],
+      keepSyntax: line !== undefined,
+    });
+  } catch (error) {
+    throw error instanceof InstrumentError ? new Error(describeProblem(shown, error.problem)) : error;
+  }
+  let lines = compiled.code.split(/\r\n?|\n/);
+  if (line !== undefined) {
+    const table = new SourceFile(compiled.data);
+    if (Number(line) < 1 || Number(line) > table.lines.count)
+      throw new Error(`${shown}:${line}: the file has no such line`);
+    const [first, last] = formLines(table, Number(line));
+    lines = lines.slice(first - 1, last);
+  }
+  const safe = (text: string): string => text.split('\t').map(visible).join('\t');
+  writeAll(1, `${(isatty(1) ? lines.map(safe) : lines).join('\n').trimEnd()}\n`);
+  return 0;
+}

@@ -1,0 +1,78 @@
+// `cidre list`: the marked forms of a project.
+import { readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { compile } from '../instrument/compile.js';
+import { isSourceFile, mayHoldDirective } from '../instrument/dialect.js';
+import { describeProblem, InstrumentError } from '../instrument/problem.js';
+import { resolveSettings } from '../loader/options.js';
+import { displayPath, realPath } from '../loader/paths.js';
+import { report } from '../loader/report.js';
+import { Selection } from '../loader/selection.js';
+import { writeAll } from '../loader/streams.js';
+import { fileError, readSource } from '../loader/text.js';
+import { Lines } from '../runtime/lines.js';
+import { cut, visible } from '../runtime/trace-record.js';
+import type { CommandLine } from './options.js';
+
+function* sourceFiles(folder: string, withDependencies: boolean): Generator<string> {
+  for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) =>
+    a.name < b.name ? -1 : 1,
+  )) {
+    const file = path.join(folder, entry.name);
+    const isSkipped = entry.name.startsWith('.') || (entry.name === 'node_modules' && !withDependencies);
+    if (entry.isDirectory() && !isSkipped) yield* sourceFiles(file, withDependencies);
+    else if (entry.isFile() && isSourceFile(file)) yield file;
+  }
+}
+
+/** False if the file has an error. */
+function listFile(file: string, cwd: string, json: boolean): boolean {
+  const shown = displayPath(file, cwd);
+  try {
+    const text = readSource(file, cwd);
+    if (!mayHoldDirective(text)) return true;
+    const { data, marks, warnings } = compile(text, { filename: file, probes: 'marked', keepSyntax: true });
+    for (const warning of warnings)
+      report(describeProblem(shown, { ...warning, message: `warning: ${warning.message}` }));
+    const lines = new Lines(data.source);
+    for (const { kind, condition, start, end } of marks) {
+      const range = lines.range(start, end);
+      const form = cut(data.source.slice(start, end).split(/[\r\n]/, 1)[0]!, 80);
+      const directive = `#${kind}${condition ? ` when ${condition}` : ''}`;
+      const line = json
+        ? JSON.stringify({ event: 'mark', file: shown, ...range, directive: kind, condition, form })
+        : visible(`${shown}:${range.line}:${range.column}  ${directive}  ${form}`);
+      writeAll(1, `${line}\n`);
+    }
+    return true;
+  } catch (error) {
+    report(
+      error instanceof InstrumentError ? describeProblem(shown, error.problem) : (error as Error).message,
+    );
+    return false;
+  }
+}
+
+export function list({ operands, options }: CommandLine): number {
+  const { settings } = resolveSettings(
+    { include: options.include, exclude: options.exclude },
+    process.cwd(),
+    'project',
+  );
+  const { cwd, root, include } = settings;
+  const selection = new Selection(settings);
+  const files = (operands.length > 0 ? operands : [root]).flatMap((operand) => {
+    const start = realPath(operand);
+    try {
+      if (!statSync(start).isDirectory()) return [start];
+      const isInDependency = selection.probesFor(path.join(start, 'index.js')) === 'never';
+      return [...sourceFiles(start, include.length > 0)].filter(
+        (file) => isInDependency || selection.probesFor(file) !== 'never',
+      );
+    } catch (error) {
+      throw fileError(start, cwd, error);
+    }
+  });
+  const results = [...new Set(files)].map((file) => listFile(file, cwd, options.json ?? false));
+  return results.every(Boolean) ? 0 : 1;
+}

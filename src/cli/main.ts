@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+// The `cidre` binary. Each subcommand loads only what it needs, which keeps start-up short.
+import { readFileSync } from 'node:fs';
+import { ownFile } from '../loader/own-files.js';
+import { writeAll } from '../loader/streams.js';
+import { visible } from '../runtime/trace-record.js';
+import { helpText } from './help.js';
+import { type CommandLine, parseCommandLine, type Subcommand, UsageError } from './options.js';
+
+const USAGE_ERROR = 2;
+
+const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
+  debug: async (line) => (await import('./run.js')).debug(line),
+  trace: async (line) => (await import('./run.js')).trace(line),
+  list: async (line) => (await import('./list.js')).list(line),
+  expand: async (line) => (await import('./expand.js')).expand(line),
+};
+
+async function main(argv: string[]): Promise<number> {
+  let line: CommandLine | undefined;
+  try {
+    line = parseCommandLine(argv);
+    if (line.options.version) {
+      const { version } = JSON.parse(readFileSync(ownFile('../package.json'), 'utf8')) as { version: string };
+      writeAll(1, `${version}\n`);
+    } else if (line.options.help) writeAll(1, helpText());
+    else if (argv.length > 0) return await RUN[line.subcommand](line);
+    else writeAll(2, helpText());
+    return argv.length > 0 ? 0 : USAGE_ERROR;
+  } catch (error) {
+    const { message, exitCode = USAGE_ERROR } = error as Error & { exitCode?: number };
+    writeAll(2, `cidre: ${visible(message)}${error instanceof UsageError ? ' (see cidre --help)' : ''}\n`);
+    if (line?.options.json && line.subcommand !== 'trace' && line.subcommand !== 'list') {
+      writeAll(
+        1,
+        `${JSON.stringify({ event: 'error', message })}\n${JSON.stringify({ event: 'exited', code: exitCode })}\n`,
+      );
+    }
+    return exitCode;
+  }
+}
+
+process.exit(await main(process.argv.slice(2)));

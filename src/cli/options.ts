@@ -1,0 +1,144 @@
+// The command line's grammar, from which the help and the checks follow.
+import { parseArgs } from 'node:util';
+
+export class UsageError extends Error {}
+
+export const SUBCOMMANDS = {
+  debug: {
+    usage: '[debug] [options] FILE [ARG…]',
+    summary: 'Run a JavaScript or TypeScript file under the debugger',
+  },
+  trace: {
+    usage: 'trace [options] FILE [ARG…]',
+    summary: 'Never pause: print each marked expression and its value',
+  },
+  list: { usage: 'list [PATH…]', summary: 'List the marked forms' },
+  expand: { usage: 'expand FILE[:LINE]', summary: 'Show the instrumented code' },
+} as const;
+export type Subcommand = keyof typeof SUBCOMMANDS;
+
+interface Option {
+  type: 'string' | 'boolean';
+  multiple?: true;
+  short?: string;
+  value?: string;
+  for: readonly Subcommand[];
+  summary: string;
+}
+
+const RUNNING = ['debug', 'trace'] as const;
+const EVERY = Object.keys(SUBCOMMANDS) as Subcommand[];
+
+export const OPTIONS = {
+  dbg: {
+    type: 'string',
+    multiple: true,
+    value: 'FILE[:FUNCTION]',
+    for: [...RUNNING, 'expand'],
+    summary: 'Mark a function, or each top-level statement, as #dbg would',
+  },
+  break: {
+    type: 'string',
+    multiple: true,
+    value: "'FILE:LINE[:COL] [when COND]'",
+    for: RUNNING,
+    summary: 'Set a breakpoint',
+  },
+  entry: { type: 'boolean', for: ['debug'], summary: 'Stop before the first statement' },
+  scope: {
+    type: 'string',
+    value: 'project|marked',
+    for: RUNNING,
+    summary: 'Instrument the whole project, or only marked files',
+  },
+  include: {
+    type: 'string',
+    multiple: true,
+    value: 'GLOB',
+    for: [...RUNNING, 'list'],
+    summary: 'Instrument these files too, even in node_modules',
+  },
+  exclude: {
+    type: 'string',
+    multiple: true,
+    value: 'GLOB',
+    for: [...RUNNING, 'list'],
+    summary: 'Leave these files as they are',
+  },
+  all: { type: 'boolean', for: ['trace'], summary: 'Trace every expression of the project' },
+  output: {
+    type: 'string',
+    value: 'FILE',
+    for: ['trace'],
+    summary: 'Write the trace there instead of stderr',
+  },
+  commands: {
+    type: 'string',
+    value: 'FILE|-',
+    for: ['debug'],
+    summary: 'Read commands from there, one a line',
+  },
+  json: { type: 'boolean', for: [...RUNNING, 'list'], summary: 'Machine mode: one JSON event a line' },
+  help: { type: 'boolean', short: 'h', for: EVERY, summary: 'Show this help' },
+  version: { type: 'boolean', short: 'v', for: EVERY, summary: 'Show the version' },
+} as const satisfies Record<string, Option>;
+
+type ValueOf<Spec> = Spec extends { multiple: true }
+  ? string[]
+  : Spec extends { type: 'string' }
+    ? string
+    : boolean;
+export type Values = { -readonly [Name in keyof typeof OPTIONS]?: ValueOf<(typeof OPTIONS)[Name]> };
+
+export interface CommandLine {
+  subcommand: Subcommand;
+  options: Values;
+  /** For `debug` and `trace`: the file and its arguments, or the command after `--`. */
+  operands: string[];
+  isCommand: boolean;
+}
+
+function setOption(
+  values: Values,
+  subcommand: Subcommand,
+  token: { name: string; rawName: string; value?: string; inlineValue?: boolean },
+): void {
+  const { name, rawName, value, inlineValue } = token;
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const near = Object.keys(OPTIONS).find(
+      (known) => name.length > 1 && (known.startsWith(name.slice(0, 3)) || name.startsWith(known)),
+    );
+    throw new UsageError(`unknown option ${rawName}${near ? `; did you mean --${near}?` : ''}`);
+  }
+  const option: Option = OPTIONS[name as keyof Values];
+  if (!option.for.includes(subcommand))
+    throw new UsageError(`${rawName} is an option of ${option.for.join(' and ')}, not of ${subcommand}`);
+  if (option.type === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+  if (option.type === 'string' && (!value || (!inlineValue && value.startsWith('--'))))
+    throw new UsageError(`${rawName} needs a value: ${option.value}`);
+  const record = values as Record<string, unknown>;
+  record[name] = option.multiple
+    ? [...((record[name] as string[] | undefined) ?? []), value]
+    : (value ?? true);
+}
+
+export function parseCommandLine(argv: string[]): CommandLine {
+  const isNamed = Object.hasOwn(SUBCOMMANDS, argv[0] ?? '');
+  const subcommand = isNamed ? (argv[0] as Subcommand) : 'debug';
+  const args = argv.slice(isNamed ? 1 : 0);
+  const runsProgram = subcommand === 'debug' || subcommand === 'trace';
+  const line: CommandLine = { subcommand, options: {}, operands: [], isCommand: false };
+  for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
+    if (token.kind === 'option') setOption(line.options, subcommand, token);
+    else if (runsProgram) {
+      // All that follows the file or `--` is the program's.
+      line.isCommand = token.kind === 'option-terminator';
+      line.operands = args.slice(token.index + Number(line.isCommand));
+      break;
+    } else if (token.kind === 'positional') line.operands.push(token.value);
+  }
+  const { scope } = line.options;
+  if (scope && scope !== 'project' && scope !== 'marked')
+    throw new UsageError(`--scope must be project or marked, not "${scope}"`);
+  return line;
+}

@@ -1,0 +1,98 @@
+// `cidre debug` and `cidre trace`.
+import { closeSync, existsSync, openSync } from 'node:fs';
+import path from 'node:path';
+import { isatty } from 'node:tty';
+import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
+import type { Session } from '../debugger/session.js';
+import { isSourceFile } from '../instrument/dialect.js';
+import { report } from '../loader/report.js';
+import type { Scope } from '../loader/settings.js';
+import { fileError } from '../loader/text.js';
+import { linesOfFile, linesOfStdin } from '../terminal/command-source.js';
+import { driveByMachine } from '../terminal/machine.js';
+import { drivePlainly } from '../terminal/plain.js';
+import { openTerminal } from '../terminal/tty.js';
+import { type CommandLine, UsageError, type Values } from './options.js';
+
+function launchRequest({
+  subcommand,
+  options,
+  operands,
+  isCommand,
+}: CommandLine): Omit<LaunchRequest, 'stdio'> {
+  if (operands.length === 0)
+    throw new UsageError(isCommand ? 'a command must follow --' : `${subcommand} needs a file to run`);
+  const { dbg, entry, include, exclude, all } = options;
+  const invocation = isCommand ? { command: operands } : { program: operands[0], args: operands.slice(1) };
+  return {
+    ...invocation,
+    cwd: process.cwd(),
+    dbg,
+    break: options.break,
+    entry,
+    scope: options.scope as Scope,
+    include,
+    exclude,
+    all,
+  };
+}
+
+function forward(session: Session, signals: NodeJS.Signals[]): void {
+  for (const signal of signals) {
+    process.on(signal, () => {
+      // A paused program could not run its handler, and so would never end.
+      if (session.stops.length > 0) void session.quit();
+      else session.signal(signal);
+    });
+  }
+}
+
+/** Connects the front end that the options and the surroundings call for, and runs the session to its end. */
+export async function drive(session: Session, { json, commands }: Values): Promise<number> {
+  const fromFile =
+    commands && commands !== '-' ? linesOfFile(path.resolve(commands), session.cwd) : undefined;
+  const terminal = json || commands ? undefined : openTerminal();
+  if (json) driveByMachine(session, fromFile);
+  else if (terminal) (await import('../terminal/interactive.js')).driveInteractively(session, terminal);
+  else drivePlainly(session, fromFile ?? linesOfStdin());
+  forward(session, terminal ? ['SIGTERM', 'SIGHUP', 'SIGQUIT'] : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']);
+  await session.start();
+  return session.ended;
+}
+
+export async function debug(line: CommandLine): Promise<number> {
+  const session = await prepareLaunch({
+    ...launchRequest(line),
+    stdio: line.options.json ? 'capture' : 'inherit',
+  });
+  const code = await drive(session, line.options);
+  if (session.stopCount + session.recordCount === 0 && !line.options.json && code < 128) {
+    report(
+      'the program never stopped; put // #dbg above a function that runs, or use --break FILE:LINE or --entry',
+    );
+  }
+  return code;
+}
+
+function createOutput(file: string): void {
+  try {
+    closeSync(openSync(file, 'w'));
+  } catch (error) {
+    throw fileError(file, process.cwd(), error);
+  }
+}
+
+export async function trace(line: CommandLine): Promise<number> {
+  const { json = false, output } = line.options;
+  const request = launchRequest(line);
+  const file = output && path.resolve(output);
+  if (file && isSourceFile(file) && existsSync(file))
+    throw new UsageError(`--output ${output} would overwrite a source file`);
+  const session = await prepareLaunch({ ...request, stdio: 'inherit', trace: { json, output: file } });
+  if (file) createOutput(file);
+  // The program shares the terminal's process group, so it has had its own Ctrl-C.
+  process.on('SIGINT', () => isatty(0) || isatty(2) || session.signal('SIGINT'));
+  forward(session, ['SIGTERM', 'SIGHUP']);
+  await session.start();
+  return session.ended;
+}

@@ -1,0 +1,150 @@
+// The user's breakpoints, whichever threads they are bound in.
+import { EventEmitter } from 'node:events';
+import type { Analysis } from '../loader/analysis.js';
+import { displayPath } from '../loader/paths.js';
+import type { Range } from '../runtime/lines.js';
+import type { Site, SourceFile } from '../runtime/source-file.js';
+import { siteAtColumn, siteAtLine } from './placement.js';
+import { toExpression } from './snippets.js';
+
+export interface BreakpointRequest {
+  /** An absolute path and a line, or else a function's name. */
+  path?: string;
+  line?: number;
+  column?: number;
+  functionName?: string;
+  condition?: string;
+  /** `5`, `>= 5`, `% 5` and the like. */
+  hitCondition?: string;
+  /** Printed instead of stopping. `{EXPR}` stands for its value. */
+  logMessage?: string;
+}
+
+export interface Breakpoint extends BreakpointRequest {
+  id: number;
+  /** Where it really stops. A function breakpoint has none until a file with that function has loaded. */
+  place?: Range & { path: string };
+  /** The members of a `BreakpointSpec`, as code. */
+  code: string;
+}
+
+export function placeIn(table: SourceFile, { line, column }: BreakpointRequest): Site | undefined {
+  return column === undefined ? siteAtLine(table, line!) : siteAtColumn(table, line!, column);
+}
+
+function hitTest(text: string): string {
+  const [, operator = '==', count] = /^\s*(===?|=|>=?|<=?|%)?\s*(\d+)\s*(?:===?\s*0\s*)?$/.exec(text) ?? [];
+  if (!count) throw new Error(`the hit count "${text}" is not a number, alone or after =, >, >=, <, <= or %`);
+  return operator === '%'
+    ? `n => n % ${count} === 0`
+    : `n => n ${operator.startsWith('=') ? '===' : operator} ${Number(count)}`;
+}
+
+/** Splits `a {b} c` into text and expressions. Braces nest; `\{` is a brace itself. */
+async function logParts(message: string, file: string): Promise<string[]> {
+  const parts: string[] = [];
+  let text = '';
+  for (let index = 0; index < message.length; index++) {
+    if (message[index] === '\\' && /[{}]/.test(message[index + 1] ?? '')) text += message[++index];
+    else if (message[index] !== '{') text += message[index];
+    else {
+      const { code, end } = await expressionFrom(message, index + 1, file);
+      parts.push(JSON.stringify(text), `$value => ${code}`);
+      [text, index] = ['', end];
+    }
+  }
+  return [...parts, JSON.stringify(text)];
+}
+
+/** The expression ends at the first closing brace before which it parses. */
+async function expressionFrom(
+  message: string,
+  start: number,
+  file: string,
+): Promise<{ code: string; end: number }> {
+  let failure: unknown = new Error(`the log message has a "{" at ${start} that is never closed`);
+  for (let end = message.indexOf('}', start); end >= 0; end = message.indexOf('}', end + 1)) {
+    try {
+      return { code: await toExpression(message.slice(start, end), file), end };
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw failure;
+}
+
+async function specMembers({
+  path = '',
+  condition,
+  hitCondition,
+  logMessage,
+}: BreakpointRequest): Promise<string> {
+  let code = '';
+  if (condition?.trim()) {
+    const expression = await toExpression(condition, path).catch((error: Error) => {
+      throw new Error(`the condition ${error.message}`);
+    });
+    code += `condition: $value => ${expression},`;
+  }
+  if (hitCondition?.trim()) code += `acceptsHit: ${hitTest(hitCondition)},`;
+  if (logMessage) code += `log: [${(await logParts(logMessage, path)).join(', ')}],`;
+  return code;
+}
+
+export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
+  private readonly byId = new Map<number, Breakpoint>();
+  private lastId = 0;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly cwd: string,
+  ) {
+    super();
+  }
+
+  get all(): Breakpoint[] {
+    return [...this.byId.values()];
+  }
+
+  get(id: number): Breakpoint | undefined {
+    return this.byId.get(id);
+  }
+
+  /** Throws an error that names the place if the breakpoint can never stop. */
+  async add(request: BreakpointRequest): Promise<Breakpoint> {
+    const { path, line, column } = request;
+    const where = path
+      ? [displayPath(path, this.cwd), line, column].filter((part) => part !== undefined).join(':')
+      : request.functionName;
+    let place: Breakpoint['place'];
+    if (path) {
+      const table = this.analysis.sitesOf(path);
+      const site = placeIn(table, request);
+      const lastLine = table.lines.position(table.source.trimEnd().length).line;
+      if (line! > lastLine)
+        throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
+      if (!site)
+        throw new Error(
+          `${where}: there is no ${column === undefined ? 'statement on or after this line' : 'expression here'} to stop at`,
+        );
+      place = { path, ...table.range(site) };
+    }
+    const code = await specMembers(request).catch((error: Error) => {
+      throw new Error(`${where}: ${error.message}`);
+    });
+    const breakpoint = { ...request, id: ++this.lastId, place, code };
+    this.byId.set(breakpoint.id, breakpoint);
+    return breakpoint;
+  }
+
+  delete(id: number): boolean {
+    return this.byId.delete(id);
+  }
+
+  /** A function breakpoint has found a function. */
+  place(breakpoint: Breakpoint, table: SourceFile, site: Site): void {
+    if (breakpoint.place) return;
+    breakpoint.place = { path: table.path, ...table.range(site) };
+    this.emit('placed', breakpoint);
+  }
+}

@@ -1,0 +1,237 @@
+// Reads variables and evaluates code in the frames of one stop.
+import { FRAME, PREFIX, RUNTIME } from '../runtime/contract.js';
+import type { Child, ValueInfo } from '../runtime/values.js';
+import type { Cdp, Protocol } from '../target/cdp.js';
+import type { CallFrame, Frame } from './frames.js';
+import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from './remote.js';
+import { mayAssign, namesIn, toStatements } from './snippets.js';
+
+export interface Scope {
+  kind: 'local' | 'closure' | 'module';
+  name: string;
+  variables: Child[];
+}
+
+export interface EvaluateOptions {
+  /** Refuse code that would change anything. */
+  pure?: boolean;
+  timeoutMs?: number;
+}
+
+export const DEFAULT_TIMEOUT_MS = 5000;
+const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
+
+type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
+
+export class Evaluation {
+  /** V8 copies the scopes at the pause, so after an evaluation they may be out of date. */
+  private mayHaveChanged = false;
+
+  constructor(
+    private readonly cdp: Cdp,
+    private readonly remote: Remote,
+  ) {}
+
+  /** Innermost first. The blocks of the function are merged into its local scope. */
+  async scopes(frame: Frame, localOnly = false): Promise<Scope[]> {
+    const { callFrame } = frame;
+    if (!callFrame) return [];
+    const all = callFrame.scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
+    const ownCount =
+      all.findIndex(({ type }) => type === 'local' || type === 'module' || type === 'script') + 1 ||
+      all.length;
+    const chain = localOnly ? all.slice(0, ownCount) : all;
+    const self =
+      callFrame.this.objectId &&
+      frame.name !== '(top level)' &&
+      !/^(global|Window)$/.test(callFrame.this.className ?? '');
+    const [lists, receiver] = await Promise.all([
+      this.remote.call('variables', ...chain.map(({ object }) => new Live(object))),
+      self ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
+    ]);
+    if (this.mayHaveChanged && callFrame.callFrameId) await this.refresh(callFrame, lists.flat());
+
+    const scopes: Scope[] = [
+      { kind: 'local', name: 'Local', variables: withoutShadowed(lists.slice(0, ownCount).flat()) },
+    ];
+    if (receiver) scopes[0]!.variables.push({ name: 'this', value: receiver, accessor: 'this' });
+    let blocks: Child[] = [];
+    for (const [index, { type, name }] of chain.entries()) {
+      if (index < ownCount) continue;
+      blocks.push(...lists[index]!);
+      if ((type === 'block' || type === 'catch') && index < chain.length - 1) continue;
+      const isModule = type === 'module' || type === 'script' || (index === chain.length - 1 && !name);
+      const label = isModule ? 'Module' : name ? `Closure (${name})` : 'Closure';
+      if (blocks.length > 0)
+        scopes.push({
+          kind: isModule ? 'module' : 'closure',
+          name: label,
+          variables: withoutShadowed(blocks),
+        });
+      blocks = [];
+    }
+    if (frame.name === '(top level)')
+      scopes[0]!.variables = scopes[0]!.variables.filter(({ name }) => !COMMONJS_PARAMETERS.has(name));
+    return scopes;
+  }
+
+  private async refresh(callFrame: CallFrame, variables: Child[]): Promise<void> {
+    const visible = withoutShadowed(variables);
+    const copy = `${PREFIX}Copy`;
+    const reads = visible.map(({ name }) => `try { ${copy}.${name} = ${name} } catch {}`).join('\n');
+    const { result, exceptionDetails } = await this.onFrame(
+      callFrame,
+      `{ const ${copy} = { __proto__: null };\n${reads}\n${copy} }`,
+    );
+    if (exceptionDetails) return;
+    const [fresh = []] = await this.remote.call('variables', new Live(result));
+    const values = new Map(fresh.map(({ name, value }) => [name, value]));
+    for (const variable of visible) variable.value = values.get(variable.name) ?? variable.value;
+  }
+
+  /** Throws an error whose message is what the code threw. */
+  async evaluate(text: string, frame: Frame, options: EvaluateOptions = {}): Promise<RemoteObject> {
+    const { callFrame } = frame;
+    if (frame.isAsync)
+      throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
+    const code = await toStatements(text, frame.source.path);
+    const assigned =
+      callFrame?.callFrameId && mayAssign(code) && !options.pure ? await this.localsIn(code, frame) : [];
+    const names = assigned.join(', ');
+    const checked = names
+      ? `try { ${code}\n} finally { try { ${RUNTIME}.control.expect(${names}) } catch {} }`
+      : code;
+
+    const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+    this.mayHaveChanged ||= !options.pure;
+    const { result, exceptionDetails } = await this.run(checked, callFrame, { ...options, timeoutMs }).catch(
+      (error: Error) => {
+        throw /terminated/i.test(error.message)
+          ? new Error(`the evaluation was stopped after ${timeoutMs / 1000} s`)
+          : error;
+      },
+    );
+    if (exceptionDetails)
+      throw new Error(
+        explain(
+          await this.remote.call('describeError', new Live(exceptionDetails.exception ?? result)),
+          code,
+        ),
+      );
+    if (names) await this.checkAssignments(callFrame!, assigned);
+    return result;
+  }
+
+  private async localsIn(code: string, frame: Frame): Promise<string[]> {
+    const [local] = await this.scopes(frame, true);
+    const mentioned = namesIn(code);
+    return local!.variables.map(({ name }) => name).filter((name) => name !== 'this' && mentioned.has(name));
+  }
+
+  /** V8 drops writes to the locals of an optimised frame without a word. */
+  private async checkAssignments(callFrame: CallFrame, names: string[]): Promise<void> {
+    const { result, exceptionDetails } = await this.onFrame(
+      callFrame,
+      `${RUNTIME}.control.differences(${names.join(', ')})`,
+      { returnByValue: true },
+    );
+    const dropped = exceptionDetails ? [] : (result.value as number[]).map((index) => names[index]);
+    if (dropped.length === 0) return;
+    throw new Error(
+      `${dropped.join(', ')} could not be changed, because V8 has optimised this call; use inject to change a value`,
+    );
+  }
+
+  private run(
+    expression: string,
+    callFrame: CallFrame | undefined,
+    { pure, timeoutMs }: EvaluateOptions,
+  ): Promise<Reply> {
+    const limits = { throwOnSideEffect: pure, timeout: timeoutMs };
+    if (callFrame?.callFrameId) return this.onFrame(callFrame, expression, limits);
+    if (callFrame) return this.inEndedCall(expression, callFrame, limits);
+    return this.cdp.send('Runtime.evaluate', {
+      expression,
+      objectGroup: UNTIL_RESUME,
+      silent: true,
+      ...limits,
+    });
+  }
+
+  private async inEndedCall(code: string, callFrame: CallFrame, limits: object): Promise<Reply> {
+    const scopes = callFrame.scopeChain.filter(({ type }) => type !== 'global').reverse();
+    const held = `${PREFIX}Ended`;
+    // Only `Runtime.evaluate` takes a time limit, and it takes no arguments, so they go through a global.
+    await this.cdp.send('Runtime.callFunctionOn', {
+      objectId: scopes[0]?.object.objectId,
+      functionDeclaration: `function (...value) { Reflect.defineProperty(globalThis, '${held}', { value, configurable: true }) }`,
+      arguments: [callFrame.this, ...scopes.map(({ object }) => object)].map(callArgument),
+    });
+    const opened = scopes.map((_, index) => `with (${held}[${index + 1}])`).join(' ');
+    const expression = `(function () { ${opened} return eval(${JSON.stringify(code)}) }).call(${held}[0])`;
+    return this.cdp.send('Runtime.evaluate', {
+      expression,
+      objectGroup: UNTIL_RESUME,
+      silent: true,
+      ...limits,
+    });
+  }
+
+  private onFrame({ callFrameId }: CallFrame, expression: string, options: object = {}): Promise<Reply> {
+    return this.cdp.send('Debugger.evaluateOnCallFrame', {
+      callFrameId,
+      expression,
+      objectGroup: UNTIL_RESUME,
+      silent: true,
+      ...options,
+    });
+  }
+
+  /** The variable by which the runtime knows the frame's call. */
+  async callOf({ callFrame, probed }: Frame): Promise<RemoteObject | undefined> {
+    if (!callFrame?.callFrameId || !probed) return undefined;
+    const { result, exceptionDetails } = await this.onFrame(
+      callFrame,
+      probed.site.owner === 0 ? `${FRAME}_${probed.key}` : FRAME,
+    );
+    return exceptionDetails ? undefined : result;
+  }
+
+  /** An object's named parts, private fields included. */
+  async properties({ ref, mayHavePrivates }: ValueInfo): Promise<Child[]> {
+    if (ref === undefined) return [];
+    const [open, hidden] = await Promise.all([
+      this.remote.call('properties', ref),
+      mayHavePrivates ? this.privateFields(ref) : [],
+    ]);
+    const firstInternal = open.findIndex(({ name, value }) => name.startsWith('[[') || value.isGetter);
+    return open.toSpliced(firstInternal < 0 ? open.length : firstInternal, 0, ...hidden);
+  }
+
+  private async privateFields(ref: number): Promise<Child[]> {
+    const { objectId } = await this.remote.fetch('held', ref);
+    const { privateProperties = [] } = await this.cdp.send('Runtime.getProperties', {
+      objectId: objectId!,
+      ownProperties: true,
+      nonIndexedPropertiesOnly: true,
+    });
+    const fields = privateProperties.filter(({ value }) => value);
+    return this.remote.call(
+      'named',
+      fields.map(({ name }) => name),
+      ...fields.map(({ value }) => new Live(value!)),
+    );
+  }
+}
+
+function withoutShadowed(variables: Child[]): Child[] {
+  const seen = new Set<string>();
+  return variables.filter(({ name }) => !seen.has(name) && seen.add(name));
+}
+
+function explain(message: string, code: string): string {
+  if (message.startsWith('EvalError: Possible side-effect'))
+    return 'not evaluated, because it could change the program';
+  const awaits = /^(SyntaxError|ReferenceError: await )/.test(message) && /\bawait\b/.test(code);
+  return awaits ? 'await cannot be used here, because nothing runs while the program is paused' : message;
+}

@@ -1,0 +1,84 @@
+// The call stack as the user should see it: original places, and none of Node's or cidre's frames.
+import { Origin } from '../runtime/contract.js';
+import type { Range } from '../runtime/lines.js';
+import type { Site } from '../runtime/source-file.js';
+import type { Caller } from '../runtime/stack-trace.js';
+import type { Protocol } from '../target/cdp.js';
+import type { Instrumented, Located, Scripts, Source } from './scripts.js';
+
+export type CallFrame = Protocol.Debugger.CallFrame;
+
+export interface Frame {
+  name: string;
+  source: Source;
+  /** The form that is being evaluated. In code without probes, an empty range where its statement is. */
+  range: Range;
+  /** Present in instrumented code. */
+  probed?: Instrumented & { site: Site };
+  /** It awaits the frame above it, so it has no variables to show. */
+  isAsync?: boolean;
+  /** V8's frame. Its id is empty if the call has ended, and only a copy of its scopes remains. */
+  callFrame?: CallFrame;
+}
+
+/** `site` is the exact place, if the runtime has told it. */
+export function frameAt(located: Located, name: string, site?: Site): Frame {
+  const { source, probed, line, column } = located;
+  if (!probed)
+    return { name: name || '(anonymous)', source, range: { line, column, endLine: line, endColumn: column } };
+  const { key, table, offset } = probed;
+  site ??= table.innermostSite(offset);
+  const range = table.range(site.kind === 'function' ? { start: offset, end: offset } : site);
+  return { name: table.functionName(site), source, range, probed: { key, table, site } };
+}
+
+/** A frame that is not the top one is in the middle of a call, or of an `await`. */
+function callerAt(located: Located, name: string): Frame {
+  const innermost = located.probed?.table.innermostSite(located.probed.offset);
+  let site = innermost;
+  while (site?.kind === 'expression' && !site.isCall) site = site.parent;
+  return frameAt(located, name, site?.isCall ? site : innermost);
+}
+
+/** The frames of the user's code, innermost first, found only as far as they are asked for. */
+export async function* userFrames(scripts: Scripts, callFrames: CallFrame[]): AsyncGenerator<Frame> {
+  let isTop = true;
+  for (const callFrame of callFrames) {
+    const { scriptId, lineNumber, columnNumber = 0 } = callFrame.location;
+    const script = scripts.get(scriptId);
+    if (script.isInternal) continue;
+    const located = await script.locate({ lineNumber, columnNumber });
+    const origin = located.probed?.origin;
+    if (origin === Origin.thrower || (origin === Origin.wrapper && !isTop)) continue;
+    const isFileTop =
+      !callFrame.functionName &&
+      callFrame.functionLocation?.lineNumber === 0 &&
+      !callFrame.functionLocation.columnNumber;
+    yield {
+      ...(isTop ? frameAt : callerAt)(located, isFileTop ? '(top level)' : callFrame.functionName),
+      callFrame,
+    };
+    isTop = false;
+  }
+}
+
+export async function asyncFrames(scripts: Scripts, callers: Caller[]): Promise<Frame[]> {
+  const frames: Frame[] = [];
+  for (const { url, name, line, column } of callers) {
+    const located = await scripts.named(url)?.locate({ lineNumber: line - 1, columnNumber: column - 1 });
+    if (located) frames.push({ ...frameAt(located, name), isAsync: true });
+  }
+  return frames;
+}
+
+/** Callers across timers and events, which V8 records only for an attached program. */
+export function recordedCallers(trace: Protocol.Runtime.StackTrace | undefined): Caller[] {
+  if (!trace) return [];
+  const own = trace.callFrames.map(({ url, functionName, lineNumber, columnNumber }) => ({
+    url,
+    name: functionName,
+    line: lineNumber + 1,
+    column: columnNumber + 1,
+  }));
+  return [...own, ...recordedCallers(trace.parent)];
+}

@@ -1,0 +1,79 @@
+// From a user's options to a session on a program that cidre starts.
+import { existsSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { isSourceFile } from '../instrument/dialect.js';
+import { Loader } from '../loader/loader.js';
+import { resolveSettings, type SelectionOptions } from '../loader/options.js';
+import { realPath } from '../loader/paths.js';
+import { Selection } from '../loader/selection.js';
+import type { LoaderSettings } from '../loader/settings.js';
+import { readSource } from '../loader/text.js';
+import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
+import { parseBreakpoint } from './places.js';
+import { Session } from './session.js';
+
+export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loader'> {
+  cwd: string;
+  /** Each is `FILE:LINE[:COL] [when COND]`. */
+  break?: string[];
+  entry?: boolean;
+}
+
+/** As Node finds it, so `app` may mean app.js or app/index.js. */
+function findProgram(program: string, cwd: string): string {
+  const file = path.resolve(cwd, program);
+  try {
+    return createRequire(import.meta.url).resolve(file);
+  } catch {
+    readSource(file, cwd);
+    return realPath(file);
+  }
+}
+
+/** Compiles the files that the user named, so that a mistake is reported before anything runs. */
+function checkFiles(settings: LoaderSettings, program: string | undefined): void {
+  const loader = new Loader(settings, () => {});
+  for (const file of new Set([...(program ? [program] : []), ...Object.keys(settings.named)])) {
+    const source = readSource(file, settings.cwd);
+    if (file !== program && !isSourceFile(file) && path.extname(file)) {
+      throw new Error(`${path.relative(settings.cwd, file)}: not a JavaScript or TypeScript file`);
+    }
+    loader.load(file, source, {
+      via: loader.project.declaredFormat(file) === 'module' ? 'import' : 'require',
+      isEntry: true,
+    });
+  }
+}
+
+/** Throws an error for the user if an option or a file is wrong. The session is not started yet. */
+export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
+  if (!existsSync(request.cwd) || !statSync(request.cwd).isDirectory())
+    throw new Error(`${request.cwd}: no such folder`);
+  const { settings, config } = resolveSettings(request, request.cwd, request.trace ? 'marked' : 'project');
+  const program = request.program === undefined ? undefined : findProgram(request.program, settings.cwd);
+  if (request.entry && program) settings.named[program] ??= [];
+
+  const session = new Session({
+    cwd: settings.cwd,
+    entry: request.entry ? (program ?? '*') : undefined,
+    connect({ breakpoints }) {
+      for (const { path: file } of breakpoints.all) if (file) settings.named[file] ??= [];
+      if (!request.withoutAgent) checkFiles(settings, program);
+      const selection = new Selection(settings);
+      // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.
+      const target = new LaunchedTarget({
+        ...request,
+        program: request.program && path.resolve(settings.cwd, request.program),
+        loader: settings,
+      });
+      return { target, isLaunched: true, getsProbes: (file) => selection.probesFor(file) === 'always' };
+    },
+  });
+  const breakpoints = [
+    ...(request.trace ? [] : (config.break ?? [])).map((text) => parseBreakpoint(text, settings.root)),
+    ...(request.break ?? []).map((text) => parseBreakpoint(text, settings.cwd)),
+  ];
+  for (const breakpoint of breakpoints) await session.breakpoints.add(breakpoint);
+  return session;
+}

@@ -1,0 +1,118 @@
+// Typed calls to the runtime's `Control`, inside the program.
+import { RUNTIME } from '../runtime/contract.js';
+import type { Control } from '../runtime/control.js';
+import type { Cdp, Protocol } from '../target/cdp.js';
+
+export type RemoteObject = Protocol.Runtime.RemoteObject;
+
+/** Passes one of the program's values, instead of a copy of JSON. */
+export class Live {
+  constructor(readonly object: RemoteObject) {}
+}
+
+type Methods = {
+  [
+    Name in keyof Control as Control[Name] extends (...args: never[]) => unknown ? Name : never
+  ]: Control[Name];
+};
+type Arguments<Name extends keyof Methods> =
+  Parameters<Methods[Name]> extends infer List extends unknown[]
+    ? { [Index in keyof List]: List[Index] | Live }
+    : never;
+
+/** V8 releases this group whenever the program resumes. */
+export const UNTIL_RESUME = 'backtrace';
+
+export function callArgument({
+  objectId,
+  unserializableValue,
+  value,
+}: RemoteObject): Protocol.Runtime.CallArgument {
+  return objectId ? { objectId } : unserializableValue ? { unserializableValue } : { value };
+}
+
+/** An object id is `ISOLATE.CONTEXT.SERIAL`, and a call may mix only objects of one context. */
+function contextOf(objectId: string): string {
+  return objectId.slice(0, objectId.lastIndexOf('.'));
+}
+
+export class Remote {
+  private readonly controls = new Map<string, Promise<string>>();
+
+  constructor(private readonly cdp: Cdp) {}
+
+  /** A page has been loaded anew. */
+  forget(): void {
+    this.controls.clear();
+  }
+
+  async call<Name extends keyof Methods>(
+    name: Name,
+    ...args: Arguments<Name>
+  ): Promise<ReturnType<Methods[Name]>> {
+    const { value } = await this.invoke('dispatchForJson', name, args as unknown[]);
+    return (value === undefined ? undefined : JSON.parse(value as string)) as ReturnType<Methods[Name]>;
+  }
+
+  /** For a method that returns one of the program's values. */
+  fetch<Name extends keyof Methods>(name: Name, ...args: Arguments<Name>): Promise<RemoteObject> {
+    return this.invoke('dispatch', name, args as unknown[]);
+  }
+
+  /** As `fetch`, with the result in the context of `near`. */
+  fetchNear<Name extends keyof Methods>(
+    near: RemoteObject,
+    name: Name,
+    ...args: Arguments<Name>
+  ): Promise<RemoteObject> {
+    return this.invoke('dispatch', name, args as unknown[], near.objectId);
+  }
+
+  private async invoke(
+    dispatcher: string,
+    name: string,
+    args: unknown[],
+    near?: string,
+  ): Promise<RemoteObject> {
+    const live = args.find((arg): arg is Live => arg instanceof Live && !!arg.object.objectId);
+    const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
+      objectId: await this.control(near ?? live?.object.objectId),
+      functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,
+      arguments: [name, ...args].map((arg) =>
+        arg instanceof Live ? callArgument(arg.object) : { value: arg },
+      ),
+      objectGroup: UNTIL_RESUME,
+      silent: true,
+    });
+    if (exceptionDetails) throw new Error(firstLine(exceptionDetails).replace(/^Error: /, ''));
+    return result;
+  }
+
+  private control(near: string | undefined): Promise<string> {
+    const context = near ? contextOf(near) : 'default';
+    if (!this.controls.has(context)) {
+      const found = this.findControl(near);
+      this.controls.set(context, found);
+      found.catch(() => this.controls.delete(context));
+    }
+    return this.controls.get(context)!;
+  }
+
+  private async findControl(objectId: string | undefined): Promise<string> {
+    const options = { objectGroup: 'control', silent: true };
+    const expression = `${RUNTIME}.control`;
+    const { result, exceptionDetails } = await (objectId
+      ? this.cdp.send('Runtime.callFunctionOn', {
+          objectId,
+          functionDeclaration: `() => ${expression}`,
+          ...options,
+        })
+      : this.cdp.send('Runtime.evaluate', { expression, ...options }));
+    if (exceptionDetails) throw new Error("this code runs in a realm without cidre's runtime");
+    return result.objectId!;
+  }
+}
+
+export function firstLine({ exception, text }: Protocol.Runtime.ExceptionDetails): string {
+  return (exception?.description ?? String(exception?.value ?? text)).split('\n', 1)[0]!;
+}

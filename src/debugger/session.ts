@@ -1,0 +1,192 @@
+// One debugged program: its threads, its breakpoints, and the events that front ends show.
+import { EventEmitter } from 'node:events';
+import { Analysis } from '../loader/analysis.js';
+import { displayPath } from '../loader/paths.js';
+import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
+import { unlessClosed } from '../target/cdp.js';
+import type { Target, ThreadLink } from '../target/target.js';
+import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints.js';
+import type { ExceptionFilters } from './exceptions.js';
+import { PathMapping, type Roots } from './path-mapping.js';
+import type { Script } from './scripts.js';
+import type { Stop } from './stop.js';
+import { Thread, type ThreadContext } from './thread.js';
+
+export interface SessionOptions {
+  /** Paths are shown relative to this. */
+  cwd: string;
+  /** Called as the session starts, so that it can take the breakpoints set until then into account. */
+  connect(session: Session): Connection;
+  /** A file whose first statement is a stop; `*` is whichever runs first. */
+  entry?: string;
+  roots?: Roots;
+}
+
+export interface Connection {
+  target: Target;
+  isLaunched: boolean;
+  /** Whether a file will get probes when it loads. */
+  getsProbes(file: string): boolean;
+}
+
+export interface SessionEvents {
+  stopped: [Stop];
+  resumed: [Thread];
+  threadStarted: [Thread];
+  threadEnded: [Thread];
+  script: [Script];
+  /** Traces and logpoint messages, in order. Paths are absolute. */
+  records: [(TraceRecord | LogRecord)[]];
+  output: [stream: 'stdout' | 'stderr', text: string];
+  /** Something went wrong in the debugger; the program goes on. */
+  problem: [message: string];
+  exited: [code: number];
+}
+
+export const QUIT_CODE = 130;
+
+export class Session extends EventEmitter<SessionEvents> {
+  readonly cwd: string;
+  readonly analysis: Analysis;
+  readonly breakpoints: Breakpoints;
+  readonly threads = new Map<number, Thread>();
+  /** Resolves with the exit status. */
+  readonly ended: Promise<number>;
+  stopCount = 0;
+  recordCount = 0;
+  hasEnded = false;
+  private connection: Connection | undefined;
+  private filters: ExceptionFilters = { uncaught: {} };
+  private lastThreadId = 0;
+  private stopsNoMore = false;
+  private hasQuit = false;
+  private pausesFirstThread = false;
+
+  constructor(private readonly options: SessionOptions) {
+    super();
+    this.cwd = options.cwd;
+    this.analysis = new Analysis(this.cwd);
+    this.breakpoints = new Breakpoints(this.analysis, this.cwd);
+    this.ended = new Promise((resolve) => this.once('exited', resolve));
+  }
+
+  /** The stops that wait for a command, oldest thread first. */
+  get stops(): Stop[] {
+    return [...this.threads.values()].flatMap(({ stop }) => stop ?? []);
+  }
+
+  get isLaunched(): boolean {
+    return this.connection?.isLaunched ?? true;
+  }
+
+  display(file: string): string {
+    return displayPath(file, this.cwd);
+  }
+
+  /** Throws, with a message for the user, if the program cannot be started or reached. */
+  async start(): Promise<void> {
+    const { target, isLaunched, getsProbes } = (this.connection = this.options.connect(this));
+    const context: ThreadContext = {
+      breakpoints: this.breakpoints,
+      paths: new PathMapping(this.options.roots),
+      isLaunched,
+      entry: this.options.entry,
+      getsProbes,
+      stopsNoMore: () => this.stopsNoMore,
+      drainOutput: () => target.drainOutput(),
+    };
+    this.once('stopped', () => (context.entry = undefined));
+    target.on('thread', (link) => this.addThread(link, context));
+    target.on('output', (stream, text) => this.emit('output', stream, text));
+    target.on('exit', (code) => this.end(this.hasQuit ? QUIT_CODE : code));
+    await target.start();
+  }
+
+  private end(code: number): void {
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    this.emit('exited', code);
+  }
+
+  private addThread(link: ThreadLink, context: ThreadContext): void {
+    const thread = new Thread(++this.lastThreadId, link, context);
+    this.threads.set(thread.id, thread);
+    thread.on('stopped', (stop) => {
+      this.stopCount++;
+      // One pause is enough; threads that were idle must not each stop later.
+      for (const other of this.threads.values()) if (other !== thread) other.cancelPause();
+      this.emit('stopped', stop);
+    });
+    thread.on('resumed', (move) => {
+      this.stopsNoMore = move.kind === 'continue-all';
+      this.emit('resumed', thread);
+      if (this.stopsNoMore) for (const stop of this.stops) stop.resume(move).catch(() => {});
+    });
+    thread.on('records', (records) => {
+      this.recordCount += records.length;
+      this.emit('records', records);
+    });
+    thread.on('script', (script) => this.emit('script', script));
+    thread.on('problem', (error) => this.emit('problem', error.message));
+    link.cdp.on('closed', () => {
+      this.threads.delete(thread.id);
+      this.emit('threadEnded', thread);
+    });
+    this.emit('threadStarted', thread);
+    const pausesAtOnce = this.pausesFirstThread;
+    this.pausesFirstThread = false;
+    thread
+      .start(this.filters, pausesAtOnce)
+      .catch(unlessClosed)
+      .catch((error: Error) => {
+        this.emit('problem', `${thread.name} runs without the debugger: ${error.message}`);
+        return link.start().catch(unlessClosed);
+      });
+  }
+
+  private async inEachThread(work: (thread: Thread) => Promise<unknown>): Promise<void> {
+    await Promise.all([...this.threads.values()].map((thread) => work(thread).catch(unlessClosed)));
+  }
+
+  /** Throws an error that names the place if the breakpoint can never stop. */
+  async addBreakpoint(request: BreakpointRequest): Promise<Breakpoint> {
+    const breakpoint = await this.breakpoints.add(request);
+    await this.bindBreakpoints();
+    return breakpoint;
+  }
+
+  /** Call after changing `breakpoints`. */
+  bindBreakpoints(): Promise<void> {
+    return this.inEachThread((thread) => thread.binder.sync());
+  }
+
+  setExceptionFilters(filters: ExceptionFilters): Promise<void> {
+    this.filters = filters;
+    return this.inEachThread((thread) => thread.exceptions.configure(filters));
+  }
+
+  /** Stops whichever thread next runs the user's code. */
+  pause(): Promise<void> {
+    this.pausesFirstThread = this.lastThreadId === 0;
+    return this.inEachThread((thread) => thread.pause());
+  }
+
+  signal(name: NodeJS.Signals): void {
+    this.connection?.target.signal(name);
+  }
+
+  /** Ends the program at once. */
+  async quit(): Promise<void> {
+    this.hasQuit = true;
+    if (this.connection) this.connection.target.kill();
+    else this.end(QUIT_CODE);
+    await this.ended;
+  }
+
+  /** Ends the session, and leaves the program running. */
+  async detach(): Promise<void> {
+    await this.inEachThread((thread) => thread.remote.call('detach').catch(() => {}));
+    await this.connection?.target.detach();
+    this.end(0);
+  }
+}

@@ -1,0 +1,200 @@
+// Gets a stopped thread going. The runtime steps instrumented code, V8 steps the rest, and each hands
+// over to the other.
+import { isDependency } from '../loader/paths.js';
+import { OWN_URL } from '../runtime/contract.js';
+import type { Resume } from '../runtime/engine.js';
+import type { Site } from '../runtime/source-file.js';
+import type { Evaluation } from './evaluation.js';
+import type { Frame } from './frames.js';
+import { type Move, planFor, upcomingCalls } from './moves.js';
+import { Live, type RemoteObject } from './remote.js';
+import type { Stop } from './stop.js';
+import type { Thread } from './thread.js';
+
+type NativeStep = 'Debugger.stepOver' | 'Debugger.stepInto' | 'Debugger.stepOut';
+
+const NATIVE_STEPS: Partial<Record<Move['kind'], NativeStep>> = {
+  next: 'Debugger.stepOver',
+  'next-statement': 'Debugger.stepOver',
+  in: 'Debugger.stepInto',
+  out: 'Debugger.stepOut',
+  finish: 'Debugger.stepOut',
+};
+
+/** All of cidre's scripts in the program but the one that holds its `debugger` statement. */
+const OWN_SCRIPTS = `^${OWN_URL}(?!halt$)`;
+
+type Callee = { kind: 'probed' | 'unknown' | 'builtin' } | { kind: 'plain'; function: RemoteObject };
+
+export class Stepping {
+  /** The step that V8 is making. It ends in a stack no deeper than `depth`. */
+  native: { step: NativeStep; depth: number; wasInterrupted?: boolean } | undefined;
+  /** The move in progress ignores `debugger` statements. */
+  isForced = false;
+  private temporaryBreakpoint: string | undefined;
+  /** The user has stepped through a dependency, and so expects to return into it. */
+  private isInDependency = false;
+  private hidesNode: boolean | undefined;
+
+  constructor(private readonly thread: Thread) {}
+
+  /** V8 skips hidden scripts as it steps, but also the errors that are thrown in them. */
+  async hideNode(hidesNode: boolean): Promise<void> {
+    if (hidesNode === this.hidesNode) return;
+    this.hidesNode = hidesNode;
+    await this.thread.cdp.send('Debugger.setBlackboxPatterns', {
+      patterns: hidesNode ? [OWN_SCRIPTS, '^node:'] : [OWN_SCRIPTS],
+    });
+  }
+
+  /** Whether a pause of V8's is the end of a step that `in` or `here` left a breakpoint for. */
+  isTemporary(hitBreakpoints: string[]): boolean {
+    return this.temporaryBreakpoint !== undefined && hitBreakpoints.includes(this.temporaryBreakpoint);
+  }
+
+  /** Any stop ends the command in progress. */
+  async end(): Promise<void> {
+    const breakpointId = this.temporaryBreakpoint;
+    this.native = this.temporaryBreakpoint = undefined;
+    this.isForced = false;
+    if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
+  }
+
+  /** Does all that can fail, and gives the function that lets the thread go. */
+  async prepare(stop: Stop, move: Move, depth: number): Promise<() => Promise<void>> {
+    const { top, details } = stop;
+    if (move.kind === 'trace' && !top.probed) throw new Error('trace needs instrumented code; see --include');
+    if (move.kind === 'in' && top.probed && !details.exception) move = await this.aimIn(stop, move.call);
+    if (move.kind === 'here') await this.aimHere(move.target.path, move.position);
+    const step = top.probed || details.isAfterTheFact ? undefined : NATIVE_STEPS[move.kind];
+    const plan = planFor(move, top.probed);
+    if (typeof plan === 'string') this.isInDependency = false;
+    else if (step) this.isInDependency = true;
+    else if (!plan.target) plan.haltOnReturn = await this.returnsToPlainCode(stop);
+    const call = details.byProbe ? undefined : await stop.evaluation.callOf(top);
+
+    return async () => {
+      this.isForced = 'force' in move && !!move.force;
+      this.native = step && {
+        step,
+        depth: step === 'Debugger.stepInto' ? Infinity : step === 'Debugger.stepOut' ? depth - 1 : depth,
+      };
+      await this.go(plan, details.byProbe ? undefined : top, call, step);
+    };
+  }
+
+  private async go(
+    plan: Resume,
+    unseen: Frame | undefined,
+    call: RemoteObject | undefined,
+    step?: NativeStep,
+  ): Promise<void> {
+    const { cdp, remote } = this.thread;
+    if (typeof plan === 'object' && unseen?.probed)
+      plan.owner = { key: unseen.probed.key, site: unseen.probed.site.owner };
+    await Promise.all([this.hideNode(!!step), remote.call('resume', plan, call && new Live(call))]);
+    await cdp.send(step ?? 'Debugger.resume', {});
+  }
+
+  /** Goes on after a pause that was no stop. Any pause makes V8 forget its step, so that is taken up again. */
+  async carryOn(depth: number): Promise<void> {
+    const { native } = this;
+    if (native) native.wasInterrupted = true;
+    const step =
+      native &&
+      (depth > native.depth
+        ? 'Debugger.stepOut'
+        : native.step === 'Debugger.stepInto'
+          ? native.step
+          : 'Debugger.stepOver');
+    await this.thread.cdp.send(step ?? 'Debugger.resume', {});
+  }
+
+  /** Whether V8 is still on its way back to the frame whose step was interrupted. */
+  isCatchingUp(depth: number): boolean {
+    return !!this.native?.wasInterrupted && depth > this.native.depth;
+  }
+
+  /** V8 has stepped into instrumented code; its next stop ends the step. */
+  async handOver(frame: Frame, evaluation: Evaluation): Promise<void> {
+    const entersCalls = this.native?.step === 'Debugger.stepInto';
+    this.native = undefined;
+    await this.go({ entersCalls }, frame, await evaluation.callOf(frame));
+  }
+
+  /** The stepped call has returned to code without probes. */
+  async handBack(depth: number): Promise<void> {
+    this.native = { step: 'Debugger.stepOut', depth, wasInterrupted: true };
+    await this.hideNode(true);
+    await this.thread.cdp.send('Debugger.stepOut');
+  }
+
+  private async returnsToPlainCode(stop: Stop): Promise<boolean> {
+    const caller = await stop.caller();
+    return !!caller && !caller.probed && (this.isInDependency || !isDependency(caller.source.path));
+  }
+
+  /** Picks the first call to come that is not a built-in's. */
+  private async aimIn(stop: Stop, chosen: Site | undefined): Promise<Move> {
+    const { table, site } = stop.top.probed!;
+    for (const call of chosen ? [chosen] : upcomingCalls(table, site)) {
+      const callee = await this.calleeOf(stop, call);
+      if (callee.kind === 'builtin' && !chosen) continue;
+      if (callee.kind === 'plain') {
+        const set = await this.thread.cdp.send('Debugger.setBreakpointOnFunctionCall', {
+          objectId: callee.function.objectId!,
+        });
+        this.temporaryBreakpoint = set.breakpointId;
+      }
+      return { kind: 'in', call };
+    }
+    return { kind: 'in' };
+  }
+
+  private async calleeOf(stop: Stop, { name }: Site): Promise<Callee> {
+    const path = name?.replace(/\.(call|apply)$/, '');
+    const found =
+      path && (await stop.evaluation.evaluate(path, stop.top, { pure: true }).catch(() => undefined));
+    if (!found || found.type !== 'function') return { kind: 'unknown' };
+    const { internalProperties = [] } = await this.thread.cdp.send('Runtime.getProperties', {
+      objectId: found.objectId!,
+      ownProperties: true,
+    });
+    const location = internalProperties.find((property) => property.name === '[[FunctionLocation]]')?.value
+      ?.value as { scriptId: string } | undefined;
+    const isBound = internalProperties.some(
+      (property) => property.name === '[[TargetFunction]]' || property.name === '[[Target]]',
+    );
+    if (!location) return { kind: isBound && !path.startsWith('console.') ? 'unknown' : 'builtin' };
+    const script = this.thread.scripts.get(location.scriptId);
+    if (script.isInternal) return { kind: 'builtin' };
+    return (await script.fileKey()) ? { kind: 'probed' } : { kind: 'plain', function: found };
+  }
+
+  /** A file without probes needs a breakpoint of V8's. */
+  private async aimHere(file: string, { line, column }: { line: number; column: number }): Promise<void> {
+    const { cdp, scripts } = this.thread;
+    for (const script of scripts.user().reverse()) {
+      const mapped = (await script.sourceMap())?.generated(file, { line, column });
+      if (!mapped && script.path !== file) continue;
+      if (await script.fileKey()) return;
+      const location = {
+        scriptId: script.id,
+        ...(mapped ?? { lineNumber: line - 1, columnNumber: column - 1 }),
+      };
+      // If V8 refuses, one of the user's breakpoints is there already.
+      this.temporaryBreakpoint = (
+        await cdp.send('Debugger.setBreakpoint', { location }).catch(() => undefined)
+      )?.breakpointId;
+      return;
+    }
+    if (this.thread.context.getsProbes(file)) return;
+    const where = {
+      urlRegex: scripts.paths.toUrlPattern(file),
+      lineNumber: line - 1,
+      columnNumber: column - 1,
+    };
+    this.temporaryBreakpoint = (await cdp.send('Debugger.setBreakpointByUrl', where).catch(() => undefined))
+      ?.breakpointId;
+  }
+}

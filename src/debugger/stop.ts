@@ -1,0 +1,159 @@
+// One stop of one thread: where it is, and all that can be asked while it lasts.
+import type { Child, ValueInfo } from '../runtime/values.js';
+import type { Protocol } from '../target/cdp.js';
+import { type EvaluateOptions, Evaluation, type Scope } from './evaluation.js';
+import { asyncFrames, type Frame, recordedCallers } from './frames.js';
+import type { Move } from './moves.js';
+import { Live } from './remote.js';
+import type { Thread } from './thread.js';
+
+export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
+
+export interface StopDetails {
+  reason: StopReason;
+  top: Frame;
+  /** The frames below the top one, found as they are needed. */
+  callers: AsyncIterator<Frame>;
+  /** Whether a probe made the stop, and not V8. */
+  byProbe?: boolean;
+  /** The same for all stops of one call. */
+  call?: number;
+  value?: ValueInfo;
+  breakpoint?: number;
+  /** What a condition threw. */
+  conditionError?: string;
+  exception?: { text: string; value: ValueInfo; isUncaught: boolean };
+  /** The error has already unwound the stack, so going on only ends the program. */
+  isAfterTheFact?: boolean;
+  recordedCallers?: Protocol.Runtime.StackTrace;
+}
+
+export class Stop {
+  readonly reason: StopReason;
+  readonly top: Frame;
+  /** Present at an expression stop. `inject` changes it. */
+  value: ValueInfo | undefined;
+  /** The frame that `eval`, `locals` and `inspect` use; 0 is the top one. */
+  selected = 0;
+  readonly evaluation: Evaluation;
+  private readonly found: Frame[];
+  private finding: Promise<unknown> = Promise.resolve();
+  private hasAllFrames = false;
+
+  constructor(
+    readonly thread: Thread,
+    readonly details: StopDetails,
+  ) {
+    this.reason = details.reason;
+    this.top = details.top;
+    this.value = details.value;
+    this.found = [details.top];
+    this.evaluation = new Evaluation(thread.cdp, thread.remote);
+  }
+
+  /** False once the thread has run on or ended. */
+  get isCurrent(): boolean {
+    return this.thread.stop === this;
+  }
+
+  /** The source text of an expression stop. */
+  get expression(): string | undefined {
+    const { probed } = this.top;
+    return probed && this.value && probed.table.text(probed.site);
+  }
+
+  /** What the user should know about this stop, beyond its place and value. */
+  get note(): string | undefined {
+    const { conditionError, exception, isAfterTheFact } = this.details;
+    if (conditionError) return `the condition threw ${conditionError}`;
+    if (isAfterTheFact)
+      return this.top.callFrame
+        ? 'the call has ended; its variables are as they were at the throw'
+        : 'the call has ended, and its variables are gone';
+    return this.top.probed || exception
+      ? undefined
+      : 'this code is not instrumented, so it is stepped by statement';
+  }
+
+  /** Up to `count` frames, innermost first, async callers last. */
+  frames(count = Infinity, withAsync = true): Promise<Frame[]> {
+    const frames = this.finding.then(() => this.findFrames(count, withAsync));
+    this.finding = frames.catch(() => {});
+    return frames;
+  }
+
+  /** The frame that the top one returns to, if that is on the stack. */
+  async caller(): Promise<Frame | undefined> {
+    const [, caller] = await this.frames(2, false);
+    return caller?.isAsync ? undefined : caller;
+  }
+
+  private async findFrames(count: number, withAsync: boolean): Promise<Frame[]> {
+    const { scripts, remote } = this.thread;
+    while (!this.hasAllFrames && this.found.length < count) {
+      const { done, value } = await this.details.callers.next();
+      if (!done) this.found.push(value);
+      else if (!withAsync || this.details.isAfterTheFact) break;
+      else {
+        this.hasAllFrames = true;
+        const recorded = recordedCallers(this.details.recordedCallers);
+        this.found.push(
+          ...(await asyncFrames(scripts, recorded.length > 0 ? recorded : await remote.call('asyncCallers'))),
+        );
+      }
+    }
+    return this.found.slice(0, count);
+  }
+
+  async frame(index = this.selected): Promise<Frame> {
+    const frames = await this.frames(index + 1);
+    if (!frames[index]) throw new Error(`there is no frame ${index}; the stack has ${frames.length}`);
+    return frames[index];
+  }
+
+  async scopes(frame?: Frame): Promise<Scope[]> {
+    return this.evaluation.scopes(frame ?? (await this.frame()));
+  }
+
+  async locals(frame?: Frame): Promise<Child[]> {
+    const [local] = await this.evaluation.scopes(frame ?? (await this.frame()), true);
+    return local?.variables ?? [];
+  }
+
+  /** `length` bounds the printed value. */
+  async evaluate(
+    code: string,
+    frame?: Frame,
+    options?: EvaluateOptions & { length?: number },
+  ): Promise<ValueInfo> {
+    const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()), options);
+    return this.thread.remote.call('describe', new Live(result), options?.length);
+  }
+
+  /** Makes the result the value of the current expression, without moving on. */
+  async inject(code: string): Promise<ValueInfo> {
+    if (!this.value) throw new Error('there is no value to replace here; step to an expression first');
+    const result = await this.evaluation.evaluate(code, await this.frame());
+    return (this.value = await this.thread.remote.call('inject', new Live(result)));
+  }
+
+  /** A page of a value's elements or entries, of which it has `value.items`. */
+  items({ ref }: ValueInfo, start: number, count: number): Promise<Child[]> {
+    return ref === undefined ? Promise.resolve([]) : this.thread.remote.call('items', ref, start, count);
+  }
+
+  /** A value's other parts. For a getter, this runs it. */
+  properties(value: ValueInfo): Promise<Child[]> {
+    return this.evaluation.properties(value);
+  }
+
+  async assign({ ref }: ValueInfo, name: string, code: string, frame?: Frame): Promise<ValueInfo> {
+    const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()));
+    return this.thread.remote.call('assign', ref!, name, new Live(result));
+  }
+
+  /** Resolves once the thread runs. Throws, and stays stopped, if the move cannot be made from here. */
+  resume(move: Move): Promise<void> {
+    return this.thread.resume(this, move);
+  }
+}

@@ -1,0 +1,170 @@
+// One JavaScript thread of the program, and the life of its pauses.
+import { EventEmitter } from 'node:events';
+import type { Situation } from '../runtime/control.js';
+import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
+import type { ThreadLink } from '../target/target.js';
+import { Binder } from './binder.js';
+import type { Breakpoints } from './breakpoints.js';
+import { type ExceptionFilters, Exceptions } from './exceptions.js';
+import type { Move } from './moves.js';
+import type { PathMapping } from './path-mapping.js';
+import { depthOfUserCode, explain, isThrow } from './pauses.js';
+import { Remote } from './remote.js';
+import { type Script, Scripts } from './scripts.js';
+import { Stepping } from './stepping.js';
+import { Stop } from './stop.js';
+
+/** What a thread needs of its session. */
+export interface ThreadContext {
+  breakpoints: Breakpoints;
+  paths: PathMapping;
+  /** The runtime was preloaded, so it reports an error that ends the program. */
+  isLaunched: boolean;
+  /** A file whose first statement is a stop; `*` is whichever runs first. */
+  entry: string | undefined;
+  getsProbes(file: string): boolean;
+  stopsNoMore(): boolean;
+  drainOutput(): Promise<void>;
+}
+
+interface ThreadEvents {
+  stopped: [Stop];
+  resumed: [Move];
+  records: [Situation['records']];
+  script: [Script];
+  problem: [Error];
+}
+
+/** Trace records wait this long in the program, so that they travel in batches. */
+const RECORD_DELAY_MS = 15;
+/** If no probe fires this soon after `pause`, V8 is asked instead. */
+const PROBE_PATIENCE_MS = 100;
+
+export class Thread extends EventEmitter<ThreadEvents> {
+  readonly name: string;
+  readonly cdp: Cdp;
+  readonly remote: Remote;
+  readonly scripts: Scripts;
+  readonly binder: Binder;
+  readonly exceptions: Exceptions;
+  readonly stepping = new Stepping(this);
+  stop: Stop | undefined;
+  isPausing = false;
+  /** V8 has been asked to pause, which cannot be taken back. */
+  expectsPause = false;
+  private depth = 0;
+  private isResuming = false;
+  /** Pauses and batches of records are handled one at a time, which keeps them in order. */
+  private queue: Promise<void> = Promise.resolve();
+
+  constructor(
+    readonly id: number,
+    private readonly link: ThreadLink,
+    readonly context: ThreadContext,
+  ) {
+    super();
+    const { cdp } = link;
+    this.name = link.name;
+    this.cdp = cdp;
+    this.remote = new Remote(cdp);
+    this.scripts = new Scripts(cdp, this.remote, context.paths);
+    this.binder = new Binder(cdp, this.remote, this.scripts, context.breakpoints, context.getsProbes);
+    this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched);
+
+    cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
+    cdp.on('Debugger.paused', (paused) => this.enqueue(() => this.onPause(paused)));
+    cdp.on('closed', () => (this.stop = undefined));
+    link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
+  }
+
+  async start(filters: ExceptionFilters, pausesAtOnce: boolean): Promise<void> {
+    await Promise.all([
+      this.cdp.send('Debugger.enable', {}),
+      this.stepping.hideNode(false),
+      this.exceptions.configure(filters),
+      this.remote.call('configure', { entry: this.context.entry }),
+    ]);
+    await this.binder.sync();
+    if (pausesAtOnce) await this.pause();
+    await this.link.start();
+  }
+
+  private onScript(script: Script | undefined): void {
+    if (!script || script.isInternal) return;
+    this.emit('script', script);
+    if (this.binder.concerns(script)) this.binder.sync().catch((error: Error) => this.emit('problem', error));
+  }
+
+  private enqueue(work: () => Promise<void>): void {
+    this.queue = this.queue.then(work).catch((error: Error) => {
+      if (!(error instanceof ClosedError)) this.emit('problem', error);
+    });
+  }
+
+  private async fetchRecords(): Promise<void> {
+    await this.deliver(await this.remote.call('takeRecords'));
+  }
+
+  private async deliver(records: Situation['records']): Promise<void> {
+    await this.context.drainOutput();
+    if (records.length > 0) this.emit('records', records);
+  }
+
+  private async onPause(paused: Protocol.Debugger.PausedEvent): Promise<void> {
+    const began = performance.now();
+    try {
+      const { halt, records } = await this.remote.call('situation');
+      await this.deliver(records);
+      const verdict = await explain(this, paused, halt);
+      if (verdict === 'handled') return;
+      this.expectsPause = false;
+      if (verdict !== 'resume') {
+        await Promise.all([this.stepping.end(), verdict.byProbe || this.remote.call('hold')]);
+        this.isPausing = false;
+        this.depth = depthOfUserCode(this, paused);
+        this.emit('stopped', (this.stop = new Stop(this, verdict)));
+        return;
+      }
+    } catch (error) {
+      // The program must never be left paused with nobody told.
+      if (error instanceof ClosedError) return;
+      this.emit('problem', error as Error);
+    }
+    if (isThrow(paused)) await this.exceptions.spend(performance.now() - began);
+    await this.stepping.carryOn(paused.callFrames.length);
+  }
+
+  async resume(stop: Stop, move: Move): Promise<void> {
+    if (!stop.isCurrent || this.isResuming) throw new Error('the program is not paused');
+    this.isResuming = true;
+    try {
+      const go = await this.stepping.prepare(stop, move, this.depth);
+      this.stop = undefined;
+      this.emit('resumed', move);
+      await go().catch(unlessClosed);
+    } finally {
+      this.isResuming = false;
+    }
+  }
+
+  cancelPause(): void {
+    if (!this.isPausing) return;
+    this.isPausing = false;
+    this.enqueue(() => this.remote.call('cancelPause'));
+  }
+
+  /** An idle program stops when it next runs any of the user's code. */
+  async pause(): Promise<void> {
+    if (this.stop || this.isPausing) return;
+    this.isPausing = true;
+    const askV8 = async (): Promise<void> => {
+      if (!this.isPausing) return;
+      this.expectsPause = true;
+      await this.stepping.hideNode(true);
+      await this.cdp.send('Debugger.pause');
+    };
+    if (!this.context.isLaunched) return askV8();
+    await this.remote.call('pause');
+    setTimeout(() => this.enqueue(askV8), PROBE_PATIENCE_MS).unref();
+  }
+}

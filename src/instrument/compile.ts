@@ -1,0 +1,129 @@
+// The instrumenter: source in; instrumented code, positions and the site table out. It does no I/O.
+import { createHash } from 'node:crypto';
+import type { NodePath } from '@babel/traverse';
+import type * as t from '@babel/types';
+import type { FileData, Positions } from '../runtime/contract.js';
+import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
+import { type CompilerOptions, lower } from './lower.js';
+import { type Mark, Marks, type Targets } from './marks.js';
+import { parseFile, type SourceType } from './parse.js';
+import { inlineSourceMap, throughLowering, toSourceMap } from './positions.js';
+import { InstrumentError, type Problem, problemAt } from './problem.js';
+import { fileTrailer } from './shapes.js';
+import { programPath, weave } from './weave.js';
+import { Weaver } from './weaver.js';
+
+export interface CompileOptions {
+  filename: string;
+  sourceType?: SourceType;
+  /** Which files get probes: `always` (the default), only if something in them is marked, or `never`. */
+  probes?: 'always' | 'marked' | 'never';
+  targets?: Targets;
+  /** Print every expression. */
+  traced?: boolean;
+  /** Leave TypeScript and JSX to a later tool, which also maps positions. */
+  keepSyntax?: boolean;
+  /**
+   * What a TypeScript or JSX file with `import` or `export` becomes. `prefer-…` gives way if the file
+   * uses something that only the other format has.
+   */
+  format?: 'module' | 'commonjs' | 'prefer-module' | 'prefer-commonjs';
+  compilerOptions?: CompilerOptions;
+  /** Give the file's data, as JSON, in place of code. */
+  dataOnly?: boolean;
+}
+
+export interface Compiled {
+  code: string;
+  format: 'module' | 'commonjs';
+  positions: Positions;
+  /** No sites if the file got no probes. */
+  data: FileData;
+  marks: Mark[];
+  warnings: Problem[];
+}
+
+const MAX_SOURCE_LENGTH = 5 * 1024 * 1024;
+
+export function compile(text: string, options: CompileOptions): Compiled {
+  const { filename } = options;
+  if (text.length > MAX_SOURCE_LENGTH && options.probes !== 'never') {
+    throw new InstrumentError('limit', filename, { message: 'the file is larger than 5 MiB' });
+  }
+  try {
+    return compileSource(withoutByteOrderMark(text), options);
+  } catch (error) {
+    if (error instanceof InstrumentError) throw error;
+    if (error instanceof RangeError)
+      throw new InstrumentError('limit', filename, { message: 'the code is nested too deeply' });
+    // Babel's scope analysis and its transforms refuse some files that parse.
+    const [message = ''] = (error as Error).message.replace(`${filename}: `, '').split('\n');
+    throw new InstrumentError('syntax', filename, { message });
+  }
+}
+
+function compileSource(source: string, options: CompileOptions): Compiled {
+  const { filename, probes = 'always', traced = false, keepSyntax = false } = options;
+  const file = parseFile(source, filename, options.sourceType ?? 'unambiguous');
+  const program = programPath(file);
+  const marks = new Marks(source, filename);
+  const isInstrumented = isInstrumentedCode(source);
+  if (probes !== 'never' && !isInstrumented) {
+    marks.addDirectives(program, file.comments ?? []);
+    marks.addTargets(program, options.targets ?? []);
+  }
+  const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
+
+  const key = createHash('sha256')
+    .update(JSON.stringify([filename, options.targets, traced]))
+    .update(source)
+    .digest('hex')
+    .slice(0, 10);
+  const weaver = new Weaver(source, key, marks, !needsLowering(filename));
+  if (hasProbes) weave(weaver, program);
+  let { code, positions } = weaver.splice.finish();
+
+  const lowers = needsLowering(filename) && !keepSyntax;
+  const sourceType = file.program.sourceType;
+  const format = lowers
+    ? loweredFormat(program, options.format)
+    : sourceType === 'module'
+      ? 'module'
+      : 'commonjs';
+  if (lowers) {
+    const { compilerOptions = {} } = options;
+    const lowered = lower(code, { filename, sourceType, toCommonJs: format === 'commonjs', compilerOptions });
+    code = lowered.code;
+    positions = throughLowering(positions, lowered.mappings);
+  }
+
+  const data: FileData = {
+    path: filename,
+    source,
+    sites: weaver.sites,
+    marks: marks.all.map(({ kind, start, end, at }) => ({ kind, start, end, at })),
+    positions: keepSyntax ? undefined : positions,
+  };
+  if (options.dataOnly) code = JSON.stringify(data);
+  else if (hasProbes) code += fileTrailer(key, filename, traced, JSON.stringify(data));
+  else if (lowers && !isInstrumented) code += inlineSourceMap(toSourceMap(code, positions, source, filename));
+  const idle = marks.all.filter((mark) => mark.written && !weaver.served.has(mark));
+  const warnings = idle.map(({ kind, at }) =>
+    problemAt(source, at, `#${kind} marks a form with no place to stop`),
+  );
+  return { code, format, positions, data, marks: marks.all, warnings: [...marks.warnings, ...warnings] };
+}
+
+const COMMONJS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
+
+function loweredFormat(program: NodePath<t.Program>, wanted: CompileOptions['format']): Compiled['format'] {
+  if (wanted === 'module' || wanted === 'commonjs') return wanted;
+  if (program.node.sourceType === 'script') return 'commonjs';
+  let needsModule = !!program.node.extra?.topLevelAwait;
+  let needsCommonJs = COMMONJS_NAMES.some((name) => program.scope.hasGlobal(name));
+  program.traverse({
+    MetaProperty: ({ node }) => void (needsModule ||= node.meta.name === 'import'),
+    'TSExportAssignment|TSExternalModuleReference': () => void (needsCommonJs = true),
+  });
+  return needsModule || (!needsCommonJs && wanted !== 'prefer-commonjs') ? 'module' : 'commonjs';
+}

@@ -1,0 +1,146 @@
+// Probes around expressions, and the guards that keep V8's error messages as they were.
+import type { NodePath } from '@babel/traverse';
+import * as t from '@babel/types';
+import { PREFIX, SiteFlag } from '../runtime/contract.js';
+import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from './forms.js';
+import { canProbe, isInteresting } from './interesting.js';
+import { nextToken } from './parse.js';
+import { guardFor, quote, quotedParts } from './quotes.js';
+import * as shapes from './shapes.js';
+import { isReadByTools } from './untouchable.js';
+import type { Body, Weaver } from './weaver.js';
+
+export function expression(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node, parent } = path;
+  if (!canProbe(path) || weaver.quiet.has(node) || isReadByTools(path)) return;
+  const marks = weaver.marks.onEntry.get(node) ?? [];
+  const isStop = isInteresting(path) || weaver.marks.breaks.has(node);
+  if (!isStop && marks.length === 0) return;
+
+  if (t.isObjectProperty(parent, { shorthand: true })) {
+    weaver.splice.insert(node.start!, `${weaver.source.slice(node.start!, node.end!)}:`);
+  }
+  const guard = guardFor(path);
+  if (guard) weaver.wrap(node, shapes.valueGuard(body, guard, errorPosition(weaver.source, node)));
+  for (const mark of marks) {
+    const run = weaver.openRun(mark);
+    body.variables.add(run);
+    weaver.wrap(node, [`(${run}=${shapes.beginRun(body, mark)},`, ')']);
+    weaver.wrap(node, shapes.afterValue(body, shapes.tellRun(run, 'end()')));
+  }
+  if (isStop) {
+    const callee = calleeOf(node);
+    const site = weaver.addSite(
+      path,
+      SiteFlag.expression | (callee ? SiteFlag.call : 0),
+      callee && dottedPath(callee),
+    );
+    weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, true)));
+  }
+  if (t.isSequenceExpression(node)) weaver.wrap(node, ['(', ')']);
+}
+
+function calleeOf(node: t.Node): t.Node | undefined {
+  return isInvocation(node) ? node.callee : t.isTaggedTemplateExpression(node) ? node.tag : undefined;
+}
+
+/** Where V8 places an error in the form: at a member's name, and at the name or parenthesis of a call. */
+function errorPosition(source: string, node: t.Node): number {
+  if (isMember(node)) return node.computed ? nextToken(source, node.object.end!) : node.property.start!;
+  if (!t.isCallExpression(node)) return node.start!;
+  const name = isMember(node.callee) && !node.callee.computed ? node.callee.property : node.callee;
+  const isPlainName =
+    t.isIdentifier(name) && t.isValidIdentifier(name.name) && !CONTEXTUAL_WORDS.has(name.name);
+  return isPlainName ? name.start! : openingParenthesis(source, node);
+}
+
+const CONTEXTUAL_WORDS = new Set(['get', 'set', 'async', 'of', 'using', 'accessor']);
+
+function openingParenthesis(source: string, node: t.CallExpression): number {
+  return nextToken(source, (node.typeArguments ?? node.typeParameters ?? node.callee).end!);
+}
+
+/** Tells the runtime that the call stops running at an `await` or `yield`, and that it runs again. */
+export function suspension(weaver: Weaver, { node, parent, key }: NodePath, body: Body): void {
+  const suspend = shapes.tellCall(body, 'suspend()');
+  // While it delegates, a generator is on the stack whenever the inner one runs.
+  const suspends = (form: t.Node): boolean =>
+    t.isAwaitExpression(form) || t.isYieldExpression(form, { delegate: false });
+  if (key === 'argument' && suspends(parent)) {
+    if (isFunctionOrClass(unwrap(node))) weaver.wrap(node, [`(${suspend},`, ')']);
+    else weaver.wrap(node, shapes.afterValue(body, suspend));
+  } else if (key === 'right' && t.isForOfStatement(parent, { await: true })) {
+    weaver.wrap(node, shapes.afterValue(body, suspend));
+  }
+}
+
+export function resumption(weaver: Weaver, { node }: NodePath, body: Body): void {
+  if (!t.isAwaitExpression(node) && !t.isYieldExpression(node)) return;
+  weaver.wrap(node, shapes.afterValue(body, shapes.tellCall(body, 'resume()')));
+  if (!node.argument) weaver.wrap(node, [`(${shapes.tellCall(body, 'suspend()')},`, ')']);
+}
+
+/** Whether no probe can land in the part of a callee that V8 quotes. */
+function isPlainCallee(wrapped: t.Node): boolean {
+  const node = unwrap(wrapped);
+  const isPlainObject = (object: t.Node): boolean =>
+    dottedPath(object) !== undefined || isConstant(object) || isFunctionOrClass(unwrap(object));
+  if (!isMember(node)) return isPlainObject(node);
+  return isPlainObject(node.object) && (!node.computed || isConstant(node.property));
+}
+
+/** V8 quotes the operand of `yield*` in too many ways for a guard. */
+export function delegation(weaver: Weaver, { node, parent }: NodePath): void {
+  if (t.isYieldExpression(parent, { delegate: true })) silence(weaver, node);
+}
+
+export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
+  const callee = calleeOf(node);
+  if (!callee || isPlainCallee(callee)) return;
+  const target = unwrap(callee);
+  const fitsGuard =
+    t.isCallExpression(node) &&
+    !weaver.quiet.has(node) &&
+    !t.isOptionalMemberExpression(target) &&
+    // `(0, lib.f)(x)` is how compilers spell a plain call of an import.
+    !t.isSequenceExpression(target) &&
+    !(t.isMemberExpression(target) && t.isSuper(target.object));
+  if (!fitsGuard) return silence(weaver, callee);
+
+  const anchor = errorPosition(weaver.source, node);
+  const guard = shapes.calleeGuard(body, quote(callee), anchor);
+  if (t.isMemberExpression(target)) splitMethodCall(weaver, node, target, body, guard, anchor);
+  else weaver.wrap(callee, guard);
+}
+
+function silence(weaver: Weaver, node: t.Node): void {
+  for (const part of quotedParts(node)) weaver.quiet.add(part);
+}
+
+/** Reads the method and calls it in two steps, so that the guard fits between them. */
+function splitMethodCall(
+  weaver: Weaver,
+  node: t.CallExpression,
+  method: t.MemberExpression,
+  body: Body,
+  guard: ReturnType<typeof shapes.calleeGuard>,
+  anchor: number,
+): void {
+  const receiver = `${PREFIX}R${body.heldReceivers}`;
+  body.variables.add(receiver);
+  if (method.computed) {
+    body.heldReceivers++;
+    weaver.onLeave(() => body.heldReceivers--);
+  }
+  weaver.splice.insert(node.start!, shapes.APPLY, { text: '(', anchor });
+  weaver.onLeave(() => {
+    weaver.splice.replace(node.callee.end!, openingParenthesis(weaver.source, node) + 1, `,${receiver},[`);
+    weaver.splice.replace(node.end! - 1, node.end!, '])');
+  });
+  weaver.wrap(node.callee, guard);
+  // The comma keeps a function from taking the variable's name.
+  weaver.wrap(
+    method.object,
+    isFunctionOrClass(unwrap(method.object)) ? [`(${receiver}=(0,`, '))'] : [`(${receiver}=`, ')'],
+  );
+}

@@ -1,0 +1,190 @@
+// Gives each call its variables, and tells the runtime when the call begins and ends.
+import type { NodePath } from '@babel/traverse';
+import * as t from '@babel/types';
+import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../runtime/contract.js';
+import { isConstant, isField, isFunctionOrClass, qualifiedName, unwrap } from './forms.js';
+import { nextToken } from './parse.js';
+import * as shapes from './shapes.js';
+import type { Body, Weaver } from './weaver.js';
+
+function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
+  const temp = TEMP + suffix;
+  return {
+    key,
+    frame: FRAME + suffix,
+    temp,
+    canSuspend,
+    variables: new Set([temp]),
+    tracedCalls: [],
+    hoistedNames: new Set(),
+    usesEval: false,
+    heldReceivers: 0,
+  };
+}
+
+function declarations(body: Body): string {
+  return `${[shapes.enterCall(body, body.canSuspend), ...body.variables].join(',')};`;
+}
+
+export function program(weaver: Weaver, path: NodePath<t.Program>): void {
+  const { body: statements, directives } = path.node;
+  // Top-level variables of classic scripts share one scope, so the names carry the key.
+  const body = newBody(weaver.key, true, `_${weaver.key}`);
+  weaver.top = weaver.body = body;
+  weaver.addSite(path, SiteFlag.function, '(top level)');
+  if (statements.length === 0) return;
+  const opening = weaver.splice.insert(directives.at(-1)?.end ?? statements[0]!.start!);
+  weaver.onLeave(() => {
+    opening.pieces = [`;${[shapes.startFile(body), ...body.variables].join(',')};`];
+    weaver.splice.insert(
+      statements.at(-1)!.end!,
+      ';',
+      shapes.effectStatement(body, shapes.tellCall(body, 'exit()')),
+    );
+  });
+}
+
+/** Parameters, computed keys and `extends` are part of a function's text, but outside its body. */
+export function functionOrClass(weaver: Weaver, path: NodePath): void {
+  const { node } = path;
+  if (!isFunctionOrClass(node)) return;
+  if (t.isFunctionDeclaration(node) && !t.isFunction(path.parentPath!.parent)) {
+    weaver.body?.hoistedNames.add(node.id?.name ?? '');
+  }
+  weaver.within('body', undefined);
+  if (t.isFunction(node)) weaver.addSite(path, SiteFlag.function, nameOf(path));
+  else weaver.onLeave(() => weaver.splice.insert(node.end! - 1, textTag(weaver, node)));
+}
+
+function nameOf(path: NodePath): string {
+  return qualifiedName(path) || '(anonymous)';
+}
+
+function textTag({ tagsSourceText, key, source }: Weaver, node: t.Node): string {
+  if (!tagsSourceText || !isFunctionOrClass(node)) return '';
+  const isStatic = 'static' in node && node.static;
+  return sourceTextTag(
+    key,
+    isStatic ? nextToken(source, node.start! + 'static'.length) : node.start!,
+    node.end!,
+  );
+}
+
+/** Makes a new body current, and returns the code that opens its runs. `owner` is what gets called. */
+function openBody(weaver: Weaver, owner: t.Node): { body: Body; runs: string } {
+  const body = newBody(weaver.key, t.isFunction(owner) && !!(owner.async || owner.generator));
+  const params = t.isFunction(owner) ? owner.params.flatMap(parameterNames) : [];
+  for (const name of [...params, 'arguments']) body.hoistedNames.add(name);
+  const outerRuns = weaver.runs;
+  weaver.within('body', body);
+  weaver.within('runs', []);
+
+  let runs = '';
+  for (const { mark, variable } of outerRuns)
+    runs += `var ${weaver.openRun(mark)}=${shapes.nestRun(body, variable)};`;
+  for (const mark of weaver.marks.onCall.get(owner) ?? []) {
+    const run = weaver.openRun(mark);
+    runs += `var ${run}=${shapes.beginRun(body, mark)};`;
+    if (mark.kind !== 'trace' || !t.isFunction(owner)) continue;
+    weaver.served.add(mark);
+    body.tracedCalls.push(run);
+    runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;
+  }
+  return { body, runs };
+}
+
+function parameterNames(param: t.Node): string[] {
+  return Object.keys(t.getBindingIdentifiers(t.isTSParameterProperty(param) ? param.parameter : param));
+}
+
+/** `{ BODY }` => `{ var frame = …; try { BODY } finally { frame.exit() } }` */
+export function blockBody(weaver: Weaver, path: NodePath): void {
+  const { node, parent } = path;
+  let owner: t.Node;
+  if (t.isBlockStatement(node) && path.key === 'body' && t.isFunction(parent)) owner = parent;
+  else if (t.isStaticBlock(node) || t.isTSModuleBlock(node)) owner = node;
+  else return;
+  if (owner === node)
+    weaver.addSite(path, SiteFlag.function, t.isStaticBlock(node) ? '(static block)' : '(namespace)');
+
+  const statements: t.Statement[] = node.body;
+  const { body, runs } = openBody(weaver, owner);
+  const lastDirective = 'directives' in node ? node.directives.at(-1) : undefined;
+  const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
+  weaver.onLeave(() => {
+    const early = isCallableEarly(path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
+    const returned = body.tracedCalls.map((run) => `;${shapes.tellRun(run, 'returns()')}`).join('');
+    const exit = shapes.tellCall(body, 'exit()');
+    const fits = !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
+    opening.pieces = [`${lastDirective ? ';' : ''}${early}${declarations(body)}${runs}${fits ? 'try{' : ''}`];
+    const closing = fits ? `}finally{${exit}}` : `;${exit}`;
+    weaver.splice.insert(node.end! - 1, returned + closing + textTag(weaver, owner));
+  });
+}
+
+function isCallableEarly(path: NodePath): boolean {
+  if (!path.isFunctionDeclaration()) return false;
+  const { parent } = t.isExportDeclaration(path.parent) ? path.parentPath : path;
+  if (!t.isProgram(parent)) return false;
+  // Only through an export can anything outside reach it.
+  return (
+    t.isExportDeclaration(path.parent) ||
+    !!path.parentPath.scope.getBinding(path.node.id!.name)?.referencePaths.some(isExport)
+  );
+}
+
+function isExport({ parent }: NodePath): boolean {
+  return t.isExportSpecifier(parent);
+}
+
+/** In a block, function declarations scope like `let`, so they may not share a name with anything hoisted. */
+function fitsInBlock(statements: t.Statement[], { hoistedNames, usesEval }: Body): boolean {
+  const names = statements.flatMap((statement) =>
+    t.isFunctionDeclaration(statement) ? [statement.id!.name] : [],
+  );
+  if (names.length === 0) return true;
+  return !usesEval && new Set(names).size === names.length && !names.some((name) => hoistedNames.has(name));
+}
+
+/** An arrow function's expression becomes a block. An initialiser becomes a call of such a function. */
+export function expressionBody(weaver: Weaver, path: NodePath): void {
+  const { node, parent } = path;
+  const isArrowBody = path.key === 'body' && t.isArrowFunctionExpression(parent) && !t.isBlockStatement(node);
+  if (!isArrowBody && !isProbedInitialiser(weaver, path)) return;
+  const ending = isField(parent) && parent.end === node.end ? ';' : '';
+  if (!isArrowBody) {
+    weaver.addSite(path, SiteFlag.function, isField(parent) ? nameOf(path.parentPath!) : '(default value)');
+    weaver.wrap(node, ['(()=>', [{ text: ')()', anchor: node.start!, origin: Origin.wrapper }, ending]]);
+  }
+
+  const { body, runs } = openBody(weaver, parent);
+  const site = weaver.addSite(path, SiteFlag.statement);
+  const probe = shapes.statementProbe(body, site, { runs: [], breaks: [] });
+  const opening = weaver.splice.insert(node.start!);
+  weaver.onLeave(() => {
+    opening.pieces = [`{${declarations(body)}${runs}try{${probe}return `];
+    const tag = isArrowBody ? textTag(weaver, parent) : '';
+    weaver.splice.insert(node.end!, `}finally{${shapes.tellCall(body, 'exit()')}}${tag}}`);
+  });
+  for (const run of body.tracedCalls) weaver.wrap(node, returnedValue(body, run, node));
+}
+
+/** Reports the result of a traced call. The comma keeps a function from taking the variable's name. */
+export function returnedValue(body: Body, run: string, value: t.Node): [string, string] {
+  const [open, close] = shapes.afterValue(body, shapes.tellRun(run, `returns(${body.temp})`));
+  return isFunctionOrClass(unwrap(value)) || t.isSequenceExpression(value)
+    ? [`${open}(0,`, `)${close}`]
+    : [open, close];
+}
+
+/** A class field's value; or a parameter's default, if it holds a directive. */
+function isProbedInitialiser(weaver: Weaver, path: NodePath): boolean {
+  if (weaver.body) return false;
+  const { node, parent, key } = path;
+  const isDefault = key === 'right' && t.isAssignmentPattern(parent);
+  if (!(isDefault || (key === 'value' && isField(parent))) || isFunctionOrClass(unwrap(node))) return false;
+  const isMarked = weaver.marks.all.some(
+    ({ written, start, end }) => written && start >= parent.start! && end <= parent.end!,
+  );
+  return isMarked || (!isDefault && !isConstant(node));
+}

@@ -1,0 +1,151 @@
+// The text of everything that instrumenting adds. Each shape first tests, with `typeof`, that what it
+// needs exists, so any one function runs alone in a realm that has no runtime.
+import { ARMED, Origin, PREFIX, RUNTIME } from '../runtime/contract.js';
+import type { Mark } from './marks.js';
+import type { Guard } from './quotes.js';
+import type { Piece } from './splice.js';
+
+const IS_ARMED = `typeof ${ARMED}=="function"`;
+const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
+
+/** A string literal that stays on one line. */
+export function literal(text: string): string {
+  return JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
+}
+
+/** The variables of one function. */
+export interface Locals {
+  key: string;
+  frame: string;
+  temp: string;
+}
+
+/** Why a probe may have to report while the runtime is not armed. */
+export interface Reasons {
+  /** Variables that hold a run, or false. */
+  runs: string[];
+  breaks: Mark[];
+  isDebuggerStatement?: boolean;
+}
+
+function condition({ condition }: Mark, parameter: string): string {
+  return condition ? `(${parameter})=>(${condition})` : 'void 0';
+}
+
+/** The test that decides whether a probe reports, and the function it reports to. */
+function reporting({ key }: Locals, reasons: Reasons, value: string): [test: string, hit: string] {
+  const asks = reasons.breaks.map(
+    (mark) => `${RUNTIME}.breaks("${key}",${mark.id},${condition(mark, '$value')},${value})`,
+  );
+  if (reasons.isDebuggerStatement) asks.push(`${RUNTIME}.debugger()`);
+  const tests = [...asks.map((ask) => `${HAS_RUNTIME}&&${ask}`), ...reasons.runs];
+  return tests.length > 0 ? [`${tests.join('||')}||${IS_ARMED}`, `${RUNTIME}.hit`] : [IS_ARMED, ARMED];
+}
+
+/** `E` => `(t = E, ARMED ? (frame = ARMED(site, t, frame)).value : t)` */
+export function expressionProbe(locals: Locals, site: number, reasons: Reasons): [string, string] {
+  const { frame, temp } = locals;
+  const [test, hit] = reporting(locals, reasons, temp);
+  return [`(${temp}=`, `,${test}?(${frame}=${hit}(${site},${temp},${frame})).value:${temp})`];
+}
+
+/** A declaration, because any other statement would change the completion value of a script. */
+export function statementProbe(locals: Locals, site: number, reasons: Reasons): string {
+  const [test, hit] = reporting(locals, reasons, 'void 0');
+  return `var ${locals.frame}=${test}?${hit}(${site},0,${locals.frame}):${locals.frame};`;
+}
+
+/** Runs `effect` between evaluating an expression and using its value. */
+export function afterValue({ temp }: Locals, effect: string): [string, string] {
+  return [`(${temp}=`, `,${effect},${temp})`];
+}
+
+/** An expression as a statement that has no completion value. */
+export function effectStatement({ temp }: Locals, effect: string): string {
+  return `var ${temp}=${effect};`;
+}
+
+/** A call that can be suspended is always tracked: it may resume after the debugger has armed the runtime. */
+export function enterCall({ key, frame }: Locals, alwaysTracked: boolean): string {
+  return `var ${frame}=${alwaysTracked ? HAS_RUNTIME : IS_ARMED}?${RUNTIME}.enter("${key}",${alwaysTracked}):"${key}"`;
+}
+
+/** `call` is a method call on the runtime's `Call`, made only if the runtime tracks this one. */
+export function tellCall({ frame }: Locals, call: string): string {
+  return `typeof ${frame}=="object"&&${frame}.${call}`;
+}
+
+export function tellRun(run: string, call: string): string {
+  return `${run}&&${run}.${call}`;
+}
+
+export function beginRun({ key, frame }: Locals, mark: Mark): string {
+  const wanted = `${RUNTIME}.wants("${key}",${mark.id},${condition(mark, '')})`;
+  return `${HAS_RUNTIME}&&${wanted}&&(${frame}=${RUNTIME}.track(${frame})).begin(${mark.id})`;
+}
+
+/** On entering a function that was created inside the run that `outer` holds. */
+export function nestRun({ frame }: Locals, outer: string): string {
+  return `typeof ${outer}=="object"&&(${frame}=${RUNTIME}.track(${frame})).join(${outer})`;
+}
+
+export function noteThrow({ key, temp }: Locals, site: number): string {
+  return `${HAS_RUNTIME}&&${RUNTIME}.throwing("${key}",${site},${temp})`;
+}
+
+/** With no runtime, the statement keeps its meaning. */
+export const DEBUGGER_FALLBACK = `if(!(${HAS_RUNTIME}))`;
+
+function loaderName(key: string): string {
+  return `${PREFIX}Load${key}`;
+}
+
+/** Registers the file, and begins the call that is its top level. */
+export function startFile({ key, frame }: Locals): string {
+  return `var ${frame}=${HAS_RUNTIME}?(${loaderName(key)}(),${RUNTIME}.start("${key}")):"${key}"`;
+}
+
+/** An import cycle can call a function declaration before the first line of its module has run. */
+export function loadFileEarly(top: Locals): string {
+  const loader = loaderName(top.key);
+  return `typeof ${top.frame}!="object"&&typeof ${loader}=="function"&&${loader}();`;
+}
+
+/** Ends the file. The data is a string, which costs next to nothing until the runtime needs it. */
+export function fileTrailer(key: string, path: string, traced: boolean, data: string): string {
+  const load = `${RUNTIME}.load("${key}",${literal(path)},${traced},\n${literal(data)})`;
+  return `\nfunction ${loaderName(key)}(){\n${HAS_RUNTIME}&&${load}}\n`;
+}
+
+/** A function that throws the TypeError V8 would have. `%` in the message stands for its argument. */
+function thrower(message: string, anchor: number, quotesValue = false): Piece {
+  const at = quotesValue ? message.lastIndexOf('%') : -1;
+  const text =
+    at < 0 ? literal(message) : `${literal(message.slice(0, at))}+v+${literal(message.slice(at + 1))}`;
+  return { text: `(v=>{throw new TypeError(${text})})`, anchor, origin: Origin.thrower };
+}
+
+export function valueGuard({ temp }: Locals, { check, message }: Guard, anchor: number): [Piece[], Piece[]] {
+  if (check === 'present') {
+    return [[`((${temp}=`], [')??', thrower(message, anchor, true), { text: `(${temp}))`, anchor }]];
+  }
+  const alone =
+    check === 'iterable'
+      ? 'v=>v?.[Symbol.iterator]&&[v]'
+      : 'v=>(v==null||v[Symbol.asyncIterator]||v[Symbol.iterator])&&[v]';
+  return [
+    [`((${HAS_RUNTIME}?${RUNTIME}.${check}:${alone})(`],
+    [')||', thrower(message, anchor), { text: '())[0]', anchor }],
+  ];
+}
+
+/** `C` => `(typeof (t = C) == "function" ? t : THROWER)`. Like V8, it fails only after the arguments. */
+export function calleeGuard({ temp }: Locals, quoted: string, anchor: number): [Piece[], Piece[]] {
+  return [
+    [`(typeof(${temp}=`],
+    [`)=="function"?${temp}:`, thrower(`${quoted} is not a function`, anchor), ')'],
+  ];
+}
+
+/** `O.m(ARGS)` => `APPLY(GUARDED((r = O).m), r, [ARGS])`, which adds no stack frame. */
+export const APPLY = `(${HAS_RUNTIME}?${RUNTIME}.apply:Reflect.apply)`;

@@ -1,0 +1,67 @@
+// Edits source text in place. Printing a tree would lose the layout; this keeps every line where it was.
+import { Origin, type Positions } from '../runtime/contract.js';
+
+/** Added code, which never holds a line break. A bare string maps back to the place it is inserted at. */
+export type Piece = string | { text: string; anchor: number; origin?: Origin };
+
+export interface Edit {
+  start: number;
+  end: number;
+  pieces: Piece[];
+}
+
+const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g;
+
+export class Splice {
+  private readonly edits: Edit[] = [];
+
+  constructor(private readonly source: string) {}
+
+  /** Insertions at one offset appear in the order they were made. The pieces may be changed until `finish`. */
+  insert(offset: number, ...pieces: Piece[]): Edit {
+    return this.replace(offset, offset, ...pieces);
+  }
+
+  replace(start: number, end: number, ...pieces: Piece[]): Edit {
+    const edit = { start, end, pieces };
+    this.edits.push(edit);
+    return edit;
+  }
+
+  finish(): { code: string; positions: Positions } {
+    let code = '';
+    let line: number[] = [];
+    let lineStart = 0;
+    const positions = [line];
+    const write = (text: string, offset: number, origin: Origin): void => {
+      if (!text) return;
+      line.push(code.length - lineStart, offset, origin);
+      code += text;
+    };
+    const copy = (start: number, end: number, breaksOnly: boolean): void => {
+      const text = this.source.slice(start, end);
+      let from = 0;
+      LINE_BREAK.lastIndex = 0;
+      for (let match; (match = LINE_BREAK.exec(text)); from = LINE_BREAK.lastIndex) {
+        if (!breaksOnly) write(text.slice(from, match.index), start + from, Origin.copied);
+        code += match[0];
+        lineStart = code.length;
+        positions.push((line = []));
+      }
+      if (!breaksOnly) write(text.slice(from), start + from, Origin.copied);
+    };
+
+    let done = 0;
+    for (const { start, end, pieces } of this.edits.sort((a, b) => a.start - b.start)) {
+      if (start > done) copy(done, start, false);
+      for (const piece of pieces) {
+        if (typeof piece === 'string') write(piece, start, Origin.inserted);
+        else write(piece.text, piece.anchor, piece.origin ?? Origin.inserted);
+      }
+      if (end > start) copy(start, end, true);
+      done = Math.max(done, end);
+    }
+    copy(done, this.source.length, false);
+    return { code, positions };
+  }
+}

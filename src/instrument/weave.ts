@@ -1,0 +1,57 @@
+// Walks a file once, and applies the rules to each form.
+import babelTraverse, { type NodePath } from '@babel/traverse';
+import type * as t from '@babel/types';
+import * as expressions from './expression-rules.js';
+import * as functions from './function-rules.js';
+import * as statements from './statement-rules.js';
+import { isUntouchable } from './untouchable.js';
+import type { Body, Weaver } from './weaver.js';
+
+// Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
+const traverse = babelTraverse.default ?? babelTraverse;
+
+/** Rules that open a body. They see every form. */
+const BODY_RULES = [functions.blockBody, functions.expressionBody];
+
+/** Rules for forms inside a body. The earlier a rule, the further out its code stands. */
+const RULES: ((weaver: Weaver, path: NodePath, body: Body) => void)[] = [
+  statements.asyncLoopBody,
+  statements.statement,
+  statements.handler,
+  statements.returns,
+  statements.thrownValue,
+  statements.hoistedNames,
+  expressions.suspension,
+  expressions.delegation,
+  expressions.expression,
+  expressions.resumption,
+  expressions.call,
+];
+
+/** The root path, with its scopes analysed. */
+export function programPath(file: t.File): NodePath<t.Program> {
+  let program!: NodePath<t.Program>;
+  traverse(file, {
+    Program(path) {
+      program = path;
+      path.stop();
+    },
+  });
+  return program;
+}
+
+export function weave(weaver: Weaver, program: NodePath<t.Program>): void {
+  weaver.enterForm();
+  functions.program(weaver, program);
+  program.traverse({
+    enter(path) {
+      if (isUntouchable(path)) return path.skip();
+      weaver.enterForm();
+      for (const rule of BODY_RULES) rule(weaver, path);
+      if (weaver.body) for (const rule of RULES) rule(weaver, path, weaver.body);
+      functions.functionOrClass(weaver, path);
+    },
+    exit: () => weaver.leaveForm(),
+  });
+  weaver.leaveForm();
+}

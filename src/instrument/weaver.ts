@@ -1,0 +1,117 @@
+// The state that the rules share while one file is walked.
+import type { NodePath } from '@babel/traverse';
+import type * as t from '@babel/types';
+import { type EncodedSite, PREFIX } from '../runtime/contract.js';
+import { childIndex } from './forms.js';
+import type { Mark, Marks } from './marks.js';
+import type { Locals, Reasons } from './shapes.js';
+import { type Piece, Splice } from './splice.js';
+
+export interface OpenRun {
+  mark: Mark;
+  variable: string;
+}
+
+/** Code that runs in one call: a function's body, an initialiser, or the top of the file. */
+export interface Body extends Locals {
+  canSuspend: boolean;
+  /** Variables to declare at the start. */
+  variables: Set<string>;
+  /** Runs that print this call's result. */
+  tracedCalls: string[];
+  /** Names declared with `var`, as parameters, or as functions in blocks. */
+  hoistedNames: Set<string>;
+  usesEval: boolean;
+  /** How many receivers are held while a computed key is evaluated. */
+  heldReceivers: number;
+}
+
+export class Weaver {
+  readonly splice: Splice;
+  readonly sites: EncodedSite[] = [];
+  /** Expressions that take no probe, because V8 quotes them where no guard fits. */
+  readonly quiet = new Set<t.Node>();
+  /** Marks that some probe serves. */
+  readonly served = new Set<Mark>();
+  /** Undefined in parameters and class heads, which cannot reach a call's variables. */
+  body: Body | undefined;
+  top!: Body;
+  /** The runs that the current form is inside. */
+  runs: OpenRun[] = [];
+  private site: { id: number; path: NodePath } | undefined;
+  private readonly closers: (() => void)[] = [];
+  private readonly depths: number[] = [];
+  private runCount = 0;
+
+  constructor(
+    readonly source: string,
+    readonly key: string,
+    readonly marks: Marks,
+    /** Whether functions can be given back as written, which takes plain JavaScript. */
+    readonly tagsSourceText: boolean,
+  ) {
+    this.splice = new Splice(source);
+  }
+
+  enterForm(): void {
+    this.depths.push(this.closers.length);
+  }
+
+  leaveForm(): void {
+    const depth = this.depths.pop()!;
+    while (this.closers.length > depth) this.closers.pop()!();
+  }
+
+  /** Runs after the current form's children, the latest first. */
+  onLeave(closer: () => void): void {
+    this.closers.push(closer);
+  }
+
+  /** Sets a field until the current form is left. */
+  within<Field extends 'body' | 'runs'>(field: Field, value: this[Field]): void {
+    const outer = this[field];
+    this[field] = value;
+    this.onLeave(() => (this[field] = outer));
+  }
+
+  /** The first to wrap a form is the outermost. */
+  wrap(node: t.Node, [open, close]: [Piece | Piece[], Piece | Piece[]]): void {
+    const anchored = (piece: Piece): Piece =>
+      typeof piece === 'string' ? { text: piece, anchor: node.start! } : piece;
+    this.splice.insert(node.start!, ...[open].flat());
+    this.onLeave(() => this.splice.insert(node.end!, ...[close].flat().map(anchored)));
+  }
+
+  get currentSite(): number {
+    return this.site!.id;
+  }
+
+  /** Makes the path the parent of the sites inside it. */
+  addSite(path: NodePath, flags: number, name?: string): number {
+    const outer = this.site;
+    const steps: number[] = [];
+    for (let at = path; at.parentPath && at !== outer?.path; at = at.parentPath)
+      steps.unshift(childIndex(at));
+    const site: EncodedSite = [flags, path.node.start!, path.node.end!, outer?.id ?? -1, steps];
+    if (name) site.push(name);
+    this.site = { id: this.sites.push(site) - 1, path };
+    this.onLeave(() => (this.site = outer));
+    return this.site.id;
+  }
+
+  /** Opens a run until the current form is left, and names the variable that holds it. */
+  openRun(mark: Mark): string {
+    // Top-level variables of classic scripts share one scope, so the name carries the key.
+    const variable = `${PREFIX}M${this.runCount++}_${this.key}`;
+    this.within('runs', [...this.runs, { mark, variable }]);
+    return variable;
+  }
+
+  /** The marks that a probe on `node` serves. */
+  reasons(node: t.Node, isStop: boolean): Reasons {
+    const breaks = this.marks.breaks.get(node) ?? [];
+    const runs = isStop ? this.runs : [];
+    for (const mark of [...breaks, ...runs.map(({ mark }) => mark)]) this.served.add(mark);
+    return { breaks, runs: runs.map(({ variable }) => variable) };
+  }
+}

@@ -1,0 +1,26 @@
+// A file's sites, for questions asked before it has loaded. They match those of the running program.
+import { describeProblem } from '../instrument/problem.js';
+import type { FileData } from '../runtime/contract.js';
+import { SourceFile } from '../runtime/source-file.js';
+import { Compiler } from './compiler.js';
+import { displayPath } from './paths.js';
+import { readSource } from './text.js';
+
+export class Analysis {
+  private readonly compiler = new Compiler();
+  private readonly latest = new Map<string, { source: string; table: SourceFile }>();
+
+  constructor(private readonly cwd: string) {}
+
+  /** Throws an error that names the place if the file cannot be read or instrumented. */
+  sitesOf(file: string): SourceFile {
+    const source = readSource(file, this.cwd);
+    const known = this.latest.get(file);
+    if (known?.source === source) return known.table;
+    const outcome = this.compiler.compile(source, { filename: file, keepSyntax: true, dataOnly: true });
+    if ('fault' in outcome) throw new Error(describeProblem(displayPath(file, this.cwd), outcome.problem));
+    const table = new SourceFile(JSON.parse(outcome.code) as FileData);
+    this.latest.set(file, { source, table });
+    return table;
+  }
+}

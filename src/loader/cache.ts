@@ -1,0 +1,62 @@
+// Compiled files on disk. An entry is written under a temporary name and renamed, so readers see all of
+// it or nothing; its recorded length catches one that a crash of the machine cut short.
+import { createHash, randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import process from 'node:process';
+
+// Taken now, before a program can mock them.
+const { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
+
+export function cacheFolder(): string {
+  const { CIDRE_CACHE_DIR, LOCALAPPDATA, XDG_CACHE_HOME } = process.env;
+  if (CIDRE_CACHE_DIR) return path.resolve(CIDRE_CACHE_DIR);
+  if (process.platform === 'win32' && LOCALAPPDATA) return path.join(LOCALAPPDATA, 'cidre', 'Cache');
+  if (process.platform === 'darwin') return path.join(os.homedir(), 'Library', 'Caches', 'cidre');
+  return path.join(XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'cidre');
+}
+
+export function cacheKey(...parts: string[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(`${part.length}:`).update(part);
+  return hash.digest('hex').slice(0, 40);
+}
+
+export interface CacheEntry<Header> {
+  header: Header;
+  body: string;
+}
+
+/** The cache only saves time, so no failure to read or write it is an error. */
+export class Cache<Header> {
+  constructor(private readonly folder: string) {}
+
+  read(key: string): CacheEntry<Header> | undefined {
+    try {
+      const text = readFileSync(path.join(this.folder, key), 'utf8');
+      const split = text.indexOf('\n');
+      const [length, header] = JSON.parse(text.slice(0, split)) as [number, Header];
+      const body = text.slice(split + 1);
+      return body.length === length ? { header, body } : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  write(key: string, { header, body }: CacheEntry<Header>): void {
+    const temporary = path.join(this.folder, `${key}.${randomBytes(6).toString('hex')}.tmp`);
+    try {
+      // Entries are code that will run, and hold the user's source.
+      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+      writeFileSync(temporary, `${JSON.stringify([body.length, header])}\n${body}`, { mode: 0o600 });
+      renameSync(temporary, path.join(this.folder, key));
+    } catch {
+      try {
+        rmSync(temporary, { force: true });
+      } catch {
+        // The folder itself is out of reach.
+      }
+    }
+  }
+}

@@ -1,0 +1,72 @@
+// Compiles through the cache. A miss goes to a helper thread, so that Babel never runs in the program's
+// realm, where built-ins may be patched, and a hit never loads it at all.
+import { readFileSync } from 'node:fs';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import type { CompileOptions } from '../instrument/compile.js';
+import type { Fault, Problem } from '../instrument/problem.js';
+import { Cache, cacheFolder, cacheKey } from './cache.js';
+import { OWN_THREAD, ownFile } from './own-files.js';
+
+export interface Job {
+  source: string;
+  options: CompileOptions;
+  cache: { folder: string; key: string };
+}
+
+export interface Summary {
+  format: 'module' | 'commonjs';
+  warnings: Problem[];
+}
+
+export interface Failure {
+  fault: Fault;
+  problem: Problem;
+  /** Node cannot parse the file either. */
+  isInvalid: boolean;
+}
+
+export type Outcome = ({ code: string } & Summary) | Failure;
+
+export interface CompilerThreadData {
+  port: MessagePort;
+  /** Set to 1 when a reply is ready. */
+  signal: Int32Array;
+}
+
+export class Compiler {
+  private readonly folder = cacheFolder();
+  private readonly cache = new Cache<Summary>(this.folder);
+  /** Changes whenever the instrumenter does. */
+  private readonly build = readFileSync(ownFile('build-id'), 'utf8');
+  private thread: CompilerThreadData | undefined;
+
+  compile(source: string, options: CompileOptions): Outcome {
+    const key = cacheKey(this.build, JSON.stringify(options), source);
+    const entry = this.cache.read(key);
+    if (entry) return { ...entry.header, code: entry.body };
+
+    const { port, signal } = (this.thread ??= startThread());
+    Atomics.store(signal, 0, 0);
+    port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
+    Atomics.wait(signal, 0, 0);
+    const reply = receiveMessageOnPort(port)!.message as Outcome | Error;
+    if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
+    return reply as Outcome;
+  }
+}
+
+function startThread(): CompilerThreadData {
+  const { port1, port2 } = new MessageChannel();
+  const signal = new Int32Array(new SharedArrayBuffer(4));
+  new Worker(ownFile('loader/compiler-thread.js'), {
+    name: OWN_THREAD,
+    workerData: { port: port2, signal } satisfies CompilerThreadData,
+    transferList: [port2],
+    env: {},
+    execArgv: ['--experimental-vm-modules', '--no-warnings'],
+    stdout: true,
+    stderr: true,
+    resourceLimits: { stackSizeMb: 16 },
+  }).unref();
+  return { port: port1, signal };
+}

@@ -1,0 +1,22 @@
+// The module hooks for a Node without `module.registerHooks`. They run in a thread of Node's.
+import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
+import { Loader } from './loader.js';
+import { ModuleHooks } from './module-hooks.js';
+import { orExit, report } from './report.js';
+import type { LoaderSettings } from './settings.js';
+
+let hooks: ModuleHooks;
+
+export const initialize: InitializeHook<LoaderSettings> = (settings) => {
+  hooks = new ModuleHooks(new Loader(settings, report));
+};
+
+export const resolve: ResolveHook = (specifier, context, next) =>
+  next(hooks.redirect(specifier, context), context);
+
+export const load: LoadHook = async (url, context, next) => {
+  const lowered = orExit(() => hooks.loadLowered(url, context));
+  if (lowered) return lowered;
+  const loaded = await next(url, context);
+  return orExit(() => hooks.instrument(url, context, loaded));
+};

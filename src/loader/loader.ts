@@ -1,0 +1,130 @@
+// Decides what runs in place of a file: instrumented code, lowered code, or the file as it is.
+import type { CompileOptions } from '../instrument/compile.js';
+import {
+  holdsDirective,
+  isInstrumentedCode,
+  mayHoldDirective,
+  needsLowering,
+} from '../instrument/dialect.js';
+import { describeProblem, type Problem } from '../instrument/problem.js';
+import { Compiler, type Failure } from './compiler.js';
+import { displayPath } from './paths.js';
+import { type PackageType, ProjectFiles } from './project-files.js';
+import { Selection } from './selection.js';
+import type { LoaderSettings } from './settings.js';
+
+export interface Loaded {
+  code: string;
+  format: 'module' | 'commonjs';
+}
+
+/** A file that the program cannot go on without, and why. */
+export class LoadError extends Error {
+  constructor(
+    message: string,
+    readonly exitCode: number,
+  ) {
+    super(message);
+  }
+}
+
+export interface LoadContext {
+  via: 'import' | 'require';
+  /** What Node has already decided, if it has. */
+  format?: PackageType;
+  /** Bad syntax is then an error here, instead of one that the program may catch. */
+  isEntry?: boolean;
+  /** Another tool compiles the result. */
+  keepSyntax?: boolean;
+}
+
+export class Loader {
+  readonly project = new ProjectFiles();
+  readonly selection: Selection;
+  private readonly compiler = new Compiler();
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly settings: LoaderSettings,
+    private readonly onWarning: (message: string) => void,
+  ) {
+    this.selection = new Selection(settings);
+  }
+
+  /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
+  load(file: string, source: string, context: LoadContext): Loaded | undefined {
+    if (isInstrumentedCode(source)) return undefined;
+    let probes = this.selection.probesFor(file);
+    if (probes === 'marked' && !mayHoldDirective(source)) probes = 'never';
+    const lowers = needsLowering(file) && !context.keepSyntax;
+    if (probes === 'never' && !lowers) return undefined;
+
+    const options = this.compileOptions(file, probes, context);
+    let outcome = this.compiler.compile(source, options);
+    if ('fault' in outcome) {
+      const isMarked =
+        Object.hasOwn(this.settings.named, file) || (probes !== 'never' && holdsDirective(source));
+      if (isMarked || outcome.fault === 'mark' || (outcome.isInvalid && context.isEntry))
+        throw this.error(file, outcome);
+      if (!outcome.isInvalid)
+        this.warn(file, {
+          ...outcome.problem,
+          message: `${outcome.problem.message}; it runs without probes`,
+        });
+      if (!lowers) return undefined;
+      if (!outcome.isInvalid) outcome = this.compiler.compile(source, { ...options, probes: 'never' });
+      if ('fault' in outcome) throw new SyntaxError(this.describe(file, outcome.problem));
+    }
+    for (const warning of outcome.warnings) this.warn(file, warning);
+    return outcome;
+  }
+
+  private compileOptions(
+    file: string,
+    probes: CompileOptions['probes'],
+    context: LoadContext,
+  ): CompileOptions {
+    const declared = this.project.declaredFormat(file);
+    const { named, all } = this.settings;
+    const options = { filename: file, probes, targets: named[file], traced: all && probes === 'always' };
+    if (context.keepSyntax) return { ...options, keepSyntax: true };
+    if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };
+    // Without a declared format, a project is taken to be what `tsc` would make of it: CommonJS.
+    const preferred = context.via === 'import' ? 'prefer-module' : 'prefer-commonjs';
+    return {
+      ...options,
+      sourceType: declared === 'module' ? 'module' : 'unambiguous',
+      format: declared ?? preferred,
+      compilerOptions: this.compilerOptions(file),
+    };
+  }
+
+  private compilerOptions(file: string): CompileOptions['compilerOptions'] {
+    try {
+      return this.project.typeScriptProject(file).compilerOptions;
+    } catch (error) {
+      throw new LoadError(
+        this.describe(file, { message: `its tsconfig.json cannot be read: ${(error as Error).message}` }),
+        2,
+      );
+    }
+  }
+
+  private describe(file: string, problem: Problem): string {
+    return describeProblem(displayPath(file, this.settings.cwd), problem);
+  }
+
+  private error(file: string, { fault, problem, isInvalid }: Failure): LoadError {
+    const cause = isInvalid ? 'syntax error: ' : fault === 'mark' ? '' : 'cannot be instrumented: ';
+    return new LoadError(
+      this.describe(file, { ...problem, message: cause + problem.message }),
+      isInvalid ? 1 : 2,
+    );
+  }
+
+  private warn(file: string, problem: Problem): void {
+    const message = this.describe(file, { ...problem, message: `warning: ${problem.message}` });
+    if (!this.warned.has(message)) this.onWarning(message);
+    this.warned.add(message);
+  }
+}

@@ -1,0 +1,56 @@
+// Node's ES module hooks. The same logic serves the synchronous hooks and those of the hooks thread.
+import { Buffer } from 'node:buffer';
+import fs from 'node:fs';
+import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { needsLowering } from '../instrument/dialect.js';
+import type { Loader } from './loader.js';
+import { resolveFromTypeScript } from './resolve.js';
+
+const { readFileSync } = fs;
+
+function pathOf(url: string | undefined): string | undefined {
+  return url?.startsWith('file:') ? fileURLToPath(url) : undefined;
+}
+
+/** `require` goes through the synchronous hooks too, and has a hook of its own. */
+function isRequire({ conditions }: { conditions?: Iterable<string> }): boolean {
+  return [...(conditions ?? [])].includes('require');
+}
+
+export class ModuleHooks {
+  constructor(private readonly loader: Loader) {}
+
+  /** The specifier that Node should resolve instead. */
+  redirect(specifier: string, context: ResolveHookContext): string {
+    const importer = pathOf(context.parentURL);
+    const file = importer && resolveFromTypeScript(specifier, importer, this.loader.project);
+    if (!file) return specifier;
+    return isRequire(context) ? file : pathToFileURL(file).href;
+  }
+
+  /** Loads the files that Node cannot. */
+  loadLowered(url: string, context: LoadHookContext): LoadFnOutput | undefined {
+    const file = pathOf(url);
+    if (!file || !needsLowering(file)) return undefined;
+    const via = isRequire(context) ? 'require' : 'import';
+    const { code, format } = this.loader.load(file, readFileSync(file, 'utf8'), { via })!;
+    return { source: code, format, shortCircuit: true };
+  }
+
+  /** CommonJS is left to `require`'s hook, so that Node finds its named exports in the original text. */
+  instrument(url: string, context: LoadHookContext, loaded: LoadFnOutput): LoadFnOutput {
+    const file = pathOf(url);
+    const { source, format } = loaded;
+    if (
+      !file ||
+      format !== 'module' ||
+      isRequire(context) ||
+      this.loader.selection.probesFor(file) === 'never'
+    )
+      return loaded;
+    const text = typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
+    const result = this.loader.load(file, text, { via: 'import', format });
+    return result ? { ...loaded, source: result.code } : loaded;
+  }
+}

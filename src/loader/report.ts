@@ -1,0 +1,20 @@
+// How cidre reports a problem on stderr.
+import process from 'node:process';
+import { visible } from '../runtime/trace-record.js';
+import { LoadError } from './loader.js';
+import { writeAll } from './streams.js';
+
+export function report(message: string): void {
+  writeAll(2, `cidre: ${visible(message)}\n`);
+}
+
+/** Ends the program with one message if a file that it needs cannot be loaded. */
+export function orExit<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof LoadError)) throw error;
+    report(error.message);
+    return process.exit(error.exitCode);
+  }
+}

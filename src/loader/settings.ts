@@ -1,0 +1,19 @@
+// What the loader is told: which files get probes, and which functions an option marks.
+import type { Targets } from '../instrument/marks.js';
+
+export type Scope = 'project' | 'marked';
+
+/** Paths are absolute, with symbolic links resolved. */
+export interface LoaderSettings {
+  root: string;
+  /** Paths in messages are relative to this. */
+  cwd: string;
+  scope: Scope;
+  /** Globs, relative to the root. */
+  include: string[];
+  exclude: string[];
+  /** Files named by an option. Each is instrumented wherever it is. */
+  named: Record<string, Targets>;
+  /** Trace every expression. */
+  all: boolean;
+}

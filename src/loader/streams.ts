@@ -1,0 +1,31 @@
+// Writes to file descriptors directly: inside a program, `process.stderr` is the program's.
+import { Buffer } from 'node:buffer';
+import fs from 'node:fs';
+
+const { fstatSync, writeSync } = fs;
+const pause = new Int32Array(new SharedArrayBuffer(4));
+
+/** The same for two descriptors of one terminal, pipe or file. */
+export function streamId(fd: number): string {
+  try {
+    const { dev, ino } = fstatSync(fd, { bigint: true });
+    return `${dev}:${ino}`;
+  } catch {
+    return 'closed';
+  }
+}
+
+/** Waits for a slow reader. False if the reader has gone. */
+export function writeAll(fd: number, data: string | Uint8Array): boolean {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += writeSync(fd, bytes, done);
+    } catch (error) {
+      if (error instanceof RangeError) throw error;
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return false;
+      Atomics.wait(pause, 0, 0, 1);
+    }
+  }
+  return true;
+}

@@ -1,0 +1,152 @@
+// The calls and runs in progress. Instrumented code holds these objects and calls their methods.
+import type { EncodedMark } from './contract.js';
+import type { LoadedFile } from './files.js';
+import { contains, type Site } from './source-file.js';
+
+export interface CallObserver {
+  fileOf(key: string): LoadedFile | undefined;
+  runBegan(run: Run): void;
+  called(run: Run, site: number, args: unknown[]): void;
+  exited(call: Call): void;
+}
+
+/** The innermost tracked call, and a clock that orders calls, resumptions and runs. */
+export class CallStack {
+  current: Call | undefined = undefined;
+  clock = 0;
+
+  constructor(readonly observer: CallObserver) {}
+}
+
+const NO_RUNS: readonly Run[] = [];
+
+export class Call {
+  /** What the latest probe gives back to the program. `inject` overwrites it. */
+  value: unknown = undefined;
+  state: 'running' | 'suspended' | 'ended' = 'running';
+  /** When the call began; 0 if that was before the runtime saw it. */
+  readonly born: number;
+  /** When it last began or resumed. */
+  active: number;
+  /** The nearest tracked call that made this one. It may be waiting at an `await` by now. */
+  parent: Call | undefined;
+  readonly depth: number;
+  runs = NO_RUNS;
+  /** Set by the `trace` command in unmarked code. */
+  traced = false;
+  /** A statement that holds an expression breakpoint, while it runs. */
+  watched: Site | undefined = undefined;
+  private below: Call | undefined;
+  private loadedFile: LoadedFile | undefined = undefined;
+
+  constructor(
+    private readonly stack: CallStack,
+    readonly key: string,
+    readonly canSuspend: boolean,
+    born: number,
+    baseDepth: number,
+  ) {
+    this.born = this.active = born;
+    this.parent = this.below = stack.current;
+    this.depth = this.parent ? this.parent.depth + 1 : baseDepth;
+    stack.current = this;
+  }
+
+  /** Undefined for a function that was copied as text from a process or thread that loaded its file. */
+  get file(): LoadedFile | undefined {
+    return (this.loadedFile ??= this.stack.observer.fileOf(this.key));
+  }
+
+  get liveParent(): Call | undefined {
+    let parent = this.parent;
+    while (parent?.state === 'ended') parent = parent.parent;
+    return parent;
+  }
+
+  descendsFrom(ancestor: Call): boolean {
+    let call = this.parent;
+    while (call && call !== ancestor) call = call.parent;
+    return call === ancestor;
+  }
+
+  exit(): void {
+    if (this.state === 'ended') return;
+    if (this.state === 'running') this.stack.current = this.below;
+    this.state = 'ended';
+    this.below = this.value = undefined;
+    // An async function that calls itself forever must not keep a chain of its finished calls alive.
+    this.parent = this.liveParent;
+    this.stack.observer.exited(this);
+    for (const run of this.runs) if (run.owner === this) run.finished = true;
+  }
+
+  suspend(): void {
+    if (this.state !== 'running') return;
+    this.state = 'suspended';
+    this.stack.current = this.below;
+    this.below = undefined;
+  }
+
+  resume(): void {
+    this.active = ++this.stack.clock;
+    if (this.state === 'suspended') this.below = this.stack.current;
+    this.state = 'running';
+    this.stack.current = this;
+  }
+
+  /** A `catch` or `finally` was reached from the `try` block between `start` and `end`. */
+  caught(start: number, end: number): void {
+    if (this.state === 'suspended') this.resume();
+    for (const run of this.runs) if (run.owner === this && contains({ start, end }, run.mark)) run.end();
+  }
+
+  begin(markId: number): Run | false {
+    const mark = this.file?.table.marks[markId];
+    if (!mark) return false;
+    const run = new Run(this.stack, mark, this);
+    this.runs = [...this.runs, run];
+    this.stack.observer.runBegan(run);
+    return run;
+  }
+
+  /** A function belongs to the run that created it while that is unfinished; later it is a run of its own. */
+  join(outer: Run): Run | false {
+    if (outer.finished) return this.begin(this.file?.table.marks.indexOf(outer.mark) ?? -1);
+    this.runs = [...this.runs, outer];
+    return outer;
+  }
+}
+
+/** One entry into a marked form. */
+export class Run {
+  readonly serial: number;
+  finished = false;
+  /** It stops only while this is the stepper's epoch; `continue` starts a new one. */
+  epoch = 0;
+  prints = false;
+  /** What the mark's condition threw, until a stop has reported it. */
+  conditionError: string | undefined = undefined;
+  /** For a traced function: the call as it was printed, and then its result. */
+  tracedCall: { site: Site; text: string; result?: { value: unknown } } | undefined = undefined;
+
+  constructor(
+    private readonly stack: CallStack,
+    readonly mark: EncodedMark,
+    readonly owner: Call,
+  ) {
+    this.serial = ++stack.clock;
+  }
+
+  end(): void {
+    this.finished = true;
+    this.owner.runs = this.owner.runs.filter((run) => run !== this);
+  }
+
+  called(site: number, args: unknown[]): void {
+    this.stack.observer.called(this, site, args);
+  }
+
+  returns(value?: unknown): void {
+    if (this.tracedCall) this.tracedCall.result = { value };
+  }
+}

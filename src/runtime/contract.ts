@@ -1,0 +1,86 @@
+// What instrumented code, the runtime and the debugger agree on.
+
+/** Every name that instrumenting adds starts with this. */
+export const PREFIX = '$cdr';
+/** The global that holds the runtime. */
+export const RUNTIME = PREFIX;
+/** A global that is a function only while probes must report. V8 folds the test while it stays unset. */
+export const ARMED = `${PREFIX}On`;
+/** The local that identifies one call: the file's key until the runtime has seen the call, then a `Call`. */
+export const FRAME = `${PREFIX}F`;
+/** The local that holds a probed value. */
+export const TEMP = `${PREFIX}T`;
+/** The runtime's scripts have URLs that start with this. */
+export const OWN_URL = 'cidre:';
+
+/** The one script of the runtime in which V8 pauses. */
+export const HALT_URL = `${OWN_URL}halt`;
+
+export const SiteFlag = {
+  function: 1,
+  statement: 2,
+  expression: 4,
+  /** A statement that stepping stops at, because it holds no expression stop. */
+  bare: 8,
+  loop: 16,
+  call: 32,
+} as const;
+
+/** A function, statement or probed expression. Site 0 is the file's top level. */
+export type EncodedSite = [
+  flags: number,
+  start: number,
+  end: number,
+  parent: number,
+  /** Child indexes from the parent site. */
+  path: number[],
+  /** A function's name, or a call's callee if that is a dotted path. */
+  name?: string,
+];
+
+export type MarkKind = 'dbg' | 'trace' | 'break';
+
+export interface EncodedMark {
+  kind: MarkKind;
+  start: number;
+  end: number;
+  /** The offset of the directive, for messages. */
+  at: number;
+}
+
+/** How a stretch of generated code relates to the source. */
+export const Origin = {
+  /** Source text, column for column. */
+  copied: 0,
+  inserted: 1,
+  /** Inside a function added only to throw: its stack frame is hidden. */
+  thrower: 2,
+  /** The call of a function added around an initialiser: its frame and the callee's are shown as one. */
+  wrapper: 3,
+} as const;
+export type Origin = (typeof Origin)[keyof typeof Origin];
+
+/** For each generated line, flat triples of generated column, source offset and `Origin`. */
+export type Positions = number[][];
+
+/** Travels inside the instrumented code, so that it survives any bundler or test runner. */
+export interface FileData {
+  path: string;
+  source: string;
+  sites: EncodedSite[];
+  marks: EncodedMark[];
+  /** Absent if another tool transforms the code further: its source map applies instead. */
+  positions?: Positions;
+}
+
+/** A comment that closes each function and class, so that `toString` can give the text as written. */
+export function sourceTextTag(key: string, start: number, end: number): string {
+  return `/*${PREFIX} ${key} ${start} ${end}*/`;
+}
+export const SOURCE_TEXT_TAG = /\/\*\$cdr (\w+) (\d+) (\d+)\*\/\}$/;
+
+/** Opens the statement that registers a file. Finds the key in a script, however it was reformatted. */
+export const LOAD_CALL = /\$cdr\.load\(\s*["'`](\w+)["'`]/;
+
+/** How many recent throws keep a copy of their scopes, in case the error ends the program. */
+export const REMEMBERED_THROWS = 16;

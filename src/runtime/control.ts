@@ -1,0 +1,235 @@
+// What the debugger calls, through the inspector. Arguments and results are JSON, or the program's values.
+import { Call } from './calls.js';
+import { PREFIX, REMEMBERED_THROWS } from './contract.js';
+import type { Engine, Request, Resume } from './engine.js';
+import { printError } from './print.js';
+import { isObject, prototypeChain } from './reflect.js';
+import { asyncCallers, type Caller, type Place, type StackMapper } from './stack-trace.js';
+import type { LogRecord, TraceRecord } from './trace-record.js';
+import { type Child, type ValueInfo, Values } from './values.js';
+
+export type HaltInfo =
+  | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo } & Request)
+  | { kind: 'loaded'; key: string }
+  | { kind: 'fatal' | 'flush' | 'returned' }
+  /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
+  | { kind: 'native'; request?: Request };
+
+export interface Situation {
+  halt: HaltInfo;
+  records: (TraceRecord | LogRecord)[];
+}
+
+export interface Settings {
+  wantedPaths?: string[];
+  entry?: string;
+}
+
+const VALUE_NAME = '$value';
+
+export class Control {
+  /** The request of the breakpoint that V8 is about to pause at. */
+  nativeRequest: Request | undefined;
+  private readonly values: Values;
+  private readonly callIds = new WeakMap<Call, number>();
+  private lastCallId = 0;
+  private isMuting = false;
+  private definesValue = false;
+  private expected: unknown[] = [];
+  private throws: { id: number; error: unknown; scopes: unknown[] }[] = [];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly stacks: StackMapper,
+    private readonly globals: () => object[],
+  ) {
+    this.values = new Values(engine.host);
+  }
+
+  /** The inspector's way in: the first argument names a method. */
+  dispatch(args: IArguments): unknown {
+    const [name, ...rest] = Array.prototype.slice.call(args) as [keyof Control, ...unknown[]];
+    return Reflect.apply(this[name] as () => unknown, this, rest);
+  }
+
+  /** As `dispatch`, for a result that the debugger wants a copy of. */
+  dispatchForJson(args: IArguments): string | undefined {
+    return JSON.stringify(this.dispatch(args));
+  }
+
+  configure({ wantedPaths, entry }: Settings): void {
+    if (wantedPaths) this.engine.wantedPaths = new Set(wantedPaths);
+    if (entry) this.engine.entry = entry;
+  }
+
+  /** The file's `FileData` as JSON. */
+  file(key: string): string | undefined {
+    return this.engine.fileOf(key)?.json;
+  }
+
+  takeRecords(): Situation['records'] {
+    return this.engine.tracer.take();
+  }
+
+  /** The first call at each pause. */
+  situation(): Situation {
+    this.engine.tracer.hasUnsettled = false;
+    return { halt: this.haltInfo(), records: this.takeRecords() };
+  }
+
+  private haltInfo(): HaltInfo {
+    const { halted } = this.engine;
+    const request = this.nativeRequest;
+    this.nativeRequest = undefined;
+    if (!halted) return { kind: 'native', request };
+    if (halted.kind === 'fatal') return { kind: 'fatal' };
+    if (halted.kind !== 'stop') return halted;
+    const { call, site, ...rest } = halted;
+    if (!this.callIds.has(call)) this.callIds.set(call, ++this.lastCallId);
+    const info = { ...rest, key: call.key, site: site.id, call: this.callIds.get(call)! };
+    return site.kind === 'expression' ? { ...info, value: this.expose(call.value) } : info;
+  }
+
+  /** Turns a pause of V8's own into a stop: the command in progress ends, and evaluating stops nowhere. */
+  hold(): void {
+    this.engine.cancel();
+    this.mute(true);
+  }
+
+  /** Unmuting also takes `$value` away. */
+  mute(isMuting: boolean): void {
+    this.engine.muted += Number(isMuting) - Number(this.isMuting);
+    this.isMuting = isMuting;
+    if (isMuting || !this.definesValue) return;
+    for (const global of this.globals()) Reflect.deleteProperty(global, VALUE_NAME);
+    this.definesValue = false;
+  }
+
+  /** Makes the value `$value` until the program runs again. */
+  expose(value: unknown): ValueInfo {
+    for (const global of this.globals()) {
+      if (!this.definesValue && Object.hasOwn(global, VALUE_NAME)) continue;
+      Reflect.defineProperty(global, VALUE_NAME, { value, configurable: true });
+      this.definesValue = true;
+    }
+    return this.values.describe(value);
+  }
+
+  fatalError(): unknown {
+    return this.engine.halted?.kind === 'fatal' ? this.engine.halted.error : undefined;
+  }
+
+  /** Keeps the scopes at a throw, in case the error later ends the program. Gives the id of its first throw. */
+  rememberThrow(id: number, error: unknown, ...scopes: unknown[]): number {
+    const first = isObject(error) && this.throws.find((known) => known.error === error);
+    if (first) return first.id;
+    this.throws = [...this.throws.slice(1 - REMEMBERED_THROWS), { id, error, scopes }];
+    return id;
+  }
+
+  /** The id under which the throw of the fatal error was remembered. */
+  fatalThrow(): number | undefined {
+    return this.throws.findLast(({ error }) => Object.is(error, this.fatalError()))?.id;
+  }
+
+  rememberedScope(id: number, index: number): unknown {
+    return this.throws.find((known) => known.id === id)?.scopes[index];
+  }
+
+  /** Where the fatal error was made or thrown, as far as instrumented code shows it. */
+  fatalPlace(): Place | undefined {
+    const error = this.fatalError();
+    const { thrown } = this.engine;
+    if (!thrown || !Object.is(thrown.value, error)) return this.stacks.placeOf(error);
+    return { key: thrown.key, offset: this.engine.fileOf(thrown.key)?.table.sites[thrown.site]!.start ?? 0 };
+  }
+
+  describeError(error: unknown): string {
+    return printError(error, this.engine.host);
+  }
+
+  inject(value: unknown): ValueInfo {
+    const { halted } = this.engine;
+    if (halted?.kind !== 'stop') throw new Error('there is no value to replace here');
+    halted.call.value = value;
+    return this.expose(value);
+  }
+
+  /** `frame` is the paused function's own frame variable, needed if the runtime did not make the stop. */
+  resume(how: Resume, frame?: unknown): void {
+    const { halted } = this.engine;
+    this.mute(false);
+    this.values.clear();
+    if (halted?.kind === 'stop') this.engine.resume(how, halted.call, halted.site);
+    else this.engine.resume(how, frame instanceof Call ? frame : undefined, undefined);
+  }
+
+  pause(): void {
+    if (this.engine.halted?.kind !== 'stop') this.engine.ask({ reason: 'pause' });
+  }
+
+  cancelPause(): void {
+    if (this.engine.request?.reason === 'pause') this.engine.ask(undefined);
+  }
+
+  /** The program runs on alone. */
+  detach(): void {
+    this.resume('continue-all');
+    this.engine.wantedPaths.clear();
+    this.engine.host.halt = this.engine.host.notify = undefined;
+    this.engine.host.write = () => {};
+  }
+
+  asyncCallers(): Caller[] {
+    return asyncCallers();
+  }
+
+  describe(value: unknown, length?: number): ValueInfo {
+    return this.values.describe(value, length);
+  }
+
+  held(ref: number): unknown {
+    return this.values.get(ref);
+  }
+
+  items(ref: number, start: number, count: number): Child[] {
+    return this.values.items(ref, start, count);
+  }
+
+  properties(ref: number): Child[] {
+    return this.values.properties(ref);
+  }
+
+  named(names: string[], ...values: unknown[]): Child[] {
+    return names.map((name, index) => this.values.child(name, values[index], `.${name}`));
+  }
+
+  variables(...scopes: object[]): Child[][] {
+    return scopes.map((scope) =>
+      this.values.variables(scope, (name) => !name.startsWith(PREFIX) && name !== VALUE_NAME),
+    );
+  }
+
+  assign(ref: number, name: string, value: unknown): ValueInfo {
+    this.values.assign(ref, name, value);
+    return this.values.describe(value);
+  }
+
+  /** The names that could follow `value.`. */
+  memberNames(value: unknown): string[] {
+    if (value === null || value === undefined) return [];
+    const isLong =
+      typeof value === 'string' || (isObject(value) && (this.values.describe(value, 0).items ?? 0) > 10_000);
+    const holders = [...prototypeChain(Object(value) as object, this.engine.host)].slice(isLong ? 1 : 0);
+    return [...new Set(holders.flatMap((holder) => Object.getOwnPropertyNames(holder)))];
+  }
+
+  /** With `differences`, finds the assignments that an optimised frame dropped. */
+  expect(...values: unknown[]): void {
+    this.expected = values;
+  }
+
+  differences(...values: unknown[]): number[] {
+    return values.flatMap((value, index) => (Object.is(value, this.expected[index]) ? [] : [index]));
+  }
+}

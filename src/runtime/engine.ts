@@ -1,0 +1,297 @@
+// Decides, at each probe that fires, whether to trace and whether to stop.
+// Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
+import { Call, type CallObserver, CallStack, type Run } from './calls.js';
+import { Files, LoadedFile } from './files.js';
+import type { Host } from './host.js';
+import { printError } from './print.js';
+import { contains, type Site } from './source-file.js';
+import { Step, type StepPlan } from './step.js';
+import { Tracer } from './tracer.js';
+
+export interface Request {
+  reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry';
+  breakpoint?: number;
+  conditionError?: string;
+}
+
+/** Why the runtime executed `debugger`. Only a `stop` is shown; the rest give the debugger a turn. */
+export type Halt =
+  | ({ kind: 'stop'; call: Call; site: Site } & Request)
+  | { kind: 'loaded'; key: string }
+  | { kind: 'fatal'; error: unknown }
+  | { kind: 'flush' | 'returned' };
+
+export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
+
+/** What instrumented code passes as its call: the file's key until the call is tracked. */
+export type Frame = Call | string;
+
+export class Engine implements CallObserver {
+  readonly files = new Files();
+  readonly stack = new CallStack(this);
+  readonly tracer: Tracer;
+  /** Set while the program stands still in `halt`. */
+  halted: Halt | undefined;
+  /** Above zero while cidre itself runs the program's code, which must then neither stop nor trace. */
+  muted = 0;
+  /** A stop that the next probe makes. */
+  request: Request | undefined;
+  /** Files whose loading the debugger wants to hear of, to bind its breakpoints; `*` is all. */
+  wantedPaths = new Set<string>();
+  /** Stop before the first statement of this file; `*` is whichever runs first. */
+  entry: string | undefined;
+  /** The latest value thrown by an instrumented `throw`. */
+  thrown: { value: unknown; key: string; site: number; at: number } | undefined;
+  private step: Step | undefined;
+  private epoch = 0;
+  private stopsNoMore = false;
+  private conditionError: string | undefined;
+  private watchesNext = false;
+  /** Traced files, traced calls and watched statements: each keeps the probes armed. */
+  private listeners = 0;
+  private isArmed = false;
+
+  constructor(
+    readonly host: Host,
+    private readonly setArmed: (armed: boolean) => void,
+  ) {
+    this.tracer = new Tracer(host, () => this.flush());
+  }
+
+  load(key: string, path: string, traced: boolean, json: string): void {
+    if (traced && !this.fileOf(key)) this.listen(1);
+    this.files.add(this.fileOf(key) ?? new LoadedFile(key, path, traced, json));
+    if (this.wantedPaths.has(path) || this.wantedPaths.has('*')) this.halt({ kind: 'loaded', key });
+  }
+
+  start(key: string): Call {
+    const call = new Call(this.stack, key, true, ++this.stack.clock, 0);
+    if (this.entry !== undefined && (this.entry === '*' || this.entry === call.file?.path)) {
+      this.entry = undefined;
+      this.step = new Step({ byStatement: true }, call, this.stack.clock, 'entry');
+      this.rearm();
+    }
+    return call;
+  }
+
+  enter(key: string, canSuspend: boolean): Call {
+    return new Call(this.stack, key, canSuspend, ++this.stack.clock, 1);
+  }
+
+  track(frame: Frame): Call {
+    return typeof frame === 'string' ? new Call(this.stack, frame, false, 0, 1) : frame;
+  }
+
+  hit(siteId: number, value: unknown, frame: Frame): Call {
+    const call = this.track(frame);
+    call.value = value;
+    const { file } = call;
+    if (this.muted > 0 || !file) return call;
+    if (call.state === 'suspended') call.resume();
+    this.stack.current = call;
+
+    const site = file.table.sites[siteId]!;
+    if (this.watchesNext || call.watched) this.updateWatch(call, site);
+    let request = this.request;
+    let prints = site.kind === 'expression' && (file.traced || call.traced);
+    if (this.step?.endsAt(call, site)) request ??= { reason: this.step.reason };
+    if (site.isStop) {
+      for (const run of call.runs) {
+        if (!contains(run.mark, site)) continue;
+        if (run.prints) prints ||= site.kind === 'expression';
+        if (this.stopsFor(run, call)) request ??= { reason: 'directive' };
+      }
+    }
+
+    if (request && !this.host.halt) {
+      prints = true;
+      request = this.request = undefined;
+    }
+    if (prints) this.tracer.value(call, file.table, site, value);
+    if (request) this.stop(call, site, request);
+    return call;
+  }
+
+  private stopsFor(run: Run, call: Call): boolean {
+    if (run.epoch !== this.epoch || this.stopsNoMore || (run.prints && !run.conditionError)) return false;
+    return this.step?.yieldsTo(run, call) ?? true;
+  }
+
+  private stop(call: Call, site: Site, request: Request): void {
+    for (const run of call.runs) {
+      if (!contains(run.mark, site)) continue;
+      // Stepping on from here takes up again a run that `continue` had skipped.
+      run.epoch = this.epoch;
+      if (run.conditionError) request = { ...request, conditionError: run.conditionError };
+      run.conditionError = undefined;
+    }
+    this.cancel();
+    this.halt({ kind: 'stop', call, site, ...request });
+  }
+
+  halt(halt: Halt): void {
+    if (!this.host.halt || this.halted) return;
+    this.halted = halt;
+    try {
+      this.quietly(this.host.halt);
+    } finally {
+      this.halted = undefined;
+      this.rearm();
+    }
+  }
+
+  /** Lets the debugger take the waiting records before anything else is printed. */
+  flush(): void {
+    if (this.tracer.hasUnsettled && this.muted === 0) this.halt({ kind: 'flush' });
+  }
+
+  quietly<Result>(work: () => Result): Result {
+    this.muted++;
+    try {
+      return work();
+    } finally {
+      this.muted--;
+    }
+  }
+
+  /** Ends the command in progress. */
+  cancel(): void {
+    this.step = this.request = undefined;
+  }
+
+  /** `call` is where the program stands, if the runtime tracks it. */
+  resume(how: Resume, call: Call | undefined, site: Site | undefined): void {
+    this.cancel();
+    this.stopsNoMore = how === 'continue-all';
+    if (typeof how === 'object') {
+      this.step = new Step(how, call, ++this.stack.clock);
+      if (!call) this.dropStepWhenIdle(this.step);
+    } else this.epoch++;
+    if (how === 'trace' && call) {
+      const runs = call.runs.filter((run) => !site || contains(run.mark, site));
+      for (const run of runs) run.prints = true;
+      if (runs.length === 0 && !call.traced) {
+        call.traced = true;
+        this.listeners++;
+      }
+    }
+    this.rearm();
+  }
+
+  /** Whether marks and breakpoints may stop the program now. */
+  get acceptsStops(): boolean {
+    return this.muted === 0 && !this.stopsNoMore && !this.step?.plan.force;
+  }
+
+  /** A condition that throws holds, so that the error is seen. */
+  holds(condition: ((value: unknown) => unknown) | undefined, value?: unknown): boolean {
+    if (!condition) return true;
+    this.muted++;
+    try {
+      return !!condition(value);
+    } catch (error) {
+      this.conditionError = printError(error, this.host);
+      return true;
+    } finally {
+      this.muted--;
+    }
+  }
+
+  /** What the latest condition threw, once. */
+  takeConditionError(): string | undefined {
+    const error = this.conditionError;
+    this.conditionError = undefined;
+    return error;
+  }
+
+  wants(key: string, markId: number, condition: (() => unknown) | undefined): boolean {
+    if (this.muted > 0) return false;
+    if (this.stopsNoMore && this.fileOf(key)?.table.marks[markId]?.kind !== 'trace') return false;
+    return this.holds(condition);
+  }
+
+  breaks(
+    key: string,
+    markId: number,
+    condition: ((value: unknown) => unknown) | undefined,
+    value: unknown,
+  ): boolean {
+    if (!this.acceptsStops || !this.holds(condition, value)) return false;
+    const file = this.fileOf(key)?.table;
+    if (!file) return false;
+    const conditionError = this.takeConditionError();
+    if (conditionError && !this.host.halt)
+      this.tracer.conditionFailed(file, file.marks[markId]!.at, 0, conditionError);
+    this.request = { reason: 'directive', conditionError };
+    return true;
+  }
+
+  /** Makes the next probe stop. */
+  ask(request: Request | undefined): void {
+    this.request = request;
+    this.rearm();
+  }
+
+  /** Keeps the probes armed through the statement that is about to run. */
+  watch(): void {
+    if (this.muted > 0) return;
+    this.watchesNext = true;
+    this.rearm();
+  }
+
+  private updateWatch(call: Call, site: Site): void {
+    const before = call.watched;
+    if (before && !contains(before, site)) call.watched = undefined;
+    if (this.watchesNext) call.watched ??= site;
+    this.watchesNext = false;
+    this.listen(Number(!!call.watched) - Number(!!before));
+  }
+
+  fileOf(key: string): LoadedFile | undefined {
+    return this.files.byKey.get(key);
+  }
+
+  runBegan(run: Run): void {
+    run.epoch = this.epoch;
+    run.prints = run.mark.kind === 'trace' || !this.host.halt;
+    const error = this.takeConditionError();
+    if (this.host.halt) run.conditionError = error;
+    else if (error) this.tracer.conditionFailed(run.owner.file!.table, run.mark.at, run.owner.depth, error);
+  }
+
+  called(run: Run, site: number, args: unknown[]): void {
+    this.tracer.called(run, site, args);
+  }
+
+  exited(call: Call): void {
+    for (const run of call.runs) {
+      if (run.owner === call)
+        this.tracer.left(run, this.thrown && this.thrown.at > run.serial ? this.thrown : undefined);
+    }
+    if (call.traced || call.watched) this.listen(-Number(call.traced) - Number(!!call.watched));
+    const { step } = this;
+    if (step?.call !== call) return;
+    step.returned(++this.stack.clock);
+    if (step.plan.haltOnReturn) this.halt({ kind: 'returned' });
+    this.dropStepWhenIdle(step);
+  }
+
+  /** A step off the end of an event handler has nowhere to stop; it must not keep the program slow. */
+  private dropStepWhenIdle(step: Step): void {
+    void Promise.resolve().then(() => {
+      if (this.step !== step || step.isWaiting) return;
+      this.step = undefined;
+      this.rearm();
+    });
+  }
+
+  private listen(change: number): void {
+    this.listeners += change;
+    this.rearm();
+  }
+
+  rearm(): void {
+    const armed = !!this.step || !!this.request || this.watchesNext || this.listeners > 0;
+    if (armed !== this.isArmed) this.setArmed((this.isArmed = armed));
+  }
+}

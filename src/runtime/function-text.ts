@@ -1,0 +1,19 @@
+// Makes `Function.prototype.toString` give an instrumented function as it was written.
+import { SOURCE_TEXT_TAG } from './contract.js';
+import type { Files } from './files.js';
+
+const TAG_ROOM = 60;
+
+export function installFunctionText(functionPrototype: { toString(): string }, files: Files): void {
+  const native = functionPrototype.toString;
+  // A method, because the built-in has no `prototype` and is no constructor.
+  const { toString } = {
+    toString(this: unknown): string {
+      const text = Reflect.apply(native, this === toString ? native : this, []) as string;
+      const [, key = '', start, end] = SOURCE_TEXT_TAG.exec(text.slice(-TAG_ROOM)) ?? [];
+      return files.byKey.get(key)?.table.source.slice(Number(start), Number(end)) ?? text;
+    },
+  };
+  Reflect.setPrototypeOf(toString, functionPrototype);
+  Reflect.defineProperty(functionPrototype, 'toString', { value: toString });
+}

@@ -1,0 +1,37 @@
+// What the runtime needs from the place it runs in, Node or a page.
+import type { TraceRecord } from './trace-record.js';
+
+export type Brand =
+  | 'proxy'
+  | 'map'
+  | 'set'
+  | 'weak'
+  | 'date'
+  | 'regexp'
+  | 'error'
+  | 'promise'
+  | 'boxed'
+  | 'buffer'
+  | 'arguments';
+
+export interface Hidden {
+  state?: 'pending' | 'fulfilled' | 'rejected';
+  /** A promise's result or a proxy's target. */
+  value?: unknown;
+}
+
+/** Looks at an object without running any of the program's code. */
+export interface Introspection {
+  brandOf(value: object): Brand | undefined;
+  /** The inside of a promise or proxy, if the host can see it. */
+  peek(value: object): Hidden | undefined;
+}
+
+export interface Host extends Introspection {
+  /** Executes a `debugger` statement. Without it, no debugger is present and every mark traces. */
+  halt?: () => void;
+  /** Takes trace records when no debugger is present. */
+  write?: (record: TraceRecord) => void;
+  /** Tells the debugger that records wait for it. */
+  notify?: () => void;
+}

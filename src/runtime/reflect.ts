@@ -1,0 +1,92 @@
+// Reads objects without running the program's code: no getter, and no trap of a proxy.
+import type { Introspection } from './host.js';
+
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+/** The object and its prototypes, up to the first proxy. */
+export function* prototypeChain(object: object, host: Introspection): Generator<object> {
+  for (let at: object | null = object; at && host.brandOf(at) !== 'proxy'; at = Reflect.getPrototypeOf(at))
+    yield at;
+}
+
+/** A data property, own or inherited. An accessor reads as undefined. */
+export function dataProperty(object: object, key: PropertyKey, host: Introspection): unknown {
+  for (const holder of prototypeChain(object, host)) {
+    const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
+    if (descriptor) return descriptor.value;
+  }
+  return undefined;
+}
+
+export function functionName(fn: unknown, host: Introspection): string {
+  if (typeof fn !== 'function' || host.brandOf(fn) === 'proxy') return '';
+  const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value;
+  return typeof name === 'string' ? name : '';
+}
+
+/** Undefined for an object with no prototype. */
+export function className(object: object, host: Introspection): string | undefined {
+  const prototype = Reflect.getPrototypeOf(object);
+  if (!prototype) return undefined;
+  for (const holder of prototypeChain(prototype, host)) {
+    const name = functionName(Reflect.getOwnPropertyDescriptor(holder, 'constructor')?.value, host);
+    if (name) return name;
+  }
+  return 'Object';
+}
+
+function getter(prototype: object, key: PropertyKey): (target: object) => unknown {
+  const { get } = Reflect.getOwnPropertyDescriptor(prototype, key)!;
+  return (target) => Reflect.apply(get!, target, []);
+}
+
+const typedArrayPrototype = Reflect.getPrototypeOf(Uint8Array.prototype)!;
+const typedArrayKind = getter(typedArrayPrototype, Symbol.toStringTag);
+export const typedArrayLength = getter(typedArrayPrototype, 'length') as (target: object) => number;
+export const mapSize = getter(Map.prototype, 'size') as (target: object) => number;
+export const setSize = getter(Set.prototype, 'size') as (target: object) => number;
+export const regExpSource = getter(RegExp.prototype, 'source') as (target: object) => string;
+
+const FLAGS = Object.entries({
+  d: 'hasIndices',
+  g: 'global',
+  i: 'ignoreCase',
+  m: 'multiline',
+  s: 'dotAll',
+  u: 'unicode',
+  v: 'unicodeSets',
+  y: 'sticky',
+}).map(([letter, name]) => ({ letter, isSet: getter(RegExp.prototype, name) }));
+
+/** The `flags` getter would read each flag through the object, where a subclass can intercept it. */
+export function regExpFlags(regExp: object): string {
+  return FLAGS.map(({ letter, isSet }) => (isSet(regExp) ? letter : '')).join('');
+}
+
+export function isTypedArray(value: object): value is ArrayLike<number | bigint> {
+  return typedArrayKind(value) !== undefined;
+}
+
+const { entries: mapEntriesOf } = Map.prototype;
+const { values: setValuesOf } = Set.prototype;
+export const mapEntries = (map: object): Iterable<[unknown, unknown]> => Reflect.apply(mapEntriesOf, map, []);
+export const setValues = (set: object): Iterable<unknown> => Reflect.apply(setValuesOf, set, []);
+
+export function isIndex(key: PropertyKey): boolean {
+  return typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key);
+}
+
+/** A module's export that is not initialised yet throws when it is described. */
+export function ownDescriptor(
+  object: object,
+  key: PropertyKey,
+): PropertyDescriptor | 'uninitialized' | undefined {
+  try {
+    return Reflect.getOwnPropertyDescriptor(object, key);
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
+    return 'uninitialized';
+  }
+}

@@ -1,0 +1,90 @@
+// Puts the runtime into a realm: the two globals that instrumented code looks for, and the patches that
+// hide the instrumentation from the program.
+import { type BreakpointSpec, BreakpointTests } from './breakpoint.js';
+import type { Call } from './calls.js';
+import { ARMED, RUNTIME } from './contract.js';
+import { Control } from './control.js';
+import { Engine, type Frame } from './engine.js';
+import { installFunctionText } from './function-text.js';
+import type { Host } from './host.js';
+import { asyncIterable, iterable } from './iterables.js';
+import { StackMapper } from './stack-trace.js';
+
+export type Realm = typeof globalThis;
+
+export class Runtime {
+  readonly engine: Engine;
+  readonly control: Control;
+  readonly stacks: StackMapper;
+  /** Weak, because a test runner makes a realm for each file. */
+  private realms: WeakRef<Realm>[] = [];
+  private isArmed = false;
+  private readonly hit = (site: number, value: unknown, frame: Frame): Call =>
+    this.engine.hit(site, value, frame);
+  private readonly breakpoints: BreakpointTests;
+
+  constructor(host: Host) {
+    this.engine = new Engine(host, (armed) => {
+      this.isArmed = armed;
+      for (const realm of this.liveRealms()) this.arm(realm);
+    });
+    this.stacks = new StackMapper(this.engine.files);
+    this.control = new Control(this.engine, this.stacks, () => this.liveRealms());
+    this.breakpoints = new BreakpointTests(this.engine);
+  }
+
+  /** Defines the globals alone, which is all that a program without probes needs. */
+  expose(realm: Realm): void {
+    this.realms = [...this.realms.filter((known) => known.deref()), new WeakRef(realm)];
+    Reflect.defineProperty(realm, RUNTIME, { value: this.entryPoints(realm), configurable: true });
+    Reflect.defineProperty(realm, ARMED, { value: undefined, writable: true, configurable: true });
+    if (this.isArmed) this.arm(realm);
+  }
+
+  install(realm: Realm): void {
+    this.expose(realm);
+    installFunctionText(realm.Function.prototype, this.engine.files);
+    this.stacks.install(realm.Error);
+  }
+
+  private liveRealms(): Realm[] {
+    return this.realms.flatMap((known) => known.deref() ?? []);
+  }
+
+  private arm(realm: Realm): void {
+    Reflect.set(realm, ARMED, this.isArmed ? this.hit : undefined);
+  }
+
+  /** What instrumented code calls. `shapes.ts` in the instrumenter writes the calls. */
+  private entryPoints(realm: Realm): object {
+    const { engine, control, breakpoints } = this;
+    return {
+      control,
+      hit: this.hit,
+      apply: realm.Reflect.apply,
+      iterable,
+      asyncIterable,
+      load: engine.load.bind(engine),
+      start: engine.start.bind(engine),
+      enter: engine.enter.bind(engine),
+      track: engine.track.bind(engine),
+      wants: engine.wants.bind(engine),
+      breaks: engine.breaks.bind(engine),
+      watch: engine.watch.bind(engine),
+      debugger(): boolean {
+        if (!engine.acceptsStops || !engine.host.halt) return false;
+        engine.request ??= { reason: 'breakpoint' };
+        return true;
+      },
+      throwing(key: string, site: number, value: unknown): void {
+        engine.thrown = { key, site, value, at: ++engine.stack.clock };
+      },
+      breakpoint(spec: BreakpointSpec): boolean {
+        const request = breakpoints.test(spec);
+        if (request && spec.native) control.nativeRequest = request;
+        else if (request) engine.ask(request);
+        return !!request && !!spec.native;
+      },
+    };
+  }
+}

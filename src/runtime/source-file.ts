@@ -1,0 +1,114 @@
+import { type EncodedMark, type FileData, Origin, type Positions, SiteFlag } from './contract.js';
+import { Lines, type Range } from './lines.js';
+
+export interface Site {
+  id: number;
+  kind: 'function' | 'statement' | 'expression';
+  start: number;
+  end: number;
+  parent: Site | undefined;
+  /** The id of the innermost function around this site. */
+  owner: number;
+  /** Whether stepping stops here. */
+  isStop: boolean;
+  isLoop: boolean;
+  isCall: boolean;
+  name: string | undefined;
+  path: number[];
+}
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+/** One instrumented file: its text, sites and marks. The runtime and the debugger each hold a copy. */
+export class SourceFile {
+  readonly path: string;
+  readonly source: string;
+  readonly marks: EncodedMark[];
+  readonly lines: Lines;
+  /** In source order, outer before inner. */
+  readonly sites: Site[] = [];
+
+  constructor(private readonly data: FileData) {
+    this.path = data.path;
+    this.source = data.source;
+    this.marks = data.marks;
+    this.lines = new Lines(data.source);
+    for (const [flags, start, end, parentId, path, name] of data.sites) {
+      const id = this.sites.length;
+      const parent = this.sites[parentId];
+      const kind =
+        flags & SiteFlag.function ? 'function' : flags & SiteFlag.statement ? 'statement' : 'expression';
+      this.sites.push({
+        id,
+        kind,
+        start,
+        end,
+        parent,
+        owner: kind === 'function' ? id : parent!.owner,
+        isStop: (flags & (SiteFlag.expression | SiteFlag.bare)) !== 0,
+        isLoop: (flags & SiteFlag.loop) !== 0,
+        isCall: (flags & SiteFlag.call) !== 0,
+        name,
+        path,
+      });
+    }
+  }
+
+  get hasPositions(): boolean {
+    return this.data.positions !== undefined;
+  }
+
+  text({ start, end }: Span): string {
+    return this.source.slice(start, end);
+  }
+
+  range({ start, end }: Span): Range {
+    return this.lines.range(start, end);
+  }
+
+  coordinate(site: Site): number[] {
+    const paths: number[][] = [];
+    for (let at: Site | undefined = site; at; at = at.parent) paths.unshift(at.path);
+    return paths.flat();
+  }
+
+  functionName(site: Site): string {
+    return this.sites[site.owner]!.name!.replace(/^.*\.(?=.)/, '');
+  }
+
+  innermostSite(offset: number): Site {
+    return this.sites.findLast(({ start, end }) => start <= offset && offset < end) ?? this.sites[0]!;
+  }
+
+  /** Where a place in the generated code (counted from 0) came from. */
+  origin(line: number, column: number): Provenance | undefined {
+    return this.data.positions && originAt(this.data.positions, line, column);
+  }
+}
+
+export interface Provenance {
+  offset: number;
+  origin: Origin;
+}
+
+export function originAt(positions: Positions, line: number, column: number): Provenance | undefined {
+  const triples = positions[line];
+  if (!triples?.length) return undefined;
+  let low = 0;
+  let high = triples.length / 3 - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (triples[middle * 3]! <= column) low = middle;
+    else high = middle - 1;
+  }
+  const origin = triples[low * 3 + 2] as Origin;
+  const within = origin === Origin.copied ? Math.max(0, column - triples[low * 3]!) : 0;
+  return { offset: triples[low * 3 + 1]! + within, origin };
+}

@@ -1,0 +1,181 @@
+// Makes stack traces show the source as written: original columns, and none of cidre's frames.
+import { Origin, OWN_URL } from './contract.js';
+import type { Files } from './files.js';
+import { isObject } from './reflect.js';
+
+/** The part of V8's stack trace API that is used here. */
+export interface CallSite {
+  getFileName(): string | null | undefined;
+  getLineNumber(): number | null;
+  getColumnNumber(): number | null;
+  getFunctionName(): string | null;
+  isAsync(): boolean;
+  toString(): string;
+}
+
+type Formatter = (error: unknown, sites: CallSite[]) => unknown;
+
+/** A place in a script, counted from 1. */
+export interface Caller {
+  url: string;
+  name: string;
+  line: number;
+  column: number;
+}
+
+/** Where a frame of an error's stack is in an instrumented file. */
+export interface Place {
+  key: string;
+  offset: number;
+  /** No frame is above it. */
+  isTop?: boolean;
+}
+
+/** V8 names an anonymous function after the variable it is first stored in. */
+const OWN_NAME = /\$cdr\w*\.?/g;
+
+function withPosition(site: CallSite, line: number, column: number): CallSite {
+  const copy: Record<string, unknown> = {};
+  for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
+    copy[method] = (): unknown => (site[method as keyof CallSite] as () => unknown)();
+  }
+  const text = site
+    .toString()
+    .replace(OWN_NAME, '')
+    .replace(/:\d+:\d+(\)?)$/, `:${line}:${column}$1`)
+    .replace(/^(async )? \((.*)\)$/, '$1$2')
+    .replace(/\. \(/, '.<anonymous> (');
+  return Object.assign(copy, {
+    constructor: site.constructor,
+    getLineNumber: () => line,
+    getColumnNumber: () => column,
+    getFunctionName: () => site.getFunctionName()?.replace(OWN_NAME, '') || null,
+    toString: () => text,
+  }) as unknown as CallSite;
+}
+
+export class StackMapper {
+  /** Sees each error as its stack is formatted, with the place of the top frame. */
+  onFormat: ((error: unknown, top: Place) => void) | undefined;
+  private readonly mapped = new WeakSet<object>();
+
+  private readonly places = new WeakMap<object, Place>();
+
+  constructor(private readonly files: Files) {}
+
+  /** The innermost instrumented frame of an error's stack, once that has been formatted. */
+  placeOf(error: unknown): Place | undefined {
+    return isObject(error) ? this.places.get(error) : undefined;
+  }
+
+  /** Keeps whatever formatter the program sets, and puts the mapping in front of it. */
+  install(errorClass: { prepareStackTrace?: unknown }): void {
+    const original =
+      typeof errorClass.prepareStackTrace === 'function'
+        ? (errorClass.prepareStackTrace as Formatter)
+        : format;
+    const wrappers = new WeakMap<Formatter, Formatter>();
+    const wrap = (formatter: Formatter): Formatter => {
+      if (!wrappers.has(formatter)) {
+        const mapper = this.map.bind(this);
+        const wrapper = function prepareStackTrace(
+          this: unknown,
+          error: unknown,
+          sites: CallSite[],
+        ): unknown {
+          return Reflect.apply(formatter, this, [error, mapper(error, sites)]);
+        };
+        wrappers.set(formatter, wrapper).set(wrapper, wrapper);
+      }
+      return wrappers.get(formatter)!;
+    };
+    let current = wrap(original);
+    Reflect.defineProperty(errorClass, 'prepareStackTrace', {
+      configurable: true,
+      get: () => current,
+      set(this: object, value: unknown) {
+        // A subclass of Error inherits this setter, and must get a property of its own.
+        if (this === errorClass)
+          current = wrap(typeof value === 'function' ? (value as Formatter) : original);
+        else
+          Reflect.defineProperty(this, 'prepareStackTrace', {
+            value,
+            writable: true,
+            enumerable: true,
+            configurable: true,
+          });
+      },
+    });
+  }
+
+  /** Rewrites the array in place, so that it stays an array of the program's realm. */
+  private map(error: unknown, sites: CallSite[]): CallSite[] {
+    if (!Array.isArray(sites) || this.mapped.has(sites)) return sites;
+    this.mapped.add(sites);
+    let kept = 0;
+    let place: Place | undefined;
+    let inner: { line: number; column: number } | undefined;
+    for (let index = 0; index < sites.length; index++) {
+      const site = sites[index]!;
+      const name = site.getFileName() ?? '';
+      if (name.startsWith(OWN_URL)) continue;
+      const file = this.mapped.has(site) ? undefined : this.files.byScriptName(name);
+      const found = file?.table.origin(site.getLineNumber()! - 1, site.getColumnNumber()! - 1);
+      if (found?.origin === Origin.thrower) continue;
+      if (!file || !found) {
+        sites[kept++] = site;
+        inner = undefined;
+        continue;
+      }
+      if (!place) {
+        place = { key: file.key, offset: found.offset, isTop: kept === 0 };
+        if (isObject(error)) this.places.set(error, place);
+        if (place.isTop) this.onFormat?.(error, place);
+      }
+      // The wrapper's frame has the position and its caller's has the name.
+      if (found.origin === Origin.wrapper && inner) kept--;
+      else inner = file.table.lines.position(found.offset);
+      this.mapped.add((sites[kept++] = withPosition(site, inner.line, inner.column)));
+    }
+    sites.length = kept;
+    return sites;
+  }
+}
+
+function format(error: unknown, sites: CallSite[]): string {
+  let text = Reflect.apply(Error.prototype.toString, error, []) as string;
+  for (let index = 0; index < sites.length; index++) text += `\n    at ${sites[index]!.toString()}`;
+  return text;
+}
+
+/** The functions that await the paused one. V8 finds these on demand, at no cost to the running program. */
+export function asyncCallers(): Caller[] {
+  const errorClass = Error as unknown as {
+    prepareStackTrace?: Formatter;
+    stackTraceLimit: number;
+    captureStackTrace(holder: object): void;
+  };
+  const saved = Reflect.getOwnPropertyDescriptor(errorClass, 'prepareStackTrace');
+  const { stackTraceLimit } = errorClass;
+  const holder: { stack?: CallSite[] } = {};
+  try {
+    errorClass.stackTraceLimit = Infinity;
+    Reflect.defineProperty(errorClass, 'prepareStackTrace', {
+      configurable: true,
+      value: (_: unknown, sites: CallSite[]) => sites,
+    });
+    errorClass.captureStackTrace(holder);
+    return Array.from(holder.stack!)
+      .filter((site) => site.isAsync() && site.getFileName())
+      .map((site) => ({
+        url: site.getFileName()!,
+        name: site.getFunctionName() ?? '',
+        line: site.getLineNumber()!,
+        column: site.getColumnNumber()!,
+      }));
+  } finally {
+    errorClass.stackTraceLimit = stackTraceLimit;
+    if (saved) Reflect.defineProperty(errorClass, 'prepareStackTrace', saved);
+    else Reflect.deleteProperty(errorClass, 'prepareStackTrace');
+  }
+}

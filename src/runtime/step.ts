@@ -1,0 +1,79 @@
+// One stepping command in progress: which of the probes that fire ends it.
+import type { Call, Run } from './calls.js';
+import { contains, type Site, type Span } from './source-file.js';
+
+/** The debugger turns each stepping command into one of these. */
+export interface StepPlan {
+  /** Stop before statements of this call instead of at its expression stops. */
+  byStatement?: boolean;
+  /** Stops of this call that do not count. */
+  skip?: Span & { except?: number };
+  /** Stop in marked code that this call runs, even if that run is not new. */
+  followsMarks?: boolean;
+  /** Stop in any function that this call runs. */
+  entersCalls?: boolean;
+  /** Stop only at one of these sites, in any call. */
+  target?: { path: string; sites: number[] };
+  /** Ignore marks and breakpoints. */
+  force?: boolean;
+  /** The caller has no probes: give the debugger a turn when this call returns. */
+  haltOnReturn?: boolean;
+  /** If V8 paused a call that the runtime has not seen yet: its function. */
+  owner?: { key: string; site: number };
+}
+
+export class Step {
+  /** When the stepped call ended. Calls last active before then are the ones below it on the stack. */
+  private returnedAt: number | undefined;
+
+  constructor(
+    readonly plan: StepPlan,
+    /** Undefined when the step starts from code without probes. */
+    public call: Call | undefined,
+    private readonly since: number,
+    readonly reason: 'step' | 'entry' = 'step',
+  ) {}
+
+  returned(now: number): void {
+    this.returnedAt = now;
+  }
+
+  /** Once the stack is empty: whether a stop may still come. */
+  get isWaiting(): boolean {
+    if (this.plan.target) return true;
+    return (this.returnedAt === undefined ? this.call : this.call?.liveParent)?.state === 'suspended';
+  }
+
+  endsAt(call: Call, site: Site): boolean {
+    const { target, owner, skip, byStatement, entersCalls } = this.plan;
+    if (target) return call.file?.path === target.path && target.sites.includes(site.id);
+    if (!this.call && call.active <= this.since && call.key === owner?.key && site.owner === owner.site) {
+      this.call = call;
+    }
+    if (call === this.call) {
+      if (skip && contains(skip, site) && site.id !== skip.except) return false;
+      return byStatement ? site.kind === 'statement' : site.isStop;
+    }
+    if (!site.isStop) return false;
+    if (this.isCaller(call)) return true;
+    return !!entersCalls && call.active > this.since && (!this.call || this.call.state === 'running');
+  }
+
+  private isCaller(call: Call): boolean {
+    if (this.returnedAt !== undefined) return call.active < this.returnedAt || call === this.call?.liveParent;
+    // A call that cannot suspend has ended if an older one runs, even if its exit went unreported.
+    return !this.call?.canSuspend && call.active <= this.since;
+  }
+
+  /** Whether a stop of `run`, reached in `call`, ends this step. */
+  yieldsTo(run: Run, call: Call): boolean {
+    if (this.plan.force) return false;
+    if (run.serial > this.since) return true;
+    if (!this.plan.followsMarks || call === this.call) return false;
+    const isNew = call.born > this.since;
+    // While the stepped call waits, only its own work counts, not that of its siblings.
+    if (this.call?.state === 'suspended')
+      return isNew && (run.owner === this.call || call.descendsFrom(this.call));
+    return this.returnedAt === undefined ? call.active > this.since : isNew;
+  }
+}

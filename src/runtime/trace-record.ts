@@ -1,0 +1,66 @@
+// One line of a trace, and its text form.
+
+export interface TraceRecord {
+  /** Absent for an expression and its value. */
+  kind?: 'call' | 'return' | 'throw' | 'statement' | 'error';
+  file: string;
+  line: number;
+  column: number;
+  /** How many traced calls are in progress. */
+  depth: number;
+  expression: string;
+  value?: string;
+}
+
+/** A logpoint's message. */
+export interface LogRecord {
+  kind: 'log';
+  breakpoint: number;
+  text: string;
+}
+
+// oxlint-disable-next-line no-control-regex -- these are what must not reach a terminal
+const CONTROL = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+
+/** Spells out the characters that a terminal would obey. */
+export function visible(text: string): string {
+  return text.replace(CONTROL, (char) => {
+    const code = char.charCodeAt(0).toString(16).toUpperCase();
+    return char === '\n' ? '\\n' : code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`;
+  });
+}
+
+/** Cuts between characters, never inside a surrogate pair. */
+export function cut(text: string, length: number): string {
+  return text.length <= length ? text : `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
+
+/** Source text on one line. A long form keeps its end, which tells the links of a chain apart. */
+export function oneLine(source: string, length = 100): string {
+  const text = source.replace(/\s*[\r\n]\s*(?=\??\.)/g, '').replace(/\s*[\r\n\t]\s*/g, ' ');
+  if (text.length <= length) return text;
+  const tail = Math.floor(length / 3);
+  return cut(text, length - tail) + text.slice(-tail).replace(/^[\udc00-\udfff]/, '');
+}
+
+const MAX_BARS = 24;
+
+export function depthBars(depth: number): string {
+  return depth > MAX_BARS ? `${'| '.repeat(MAX_BARS - 3)}(${depth}) ` : '| '.repeat(depth);
+}
+
+/** The part of a trace line after the place and the bars. */
+export function traceText({ kind, expression, value }: TraceRecord): string {
+  const form = oneLine(expression);
+  if (kind === 'throw') return `${form} threw${value === undefined ? '' : ` ${value}`}`;
+  if (kind === 'error') return `${form}: ${value}`;
+  return value === undefined ? form : `${form} => ${value}`;
+}
+
+/** `FILE:LINE:COL | | EXPR => VALUE` */
+export function traceLine(record: TraceRecord): string {
+  const place = `${record.file}:${record.line}:${record.column}`;
+  // Padding to a multiple keeps the bars in line while the column's digits come and go.
+  const width = record.file.length + Math.max(8, place.length - record.file.length);
+  return visible(`${place.padEnd(width)} ${depthBars(record.depth)}${traceText(record)}`);
+}

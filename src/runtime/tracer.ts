@@ -1,0 +1,79 @@
+// Turns what the probes see into trace records, and hands them on.
+import type { Call, Run } from './calls.js';
+import type { Host } from './host.js';
+import { print } from './print.js';
+import type { Site, SourceFile } from './source-file.js';
+import { cut, type LogRecord, type TraceRecord } from './trace-record.js';
+
+const MAX_EXPRESSION_LENGTH = 2000;
+/** With this many records waiting, the program waits for the debugger: a slow reader loses nothing. */
+const BATCH = 5000;
+
+export class Tracer {
+  private waiting: (TraceRecord | LogRecord)[] = [];
+  /** Whether records were made since the debugger last caught up while the program stood still. */
+  hasUnsettled = false;
+
+  constructor(
+    private readonly host: Host,
+    private readonly flush: () => void,
+  ) {}
+
+  value(call: Call, file: SourceFile, site: Site, value: unknown): void {
+    const text = file.text(site);
+    const half = MAX_EXPRESSION_LENGTH / 2;
+    const expression = text.length > MAX_EXPRESSION_LENGTH ? cut(text, half) + text.slice(-half) : text;
+    const record = this.record(file, site.start, call.depth, expression);
+    if (site.kind === 'expression') record.value = print(value, this.host);
+    else record.kind = 'statement';
+    this.add(record);
+  }
+
+  called(run: Run, siteId: number, args: unknown[]): void {
+    const file = run.owner.file!.table;
+    const site = file.sites[siteId]!;
+    const text = `${file.functionName(site)}(${Array.from({ length: args.length }, (_, i) => print(args[i], this.host, 40)).join(', ')})`;
+    run.tracedCall = { site, text };
+    this.add({ kind: 'call', ...this.record(file, site.start, run.owner.depth - 1, text) });
+  }
+
+  /** `thrown` is the latest `throw`, if it happened during this call. */
+  left({ tracedCall, owner }: Run, thrown: { value: unknown } | undefined): void {
+    if (!tracedCall) return;
+    const { site, text, result } = tracedCall;
+    const outcome = result ?? thrown;
+    const record = this.record(owner.file!.table, site.start, owner.depth - 1, text);
+    this.add({
+      kind: result ? 'return' : 'throw',
+      ...record,
+      value: outcome && print(outcome.value, this.host),
+    });
+  }
+
+  conditionFailed(file: SourceFile, offset: number, depth: number, error: string): void {
+    this.add({ kind: 'error', ...this.record(file, offset, depth, 'the condition threw'), value: error });
+  }
+
+  log(breakpoint: number, text: string): void {
+    this.add({ kind: 'log', breakpoint, text });
+  }
+
+  take(): (TraceRecord | LogRecord)[] {
+    const records = this.waiting;
+    this.waiting = [];
+    return records;
+  }
+
+  private record(file: SourceFile, offset: number, depth: number, expression: string): TraceRecord {
+    const { line, column } = file.lines.position(offset);
+    return { file: file.path, line, column, depth, expression };
+  }
+
+  private add(record: TraceRecord | LogRecord): void {
+    if (this.host.write) return this.host.write(record as TraceRecord);
+    this.hasUnsettled = true;
+    const count = this.waiting.push(record);
+    if (count === 1) this.host.notify?.();
+    else if (count >= BATCH) this.flush();
+  }
+}

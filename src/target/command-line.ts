@@ -1,0 +1,60 @@
+// The command and environment that start a program with the agent preloaded.
+import { readFileSync } from 'node:fs';
+import { type AgentSettings, SETTINGS_VARIABLE } from '../agent/contract.js';
+import { ownFile } from '../loader/own-files.js';
+
+export interface Invocation {
+  /** A file for Node to run, or else a command that starts Node somewhere. */
+  program?: string;
+  command?: string[];
+  args?: string[];
+  runtimeExecutable?: string;
+  runtimeArgs?: string[];
+}
+
+/** Probes deepen each frame, so recursion that fits Node's 984 kB needs more. */
+const STACK_KB = 3900;
+
+function stackLimitKb(): number {
+  if (process.platform !== 'linux') return Infinity;
+  try {
+    const bytes = /^Max stack size\s+(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
+    return bytes ? Number(bytes) / 1024 : Infinity;
+  } catch {
+    return 0;
+  }
+}
+
+/** `NODE_OPTIONS` refuses this flag, so only a Node that cidre starts itself gets it. */
+export function stackFlag({
+  program,
+  command,
+  runtimeExecutable = 'node',
+  runtimeArgs = [],
+}: Invocation): string | undefined {
+  const [executable = '', ...flags] = program ? [runtimeExecutable, ...runtimeArgs] : (command ?? []);
+  if (!/(^|[\\/])node(\.exe)?$/.test(executable) || flags.some((flag) => /^--stack[-_]size/.test(flag)))
+    return undefined;
+  return stackLimitKb() >= 2 * STACK_KB ? `--stack-size=${STACK_KB}` : undefined;
+}
+
+export function commandLine(invocation: Invocation, addedFlag?: string): string[] {
+  const {
+    program,
+    command = [],
+    args = [],
+    runtimeExecutable = process.execPath,
+    runtimeArgs = [],
+  } = invocation;
+  const [executable = '', ...rest] = program ? [runtimeExecutable, ...runtimeArgs, program] : command;
+  return [executable, ...(addedFlag ? [addedFlag] : []), ...rest, ...args];
+}
+
+/** `inherited` is the value that `NODE_OPTIONS` would have had. */
+export function agentEnvironment(settings: AgentSettings, inherited = ''): Record<string, string> {
+  const preload = `--require "${ownFile('bundles/preload.cjs').replace(/["\\]/g, '\\$&')}"`;
+  return {
+    [SETTINGS_VARIABLE]: JSON.stringify(settings),
+    NODE_OPTIONS: inherited.includes(preload) ? inherited : `${preload} ${inherited}`.trim(),
+  };
+}

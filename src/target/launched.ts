@@ -1,0 +1,163 @@
+// A program that cidre starts, with every Node process that it goes on to start.
+import type { ChildProcess } from 'node:child_process';
+import { EventEmitter, once } from 'node:events';
+import os from 'node:os';
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import spawn from 'cross-spawn';
+import type { AgentSettings, TraceSettings } from '../agent/contract.js';
+import type { LoaderSettings } from '../loader/settings.js';
+import { streamId } from '../loader/streams.js';
+import { AgentServer } from './agent-server.js';
+import { agentEnvironment, commandLine, type Invocation, stackFlag } from './command-line.js';
+import { Spool } from './spool.js';
+import type { Target, TargetEvents } from './target.js';
+
+/** Starts the command somewhere else, such as in an editor's terminal. */
+export type ExternalStart = (command: string[], env: Record<string, string | null>) => Promise<void>;
+
+export interface LaunchSpec extends Invocation {
+  loader: LoaderSettings;
+  /** Added to cidre's own environment; null removes a variable. */
+  env?: Record<string, string | null>;
+  /** `inherit` shares cidre's stdio. `capture` emits the output, and gives an empty stdin. */
+  stdio: 'inherit' | 'capture' | ExternalStart;
+  /** Trace without pausing. */
+  trace?: Pick<TraceSettings, 'json' | 'output'>;
+  /** Run the program as it is. */
+  withoutAgent?: boolean;
+}
+
+const MAX_DRAIN_TURNS = 50;
+
+export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target {
+  private readonly server = new AgentServer();
+  private child: ChildProcess | undefined;
+  private spool: Spool | undefined;
+  private chunksRead = 0;
+  private hasEnded = false;
+  /** In a group of its own, the program does not get the Ctrl-C that is meant to pause it. */
+  private readonly ownsGroup: boolean;
+
+  constructor(private readonly spec: LaunchSpec) {
+    super();
+    this.ownsGroup = process.platform !== 'win32' && !spec.trace;
+    this.server.on('thread', (link) => this.emit('thread', link));
+  }
+
+  async start(): Promise<void> {
+    const { stdio, withoutAgent } = this.spec;
+    const addedFlag = withoutAgent ? undefined : stackFlag(this.spec);
+    const command = commandLine(this.spec, addedFlag);
+    try {
+      await this.server.listen();
+      const inherited =
+        this.spec.env?.NODE_OPTIONS === undefined ? process.env.NODE_OPTIONS : this.spec.env.NODE_OPTIONS;
+      const env = {
+        ...this.spec.env,
+        ...(!withoutAgent && agentEnvironment(this.agentSettings(addedFlag), inherited ?? '')),
+      };
+      if (typeof stdio === 'function') await this.startExternally(stdio, command, env);
+      else await this.spawn(command, env);
+    } catch (error) {
+      this.server.cutOff();
+      const { code, message } = error as NodeJS.ErrnoException;
+      const causes: Record<string, string> = { ENOENT: 'command not found', EACCES: 'permission denied' };
+      throw new Error(`${command[0]}: ${causes[code ?? ''] ?? message}`, { cause: error });
+    }
+  }
+
+  private agentSettings(addedFlag: string | undefined): AgentSettings {
+    const { loader, trace, stdio } = this.spec;
+    const { socket, folder } = this.server;
+    if (trace && !trace.output) this.spool = new Spool(path.join(folder, 'spool'));
+    return {
+      loader,
+      trace: trace && { ...trace, stderrId: streamId(2), spool: this.spool?.path },
+      launcher: { pid: process.pid, socket, folder, readsOutput: stdio === 'capture', addedFlag },
+    };
+  }
+
+  private async spawn([executable, ...args]: string[], added: Record<string, string | null>): Promise<void> {
+    const env = Object.entries({ ...process.env, ...added }).filter(
+      (entry): entry is [string, string] => entry[1] !== null,
+    );
+    const child = spawn(executable!, args, {
+      cwd: this.spec.loader.cwd,
+      env: Object.fromEntries(env),
+      stdio: this.spec.stdio === 'inherit' ? 'inherit' : ['ignore', 'pipe', 'pipe'],
+      detached: this.ownsGroup,
+    });
+    await once(child, 'spawn');
+    this.child = child;
+    for (const stream of ['stdout', 'stderr'] as const) {
+      child[stream]?.setEncoding('utf8').on('data', (text: string) => {
+        this.chunksRead++;
+        this.emit('output', stream, text);
+      });
+    }
+    child.on('exit', (code, signal) => void this.end(code ?? 128 + os.constants.signals[signal!]));
+  }
+
+  /** The first process to connect stands for the program. */
+  private async startExternally(
+    start: ExternalStart,
+    command: string[],
+    env: Record<string, string | null>,
+  ): Promise<void> {
+    this.server.once('thread', () => {
+      const [first] = this.server.processes;
+      this.server.on('processEnded', (agent) => agent === first && void this.end(agent.exitCode ?? 0));
+    });
+    await start(command, env);
+    if (this.spec.withoutAgent) setImmediate(() => void this.end(0));
+  }
+
+  private async end(code: number): Promise<void> {
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    await this.drainOutput();
+    this.spool?.close();
+    await this.server.release();
+    // A process that outlives the program may hold its pipes open.
+    this.child?.stdout?.destroy();
+    this.child?.stderr?.destroy();
+    this.emit('exit', code);
+  }
+
+  /** What the program wrote is in the pipes already, so it has all been read once a turn reads nothing. */
+  async drainOutput(): Promise<void> {
+    if (this.spec.stdio !== 'capture') return;
+    for (let turn = 0, before = -1; before !== this.chunksRead && turn < MAX_DRAIN_TURNS; turn++) {
+      before = this.chunksRead;
+      await nextTurn();
+      await nextTurn();
+    }
+  }
+
+  signal(name: NodeJS.Signals): void {
+    const root = this.child?.pid;
+    const others = [...this.server.processes].flatMap(({ pid }) => pid ?? []);
+    if (this.hasEnded) return;
+    const pids =
+      root === undefined ? others : [this.ownsGroup ? -root : root, ...(name === 'SIGKILL' ? others : [])];
+    for (const pid of pids) {
+      try {
+        process.kill(pid, name);
+      } catch {
+        // It has ended already.
+      }
+    }
+  }
+
+  kill(): void {
+    this.signal('SIGKILL');
+    this.server.cutOff();
+    if (!this.child) void this.end(128 + os.constants.signals.SIGKILL);
+  }
+
+  async detach(): Promise<void> {
+    await this.server.release();
+    this.child?.unref();
+  }
+}

@@ -1,0 +1,34 @@
+// Reaches a Node process's worker threads through its main thread's inspector session.
+import { Cdp, type Message, unlessClosed } from './cdp.js';
+
+export interface WorkerSession {
+  cdp: Cdp;
+  threadId: number;
+  url: string;
+}
+
+export async function watchWorkers(
+  main: Cdp,
+  onWorker: (worker: WorkerSession) => void,
+  waitForDebuggerOnStart: boolean,
+): Promise<void> {
+  const sessions = new Map<string, Cdp>();
+  main.on('NodeWorker.attachedToWorker', ({ sessionId, workerInfo: { workerId, title, url } }) => {
+    const cdp = new Cdp((message) => {
+      main
+        .send('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify(message) })
+        .catch(() => cdp.close());
+    });
+    sessions.set(sessionId, cdp);
+    onWorker({ cdp, url, threadId: Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId) });
+  });
+  main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {
+    sessions.get(sessionId)?.receive(JSON.parse(message) as Message);
+  });
+  main.on('NodeWorker.detachedFromWorker', ({ sessionId }) => {
+    sessions.get(sessionId)?.close();
+    sessions.delete(sessionId);
+  });
+  main.on('closed', () => sessions.forEach((cdp) => cdp.close()));
+  await main.send('NodeWorker.enable', { waitForDebuggerOnStart }).catch(unlessClosed);
+}

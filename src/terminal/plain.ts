@@ -1,0 +1,12 @@
+// The debugger without a terminal to draw on: commands come as lines, and replies go to stderr as lines.
+import { Dialogue, type NextLine } from '../debugger/dialogue.js';
+import type { DebugEvent } from '../debugger/events.js';
+import type { Session } from '../debugger/session.js';
+import { eventLines } from '../debugger/event-text.js';
+import { writeAll } from '../loader/streams.js';
+
+export function drivePlainly(session: Session, nextLine: NextLine): Dialogue {
+  return new Dialogue(session, nextLine, (event: DebugEvent) => {
+    for (const line of eventLines(event)) writeAll(2, `${line}\n`);
+  });
+}

@@ -1,0 +1,23 @@
+// Finds the terminal that commands come from. It need not be stdin, which is the program's.
+import { closeSync, openSync } from 'node:fs';
+import { isatty } from 'node:tty';
+
+/** File descriptors of the controlling terminal. */
+export interface Terminal {
+  input: number;
+  output: number;
+}
+
+export function openTerminal(): Terminal | undefined {
+  const [inputName, outputName] =
+    process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
+  try {
+    const terminal = { input: openSync(inputName, 'r+'), output: openSync(outputName, 'r+') };
+    if (isatty(terminal.input)) return terminal;
+    closeSync(terminal.input);
+    closeSync(terminal.output);
+  } catch {
+    // There is no controlling terminal.
+  }
+  return undefined;
+}

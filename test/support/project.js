@@ -1,0 +1,72 @@
+// Scratch projects, and processes that never outlive their test.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { onTestFinished } from 'vitest';
+
+export const ROOT = path.resolve(import.meta.dirname, '../..');
+export const BIN = path.join(ROOT, 'dist/cli/main.js');
+
+/** Removes the indentation of a template literal, and its first line break. */
+export function dedent(text) {
+  if (!text.startsWith('\n')) return text;
+  const indent = /^\n( *)/.exec(text)[1];
+  return text.replaceAll(`\n${indent}`, '\n').slice(1).replace(/ +$/, '');
+}
+
+/** A new folder that holds `files`, given as paths and contents. */
+export function project(files = {}) {
+  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
+  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    fs.writeFileSync(path.join(folder, name), typeof content === 'string' ? dedent(content) : content);
+  }
+  return folder;
+}
+
+export function fixture(name) {
+  const folder = project();
+  fs.cpSync(path.join(ROOT, 'test/fixtures', name), folder, { recursive: true });
+  return folder;
+}
+
+/** Starts a process with no controlling terminal, so that tests behave the same in one and in CI. */
+export function start(cwd, command, args, { env, ...options } = {}) {
+  const child = spawn(command, args, {
+    cwd,
+    detached: true,
+    env: { ...process.env, NODE_ENV: undefined, ...env },
+    ...options,
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of Object.keys(output))
+    child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
+  child.stdin?.on('error', () => {});
+  const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await ended;
+  });
+  /** Resolves with the match once the stream holds the pattern. */
+  const printed = async (name, pattern) => {
+    while (!pattern.test(output[name])) {
+      const event = await Promise.race([once(child[name], 'data'), ended.then(() => 'ended')]);
+      if (event === 'ended' && !pattern.test(output[name]))
+        throw new Error(`ended without ${pattern}: ${JSON.stringify(output)}`);
+    }
+    return pattern.exec(output[name]);
+  };
+  return { child, ended, printed };
+}
+
+export function run(cwd, command, args, { input = '', ...options } = {}) {
+  const { child, ended } = start(cwd, command, args, options);
+  child.stdin?.end(input);
+  return ended;
+}
+
+export const node = (cwd, args, options) => run(cwd, process.execPath, args, options);
+export const cidre = (cwd, args, options) => node(cwd, [BIN, ...args], options);
