@@ -33,7 +33,14 @@ await build({
   define: { 'import.meta.url': 'ownUrl' },
   banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
 });
-await build({ ...forNode, entryPoints: ['src/loader/hooks-thread.ts'], format: 'esm' });
+await build({
+  ...forNode,
+  entryPoints: ['src/loader/hooks-thread.ts'],
+  format: 'esm',
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+  },
+});
 
 // The cache's keys hold this, so that code from another instrumenter is never used.
 const hash = createHash('sha256').update(require('@babel/core/package.json').version);

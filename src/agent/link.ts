@@ -53,6 +53,8 @@ export class Link {
     const gate = newGate();
     this.send({ type: 'exit', code, gate });
     Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);
+    // The disconnection arrives as an interrupt, which a wait lets in.
+    Atomics.wait(newGate(), 0, Gate.closed, 1);
   }
 
   private send(message: ChannelMessage): void {

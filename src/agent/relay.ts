@@ -59,9 +59,12 @@ function onCommand(line: string): void {
     send({ id, result: {} });
   } else if (method === 'Cidre.detach') runAlone();
   else
-    session?.post(method, params, (error, result) =>
-      send(error ? { id, error: { message: error.message } } : { id, result }),
-    );
+    session?.post(method, params, (error, result) => {
+      // What is unanswered when the session closes fails along with the socket.
+      if (!error) send({ id, result });
+      else if ((error as NodeJS.ErrnoException).code !== 'ERR_INSPECTOR_CLOSED')
+        send({ id, error: { message: error.message } });
+    });
 }
 
 function onThreadMessage(message: ChannelMessage): void {

@@ -66,7 +66,8 @@ export async function debug(line: CommandLine): Promise<number> {
     stdio: line.options.json ? 'capture' : 'inherit',
   });
   const code = await drive(session, line.options);
-  if (session.stopCount + session.recordCount === 0 && !line.options.json && code < 128) {
+  // A usage error has had its own message, and a signal needs none.
+  if (session.stopCount + session.recordCount === 0 && !line.options.json && code !== 2 && code < 128) {
     report(
       'the program never stopped; put // #dbg above a function that runs, or use --break FILE:LINE or --entry',
     );

@@ -21,8 +21,8 @@ function want(wanted: Wanted, where: Where | undefined, condition: string): void
   if (key) wanted.set(key, [...(wanted.get(key) ?? []), condition]);
 }
 
-function ask({ id, code }: Breakpoint, extra = ''): string {
-  return `${RUNTIME}.breakpoint({ __proto__: null, id: ${id}, ${code} ${extra} })`;
+function ask(entry: 'beforeProbe' | 'pausesAt', { id, tests }: Breakpoint, value = 'void 0'): string {
+  return `${RUNTIME}.${entry}(${id}, ${tests}, ${value})`;
 }
 
 const escaped = (name: string): string => name.replace('$', '\\$');
@@ -70,7 +70,10 @@ export class Binder {
     const all = this.breakpoints.all;
     // A page has no runtime until it has loaded; it is configured again then.
     await this.remote
-      .call('configure', { wantedPaths: all.map((breakpoint) => breakpoint.path ?? '*') })
+      .call('configure', {
+        wantedPaths: all.map((breakpoint) => breakpoint.path ?? '*'),
+        breakpoints: all.map(({ id }) => id),
+      })
       .catch(() => {});
     const wanted: Wanted = new Map();
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
@@ -112,7 +115,7 @@ export class Binder {
       } else if (file) {
         const mapped = (await script.sourceMap())?.generated(file, place!);
         if (mapped && !(await script.fileKey()))
-          want(wanted, { scriptId: script.id, ...mapped }, ask(breakpoint, 'native: true'));
+          want(wanted, { scriptId: script.id, ...mapped }, ask('pausesAt', breakpoint));
         if (script.path !== file) continue;
         isBound ||= !!mapped;
         isLoadedPlain = true;
@@ -124,7 +127,7 @@ export class Binder {
       lineNumber: place!.line - 1,
       columnNumber: place!.column - 1,
     };
-    want(wanted, where, ask(breakpoint, 'native: true'));
+    want(wanted, where, ask('pausesAt', breakpoint));
   }
 
   private async collectProbes(
@@ -133,6 +136,7 @@ export class Binder {
     { key, table }: Instrumented,
     wanted: Wanted,
   ): Promise<void> {
+    if (table.hasCompiledIn(breakpoint.id)) return;
     const { functionName } = breakpoint;
     const sites = functionName
       ? functionEntries(table, functionName)
@@ -140,14 +144,14 @@ export class Binder {
     for (const site of sites) {
       this.breakpoints.place(breakpoint, table, site);
       const statement = await this.probe(script, statementAround(site));
-      if (site.kind === 'statement') want(wanted, statement, ask(breakpoint));
+      if (site.kind === 'statement') want(wanted, statement, ask('beforeProbe', breakpoint));
       else {
         // An expression's probe calls the runtime only while it is armed.
         want(wanted, statement, `${RUNTIME}.watch()`);
         want(
           wanted,
           await this.probe(script, site),
-          ask(breakpoint, `value: ${site.owner === 0 ? `${TEMP}_${key}` : TEMP}`),
+          ask('beforeProbe', breakpoint, site.owner === 0 ? `${TEMP}_${key}` : TEMP),
         );
       }
     }

@@ -24,8 +24,10 @@ export interface Breakpoint extends BreakpointRequest {
   id: number;
   /** Where it really stops. A function breakpoint has none until a file with that function has loaded. */
   place?: Range & { path: string };
-  /** The members of a `BreakpointSpec`, as code. */
-  code: string;
+  /** The site in the file as it is on disk. */
+  site?: Site;
+  /** The condition, hit test and log parts, as arguments of a call. */
+  tests: string;
 }
 
 export function placeIn(table: SourceFile, { line, column }: BreakpointRequest): Site | undefined {
@@ -73,22 +75,21 @@ async function expressionFrom(
   throw failure;
 }
 
-async function specMembers({
+async function testsOf({
   path = '',
   condition,
   hitCondition,
   logMessage,
 }: BreakpointRequest): Promise<string> {
-  let code = '';
-  if (condition?.trim()) {
-    const expression = await toExpression(condition, path).catch((error: Error) => {
-      throw new Error(`the condition ${error.message}`);
-    });
-    code += `condition: $value => ${expression},`;
-  }
-  if (hitCondition?.trim()) code += `acceptsHit: ${hitTest(hitCondition)},`;
-  if (logMessage) code += `log: [${(await logParts(logMessage, path)).join(', ')}],`;
-  return code;
+  const asCondition = (error: Error): never => {
+    throw new Error(`the condition ${error.message}`);
+  };
+  const tests = [
+    condition?.trim() && `$value => ${await toExpression(condition, path).catch(asCondition)}`,
+    hitCondition?.trim() && hitTest(hitCondition),
+    logMessage && `[${(await logParts(logMessage, path)).join(', ')}]`,
+  ];
+  return tests.map((test) => test || 'void 0').join(',');
 }
 
 export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
@@ -117,9 +118,10 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
       ? [displayPath(path, this.cwd), line, column].filter((part) => part !== undefined).join(':')
       : request.functionName;
     let place: Breakpoint['place'];
+    let site: Site | undefined;
     if (path) {
       const table = this.analysis.sitesOf(path);
-      const site = placeIn(table, request);
+      site = placeIn(table, request);
       const lastLine = table.lines.position(table.source.trimEnd().length).line;
       if (line! > lastLine)
         throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
@@ -129,10 +131,10 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
         );
       place = { path, ...table.range(site) };
     }
-    const code = await specMembers(request).catch((error: Error) => {
+    const tests = await testsOf(request).catch((error: Error) => {
       throw new Error(`${where}: ${error.message}`);
     });
-    const breakpoint = { ...request, id: ++this.lastId, place, code };
+    const breakpoint = { ...request, id: ++this.lastId, place, site, tests };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
   }

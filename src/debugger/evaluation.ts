@@ -52,7 +52,7 @@ export class Evaluation {
     if (this.mayHaveChanged && callFrame.callFrameId) await this.refresh(callFrame, lists.flat());
 
     const scopes: Scope[] = [
-      { kind: 'local', name: 'Local', variables: withoutShadowed(lists.slice(0, ownCount).flat()) },
+      { kind: 'local', name: 'Local', variables: outermostFirst(lists.slice(0, ownCount)) },
     ];
     if (receiver) scopes[0]!.variables.push({ name: 'this', value: receiver, accessor: 'this' });
     let blocks: Child[] = [];
@@ -227,6 +227,15 @@ export class Evaluation {
 function withoutShadowed(variables: Child[]): Child[] {
   const seen = new Set<string>();
   return variables.filter(({ name }) => !seen.has(name) && seen.add(name));
+}
+
+/** Parameters come before the variables of blocks, as in the source. */
+function outermostFirst(scopes: Child[][]): Child[] {
+  const visible = new Set(withoutShadowed(scopes.flat()));
+  return scopes
+    .toReversed()
+    .flat()
+    .filter((variable) => visible.has(variable));
 }
 
 function explain(message: string, code: string): string {

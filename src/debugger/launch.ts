@@ -10,6 +10,7 @@ import { Selection } from '../loader/selection.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import { readSource } from '../loader/text.js';
 import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
+import type { Breakpoint } from './breakpoints.js';
 import { parseBreakpoint } from './places.js';
 import { Session } from './session.js';
 
@@ -46,6 +47,24 @@ function checkFiles(settings: LoaderSettings, program: string | undefined): void
   }
 }
 
+/** Tells the loader of a breakpoint that is known before the program starts. */
+function announce(breakpoint: Breakpoint, settings: LoaderSettings, isTracing: boolean): void {
+  const { id, path: file, site, tests, condition, hitCondition, logMessage } = breakpoint;
+  if (!file || !site || site.kind === 'function') return;
+  settings.named[file] ??= [];
+  // A plain breakpoint costs no more through V8, and leaves the file's cached code valid.
+  if (!isTracing && !condition && !hitCondition && !logMessage) return;
+  if (!/[\r\n\u2028\u2029]/.test(tests))
+    (settings.breakpoints[file] ??= []).push({
+      id,
+      kind: site.kind,
+      start: site.start,
+      end: site.end,
+      tests,
+    });
+  else if (isTracing) throw new Error(`the condition "${condition}" must be one line, without a comment`);
+}
+
 /** Throws an error for the user if an option or a file is wrong. The session is not started yet. */
 export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   if (!existsSync(request.cwd) || !statSync(request.cwd).isDirectory())
@@ -58,7 +77,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     cwd: settings.cwd,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
-      for (const { path: file } of breakpoints.all) if (file) settings.named[file] ??= [];
+      for (const breakpoint of breakpoints.all) announce(breakpoint, settings, !!request.trace);
       if (!request.withoutAgent) checkFiles(settings, program);
       const selection = new Selection(settings);
       // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.

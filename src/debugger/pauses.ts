@@ -40,7 +40,7 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       return explainFatal(thread);
     case 'returned':
       await thread.stepping.handBack(depthOfUserCode(thread, paused) - 1);
-      return 'handled';
+      return 'resume';
     case 'loaded':
       await thread.binder.sync();
       return 'resume';

@@ -41,18 +41,20 @@ function mayHoldTypes(code: string, file: string): boolean {
 /** JavaScript for statements that may use TypeScript's syntax. Bad syntax is left for V8 to report. */
 export async function toStatements(text: string, file: string): Promise<string> {
   // As at any prompt, `{ a: 1 }` is an object and not a block.
-  const isObject = /^\s*\{[^]*\}\s*$/.test(text) && !syntaxErrorIn(`(${text}\n)`);
+  const isObject =
+    /^\s*\{[^]*\}\s*$/.test(text) && (/^\s*\{\s*\w+\s*:/.test(text) || !syntaxErrorIn(`(${text}\n)`));
   const code = isObject ? `(${text}\n)` : text;
   return syntaxErrorIn(code) || mayHoldTypes(code, file) ? ((await stripTypes(code)) ?? code) : code;
 }
 
 /** JavaScript for one expression, in parentheses. Throws if the text is not one. */
 export async function toExpression(text: string, file: string): Promise<string> {
-  const code = `(${text}\n)`;
+  // One line if it can be, so that it can be compiled into a file without moving the rest.
+  const code = syntaxErrorIn(`(${text})`) ? `(${text}\n)` : `(${text})`;
   // The second form catches text that closes the parenthesis itself.
   const error = syntaxErrorIn(code) ?? syntaxErrorIn(`[${text}\n]`);
   const stripped = error || mayHoldTypes(text, file) ? await stripTypes(`[${code}]`) : undefined;
-  if (stripped) return `(${stripped.trim().slice(1, -'];'.length)}\n)`;
+  if (stripped) return `(${stripped.trim().slice(1, -'];'.length).trim()})`;
   if (error)
     throw new Error(
       `"${text}" does not parse: ${/^Unexpected token '[)\]]'$/.test(error) ? 'it is incomplete or unbalanced' : error}`,

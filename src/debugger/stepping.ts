@@ -5,7 +5,7 @@ import { OWN_URL } from '../runtime/contract.js';
 import type { Resume } from '../runtime/engine.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Evaluation } from './evaluation.js';
-import type { Frame } from './frames.js';
+import type { CallFrame, Frame } from './frames.js';
 import { type Move, planFor, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';
 import type { Stop } from './stop.js';
@@ -34,6 +34,7 @@ export class Stepping {
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
+  private hiddenScripts = new Set<string>();
   private hidesNode: boolean | undefined;
 
   constructor(private readonly thread: Thread) {}
@@ -57,6 +58,7 @@ export class Stepping {
     const breakpointId = this.temporaryBreakpoint;
     this.native = this.temporaryBreakpoint = undefined;
     this.isForced = false;
+    await this.hideScripts([]);
     if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
   }
 
@@ -97,17 +99,28 @@ export class Stepping {
   }
 
   /** Goes on after a pause that was no stop. Any pause makes V8 forget its step, so that is taken up again. */
-  async carryOn(depth: number): Promise<void> {
+  async carryOn(callFrames: CallFrame[]): Promise<void> {
     const { native } = this;
-    if (native) native.wasInterrupted = true;
-    const step =
-      native &&
-      (depth > native.depth
-        ? 'Debugger.stepOut'
-        : native.step === 'Debugger.stepInto'
-          ? native.step
-          : 'Debugger.stepOver');
-    await this.thread.cdp.send(step ?? 'Debugger.resume', {});
+    const { cdp } = this.thread;
+    if (!native) return cdp.send('Debugger.resume', {});
+    native.wasInterrupted = true;
+    const excess = callFrames.length - native.depth;
+    if (excess <= 0)
+      return cdp.send(native.step === 'Debugger.stepInto' ? native.step : 'Debugger.stepOver', {});
+    // V8 cannot pause at a return that passes through `finally`, as all instrumented ones do.
+    const above = callFrames.slice(0, excess).map(({ location }) => location.scriptId);
+    await this.hideScripts(above.filter((id) => id !== callFrames[excess]?.location.scriptId));
+    await cdp.send('Debugger.stepOut');
+  }
+
+  private async hideScripts(ids: string[]): Promise<void> {
+    const hidden = new Set(ids.filter((id) => !this.thread.scripts.get(id).isInternal));
+    const changed = [...this.hiddenScripts, ...hidden];
+    this.hiddenScripts = hidden;
+    for (const scriptId of changed) {
+      const positions = hidden.has(scriptId) ? [{ lineNumber: 0, columnNumber: 0 }] : [];
+      await this.thread.cdp.send('Debugger.setBlackboxedRanges', { scriptId, positions });
+    }
   }
 
   /** Whether V8 is still on its way back to the frame whose step was interrupted. */
@@ -119,14 +132,14 @@ export class Stepping {
   async handOver(frame: Frame, evaluation: Evaluation): Promise<void> {
     const entersCalls = this.native?.step === 'Debugger.stepInto';
     this.native = undefined;
+    await this.hideScripts([]);
     await this.go({ entersCalls }, frame, await evaluation.callOf(frame));
   }
 
   /** The stepped call has returned to code without probes. */
   async handBack(depth: number): Promise<void> {
-    this.native = { step: 'Debugger.stepOut', depth, wasInterrupted: true };
+    this.native = { step: 'Debugger.stepOut', depth };
     await this.hideNode(true);
-    await this.thread.cdp.send('Debugger.stepOut');
   }
 
   private async returnsToPlainCode(stop: Stop): Promise<boolean> {

@@ -131,7 +131,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.emit('problem', error as Error);
     }
     if (isThrow(paused)) await this.exceptions.spend(performance.now() - began);
-    await this.stepping.carryOn(paused.callFrames.length);
+    await this.stepping.carryOn(paused.callFrames);
   }
 
   async resume(stop: Stop, move: Move): Promise<void> {

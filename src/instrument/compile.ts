@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import type { FileData, Positions } from '../runtime/contract.js';
+import type { CompiledBreakpoint, FileData, Positions } from '../runtime/contract.js';
 import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
 import { type CompilerOptions, lower } from './lower.js';
 import { type Mark, Marks, type Targets } from './marks.js';
@@ -19,6 +19,7 @@ export interface CompileOptions {
   /** Which files get probes: `always` (the default), only if something in them is marked, or `never`. */
   probes?: 'always' | 'marked' | 'never';
   targets?: Targets;
+  breakpoints?: CompiledBreakpoint[];
   /** Print every expression. */
   traced?: boolean;
   /** Leave TypeScript and JSX to a later tool, which also maps positions. */
@@ -75,11 +76,11 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
 
   const key = createHash('sha256')
-    .update(JSON.stringify([filename, options.targets, traced]))
+    .update(JSON.stringify([filename, options.targets, options.breakpoints, traced]))
     .update(source)
     .digest('hex')
     .slice(0, 10);
-  const weaver = new Weaver(source, key, marks, !needsLowering(filename));
+  const weaver = new Weaver(source, key, marks, !needsLowering(filename), options.breakpoints ?? []);
   if (hasProbes) weave(weaver, program);
   let { code, positions } = weaver.splice.finish();
 
@@ -103,6 +104,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     sites: weaver.sites,
     marks: marks.all.map(({ kind, start, end, at }) => ({ kind, start, end, at })),
     positions: keepSyntax ? undefined : positions,
+    breakpoints: weaver.compiledBreakpoints,
   };
   if (options.dataOnly) code = JSON.stringify(data);
   else if (hasProbes) code += fileTrailer(key, filename, traced, JSON.stringify(data));

@@ -35,7 +35,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
       SiteFlag.expression | (callee ? SiteFlag.call : 0),
       callee && dottedPath(callee),
     );
-    weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, true)));
+    weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, 'expression')));
   }
   if (t.isSequenceExpression(node)) weaver.wrap(node, ['(', ')']);
 }

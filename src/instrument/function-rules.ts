@@ -159,7 +159,11 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
 
   const { body, runs } = openBody(weaver, parent);
   const site = weaver.addSite(path, SiteFlag.statement);
-  const probe = shapes.statementProbe(body, site, { runs: [], breaks: [] });
+  const probe = shapes.statementProbe(body, site, {
+    runs: [],
+    breaks: [],
+    breakpoints: weaver.breakpointsAt(node, 'statement'),
+  });
   const opening = weaver.splice.insert(node.start!);
   weaver.onLeave(() => {
     opening.pieces = [`{${declarations(body)}${runs}try{${probe}return `];

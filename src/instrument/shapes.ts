@@ -1,6 +1,6 @@
 // The text of everything that instrumenting adds. Each shape first tests, with `typeof`, that what it
 // needs exists, so any one function runs alone in a realm that has no runtime.
-import { ARMED, Origin, PREFIX, RUNTIME } from '../runtime/contract.js';
+import { ARMED, type CompiledBreakpoint, Origin, PREFIX, RUNTIME } from '../runtime/contract.js';
 import type { Mark } from './marks.js';
 import type { Guard } from './quotes.js';
 import type { Piece } from './splice.js';
@@ -25,6 +25,7 @@ export interface Reasons {
   /** Variables that hold a run, or false. */
   runs: string[];
   breaks: Mark[];
+  breakpoints: CompiledBreakpoint[];
   isDebuggerStatement?: boolean;
 }
 
@@ -33,10 +34,13 @@ function condition({ condition }: Mark, parameter: string): string {
 }
 
 /** The test that decides whether a probe reports, and the function it reports to. */
-function reporting({ key }: Locals, reasons: Reasons, value: string): [test: string, hit: string] {
-  const asks = reasons.breaks.map(
-    (mark) => `${RUNTIME}.breaks("${key}",${mark.id},${condition(mark, '$value')},${value})`,
+function reporting(reasons: Reasons, value: string): [test: string, hit: string] {
+  const asks = reasons.breaks.map((mark) => `${RUNTIME}.breaks(${condition(mark, '$value')},${value})`);
+  // `|`, because each breakpoint counts and logs whether or not another one stops.
+  const breakpoints = reasons.breakpoints.map(
+    ({ id, tests }) => `${RUNTIME}.breaksAt(${id},${tests},${value})`,
   );
+  if (breakpoints.length > 0) asks.unshift(breakpoints.join('|'));
   if (reasons.isDebuggerStatement) asks.push(`${RUNTIME}.debugger()`);
   const tests = [...asks.map((ask) => `${HAS_RUNTIME}&&${ask}`), ...reasons.runs];
   return tests.length > 0 ? [`${tests.join('||')}||${IS_ARMED}`, `${RUNTIME}.hit`] : [IS_ARMED, ARMED];
@@ -45,13 +49,13 @@ function reporting({ key }: Locals, reasons: Reasons, value: string): [test: str
 /** `E` => `(t = E, ARMED ? (frame = ARMED(site, t, frame)).value : t)` */
 export function expressionProbe(locals: Locals, site: number, reasons: Reasons): [string, string] {
   const { frame, temp } = locals;
-  const [test, hit] = reporting(locals, reasons, temp);
+  const [test, hit] = reporting(reasons, temp);
   return [`(${temp}=`, `,${test}?(${frame}=${hit}(${site},${temp},${frame})).value:${temp})`];
 }
 
 /** A declaration, because any other statement would change the completion value of a script. */
 export function statementProbe(locals: Locals, site: number, reasons: Reasons): string {
-  const [test, hit] = reporting(locals, reasons, 'void 0');
+  const [test, hit] = reporting(reasons, 'void 0');
   return `var ${locals.frame}=${test}?${hit}(${site},0,${locals.frame}):${locals.frame};`;
 }
 

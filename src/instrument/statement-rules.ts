@@ -50,7 +50,10 @@ export function statement(weaver: Weaver, path: NodePath, body: Body): void {
     if (isBare) weaver.sites[site]![0] |= SiteFlag.bare;
     const isDebuggerStatement = t.isDebuggerStatement(node);
     probe.pieces = [
-      shapes.statementProbe(body, site, { ...weaver.reasons(node, isBare), isDebuggerStatement }),
+      shapes.statementProbe(body, site, {
+        ...weaver.reasons(node, 'statement', isBare),
+        isDebuggerStatement,
+      }),
     ];
     if (isDebuggerStatement) probe.pieces.push(shapes.DEBUGGER_FALLBACK);
   });

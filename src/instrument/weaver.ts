@@ -1,7 +1,7 @@
 // The state that the rules share while one file is walked.
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { type EncodedSite, PREFIX } from '../runtime/contract.js';
+import { type CompiledBreakpoint, type EncodedSite, PREFIX } from '../runtime/contract.js';
 import { childIndex } from './forms.js';
 import type { Mark, Marks } from './marks.js';
 import type { Locals, Reasons } from './shapes.js';
@@ -33,6 +33,7 @@ export class Weaver {
   readonly quiet = new Set<t.Node>();
   /** Marks that some probe serves. */
   readonly served = new Set<Mark>();
+  readonly compiledBreakpoints: number[] = [];
   /** Undefined in parameters and class heads, which cannot reach a call's variables. */
   body: Body | undefined;
   top!: Body;
@@ -49,6 +50,7 @@ export class Weaver {
     readonly marks: Marks,
     /** Whether functions can be given back as written, which takes plain JavaScript. */
     readonly tagsSourceText: boolean,
+    private readonly breakpoints: CompiledBreakpoint[],
   ) {
     this.splice = new Splice(source);
   }
@@ -108,10 +110,19 @@ export class Weaver {
   }
 
   /** The marks that a probe on `node` serves. */
-  reasons(node: t.Node, isStop: boolean): Reasons {
+  reasons(node: t.Node, kind: CompiledBreakpoint['kind'], isStop = true): Reasons {
     const breaks = this.marks.breaks.get(node) ?? [];
     const runs = isStop ? this.runs : [];
     for (const mark of [...breaks, ...runs.map(({ mark }) => mark)]) this.served.add(mark);
-    return { breaks, runs: runs.map(({ variable }) => variable) };
+    const breakpoints = this.breakpointsAt(node, kind);
+    return { breaks, breakpoints, runs: runs.map(({ variable }) => variable) };
+  }
+
+  breakpointsAt(node: t.Node, kind: CompiledBreakpoint['kind']): CompiledBreakpoint[] {
+    const here = this.breakpoints.filter(
+      (each) => each.kind === kind && each.start === node.start && each.end === node.end,
+    );
+    this.compiledBreakpoints.push(...here.map(({ id }) => id));
+    return here;
   }
 }

@@ -65,7 +65,7 @@ export class Loader {
       const isMarked =
         Object.hasOwn(this.settings.named, file) || (probes !== 'never' && holdsDirective(source));
       if (isMarked || outcome.fault === 'mark' || (outcome.isInvalid && context.isEntry))
-        throw this.error(file, outcome);
+        throw this.error(file, outcome, context);
       if (!outcome.isInvalid)
         this.warn(file, {
           ...outcome.problem,
@@ -85,8 +85,14 @@ export class Loader {
     context: LoadContext,
   ): CompileOptions {
     const declared = this.project.declaredFormat(file);
-    const { named, all } = this.settings;
-    const options = { filename: file, probes, targets: named[file], traced: all && probes === 'always' };
+    const { named, breakpoints, all } = this.settings;
+    const options = {
+      filename: file,
+      probes,
+      targets: named[file],
+      breakpoints: breakpoints[file],
+      traced: all && probes === 'always',
+    };
     if (context.keepSyntax) return { ...options, keepSyntax: true };
     if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };
     // Without a declared format, a project is taken to be what `tsc` would make of it: CommonJS.
@@ -114,11 +120,11 @@ export class Loader {
     return describeProblem(displayPath(file, this.settings.cwd), problem);
   }
 
-  private error(file: string, { fault, problem, isInvalid }: Failure): LoadError {
+  private error(file: string, { fault, problem, isInvalid }: Failure, { isEntry }: LoadContext): LoadError {
     const cause = isInvalid ? 'syntax error: ' : fault === 'mark' ? '' : 'cannot be instrumented: ';
     return new LoadError(
       this.describe(file, { ...problem, message: cause + problem.message }),
-      isInvalid ? 1 : 2,
+      isInvalid && isEntry ? 1 : 2,
     );
   }
 

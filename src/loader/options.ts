@@ -38,6 +38,7 @@ export function resolveSettings(
     include: [...(config.include ?? []), ...(options.include ?? [])],
     exclude: [...(config.exclude ?? []), ...(options.exclude ?? [])],
     named,
+    breakpoints: {},
     all: options.all ?? false,
   };
   return { settings, config };

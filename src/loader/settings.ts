@@ -1,5 +1,6 @@
 // What the loader is told: which files get probes, and which functions an option marks.
 import type { Targets } from '../instrument/marks.js';
+import type { CompiledBreakpoint } from '../runtime/contract.js';
 
 export type Scope = 'project' | 'marked';
 
@@ -14,6 +15,7 @@ export interface LoaderSettings {
   exclude: string[];
   /** Files named by an option. Each is instrumented wherever it is. */
   named: Record<string, Targets>;
+  breakpoints: Record<string, CompiledBreakpoint[]>;
   /** Trace every expression. */
   all: boolean;
 }

@@ -1,19 +1,17 @@
-// A breakpoint's condition, hit count and log message. V8 calls this as the condition of its own breakpoint.
+// A breakpoint's condition, hit count and log message. A probe calls this, or V8 as its own breakpoint's condition.
 import type { Engine, Request } from './engine.js';
 import { print, printError } from './print.js';
 
 type Thunk = (value: unknown) => unknown;
 
-export interface BreakpointSpec {
-  id: number;
-  /** In code without probes, V8 itself must pause. */
-  native?: boolean;
-  condition?: Thunk;
-  acceptsHit?: (count: number) => boolean;
-  log?: (string | Thunk)[];
-  /** The expression's value, for a breakpoint with a column. */
-  value?: unknown;
-}
+/** `value` is the expression's, for a breakpoint with a column. */
+export type BreakpointTest<Result> = (
+  id: number,
+  condition: Thunk | undefined,
+  acceptsHit: ((count: number) => boolean) | undefined,
+  log: (string | Thunk)[] | undefined,
+  value?: unknown,
+) => Result;
 
 export class BreakpointTests {
   private readonly hits = new Map<number, number>();
@@ -21,8 +19,9 @@ export class BreakpointTests {
   constructor(private readonly engine: Engine) {}
 
   /** The stop that this pass through the breakpoint calls for, if any. */
-  test({ id, condition, acceptsHit, log, value }: BreakpointSpec): Request | undefined {
+  readonly test: BreakpointTest<Request | undefined> = (id, condition, acceptsHit, log, value) => {
     const { engine } = this;
+    if (engine.liveBreakpoints?.has(id) === false) return undefined;
     if (!(log ? engine.muted === 0 : engine.acceptsStops) || !engine.holds(condition, value))
       return undefined;
     const conditionError = engine.takeConditionError();
@@ -34,7 +33,7 @@ export class BreakpointTests {
     if (!log) return { reason: 'breakpoint', breakpoint: id };
     engine.tracer.log(id, Array.from(log, (part) => this.show(part, value)).join(''));
     return undefined;
-  }
+  };
 
   private show(part: string | Thunk, value: unknown): string {
     if (typeof part === 'string') return part;

@@ -48,6 +48,16 @@ export interface EncodedMark {
   at: number;
 }
 
+/** A breakpoint known before its file loads. Compiled in, a false condition costs nanoseconds. */
+export interface CompiledBreakpoint {
+  id: number;
+  kind: 'statement' | 'expression';
+  start: number;
+  end: number;
+  /** The condition, hit test and log parts, as arguments of a call. One line. */
+  tests: string;
+}
+
 /** How a stretch of generated code relates to the source. */
 export const Origin = {
   /** Source text, column for column. */
@@ -71,6 +81,8 @@ export interface FileData {
   marks: EncodedMark[];
   /** Absent if another tool transforms the code further: its source map applies instead. */
   positions?: Positions;
+  /** The ids of the breakpoints that are compiled in. */
+  breakpoints: number[];
 }
 
 /** A comment that closes each function and class, so that `toString` can give the text as written. */

@@ -22,6 +22,7 @@ export interface Situation {
 
 export interface Settings {
   wantedPaths?: string[];
+  breakpoints?: number[];
   entry?: string;
 }
 
@@ -57,7 +58,8 @@ export class Control {
     return JSON.stringify(this.dispatch(args));
   }
 
-  configure({ wantedPaths, entry }: Settings): void {
+  configure({ wantedPaths, breakpoints, entry }: Settings): void {
+    if (breakpoints) this.engine.liveBreakpoints = new Set(breakpoints);
     if (wantedPaths) this.engine.wantedPaths = new Set(wantedPaths);
     if (entry) this.engine.entry = entry;
   }
@@ -175,7 +177,7 @@ export class Control {
   /** The program runs on alone. */
   detach(): void {
     this.resume('continue-all');
-    this.engine.wantedPaths.clear();
+    this.configure({ wantedPaths: [], breakpoints: [] });
     this.engine.host.halt = this.engine.host.notify = undefined;
     this.engine.host.write = () => {};
   }

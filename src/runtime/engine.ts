@@ -38,6 +38,8 @@ export class Engine implements CallObserver {
   request: Request | undefined;
   /** Files whose loading the debugger wants to hear of, to bind its breakpoints; `*` is all. */
   wantedPaths = new Set<string>();
+  /** Of those that are compiled in, only these have not been deleted. */
+  liveBreakpoints: Set<number> | undefined;
   /** Stop before the first statement of this file; `*` is whichever runs first. */
   entry: string | undefined;
   /** The latest value thrown by an instrumented `throw`. */
@@ -104,6 +106,8 @@ export class Engine implements CallObserver {
     }
 
     if (request && !this.host.halt) {
+      if (request.conditionError)
+        this.tracer.conditionFailed(file.table, site.start, call.depth, request.conditionError);
       prints = true;
       request = this.request = undefined;
     }
@@ -210,19 +214,9 @@ export class Engine implements CallObserver {
     return this.holds(condition);
   }
 
-  breaks(
-    key: string,
-    markId: number,
-    condition: ((value: unknown) => unknown) | undefined,
-    value: unknown,
-  ): boolean {
+  breaks(condition: ((value: unknown) => unknown) | undefined, value: unknown): boolean {
     if (!this.acceptsStops || !this.holds(condition, value)) return false;
-    const file = this.fileOf(key)?.table;
-    if (!file) return false;
-    const conditionError = this.takeConditionError();
-    if (conditionError && !this.host.halt)
-      this.tracer.conditionFailed(file, file.marks[markId]!.at, 0, conditionError);
-    this.request = { reason: 'directive', conditionError };
+    this.request = { reason: 'directive', conditionError: this.takeConditionError() };
     return true;
   }
 

@@ -1,6 +1,6 @@
 // Puts the runtime into a realm: the two globals that instrumented code looks for, and the patches that
 // hide the instrumentation from the program.
-import { type BreakpointSpec, BreakpointTests } from './breakpoint.js';
+import { type BreakpointTest, BreakpointTests } from './breakpoint.js';
 import type { Call } from './calls.js';
 import { ARMED, RUNTIME } from './contract.js';
 import { Control } from './control.js';
@@ -79,12 +79,24 @@ export class Runtime {
       throwing(key: string, site: number, value: unknown): void {
         engine.thrown = { key, site, value, at: ++engine.stack.clock };
       },
-      breakpoint(spec: BreakpointSpec): boolean {
-        const request = breakpoints.test(spec);
-        if (request && spec.native) control.nativeRequest = request;
-        else if (request) engine.ask(request);
-        return !!request && !!spec.native;
-      },
+      /** From a probe, which then reports if this is true. */
+      breaksAt: ((id, condition, acceptsHit, log, value) => {
+        const request = breakpoints.test(id, condition, acceptsHit, log, value);
+        if (request) engine.request = request;
+        return !!request;
+      }) satisfies BreakpointTest<boolean>,
+      /** From V8, just before a probe. V8 never pauses; the probe does. */
+      beforeProbe: ((...args) => {
+        const request = breakpoints.test(...args);
+        if (request) engine.ask(request);
+        return false;
+      }) satisfies BreakpointTest<boolean>,
+      /** From V8, in code without probes. */
+      pausesAt: ((...args) => {
+        const request = breakpoints.test(...args);
+        control.nativeRequest ??= request;
+        return !!request;
+      }) satisfies BreakpointTest<boolean>,
     };
   }
 }

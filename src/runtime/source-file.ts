@@ -61,8 +61,8 @@ export class SourceFile {
     }
   }
 
-  get hasPositions(): boolean {
-    return this.data.positions !== undefined;
+  hasCompiledIn(breakpoint: number): boolean {
+    return this.data.breakpoints.includes(breakpoint);
   }
 
   text({ start, end }: Span): string {

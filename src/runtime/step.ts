@@ -27,10 +27,10 @@ export class Step {
   private returnedAt: number | undefined;
 
   constructor(
-    readonly plan: StepPlan,
+    public plan: StepPlan,
     /** Undefined when the step starts from code without probes. */
     public call: Call | undefined,
-    private readonly since: number,
+    private since: number,
     readonly reason: 'step' | 'entry' = 'step',
   ) {}
 
@@ -54,9 +54,14 @@ export class Step {
       if (skip && contains(skip, site) && site.id !== skip.except) return false;
       return byStatement ? site.kind === 'statement' : site.isStop;
     }
-    if (!site.isStop) return false;
-    if (this.isCaller(call)) return true;
-    return !!entersCalls && call.active > this.since && (!this.call || this.call.state === 'running');
+    if (this.isCaller(call)) return site.isStop;
+    if (!entersCalls || call.active <= this.since || (this.call && this.call.state !== 'running'))
+      return false;
+    // From here it is a `next` in the callee, whose first stop may come only after an `await`.
+    this.plan = { followsMarks: true, entersCalls: true };
+    this.call = call;
+    this.since = call.active;
+    return site.isStop;
   }
 
   private isCaller(call: Call): boolean {
