@@ -1,0 +1,125 @@
+// Runs test262's language tests plain, instrumented and idle, and with every expression traced.
+//   npm run test262 -- PATH_OF_A_COPY [PART_OF_A_NAME]
+// Fails if fewer than 99.9% of the tests that pass plain also pass instrumented.
+import fs from 'node:fs';
+import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import vm from 'node:vm';
+import { nodeIntrospection } from '../dist/agent/introspection.js';
+import { compile } from '../dist/instrument/compile.js';
+import { Runtime } from '../dist/runtime/runtime.js';
+
+const [root, part = ''] = process.argv.slice(2);
+if (!root || !fs.existsSync(path.join(root, 'test/language'))) {
+  console.error('usage: npm run test262 -- PATH_OF_A_COPY [PART_OF_A_NAME]');
+  process.exit(2);
+}
+
+const TARGET = 0.999;
+const ASYNC_TURNS = 20;
+const introspection = nodeIntrospection(globalThis);
+const harness = new Map();
+const declined = new Set();
+process.on('unhandledRejection', () => {});
+
+function harnessScript(name) {
+  if (!harness.has(name)) harness.set(name, new vm.Script(fs.readFileSync(path.join(root, 'harness', name), 'utf8')));
+  return harness.get(name);
+}
+
+function metadata(source) {
+  const [, text = ''] = /\/\*---([^]*?)---\*\//.exec(source) ?? [];
+  const list = (key) => new RegExp(`^${key}:\\s*(\\[.*?\\]|(?:\\s*- .*)+)`, 'm').exec(text)?.[1].match(/[\w][\w./-]*/g) ?? [];
+  return { flags: list('flags'), includes: list('includes'), throws: /^negative:[^]*?type: (\w+)/m.exec(text)?.[1] };
+}
+
+/** As the loader does, runs a file that cannot be instrumented as it is. */
+function instrumenter(mode, isValid) {
+  return (source, filename, sourceType) => {
+    if (mode === 'plain') return source;
+    try {
+      return compile(source, { filename, sourceType, traced: mode === 'traced' }).code;
+    } catch {
+      if (isValid) declined.add(filename);
+      return source;
+    }
+  };
+}
+
+function createRealm(runtime) {
+  const context = vm.createContext(vm.constants.DONT_CONTEXTIFY);
+  runtime?.install(context);
+  const $262 = { global: context, evalScript: (code) => vm.runInContext(code, context), createRealm: () => createRealm(runtime).$262 };
+  return Object.defineProperty(context, '$262', { value: $262, configurable: true, writable: true });
+}
+
+async function execute(file, source, isModule, context, instrument) {
+  const modules = new Map();
+  const load = (filename, text) => {
+    if (!modules.has(filename)) {
+      const code = instrument(text ?? fs.readFileSync(filename, 'utf8'), filename, 'module');
+      modules.set(filename, new vm.SourceTextModule(code, { context, identifier: filename, importModuleDynamically }));
+    }
+    return modules.get(filename);
+  };
+  const find = (specifier) => load(path.join(path.dirname(file), specifier));
+  const evaluate = async (module) => {
+    if (module.status === 'unlinked') await module.link(find);
+    await module.evaluate({ timeout: 20_000 });
+    return module;
+  };
+  const importModuleDynamically = (specifier) => evaluate(find(specifier));
+  if (isModule) await evaluate(load(file, source));
+  else vm.runInContext(instrument(source, file, 'script'), context, { filename: file, importModuleDynamically, timeout: 20_000 });
+}
+
+/** Undefined if the test passes; else what went wrong. */
+async function failure(file, source, { flags, includes, throws }, mode) {
+  const runtime = mode === 'plain' ? undefined : new Runtime({ ...introspection, write() {} });
+  const context = createRealm(runtime);
+  const isAsync = flags.includes('async');
+  let outcome;
+  context.print = (text) => (outcome ??= text === 'Test262:AsyncTestComplete' ? {} : { error: text });
+  try {
+    const names = flags.includes('raw') ? [] : ['assert.js', 'sta.js', ...(isAsync ? ['doneprintHandle.js'] : []), ...includes];
+    for (const name of names) harnessScript(name).runInContext(context);
+  } catch (error) {
+    return `harness: ${error.message}`;
+  }
+  execute(file, source, flags.includes('module'), context, instrumenter(mode, !throws)).then(
+    () => isAsync || (outcome ??= {}),
+    (error) => (outcome ??= { error: error ?? 'undefined' }),
+  );
+  for (let turn = 0; turn < ASYNC_TURNS && !outcome; turn++) await nextTurn();
+  if (!outcome) return 'never finished';
+  const { error } = outcome;
+  if (throws) return error?.constructor?.name === throws ? undefined : `expected ${throws}`;
+  return error === undefined ? undefined : String(error.message ?? error).split('\n')[0];
+}
+
+const files = fs
+  .readdirSync(path.join(root, 'test/language'), { recursive: true })
+  .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE') && name.includes(part))
+  .sort();
+const passed = { plain: 0, idle: 0, traced: 0 };
+for (const name of files) {
+  const file = path.resolve(root, 'test/language', name);
+  const text = fs.readFileSync(file, 'utf8');
+  const meta = metadata(text);
+  const has = (...flags) => flags.some((flag) => meta.flags.includes(flag));
+  const prefixes = has('module', 'raw', 'noStrict') ? [''] : has('onlyStrict') ? ['"use strict";\n'] : ['', '"use strict";\n'];
+  for (const prefix of prefixes) {
+    if (await failure(file, prefix + text, meta, 'plain')) continue;
+    passed.plain++;
+    for (const mode of ['idle', 'traced']) {
+      const fault = await failure(file, prefix + text, meta, mode);
+      if (fault) console.log(`FAIL ${mode} ${name}${prefix && ' (strict)'}: ${fault.slice(0, 120)}`);
+      else passed[mode]++;
+    }
+  }
+}
+
+for (const file of declined) console.log(`DECLINED ${path.relative(root, file)}`);
+console.log(`${passed.plain} pass plain on Node ${process.versions.node}; ${declined.size} valid files ran without probes`);
+for (const mode of ['idle', 'traced']) console.log(`${mode}: ${passed[mode]} (${((100 * passed[mode]) / passed.plain).toFixed(3)}%)`);
+process.exit(Math.min(passed.idle, passed.traced) / passed.plain >= TARGET ? 0 : 1);
