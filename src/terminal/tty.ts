@@ -8,7 +8,9 @@ export interface Terminal {
   output: number;
 }
 
+/** Undefined if there is none, or if it cannot move its cursor, which the panel needs. */
 export function openTerminal(): Terminal | undefined {
+  if (process.env.TERM === 'dumb') return undefined;
   const [inputName, outputName] =
     process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
   try {

@@ -1,0 +1,105 @@
+// The locals, the stack and the help: lists whose rows are all at hand.
+import { COMMANDS, usage } from '../debugger/commands.js';
+import type { Frame } from '../debugger/frames.js';
+import type { Child } from '../runtime/values.js';
+import type { Key } from './keyboard.js';
+import { piece, type Row, wrap } from './rows.js';
+import { type Hint, hintRow, type Pane, Selection, type View } from './view.js';
+
+class ListView implements View, Pane {
+  readonly pane = this;
+  readonly selection: Selection;
+
+  constructor(
+    private readonly title: string,
+    private readonly rows: Row[],
+    private readonly hints: Hint[],
+  ) {
+    this.selection = new Selection(rows.length);
+  }
+
+  size(): number {
+    return this.rows.length;
+  }
+
+  footer(width: number): Row {
+    return hintRow(this.hints, width);
+  }
+
+  async render(_width: number, height: number): ReturnType<Pane['render']> {
+    const { start, end, position } = this.selection.page(height);
+    const rows = this.rows.slice(start, end).map((row, i) => [...this.selection.pointer(start + i), ...row]);
+    return { title: this.title + position, rows };
+  }
+
+  async press(key: Key): Promise<boolean> {
+    return this.selection.move(key);
+  }
+}
+
+export class LocalsView extends ListView {
+  constructor(
+    private readonly variables: Child[],
+    private readonly inspect: (variable: Child) => Promise<void>,
+  ) {
+    const rows = variables.map(({ name, value }) => [piece(name, 'name'), piece(` = ${value.text}`)]);
+    super(rows.length > 0 ? 'locals' : 'no local variables', rows, []);
+  }
+
+  override async press(key: Key): Promise<boolean> {
+    const chosen = this.variables[this.selection.index];
+    if (!chosen || (key.name !== 'enter' && key.name !== 'right')) return super.press(key);
+    await this.inspect(chosen);
+    return true;
+  }
+}
+
+export class StackView extends ListView {
+  constructor(
+    frames: Frame[],
+    selected: number,
+    display: (file: string) => string,
+    private readonly select: (index: number) => Promise<void>,
+  ) {
+    const rows = frames.map(({ name, source, range, isAsync }, index) => [
+      piece(`${index} ${isAsync ? 'async ' : ''}`, 'dim'),
+      piece(name, 'name'),
+      piece(`  ${display(source.path)}:${range.line}:${range.column}`),
+    ]);
+    super('stack', rows, [
+      ['↑↓', 'select a frame'],
+      ['enter', 'close'],
+    ]);
+    this.selection.select(selected);
+  }
+
+  override async press(key: Key): Promise<boolean> {
+    if (!this.selection.move(key)) return false;
+    await this.select(this.selection.index);
+    return true;
+  }
+}
+
+const USAGE_WIDTH = 16;
+
+export function helpView(width: number): View {
+  const indent = 3 + USAGE_WIDTH + 1;
+  const room = Math.max(USAGE_WIDTH, width - 2 - indent);
+  const rows = COMMANDS.flatMap((command) => {
+    const head = [
+      piece(`${command.key ?? ':'}  `, 'strong'),
+      piece(usage(command).padEnd(USAGE_WIDTH), 'name'),
+    ];
+    const summary = command.summary.match(new RegExp(`\\S.{0,${room - 1}}(?= |$)`, 'g')) ?? [];
+    const beside = usage(command).length <= USAGE_WIDTH ? summary.shift() : undefined;
+    return [
+      ...wrap(beside ? [...head, piece(` ${beside}`)] : head, width - 2, 2),
+      ...summary.map((line) => [piece(' '.repeat(indent) + line)]),
+    ];
+  });
+  return new ListView('help', rows, [
+    ['space', 'next page'],
+    [':', 'type any command'],
+    ['esc', 'close'],
+  ]);
+}
