@@ -23,14 +23,20 @@ const declined = new Set();
 process.on('unhandledRejection', () => {});
 
 function harnessScript(name) {
-  if (!harness.has(name)) harness.set(name, new vm.Script(fs.readFileSync(path.join(root, 'harness', name), 'utf8')));
+  if (!harness.has(name))
+    harness.set(name, new vm.Script(fs.readFileSync(path.join(root, 'harness', name), 'utf8')));
   return harness.get(name);
 }
 
 function metadata(source) {
   const [, text = ''] = /\/\*---([^]*?)---\*\//.exec(source) ?? [];
-  const list = (key) => new RegExp(`^${key}:\\s*(\\[.*?\\]|(?:\\s*- .*)+)`, 'm').exec(text)?.[1].match(/[\w][\w./-]*/g) ?? [];
-  return { flags: list('flags'), includes: list('includes'), throws: /^negative:[^]*?type: (\w+)/m.exec(text)?.[1] };
+  const list = (key) =>
+    new RegExp(`^${key}:\\s*(\\[.*?\\]|(?:\\s*- .*)+)`, 'm').exec(text)?.[1].match(/[\w][\w./-]*/g) ?? [];
+  return {
+    flags: list('flags'),
+    includes: list('includes'),
+    throws: /^negative:[^]*?type: (\w+)/m.exec(text)?.[1],
+  };
 }
 
 /** As the loader does, runs a file that cannot be instrumented as it is. */
@@ -49,7 +55,11 @@ function instrumenter(mode, isValid) {
 function createRealm(runtime) {
   const context = vm.createContext(vm.constants.DONT_CONTEXTIFY);
   runtime?.install(context);
-  const $262 = { global: context, evalScript: (code) => vm.runInContext(code, context), createRealm: () => createRealm(runtime).$262 };
+  const $262 = {
+    global: context,
+    evalScript: (code) => vm.runInContext(code, context),
+    createRealm: () => createRealm(runtime).$262,
+  };
   return Object.defineProperty(context, '$262', { value: $262, configurable: true, writable: true });
 }
 
@@ -58,7 +68,10 @@ async function execute(file, source, isModule, context, instrument) {
   const load = (filename, text) => {
     if (!modules.has(filename)) {
       const code = instrument(text ?? fs.readFileSync(filename, 'utf8'), filename, 'module');
-      modules.set(filename, new vm.SourceTextModule(code, { context, identifier: filename, importModuleDynamically }));
+      modules.set(
+        filename,
+        new vm.SourceTextModule(code, { context, identifier: filename, importModuleDynamically }),
+      );
     }
     return modules.get(filename);
   };
@@ -70,7 +83,12 @@ async function execute(file, source, isModule, context, instrument) {
   };
   const importModuleDynamically = (specifier) => evaluate(find(specifier));
   if (isModule) await evaluate(load(file, source));
-  else vm.runInContext(instrument(source, file, 'script'), context, { filename: file, importModuleDynamically, timeout: 20_000 });
+  else
+    vm.runInContext(instrument(source, file, 'script'), context, {
+      filename: file,
+      importModuleDynamically,
+      timeout: 20_000,
+    });
 }
 
 /** Undefined if the test passes; else what went wrong. */
@@ -81,7 +99,9 @@ async function failure(file, source, { flags, includes, throws }, mode) {
   let outcome;
   context.print = (text) => (outcome ??= text === 'Test262:AsyncTestComplete' ? {} : { error: text });
   try {
-    const names = flags.includes('raw') ? [] : ['assert.js', 'sta.js', ...(isAsync ? ['doneprintHandle.js'] : []), ...includes];
+    const names = flags.includes('raw')
+      ? []
+      : ['assert.js', 'sta.js', ...(isAsync ? ['doneprintHandle.js'] : []), ...includes];
     for (const name of names) harnessScript(name).runInContext(context);
   } catch (error) {
     return `harness: ${error.message}`;
@@ -107,7 +127,11 @@ for (const name of files) {
   const text = fs.readFileSync(file, 'utf8');
   const meta = metadata(text);
   const has = (...flags) => flags.some((flag) => meta.flags.includes(flag));
-  const prefixes = has('module', 'raw', 'noStrict') ? [''] : has('onlyStrict') ? ['"use strict";\n'] : ['', '"use strict";\n'];
+  const prefixes = has('module', 'raw', 'noStrict')
+    ? ['']
+    : has('onlyStrict')
+      ? ['"use strict";\n']
+      : ['', '"use strict";\n'];
   for (const prefix of prefixes) {
     if (await failure(file, prefix + text, meta, 'plain')) continue;
     passed.plain++;
@@ -120,6 +144,9 @@ for (const name of files) {
 }
 
 for (const file of declined) console.log(`DECLINED ${path.relative(root, file)}`);
-console.log(`${passed.plain} pass plain on Node ${process.versions.node}; ${declined.size} valid files ran without probes`);
-for (const mode of ['idle', 'traced']) console.log(`${mode}: ${passed[mode]} (${((100 * passed[mode]) / passed.plain).toFixed(3)}%)`);
+console.log(
+  `${passed.plain} pass plain on Node ${process.versions.node}; ${declined.size} valid files ran without probes`,
+);
+for (const mode of ['idle', 'traced'])
+  console.log(`${mode}: ${passed[mode]} (${((100 * passed[mode]) / passed.plain).toFixed(3)}%)`);
 process.exit(Math.min(passed.idle, passed.traced) / passed.plain >= TARGET ? 0 : 1);

@@ -11,7 +11,16 @@ const reference = read('docs/reference.md');
 
 test('the reference lists each command as the table in the source does', () => {
   const [table] = /(?<=## Commands\n\n)(\|.*\n)+/.exec(reference);
-  const rows = table.trim().split('\n').slice(2).map((row) => row.split('|').slice(1, -1).map((cell) => cell.trim().replaceAll('`', '')));
+  const rows = table
+    .trim()
+    .split('\n')
+    .slice(2)
+    .map((row) =>
+      row
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim().replaceAll('`', '')),
+    );
   expect(rows).toEqual(COMMANDS.map((command) => [command.key ?? '', usage(command), command.summary]));
 });
 
@@ -21,14 +30,27 @@ test('the reference names each subcommand and option', () => {
 });
 
 test('each link in the docs leads to a file', () => {
-  const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
-  const targets = pages.flatMap((page) => [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => path.join(path.dirname(page), link)));
+  const pages = [
+    'README.md',
+    ...fs
+      .readdirSync(path.join(ROOT, 'docs'))
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `docs/${name}`),
+  ];
+  const targets = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) =>
+      path.join(path.dirname(page), link),
+    ),
+  );
   expect(targets.length).toBeGreaterThan(5);
   expect(targets.filter((target) => !fs.existsSync(path.join(ROOT, target)))).toEqual([]);
 });
 
 test('the check on imports refuses one that goes the wrong way', async () => {
-  const folder = project({ 'runtime/a.ts': "import fs from 'node:fs';", 'terminal/b.ts': "import { Cdp } from '../target/cdp.js';" });
+  const folder = project({
+    'runtime/a.ts': "import fs from 'node:fs';",
+    'terminal/b.ts': "import { Cdp } from '../target/cdp.js';",
+  });
   const { code, stderr } = await node(ROOT, ['scripts/check-imports.mjs', folder]);
   expect(code).toBe(1);
   expect(stderr).toMatch(/runtime may not import node:fs\n.*terminal may not import/);

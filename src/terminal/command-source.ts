@@ -1,6 +1,7 @@
 // Commands from a file or from stdin, one a line.
 import { fstatSync, readSync } from 'node:fs';
 import net from 'node:net';
+import tty from 'node:tty';
 import type { NextLine } from '../debugger/dialogue.js';
 import { Queue } from '../debugger/queue.js';
 import { readText } from '../loader/text.js';
@@ -12,7 +13,7 @@ export function linesOfFile(file: string, cwd: string): NextLine {
 
 type NextByte = () => Promise<number | undefined>;
 
-function bytesOfPipe(): NextByte {
+function bytesOfStream(): NextByte {
   const bytes = new Queue<number>();
   const buffer = Buffer.alloc(1);
   const callback = (): boolean => {
@@ -20,12 +21,8 @@ function bytesOfPipe(): NextByte {
     // Pauses the socket.
     return false;
   };
-  const socket = new net.Socket({
-    fd: 0,
-    readable: true,
-    writable: false,
-    onread: { buffer, callback },
-  } as net.SocketConstructorOpts);
+  const options = { readable: true, writable: false, onread: { buffer, callback } };
+  const socket = tty.isatty(0) ? new tty.ReadStream(0, options) : new net.Socket({ fd: 0, ...options });
   for (const event of ['end', 'error']) socket.on(event, () => bytes.end());
   return () => {
     socket.resume();
@@ -49,7 +46,7 @@ export function linesOfStdin(): NextLine {
   let nextByte: NextByte | undefined;
   return async () => {
     const stat = fstatSync(0);
-    nextByte ??= stat.isFIFO() || stat.isSocket() ? bytesOfPipe() : bytesOfFile();
+    nextByte ??= stat.isFIFO() || stat.isSocket() || tty.isatty(0) ? bytesOfStream() : bytesOfFile();
     const line: number[] = [];
     for (let byte; (byte = await nextByte()) !== 0x0a; line.push(byte)) {
       if (byte === undefined) return line.length > 0 ? Buffer.from(line).toString() : undefined;
