@@ -42,6 +42,15 @@ await build({
   },
 });
 
+await build({
+  bundle: true,
+  entryPoints: ['src/agent/guest.ts'],
+  outdir: 'dist/bundles',
+  format: 'iife',
+  globalName: 'guest',
+  target: 'es2022',
+});
+
 // The cache's keys hold this, so that code from another instrumenter is never used.
 const hash = createHash('sha256').update(require('@babel/core/package.json').version);
 for (const folder of ['dist/instrument', 'dist/runtime']) {

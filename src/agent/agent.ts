@@ -62,6 +62,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
 
   if (!link) return;
   if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
+  if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
   connect(runtime, host, link);
 }
 

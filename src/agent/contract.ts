@@ -24,6 +24,8 @@ export interface AgentSettings {
     folder: string;
     /** The launcher reads the program's output, and orders it among stops and traces. */
     readsOutput: boolean;
+    /** The launcher is not the program's parent, so it must be told the exit status. */
+    needsExitCode: boolean;
     /** A flag that the launcher added to Node's own, and that the program should not see. */
     addedFlag?: string;
   };
@@ -49,7 +51,7 @@ export const CHANNEL = 'cidre';
 /** The sender blocks until the relay opens the gate. */
 export type ChannelMessage =
   | { type: 'thread'; threadId: number; gate: Int32Array }
-  | { type: 'exit'; code: number; gate: Int32Array }
+  | { type: 'exit' | 'exiting'; code: number; gate: Int32Array }
   | { type: 'records'; threadId: number };
 
 export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;

@@ -4,29 +4,8 @@ import process from 'node:process';
 import { types } from 'node:util';
 import { requireLibrary } from '../loader/libraries.js';
 import { RUNTIME } from '../runtime/contract.js';
-import type { Brand, Hidden, Introspection } from '../runtime/host.js';
-
-const { isProxy } = types;
-const BRANDS: [Brand, (value: unknown) => boolean][] = [
-  ['error', types.isNativeError],
-  ['map', types.isMap],
-  ['set', types.isSet],
-  ['promise', types.isPromise],
-  ['date', types.isDate],
-  ['regexp', types.isRegExp],
-  ['buffer', types.isAnyArrayBuffer],
-  ['weak', types.isWeakMap],
-  ['weak', types.isWeakSet],
-  ['boxed', types.isBoxedPrimitive],
-  ['arguments', types.isArgumentsObject],
-];
-
-function brandOf(value: object): Brand | undefined {
-  if (isProxy(value)) return 'proxy';
-  if (typeof value === 'function' || Array.isArray(value)) return undefined;
-  for (const [brand, test] of BRANDS) if (test(value)) return brand;
-  return undefined;
-}
+import type { Hidden, Introspection } from '../runtime/host.js';
+import { brandFinder } from './brands.js';
 
 /** Only the inspector sees into a promise or a proxy without touching what is inside. */
 class Peeker {
@@ -91,7 +70,7 @@ class Peeker {
 export function nodeIntrospection(realm: object): Introspection {
   let peeker: Peeker | undefined;
   return {
-    brandOf,
+    brandOf: brandFinder(types),
     peek(value) {
       if (!process.features.inspector) return undefined;
       try {

@@ -50,11 +50,15 @@ export class Link {
   close(code: number): void {
     if (this.isClosed || !isMainThread) return;
     this.isClosed = true;
-    const gate = newGate();
-    this.send({ type: 'exit', code, gate });
-    Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);
+    this.reportExit(code, 'exit');
     // The disconnection arrives as an interrupt, which a wait lets in.
     Atomics.wait(newGate(), 0, Gate.closed, 1);
+  }
+
+  reportExit(code: number, type: 'exit' | 'exiting' = 'exiting'): void {
+    const gate = newGate();
+    this.send({ type, code, gate });
+    Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);
   }
 
   private send(message: ChannelMessage): void {

@@ -74,7 +74,7 @@ function onThreadMessage(message: ChannelMessage): void {
     gates.set(message.threadId, message.gate);
     emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
   } else {
-    disconnect();
+    if (message.type === 'exit') disconnect();
     emit('Cidre.exit', { code: message.code }, () => open(message.gate, Gate.alone));
   }
 }

@@ -12,6 +12,8 @@ const USAGE_ERROR = 2;
 const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
   debug: async (line) => (await import('./run.js')).debug(line),
   trace: async (line) => (await import('./run.js')).trace(line),
+  attach: async (line) => (await import('./run.js')).attach(line),
+  dap: async (line) => (await import('./dap.js')).dap(line),
   list: async (line) => (await import('./list.js')).list(line),
   expand: async (line) => (await import('./expand.js')).expand(line),
 };

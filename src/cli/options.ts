@@ -12,6 +12,8 @@ export const SUBCOMMANDS = {
     usage: 'trace [options] FILE [ARG…]',
     summary: 'Never pause: print each marked expression and its value',
   },
+  attach: { usage: 'attach [HOST:]PORT', summary: 'Debug a running Node (--inspect) or a Chromium page' },
+  dap: { usage: 'dap [--port N]', summary: 'Debug Adapter Protocol on stdio, or on a loopback port' },
   list: { usage: 'list [PATH…]', summary: 'List the marked forms' },
   expand: { usage: 'expand FILE[:LINE]', summary: 'Show the instrumented code' },
 } as const;
@@ -41,7 +43,7 @@ export const OPTIONS = {
     type: 'string',
     multiple: true,
     value: "'FILE:LINE[:COL] [when COND]'",
-    for: RUNNING,
+    for: [...RUNNING, 'attach'],
     summary: 'Set a breakpoint',
   },
   entry: { type: 'boolean', for: ['debug'], summary: 'Stop before the first statement' },
@@ -75,10 +77,27 @@ export const OPTIONS = {
   commands: {
     type: 'string',
     value: 'FILE|-',
-    for: ['debug'],
+    for: ['debug', 'attach'],
     summary: 'Read commands from there, one a line',
   },
-  json: { type: 'boolean', for: [...RUNNING, 'list'], summary: 'Machine mode: one JSON event a line' },
+  json: {
+    type: 'boolean',
+    for: [...RUNNING, 'attach', 'list'],
+    summary: 'Machine mode: one JSON event a line',
+  },
+  'local-root': {
+    type: 'string',
+    value: 'FOLDER',
+    for: ['attach'],
+    summary: "Where the program's or the page's files are on this machine",
+  },
+  'remote-root': {
+    type: 'string',
+    value: 'FOLDER',
+    for: ['attach'],
+    summary: 'Where they are for the program, as in a container',
+  },
+  port: { type: 'string', value: 'N', for: ['dap'], summary: 'Listen on this loopback port; 0 picks one' },
   help: { type: 'boolean', short: 'h', for: EVERY, summary: 'Show this help' },
   version: { type: 'boolean', short: 'v', for: EVERY, summary: 'Show the version' },
 } as const satisfies Record<string, Option>;
@@ -141,4 +160,10 @@ export function parseCommandLine(argv: string[]): CommandLine {
   if (scope && scope !== 'project' && scope !== 'marked')
     throw new UsageError(`--scope must be project or marked, not "${scope}"`);
   return line;
+}
+
+export function portNumber(text: string, lowest: number): number {
+  if (!/^\d+$/.test(text) || Number(text) < lowest || Number(text) > 65_535)
+    throw new UsageError(`"${text}" is not a port`);
+  return Number(text);
 }

@@ -1,10 +1,13 @@
-// `cidre debug` and `cidre trace`.
+// `cidre debug`, `cidre attach` and `cidre trace`.
 import { closeSync, existsSync, openSync } from 'node:fs';
 import path from 'node:path';
 import { isatty } from 'node:tty';
+import { prepareAttach } from '../debugger/attach.js';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
+import { parseBreakpoint } from '../debugger/places.js';
 import type { Session } from '../debugger/session.js';
 import { isSourceFile } from '../instrument/dialect.js';
+import { realPath } from '../loader/paths.js';
 import { report } from '../loader/report.js';
 import type { Scope } from '../loader/settings.js';
 import { fileError } from '../loader/text.js';
@@ -12,7 +15,7 @@ import { linesOfFile, linesOfStdin } from '../terminal/command-source.js';
 import { driveByMachine } from '../terminal/machine.js';
 import { drivePlainly } from '../terminal/plain.js';
 import { openTerminal } from '../terminal/tty.js';
-import { type CommandLine, UsageError, type Values } from './options.js';
+import { type CommandLine, portNumber, UsageError, type Values } from './options.js';
 
 function launchRequest({
   subcommand,
@@ -41,14 +44,14 @@ function forward(session: Session, signals: NodeJS.Signals[]): void {
   for (const signal of signals) {
     process.on(signal, () => {
       // A paused program could not run its handler, and so would never end.
-      if (session.stops.length > 0) void session.quit();
+      if (session.stops.length > 0 || !session.isLaunched) void session.quit();
       else session.signal(signal);
     });
   }
 }
 
 /** Connects the front end that the options and the surroundings call for, and runs the session to its end. */
-export async function drive(session: Session, { json, commands }: Values): Promise<number> {
+async function drive(session: Session, { json, commands }: Values): Promise<number> {
   const fromFile =
     commands && commands !== '-' ? linesOfFile(path.resolve(commands), session.cwd) : undefined;
   const terminal = json || commands ? undefined : openTerminal();
@@ -73,6 +76,19 @@ export async function debug(line: CommandLine): Promise<number> {
     );
   }
   return code;
+}
+
+export async function attach({ operands, options }: CommandLine): Promise<number> {
+  if (operands.length !== 1) throw new UsageError('attach needs one [HOST:]PORT');
+  const [, address, port = ''] = /^(?:\[?(.+?)\]?:)?([^:]*)$/.exec(operands[0]!) ?? [];
+  const cwd = realPath('.');
+  const localRoot = realPath(options['local-root'] ?? '.');
+  const roots = { localRoot, remoteRoot: options['remote-root'], webRoot: localRoot };
+  const session = prepareAttach({ cwd, address, port: portNumber(port, 1), roots });
+  for (const text of options.break ?? []) await session.breakpoints.add(parseBreakpoint(text, cwd));
+  if (!options.json)
+    session.once('threadStarted', ({ name }) => report(`attached to ${name}; quit leaves it running`));
+  return drive(session, options);
 }
 
 function createOutput(file: string): void {

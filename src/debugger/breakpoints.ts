@@ -1,6 +1,6 @@
 // The user's breakpoints, whichever threads they are bound in.
 import { EventEmitter } from 'node:events';
-import type { Analysis } from '../loader/analysis.js';
+import { Analysis, TooLargeError } from '../loader/analysis.js';
 import { displayPath } from '../loader/paths.js';
 import type { Range } from '../runtime/lines.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
@@ -96,11 +96,11 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
   private readonly byId = new Map<number, Breakpoint>();
   private lastId = 0;
 
-  constructor(
-    private readonly analysis: Analysis,
-    private readonly cwd: string,
-  ) {
+  readonly analysis: Analysis;
+
+  constructor(private readonly cwd: string) {
     super();
+    this.analysis = new Analysis(cwd);
   }
 
   get all(): Breakpoint[] {
@@ -117,26 +117,46 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const where = path
       ? [displayPath(path, this.cwd), line, column].filter((part) => part !== undefined).join(':')
       : request.functionName;
-    let place: Breakpoint['place'];
-    let site: Site | undefined;
-    if (path) {
-      const table = this.analysis.sitesOf(path);
-      site = placeIn(table, request);
-      const lastLine = table.lines.position(table.source.trimEnd().length).line;
-      if (line! > lastLine)
-        throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
-      if (!site)
-        throw new Error(
-          `${where}: there is no ${column === undefined ? 'statement on or after this line' : 'expression here'} to stop at`,
-        );
-      place = { path, ...table.range(site) };
-    }
+    const { place, site } = path ? this.locate(path, request, where!) : {};
     const tests = await testsOf(request).catch((error: Error) => {
       throw new Error(`${where}: ${error.message}`);
     });
     const breakpoint = { ...request, id: ++this.lastId, place, site, tests };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
+  }
+
+  private locate(
+    path: string,
+    request: BreakpointRequest,
+    where: string,
+  ): Pick<Breakpoint, 'place' | 'site'> {
+    const { line = 1, column } = request;
+    let table: SourceFile;
+    try {
+      table = this.analysis.sitesOf(path);
+    } catch (error) {
+      if (!(error instanceof TooLargeError)) throw error;
+      // V8 will find the place.
+      return { place: { path, line, column: column ?? 1, endLine: line, endColumn: column ?? 1 } };
+    }
+    const lastLine = table.lines.position(table.source.trimEnd().length).line;
+    if (line > lastLine)
+      throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
+    const site = placeIn(table, request);
+    if (site) return { place: { path, ...table.range(site) }, site };
+    throw new Error(
+      `${where}: there is no ${column === undefined ? 'statement on or after this line' : 'expression here'} to stop at`,
+    );
+  }
+
+  /** False if the file has been edited since the breakpoint was placed. */
+  isUpToDate({ path, site }: Breakpoint): boolean {
+    try {
+      return !site || this.analysis.sitesOf(path!).sites[site.id] === site;
+    } catch {
+      return false;
+    }
   }
 
   delete(id: number): boolean {

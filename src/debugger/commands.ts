@@ -194,7 +194,7 @@ export const COMMANDS: readonly Command[] = [
   {
     key: 'q',
     word: 'quit',
-    summary: 'End the program at once; not even finally runs',
+    summary: 'End the program at once; an attached one is left running',
     needsStop: false,
     async run(_stop, _argument, session) {
       await session.quit();

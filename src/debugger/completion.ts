@@ -1,7 +1,8 @@
-// Completes a name or a member at a stop.
+// Completes a name or a member.
 import type { Frame } from './frames.js';
+import type { Inspection } from './inspection.js';
 import { Live } from './remote.js';
-import type { Stop } from './stop.js';
+import { Stop } from './stop.js';
 
 export interface Completions {
   /** Where in the text the word that the candidates replace starts. */
@@ -13,7 +14,7 @@ const NAME = '[\\p{ID_Start}$_][\\p{ID_Continue}$]*';
 const AT_END = new RegExp(`(?:(${NAME}(?:\\??\\.${NAME}|\\[[^\\][]*\\])*)\\??\\.)?(${NAME})?$`, 'u');
 const IS_NAME = new RegExp(`^${NAME}$`, 'u');
 
-async function membersOf(stop: Stop, frame: Frame, code: string): Promise<string[]> {
+async function membersOf(stop: Inspection, frame: Frame, code: string): Promise<string[]> {
   const object = await stop.evaluation
     .evaluate(code, frame, { pure: true, timeoutMs: 250 })
     .catch(() => undefined);
@@ -21,7 +22,7 @@ async function membersOf(stop: Stop, frame: Frame, code: string): Promise<string
 }
 
 /** `text` is what stands before the cursor. Nothing that has a side effect is run. */
-export async function complete(stop: Stop, text: string, inFrame?: Frame): Promise<Completions> {
+export async function complete(stop: Inspection, text: string, inFrame?: Frame): Promise<Completions> {
   const frame = inFrame ?? (await stop.frame());
   const { 1: object, 2: prefix = '', index } = AT_END.exec(text)!;
   const start = text.length - prefix.length;
@@ -31,10 +32,16 @@ export async function complete(stop: Stop, text: string, inFrame?: Frame): Promi
   let names: string[];
   if (object) names = await membersOf(stop, frame, object);
   else {
-    const variables = (await stop.scopes(frame)).flatMap((scope) => scope.variables.map(({ name }) => name));
+    const variables = (await stop.evaluation.scopes(frame)).flatMap((scope) =>
+      scope.variables.map(({ name }) => name),
+    );
     names = [
       ...variables,
-      ...(prefix ? await membersOf(stop, frame, 'globalThis') : stop.value ? ['$value'] : []),
+      ...(prefix
+        ? await membersOf(stop, frame, 'globalThis')
+        : stop instanceof Stop && stop.value
+          ? ['$value']
+          : []),
     ];
   }
   const matching = [...new Set(names)].filter(

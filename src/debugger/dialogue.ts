@@ -117,7 +117,8 @@ export class Dialogue {
       if (conditionError) await this.emit({ event: 'error', message: stop.note! });
       while (stop.isCurrent && !this.session.hasEnded) {
         const line = await this.nextLine();
-        if (line?.trim() !== '') await this.run(line ?? 'continue-all', stop);
+        if (line === undefined && !this.session.isLaunched) await this.session.detach();
+        else if (line?.trim() !== '') await this.run(line ?? 'continue-all', stop);
       }
     }
     this.isConversing = false;

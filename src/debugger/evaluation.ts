@@ -95,8 +95,9 @@ export class Evaluation {
     if (frame.isAsync)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
     const code = await toStatements(text, frame.source.path);
-    const assigned =
-      callFrame?.callFrameId && mayAssign(code) && !options.pure ? await this.localsIn(code, frame) : [];
+    // V8 lets code outside a class use its private names, but not from within a block.
+    const canCheck = callFrame?.callFrameId && !options.pure && !code.includes('.#');
+    const assigned = canCheck && mayAssign(code) ? await this.localsIn(code, frame) : [];
     const names = assigned.join(', ');
     const checked = names
       ? `try { ${code}\n} finally { try { ${RUNTIME}.control.expect(${names}) } catch {} }`
@@ -154,6 +155,7 @@ export class Evaluation {
       expression,
       objectGroup: UNTIL_RESUME,
       silent: true,
+      disableBreaks: true,
       ...limits,
     });
   }

@@ -82,3 +82,7 @@ export function recordedCallers(trace: Protocol.Runtime.StackTrace | undefined):
   }));
   return [...own, ...recordedCallers(trace.parent)];
 }
+
+export function canRestart({ callFrame, name }: Frame): boolean {
+  return !!callFrame?.callFrameId && !!callFrame.canBeRestarted && name !== '(top level)';
+}

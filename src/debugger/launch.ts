@@ -2,15 +2,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { isSourceFile } from '../instrument/dialect.js';
 import { Loader } from '../loader/loader.js';
 import { resolveSettings, type SelectionOptions } from '../loader/options.js';
 import { realPath } from '../loader/paths.js';
 import { Selection } from '../loader/selection.js';
 import type { LoaderSettings } from '../loader/settings.js';
-import { readSource } from '../loader/text.js';
+import { readSource, requireSourceFile } from '../loader/text.js';
 import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
-import type { Breakpoint } from './breakpoints.js';
+import type { Breakpoint, Breakpoints } from './breakpoints.js';
 import { parseBreakpoint } from './places.js';
 import { Session } from './session.js';
 
@@ -19,6 +18,8 @@ export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loade
   /** Each is `FILE:LINE[:COL] [when COND]`. */
   break?: string[];
   entry?: boolean;
+  /** An editor's breakpoints, in place of the configuration's. More may come before the start. */
+  breakpoints?: Breakpoints;
 }
 
 /** As Node finds it, so `app` may mean app.js or app/index.js. */
@@ -37,9 +38,7 @@ function checkFiles(settings: LoaderSettings, program: string | undefined): void
   const loader = new Loader(settings, () => {});
   for (const file of new Set([...(program ? [program] : []), ...Object.keys(settings.named)])) {
     const source = readSource(file, settings.cwd);
-    if (file !== program && !isSourceFile(file) && path.extname(file)) {
-      throw new Error(`${path.relative(settings.cwd, file)}: not a JavaScript or TypeScript file`);
-    }
+    if (file !== program) requireSourceFile(file, settings.cwd);
     loader.load(file, source, {
       via: loader.project.declaredFormat(file) === 'module' ? 'import' : 'require',
       isEntry: true,
@@ -72,12 +71,16 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   const { settings, config } = resolveSettings(request, request.cwd, request.trace ? 'marked' : 'project');
   const program = request.program === undefined ? undefined : findProgram(request.program, settings.cwd);
   if (request.entry && program) settings.named[program] ??= [];
+  // An editor shows an error only if it answers the launch request, which comes before the start.
+  if (request.breakpoints && !request.withoutAgent) checkFiles(settings, program);
 
   const session = new Session({
     cwd: settings.cwd,
+    breakpoints: request.breakpoints,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
-      for (const breakpoint of breakpoints.all) announce(breakpoint, settings, !!request.trace);
+      for (const breakpoint of breakpoints.all)
+        if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
       if (!request.withoutAgent) checkFiles(settings, program);
       const selection = new Selection(settings);
       // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.
@@ -90,7 +93,9 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     },
   });
   const breakpoints = [
-    ...(request.trace ? [] : (config.break ?? [])).map((text) => parseBreakpoint(text, settings.root)),
+    ...(request.trace || request.breakpoints ? [] : (config.break ?? [])).map((text) =>
+      parseBreakpoint(text, settings.root),
+    ),
     ...(request.break ?? []).map((text) => parseBreakpoint(text, settings.cwd)),
   ];
   for (const breakpoint of breakpoints) await session.breakpoints.add(breakpoint);

@@ -8,8 +8,9 @@ import { statementAround } from './placement.js';
 export type Move =
   | { kind: 'continue' | 'continue-all' | 'trace' }
   | { kind: 'next' | 'next-statement' | 'finish' }
-  /** `call` picks among the calls that are still to come in the statement. */
-  | { kind: 'in'; call?: Site }
+  /** `call` picks among the calls that are still to come in the statement; `after` is the one before it. */
+  | { kind: 'in'; call?: Site; after?: Site }
+  | { kind: 'restart'; callFrameId: string }
   | { kind: 'out'; force?: boolean }
   | { kind: 'here'; target: NonNullable<StepPlan['target']>; position: Position; force?: boolean };
 
@@ -34,6 +35,9 @@ export function planFor(move: Move, at: { table: SourceFile; site: Site } | unde
       return move.kind;
     case 'here':
       return { target: move.target, force: move.force };
+    case 'restart':
+      // V8 pauses at the function's start, and the step is planned there.
+      return 'continue';
     case 'next':
       return { followsMarks: true };
     case 'next-statement':
@@ -48,7 +52,7 @@ export function planFor(move: Move, at: { table: SourceFile; site: Site } | unde
     case 'in': {
       const { call } = move;
       const skip = call && { start: statementAround(call).start, end: call.end, except: call.id };
-      return { followsMarks: true, entersCalls: true, skip };
+      return { followsMarks: true, entersCalls: true, entersAfter: move.after?.end, skip };
     }
   }
 }

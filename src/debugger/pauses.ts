@@ -30,6 +30,9 @@ export function isThrow({ reason }: Paused): boolean {
 
 export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
   if (isThrow(paused)) return explainThrow(thread, paused);
+  // A script with a source map is about to run, and may hold a breakpoint.
+  if (paused.reason === 'instrumentation') return thread.binder.sync().then(() => 'resume');
+  if (thread.stepping.isRestarting) await thread.remote.call('abandonHalt');
   const isHalt = thread.scripts.get(paused.callFrames[0]!.location.scriptId).url === HALT_URL;
   if (halt.kind === 'native' || !isHalt)
     return explainNative(thread, paused, halt.kind === 'native' ? halt.request : undefined);
@@ -43,6 +46,9 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       return 'resume';
     case 'loaded':
       await thread.binder.sync();
+      return 'resume';
+    case 'hello':
+      await thread.introduce();
       return 'resume';
     case 'flush':
       return 'resume';
@@ -90,6 +96,7 @@ async function explainNative(
   const isStepping = !!stepping.native || stepping.isTemporary(hitBreakpoints);
   // Node's own reason, under --inspect-brk.
   const isAtStart = (paused.reason as string) === 'Break on start';
+  if (isAtStart) await thread.binder.sync();
   if (script.isInternal) {
     if (!isStepping && !thread.isPausing && !isAtStart) return 'resume';
     await stepping.hideNode(true);
@@ -102,7 +109,7 @@ async function explainNative(
   const { breakpoint, conditionError } = request ?? {};
   const details = { ...stack, breakpoint, conditionError, recordedCallers: paused.asyncStackTrace };
   if (isAtStart)
-    return thread.context.entry || request
+    return thread.context.keepsStartPause() || request
       ? { ...details, reason: request ? 'breakpoint' : 'entry' }
       : 'resume';
   if (thread.isPausing) return { ...details, reason: 'pause' };

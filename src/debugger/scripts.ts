@@ -47,6 +47,10 @@ export class Script {
     this.path = url ? scripts.paths.toPath(url) : `<eval ${id}>`;
   }
 
+  get source(): Source {
+    return { path: this.path, text: () => this.generatedCode() };
+  }
+
   /** Node's own code, or cidre's. */
   get isInternal(): boolean {
     return this.url.startsWith('node:') || this.isOwn;

@@ -1,6 +1,6 @@
 // One debugged program: its threads, its breakpoints, and the events that front ends show.
 import { EventEmitter } from 'node:events';
-import { Analysis } from '../loader/analysis.js';
+import type { Analysis } from '../loader/analysis.js';
 import { displayPath } from '../loader/paths.js';
 import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
 import { unlessClosed } from '../target/cdp.js';
@@ -20,6 +20,10 @@ export interface SessionOptions {
   /** A file whose first statement is a stop; `*` is whichever runs first. */
   entry?: string;
   roots?: Roots;
+  /** For a program started with `--inspect-brk`. By default it stays stopped if there are no breakpoints. */
+  keepsStartPause?: boolean;
+  /** An editor's, which outlive a restart. */
+  breakpoints?: Breakpoints;
 }
 
 export interface Connection {
@@ -55,18 +59,21 @@ export class Session extends EventEmitter<SessionEvents> {
   stopCount = 0;
   recordCount = 0;
   hasEnded = false;
+  /** A front end with a slow reader sets this; the program then waits instead of piling up its traces. */
+  waitForReader: (() => Promise<void>) | undefined;
   private connection: Connection | undefined;
   private filters: ExceptionFilters = { uncaught: {} };
   private lastThreadId = 0;
   private stopsNoMore = false;
+  private latestSetUp: Promise<void> | undefined;
   private hasQuit = false;
   private pausesFirstThread = false;
 
   constructor(private readonly options: SessionOptions) {
     super();
     this.cwd = options.cwd;
-    this.analysis = new Analysis(this.cwd);
-    this.breakpoints = new Breakpoints(this.analysis, this.cwd);
+    this.breakpoints = options.breakpoints ?? new Breakpoints(this.cwd);
+    this.analysis = this.breakpoints.analysis;
     this.ended = new Promise((resolve) => this.once('exited', resolve));
   }
 
@@ -91,15 +98,21 @@ export class Session extends EventEmitter<SessionEvents> {
       paths: new PathMapping(this.options.roots),
       isLaunched,
       entry: this.options.entry,
+      keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
       getsProbes,
       stopsNoMore: () => this.stopsNoMore,
-      drainOutput: () => target.drainOutput(),
+      drainOutput: async () => {
+        await this.waitForReader?.();
+        await target.drainOutput();
+      },
     };
     this.once('stopped', () => (context.entry = undefined));
     target.on('thread', (link) => this.addThread(link, context));
     target.on('output', (stream, text) => this.emit('output', stream, text));
     target.on('exit', (code) => this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
+    // An attached program is running already, so its breakpoints must hold by the time this returns.
+    if (!isLaunched) await this.latestSetUp;
   }
 
   private end(code: number): void {
@@ -126,6 +139,7 @@ export class Session extends EventEmitter<SessionEvents> {
       this.recordCount += records.length;
       this.emit('records', records);
     });
+    thread.on('output', (stream, text) => this.emit('output', stream, text));
     thread.on('script', (script) => this.emit('script', script));
     thread.on('problem', (error) => this.emit('problem', error.message));
     link.cdp.on('closed', () => {
@@ -135,7 +149,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.emit('threadStarted', thread);
     const pausesAtOnce = this.pausesFirstThread;
     this.pausesFirstThread = false;
-    thread
+    this.latestSetUp = thread
       .start(this.filters, pausesAtOnce)
       .catch(unlessClosed)
       .catch((error: Error) => {
@@ -175,8 +189,14 @@ export class Session extends EventEmitter<SessionEvents> {
     this.connection?.target.signal(name);
   }
 
+  /** Ends a program that cidre started, and leaves running one that it attached to. */
+  quit(): Promise<void> {
+    this.hasQuit = true;
+    return this.connection?.target.isOwned === false ? this.detach() : this.kill();
+  }
+
   /** Ends the program at once. */
-  async quit(): Promise<void> {
+  async kill(): Promise<void> {
     this.hasQuit = true;
     if (this.connection) this.connection.target.kill();
     else this.end(QUIT_CODE);
@@ -187,6 +207,6 @@ export class Session extends EventEmitter<SessionEvents> {
   async detach(): Promise<void> {
     await this.inEachThread((thread) => thread.remote.call('detach').catch(() => {}));
     await this.connection?.target.detach();
-    this.end(0);
+    this.end(this.hasQuit ? QUIT_CODE : 0);
   }
 }

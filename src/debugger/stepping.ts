@@ -31,6 +31,7 @@ export class Stepping {
   native: { step: NativeStep; depth: number; wasInterrupted?: boolean } | undefined;
   /** The move in progress ignores `debugger` statements. */
   isForced = false;
+  isRestarting = false;
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
@@ -57,7 +58,7 @@ export class Stepping {
   async end(): Promise<void> {
     const breakpointId = this.temporaryBreakpoint;
     this.native = this.temporaryBreakpoint = undefined;
-    this.isForced = false;
+    this.isForced = this.isRestarting = false;
     await this.hideScripts([]);
     if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
   }
@@ -65,6 +66,7 @@ export class Stepping {
   /** Does all that can fail, and gives the function that lets the thread go. */
   async prepare(stop: Stop, move: Move, depth: number): Promise<() => Promise<void>> {
     const { top, details } = stop;
+    if (move.kind === 'restart') return () => this.restart(move as Move & { kind: 'restart' });
     if (move.kind === 'trace' && !top.probed) throw new Error('trace needs instrumented code; see --include');
     if (move.kind === 'in' && top.probed && !details.exception) move = await this.aimIn(stop, move.call);
     if (move.kind === 'here') await this.aimHere(move.target.path, move.position);
@@ -83,6 +85,13 @@ export class Stepping {
       };
       await this.go(plan, details.byProbe ? undefined : top, call, step);
     };
+  }
+
+  private async restart({ callFrameId }: { callFrameId: string }): Promise<void> {
+    this.native = { step: 'Debugger.stepInto', depth: Infinity };
+    this.isRestarting = true;
+    await this.thread.remote.call('resume', 'continue');
+    await this.thread.cdp.send('Debugger.restartFrame', { callFrameId, mode: 'StepInto' });
   }
 
   private async go(
@@ -133,7 +142,9 @@ export class Stepping {
     const entersCalls = this.native?.step === 'Debugger.stepInto';
     this.native = undefined;
     await this.hideScripts([]);
-    await this.go({ entersCalls }, frame, await evaluation.callOf(frame));
+    const byStatement = this.isRestarting;
+    this.isRestarting = false;
+    await this.go({ entersCalls, byStatement }, frame, await evaluation.callOf(frame));
   }
 
   /** The stepped call has returned to code without probes. */
@@ -150,7 +161,8 @@ export class Stepping {
   /** Picks the first call to come that is not a built-in's. */
   private async aimIn(stop: Stop, chosen: Site | undefined): Promise<Move> {
     const { table, site } = stop.top.probed!;
-    for (const call of chosen ? [chosen] : upcomingCalls(table, site)) {
+    const calls = upcomingCalls(table, site);
+    for (const call of chosen ? [chosen] : calls) {
       const callee = await this.calleeOf(stop, call);
       if (callee.kind === 'builtin' && !chosen) continue;
       if (callee.kind === 'plain') {
@@ -159,7 +171,7 @@ export class Stepping {
         });
         this.temporaryBreakpoint = set.breakpointId;
       }
-      return { kind: 'in', call };
+      return { kind: 'in', call, after: chosen && calls[calls.indexOf(chosen) - 1] };
     }
     return { kind: 'in' };
   }

@@ -1,9 +1,12 @@
 // One stop of one thread: where it is, and all that can be asked while it lasts.
+import type { Range } from '../runtime/lines.js';
+import type { Site } from '../runtime/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values.js';
 import type { Protocol } from '../target/cdp.js';
-import { type EvaluateOptions, Evaluation, type Scope } from './evaluation.js';
+import type { Scope } from './evaluation.js';
 import { asyncFrames, type Frame, recordedCallers } from './frames.js';
-import type { Move } from './moves.js';
+import { Inspection } from './inspection.js';
+import { type Move, upcomingCalls } from './moves.js';
 import { Live } from './remote.js';
 import type { Thread } from './thread.js';
 
@@ -28,31 +31,30 @@ export interface StopDetails {
   recordedCallers?: Protocol.Runtime.StackTrace;
 }
 
-export class Stop {
+export class Stop extends Inspection {
   readonly reason: StopReason;
   readonly top: Frame;
   /** Present at an expression stop. `inject` changes it. */
   value: ValueInfo | undefined;
   /** The frame that `eval`, `locals` and `inspect` use; 0 is the top one. */
   selected = 0;
-  readonly evaluation: Evaluation;
   private readonly found: Frame[];
   private finding: Promise<unknown> = Promise.resolve();
   private hasAllFrames = false;
 
   constructor(
-    readonly thread: Thread,
+    thread: Thread,
     readonly details: StopDetails,
   ) {
+    super(thread);
     this.reason = details.reason;
     this.top = details.top;
     this.value = details.value;
     this.found = [details.top];
-    this.evaluation = new Evaluation(thread.cdp, thread.remote);
   }
 
   /** False once the thread has run on or ended. */
-  get isCurrent(): boolean {
+  override get isCurrent(): boolean {
     return this.thread.stop === this;
   }
 
@@ -105,10 +107,15 @@ export class Stop {
     return this.found.slice(0, count);
   }
 
-  async frame(index = this.selected): Promise<Frame> {
+  override async frame(index = this.selected): Promise<Frame> {
     const frames = await this.frames(index + 1);
     if (!frames[index]) throw new Error(`there is no frame ${index}; the stack has ${frames.length}`);
     return frames[index];
+  }
+
+  /** `frame` is one that `frames` has given. */
+  select(frame: Frame): void {
+    this.selected = this.found.indexOf(frame);
   }
 
   async scopes(frame?: Frame): Promise<Scope[]> {
@@ -120,16 +127,6 @@ export class Stop {
     return local?.variables ?? [];
   }
 
-  /** `length` bounds the printed value. */
-  async evaluate(
-    code: string,
-    frame?: Frame,
-    options?: EvaluateOptions & { length?: number },
-  ): Promise<ValueInfo> {
-    const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()), options);
-    return this.thread.remote.call('describe', new Live(result), options?.length);
-  }
-
   /** Makes the result the value of the current expression, without moving on. */
   async inject(code: string): Promise<ValueInfo> {
     if (!this.value) throw new Error('there is no value to replace here; step to an expression first');
@@ -137,19 +134,22 @@ export class Stop {
     return (this.value = await this.thread.remote.call('inject', new Live(result)));
   }
 
-  /** A page of a value's elements or entries, of which it has `value.items`. */
-  items({ ref }: ValueInfo, start: number, count: number): Promise<Child[]> {
-    return ref === undefined ? Promise.resolve([]) : this.thread.remote.call('items', ref, start, count);
+  /** The `stack` of the error that this stop is about. */
+  async errorStack(): Promise<string | undefined> {
+    const ref = this.details.exception?.value.ref;
+    const error = ref === undefined ? undefined : await this.thread.remote.fetch('held', ref);
+    return error?.subtype === 'error' ? error.description : undefined;
   }
 
-  /** A value's other parts. For a getter, this runs it. */
-  properties(value: ValueInfo): Promise<Child[]> {
-    return this.evaluation.properties(value);
-  }
-
-  async assign({ ref }: ValueInfo, name: string, code: string, frame?: Frame): Promise<ValueInfo> {
-    const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()));
-    return this.thread.remote.call('assign', ref!, name, new Live(result));
+  /** The calls of this statement that are still to be made, for a choice of where `in` goes. */
+  upcomingCalls(): { site: Site; text: string; range: Range }[] {
+    if (!this.top.probed) return [];
+    const { table, site } = this.top.probed;
+    return upcomingCalls(table, site).map((call) => ({
+      site: call,
+      text: table.text(call),
+      range: table.range(call),
+    }));
   }
 
   /** Resolves once the thread runs. Throws, and stays stopped, if the move cannot be made from here. */

@@ -5,7 +5,9 @@ import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cd
 import type { ThreadLink } from '../target/target.js';
 import { Binder } from './binder.js';
 import type { Breakpoints } from './breakpoints.js';
+import { consoleOutput } from './console-output.js';
 import { type ExceptionFilters, Exceptions } from './exceptions.js';
+import { Inspection } from './inspection.js';
 import type { Move } from './moves.js';
 import type { PathMapping } from './path-mapping.js';
 import { depthOfUserCode, explain, isThrow } from './pauses.js';
@@ -22,6 +24,8 @@ export interface ThreadContext {
   isLaunched: boolean;
   /** A file whose first statement is a stop; `*` is whichever runs first. */
   entry: string | undefined;
+  /** Whether a program started with `--inspect-brk` stays stopped at its start. */
+  keepsStartPause(): boolean;
   getsProbes(file: string): boolean;
   stopsNoMore(): boolean;
   drainOutput(): Promise<void>;
@@ -32,6 +36,7 @@ interface ThreadEvents {
   resumed: [Move];
   records: [Situation['records']];
   script: [Script];
+  output: [stream: 'stdout' | 'stderr', text: string];
   problem: [Error];
 }
 
@@ -49,6 +54,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   readonly exceptions: Exceptions;
   readonly stepping = new Stepping(this);
   stop: Stop | undefined;
+  resumeCount = 0;
   isPausing = false;
   /** V8 has been asked to pause, which cannot be taken back. */
   expectsPause = false;
@@ -74,6 +80,12 @@ export class Thread extends EventEmitter<ThreadEvents> {
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
     cdp.on('Debugger.paused', (paused) => this.enqueue(() => this.onPause(paused)));
     cdp.on('closed', () => (this.stop = undefined));
+    // Only the thread's own `resume` clears the stop first; a reload or another debugger does not.
+    cdp.on('Debugger.resumed', () => this.stop && this.leaveStop({ kind: 'continue' }));
+    cdp.on('Runtime.executionContextsCleared', () => this.forgetPage());
+    cdp.on('Runtime.consoleAPICalled', (call) =>
+      this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
+    );
     link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
   }
 
@@ -82,11 +94,22 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.cdp.send('Debugger.enable', {}),
       this.stepping.hideNode(false),
       this.exceptions.configure(filters),
-      this.remote.call('configure', { entry: this.context.entry }),
     ]);
-    await this.binder.sync();
+    await this.introduce();
     if (pausesAtOnce) await this.pause();
     await this.link.start();
+  }
+
+  private forgetPage(): void {
+    if (this.stop) this.leaveStop({ kind: 'continue' });
+    this.remote.forget();
+    this.scripts.byId.clear();
+  }
+
+  /** A page that has been loaded anew has a new runtime, which knows nothing yet. */
+  async introduce(): Promise<void> {
+    await this.remote.call('configure', { entry: this.context.entry });
+    await this.binder.sync();
   }
 
   private onScript(script: Script | undefined): void {
@@ -139,12 +162,22 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.isResuming = true;
     try {
       const go = await this.stepping.prepare(stop, move, this.depth);
-      this.stop = undefined;
-      this.emit('resumed', move);
+      this.leaveStop(move);
       await go().catch(unlessClosed);
     } finally {
       this.isResuming = false;
     }
+  }
+
+  /** For evaluating in the global scope while the thread runs. */
+  inspect(): Inspection {
+    return new Inspection(this);
+  }
+
+  private leaveStop(move: Move): void {
+    this.stop = undefined;
+    this.resumeCount++;
+    this.emit('resumed', move);
   }
 
   cancelPause(): void {

@@ -14,7 +14,7 @@ export interface Mark extends EncodedMark, Directive {
   written: boolean;
 }
 
-/** Functions to mark as if with `#dbg`; `null` marks each top-level statement. */
+/** Functions to mark as if with `#dbg`, each by its name or a line; `null` marks each top-level statement. */
 export type Targets = (string | null)[];
 
 export class Marks {
@@ -69,9 +69,29 @@ export class Marks {
 
   addTargets(program: NodePath<t.Program>, targets: Targets): void {
     for (const target of new Set(targets)) {
-      const forms = target === null ? program.get('body') : this.functionsNamed(program, target);
+      const forms =
+        target === null
+          ? program.get('body')
+          : /^\d+$/.test(target)
+            ? [this.functionAt(program, Number(target))]
+            : this.functionsNamed(program, target);
       for (const form of forms) this.add(form, { kind: 'dbg' }, form.node.start!, false);
     }
+  }
+
+  /** The first function that starts on the line, or else the innermost around it. */
+  private functionAt(program: NodePath<t.Program>, line: number): NodePath {
+    const around: NodePath[] = [];
+    program.traverse({
+      Function(path) {
+        const { start, end } = path.node.loc!;
+        if (start.line <= line && line <= end.line) around.push(path);
+      },
+    });
+    const found = around.find(({ node }) => node.loc!.start.line === line) ?? around.at(-1);
+    if (!found)
+      throw new InstrumentError('mark', this.filename, { message: 'this line is in no function', line });
+    return found;
   }
 
   private functionsNamed(program: NodePath<t.Program>, wanted: string): NodePath[] {

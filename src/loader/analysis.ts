@@ -4,7 +4,10 @@ import type { FileData } from '../runtime/contract.js';
 import { SourceFile } from '../runtime/source-file.js';
 import { Compiler } from './compiler.js';
 import { displayPath } from './paths.js';
-import { readSource } from './text.js';
+import { readSource, requireSourceFile } from './text.js';
+
+/** The file is sound, but gets no probes. */
+export class TooLargeError extends Error {}
 
 export class Analysis {
   private readonly compiler = new Compiler();
@@ -15,10 +18,14 @@ export class Analysis {
   /** Throws an error that names the place if the file cannot be read or instrumented. */
   sitesOf(file: string): SourceFile {
     const source = readSource(file, this.cwd);
+    requireSourceFile(file, this.cwd);
     const known = this.latest.get(file);
     if (known?.source === source) return known.table;
     const outcome = this.compiler.compile(source, { filename: file, keepSyntax: true, dataOnly: true });
-    if ('fault' in outcome) throw new Error(describeProblem(displayPath(file, this.cwd), outcome.problem));
+    if ('fault' in outcome) {
+      const message = describeProblem(displayPath(file, this.cwd), outcome.problem);
+      throw outcome.fault === 'limit' ? new TooLargeError(message) : new Error(message);
+    }
     const table = new SourceFile(JSON.parse(outcome.code) as FileData);
     this.latest.set(file, { source, table });
     return table;

@@ -33,19 +33,21 @@ export interface CompilerThreadData {
   signal: Int32Array;
 }
 
+/** Shared by all compilers of this thread. */
+let thread: CompilerThreadData | undefined;
+
 export class Compiler {
   private readonly folder = cacheFolder();
   private readonly cache = new Cache<Summary>(this.folder);
   /** Changes whenever the instrumenter does. */
   private readonly build = readFileSync(ownFile('build-id'), 'utf8');
-  private thread: CompilerThreadData | undefined;
 
   compile(source: string, options: CompileOptions): Outcome {
     const key = cacheKey(this.build, JSON.stringify(options), source);
     const entry = this.cache.read(key);
     if (entry) return { ...entry.header, code: entry.body };
 
-    const { port, signal } = (this.thread ??= startThread());
+    const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
     port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
     Atomics.wait(signal, 0, 0);

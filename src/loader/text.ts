@@ -1,5 +1,7 @@
 // Reads the user's files, with errors that name the file and the cause.
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { isSourceFile } from '../instrument/dialect.js';
 import { displayPath } from './paths.js';
 
 const CAUSES: Record<string, string> = {
@@ -46,4 +48,10 @@ export function readText(file: string, cwd: string): string {
       cause: error,
     });
   }
+}
+
+/** A file with no extension may be a script. */
+export function requireSourceFile(file: string, cwd: string): void {
+  if (path.extname(file) && !isSourceFile(file))
+    throw new Error(`${displayPath(file, cwd)}: not a JavaScript or TypeScript file`);
 }

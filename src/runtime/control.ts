@@ -2,7 +2,7 @@
 import { Call } from './calls.js';
 import { PREFIX, REMEMBERED_THROWS } from './contract.js';
 import type { Engine, Request, Resume } from './engine.js';
-import { printError } from './print.js';
+import { print, printError } from './print.js';
 import { isObject, prototypeChain } from './reflect.js';
 import { asyncCallers, type Caller, type Place, type StackMapper } from './stack-trace.js';
 import type { LogRecord, TraceRecord } from './trace-record.js';
@@ -11,7 +11,7 @@ import { type Child, type ValueInfo, Values } from './values.js';
 export type HaltInfo =
   | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo } & Request)
   | { kind: 'loaded'; key: string }
-  | { kind: 'fatal' | 'flush' | 'returned' }
+  | { kind: 'fatal' | 'flush' | 'returned' | 'hello' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
   | { kind: 'native'; request?: Request };
 
@@ -174,6 +174,19 @@ export class Control {
     if (this.engine.request?.reason === 'pause') this.engine.ask(undefined);
   }
 
+  /** V8 has dropped the frames above a restarted one, `halt` among them, without running their `finally`. */
+  abandonHalt(): void {
+    if (this.engine.halted) this.engine.muted--;
+    this.engine.halted = this.engine.stack.current = undefined;
+  }
+
+  /** A debugger takes over a runtime that had none. A page that is about to load waits for it to bind. */
+  attach(halt: () => void, notify: () => void, waits: boolean): void {
+    Object.assign(this.engine.host, { halt, notify, write: undefined });
+    this.resume('continue');
+    if (waits) this.engine.halt({ kind: 'hello' });
+  }
+
   /** The program runs on alone. */
   detach(): void {
     this.resume('continue-all');
@@ -188,6 +201,10 @@ export class Control {
 
   describe(value: unknown, length?: number): ValueInfo {
     return this.values.describe(value, length);
+  }
+
+  printed(value: unknown, length: number): string {
+    return print(value, this.engine.host, length);
   }
 
   held(ref: number): unknown {

@@ -19,7 +19,7 @@ export type Halt =
   | ({ kind: 'stop'; call: Call; site: Site } & Request)
   | { kind: 'loaded'; key: string }
   | { kind: 'fatal'; error: unknown }
-  | { kind: 'flush' | 'returned' };
+  | { kind: 'flush' | 'returned' | 'hello' };
 
 export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
 

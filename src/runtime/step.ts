@@ -12,6 +12,8 @@ export interface StepPlan {
   followsMarks?: boolean;
   /** Stop in any function that this call runs. */
   entersCalls?: boolean;
+  /** But not before this call has evaluated an expression that ends here or later. */
+  entersAfter?: number;
   /** Stop only at one of these sites, in any call. */
   target?: { path: string; sites: number[] };
   /** Ignore marks and breakpoints. */
@@ -51,17 +53,20 @@ export class Step {
       this.call = call;
     }
     if (call === this.call) {
+      if (site.kind === 'expression' && site.end >= (this.plan.entersAfter ?? 0))
+        this.plan.entersAfter = undefined;
       if (skip && contains(skip, site) && site.id !== skip.except) return false;
       return byStatement ? site.kind === 'statement' : site.isStop;
     }
     if (this.isCaller(call)) return site.isStop;
+    if (this.plan.entersAfter !== undefined) return false;
     if (!entersCalls || call.active <= this.since || (this.call && this.call.state !== 'running'))
       return false;
     // From here it is a `next` in the callee, whose first stop may come only after an `await`.
     this.plan = { followsMarks: true, entersCalls: true };
     this.call = call;
     this.since = call.active;
-    return site.isStop;
+    return site.isStop || !!byStatement;
   }
 
   private isCaller(call: Call): boolean {

@@ -1,4 +1,5 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
+import { PREFIX } from './contract.js';
 import type { Introspection } from './host.js';
 import { accessorLabel, DEFAULT_LENGTH, print } from './print.js';
 import * as reflect from './reflect.js';
@@ -119,7 +120,7 @@ export class Values {
     const hidden = brand === 'proxy' || brand === 'promise' ? this.host.peek(object) : undefined;
     if (brand === 'proxy') return hidden ? [this.child('[[Target]]', hidden.value)] : [];
 
-    const ownKeys = this.namedKeys(object);
+    const ownKeys = this.namedKeys(object).filter((key) => !String(key).startsWith(PREFIX));
     const children = ownKeys.map((key) => this.property(object, object, key));
     if (hidden)
       children.push(

@@ -31,6 +31,7 @@ export interface LaunchSpec extends Invocation {
 const MAX_DRAIN_TURNS = 50;
 
 export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target {
+  readonly isOwned = true;
   private readonly server = new AgentServer();
   private child: ChildProcess | undefined;
   private spool: Spool | undefined;
@@ -74,7 +75,14 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     return {
       loader,
       trace: trace && { ...trace, stderrId: streamId(2), spool: this.spool?.path },
-      launcher: { pid: process.pid, socket, folder, readsOutput: stdio === 'capture', addedFlag },
+      launcher: {
+        pid: process.pid,
+        socket,
+        folder,
+        readsOutput: stdio === 'capture',
+        needsExitCode: typeof stdio === 'function',
+        addedFlag,
+      },
     };
   }
 

@@ -19,6 +19,8 @@ export interface TargetEvents {
 }
 
 export interface Target extends EventEmitter<TargetEvents> {
+  /** Whether cidre started the program. */
+  readonly isOwned: boolean;
   /** Throws if the program cannot be started. */
   start(): Promise<void>;
   /** Resolves once all output that the program has written so far has been emitted. */

@@ -7,6 +7,8 @@ import { writeAll } from '../loader/streams.js';
 
 export function drivePlainly(session: Session, nextLine: NextLine): Dialogue {
   return new Dialogue(session, nextLine, (event: DebugEvent) => {
+    // Only an attached program's output passes through cidre.
+    if (event.event === 'output') writeAll(event.stream === 'stdout' ? 1 : 2, event.text);
     for (const line of eventLines(event)) writeAll(2, `${line}\n`);
   });
 }

@@ -1,0 +1,88 @@
+// The state of one connection, which the groups of requests share.
+import { Breakpoints } from '../debugger/breakpoints.js';
+import type { Scope } from '../debugger/evaluation.js';
+import type { ExceptionFilters } from '../debugger/exceptions.js';
+import type { Frame } from '../debugger/frames.js';
+import type { Inspection } from '../debugger/inspection.js';
+import type { Session } from '../debugger/session.js';
+import type { Stop } from '../debugger/stop.js';
+import type { Thread } from '../debugger/thread.js';
+import type { ValueInfo } from '../runtime/values.js';
+import type { Arguments } from './arguments.js';
+import type { Client } from './client.js';
+import type { Connection } from './connection.js';
+import { Handles } from './handles.js';
+
+export const STEPPING_MODES = ['expression', 'statement'] as const;
+
+/** Something in the variables view that can be opened. */
+export type Container = { inspection: Inspection; frame?: Frame } & (
+  | { kind: 'current'; inspection: Stop }
+  | { kind: 'scope'; inspection: Stop; frame: Frame; index: number; scope: Scope; changes: number }
+  | { kind: 'globals' }
+  /** `slice` is a run of the value's items, for a client that does not page. */
+  | { kind: 'value'; value: ValueInfo; expression?: string; slice?: { start: number; count: number } }
+);
+
+export type Handlers = Record<
+  string,
+  (context: Context, args: Arguments) => Promise<object | void> | object | void
+>;
+
+export class Context {
+  readonly breakpoints = new Breakpoints(process.cwd());
+  readonly frames = new Handles<{ inspection: Stop; frame: Frame }>('frame');
+  readonly containers = new Handles<Container>('variable reference');
+  filters: ExceptionFilters = { uncaught: {} };
+  stepping: (typeof STEPPING_MODES)[number] = 'expression';
+  /** From `launch` or `attach` on. */
+  session: Session | undefined;
+  /** The request that made the session, to make it again on `restart`. */
+  origin: { command: 'launch' | 'attach'; args: Arguments } | undefined;
+  isConfigured = false;
+  /** The thread that the request in hand resumes. */
+  requestedResume: Thread | undefined;
+  /** Counts what may have changed a variable while the program was paused. */
+  changes = 0;
+
+  constructor(
+    readonly connection: Connection,
+    readonly client: Client,
+  ) {}
+
+  get running(): Session {
+    if (!this.session) throw new Error('no program has been launched or attached to');
+    if (this.session.hasEnded) throw new Error('the program has ended');
+    return this.session;
+  }
+
+  thread(args: Arguments): Thread {
+    const id = args.need('integer', 'threadId');
+    const thread = this.running.threads.get(id);
+    if (!thread) throw new Error(`there is no thread ${id}`);
+    return thread;
+  }
+
+  stop(args: Arguments): Stop {
+    const { stop, id } = this.thread(args);
+    if (!stop) throw new Error(`thread ${id} is not paused`);
+    return stop;
+  }
+
+  /** The frame that the request names; without one, a paused thread's, or else the global scope. */
+  async scope(args: Arguments): Promise<{ inspection: Inspection; frame: Frame }> {
+    const frameId = args.integer('frameId');
+    if (frameId !== undefined) return this.frames.get(frameId);
+    const [thread] = this.running.threads.values();
+    const inspection = this.running.stops[0] ?? thread?.inspect();
+    if (!inspection) throw new Error('the program has not started yet');
+    return { inspection, frame: await inspection.frame() };
+  }
+
+  /** Tells the client to read again what it shows of the variables. */
+  noteChange(): void {
+    this.changes++;
+    if (this.client.takesInvalidation)
+      this.connection.later(() => this.connection.event('invalidated', { areas: ['variables'] }));
+  }
+}

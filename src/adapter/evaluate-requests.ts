@@ -1,0 +1,84 @@
+// Hovers, watches and the debug console.
+import { COMMANDS } from '../debugger/commands.js';
+import { complete } from '../debugger/completion.js';
+import { Stop } from '../debugger/stop.js';
+import type { Handlers } from './context.js';
+import { command } from './step-requests.js';
+import { CURRENT, inject, present } from './variable-requests.js';
+
+/** A hover is not asked for, so it must change nothing and cost little. */
+const OPTIONS_BY_CONTEXT = new Map([
+  ['hover', { pure: true, timeoutMs: 500 }],
+  ['watch', { timeoutMs: 1000 }],
+  ['repl', { length: 1000 }],
+  ['clipboard', { length: 1_000_000 }],
+]);
+
+/** `.5` is a number. */
+const DOT_COMMAND = /^\s*\.(?=[A-Za-z?])/;
+
+export const EVALUATE_REQUESTS: Handlers = {
+  async evaluate(context, args) {
+    const expression = args.need('string', 'expression');
+    const purpose = args.string('context') ?? 'repl';
+    const where = await context.scope(args);
+    const { inspection, frame } = where;
+    let value;
+    if (purpose === 'repl' && DOT_COMMAND.test(expression)) {
+      const stop = inspection instanceof Stop ? inspection : undefined;
+      if (args.has('frameId')) stop?.select(frame);
+      const reply = await command(context, expression.replace(DOT_COMMAND, ''), stop);
+      if (!reply.value) return { result: reply.text, variablesReference: 0 };
+      value = reply.value;
+    } else {
+      value = await inspection.evaluate(expression, frame, OPTIONS_BY_CONTEXT.get(purpose));
+      if (purpose === 'repl') context.noteChange();
+    }
+    const { value: result, ...rest } = present(
+      context,
+      where,
+      value,
+      /^[\w$.]+$/.test(expression) ? expression : `(${expression})`,
+    );
+    return { result, ...rest };
+  },
+
+  async setExpression(context, args) {
+    const [target, code] = [args.need('string', 'expression').trim(), args.need('string', 'value')];
+    const where = await context.scope(args);
+    const { inspection, frame } = where;
+    const isCurrent = target === CURRENT && inspection instanceof Stop;
+    const value = await (isCurrent
+      ? inject(context, inspection, code)
+      : inspection.evaluate(`${target} = (${code}\n)`, frame));
+    context.noteChange();
+    return present(context, where, value, target);
+  },
+
+  async completions(context, args) {
+    const { client } = context;
+    const line = args.integer('line');
+    const text =
+      args.need('string', 'text').split('\n')[line === undefined ? 0 : client.line(line) - 1] ?? '';
+    const before = text.slice(0, client.column(args.need('integer', 'column')) - 1);
+    // Clients disagree on what `start` counts from, but all replace the word before the cursor without it.
+    const typed = /^\s*\.([a-z-]*)$/.exec(before)?.[1];
+    if (typed !== undefined) {
+      const words = [
+        ...COMMANDS,
+        { word: 'stepping', summary: 'Switch between expressions and statements' },
+      ].filter(({ word }) => word.startsWith(typed));
+      return {
+        targets: words.map(({ word, summary }) => ({
+          label: word,
+          text: word.slice(typed.lastIndexOf('-') + 1),
+          detail: summary,
+          type: 'keyword',
+        })),
+      };
+    }
+    const { inspection, frame } = await context.scope(args);
+    const { candidates } = await complete(inspection, before, frame);
+    return { targets: candidates.map(({ name, kind }) => ({ label: name, type: kind })) };
+  },
+};

@@ -1,0 +1,106 @@
+// A session's events as the protocol's.
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { Session } from '../debugger/session.js';
+import type { Stop } from '../debugger/stop.js';
+import {
+  depthBars,
+  type LogRecord,
+  oneLine,
+  type TraceRecord,
+  traceText,
+  visible,
+} from '../runtime/trace-record.js';
+import type { Context } from './context.js';
+
+const DESCRIBED_LENGTH = 200;
+
+/** `cidre/value`: the current expression and its value, for an editor that draws them in place. */
+export function announceValue({ connection, client }: Context, stop: Stop): void {
+  const { top, value, details, thread } = stop;
+  connection.event('cidre/value', {
+    threadId: thread.id,
+    call: details.call,
+    source: client.source(top.source),
+    ...client.range(top.range),
+    expression: stop.expression,
+    value: value?.text,
+  });
+}
+
+function announceStop(context: Context, stop: Stop): void {
+  const { connection, breakpoints } = context;
+  const { exception, breakpoint, conditionError } = stop.details;
+  const isFunction = breakpoint !== undefined && !!breakpoints.get(breakpoint)?.functionName;
+  if (conditionError)
+    connection.event('output', { category: 'stderr', output: `cidre: ${visible(stop.note!)}\n` });
+  announceValue(context, stop);
+  connection.event('stopped', {
+    reason: isFunction ? 'function breakpoint' : stop.reason === 'directive' ? 'breakpoint' : stop.reason,
+    threadId: stop.thread.id,
+    description: stop.value
+      ? `${oneLine(stop.expression!, DESCRIBED_LENGTH)} => ${stop.value.text}`
+      : exception
+        ? undefined
+        : stop.note,
+    text: exception?.text ?? stop.note,
+    hitBreakpointIds: breakpoint === undefined ? undefined : [breakpoint],
+    allThreadsStopped: false,
+  } satisfies DebugProtocol.StoppedEvent['body']);
+}
+
+function announceRecords(
+  { connection, client, breakpoints }: Context,
+  records: (TraceRecord | LogRecord)[],
+): void {
+  const sources = new Map<string, DebugProtocol.Source>();
+  for (const [index, record] of records.entries()) {
+    const next = records[index + 1];
+    // A run of messages from one logpoint travels as one event, which editors take far faster.
+    if (record.kind === 'log' && next?.kind === 'log' && next.breakpoint === record.breakpoint) {
+      next.text = `${record.text}\n${next.text}`;
+      continue;
+    }
+    const place =
+      record.kind === 'log' ? breakpoints.get(record.breakpoint)?.place : { ...record, path: record.file };
+    if (place && !sources.has(place.path)) sources.set(place.path, client.fileSource(place.path));
+    connection.event('output', {
+      category: record.kind === 'log' ? 'stdout' : 'console',
+      output: `${record.kind === 'log' ? record.text : visible(depthBars(record.depth) + traceText(record))}\n`,
+      ...(place && { source: sources.get(place.path), ...client.position(place) }),
+    });
+  }
+}
+
+export function forwardEvents(context: Context, session: Session): void {
+  const { connection, client } = context;
+  const forget = (): void => {
+    context.frames.dropStale();
+    context.containers.dropStale();
+  };
+  session.on('stopped', (stop) => announceStop(context, stop));
+  session.on('resumed', (thread) => {
+    forget();
+    if (thread !== context.requestedResume)
+      connection.event('continued', { threadId: thread.id, allThreadsContinued: false });
+  });
+  session.on('threadStarted', ({ id }) => connection.event('thread', { reason: 'started', threadId: id }));
+  session.on('threadEnded', ({ id }) => {
+    forget();
+    connection.event('thread', { reason: 'exited', threadId: id });
+  });
+  session.on('script', (script) =>
+    connection.event('loadedSource', { reason: 'new', source: client.source(script.source) }),
+  );
+  session.on('records', (records) => announceRecords(context, records));
+  session.on('output', (category, output) => connection.event('output', { category, output }));
+  session.on('problem', (message) =>
+    connection.event('output', { category: 'important', output: `cidre: ${visible(message)}\n` }),
+  );
+  session.on('exited', (exitCode) => {
+    // A session that is being restarted ends without a word.
+    if (context.session !== session) return;
+    connection.event('exited', { exitCode });
+    connection.event('terminated');
+  });
+  session.waitForReader = () => connection.drained();
+}

@@ -1,0 +1,150 @@
+// Starting, restarting and ending the program.
+import path from 'node:path';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { prepareAttach, prepareBrowser } from '../debugger/attach.js';
+import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
+import type { Session } from '../debugger/session.js';
+import { projectRoot } from '../loader/paths.js';
+import type { Arguments } from './arguments.js';
+import { type Context, type Handlers, STEPPING_MODES } from './context.js';
+import { forwardEvents } from './events.js';
+
+function folder({ client }: Context, args: Arguments, name: string, base?: string): string | undefined {
+  const text = args.string(name);
+  return text ? client.path(text, base) : undefined;
+}
+
+function stdioFor({ client, connection }: Context, args: Arguments, cwd: string): LaunchRequest['stdio'] {
+  const where = args.oneOf('console', ['internalConsole', 'integratedTerminal', 'externalTerminal']);
+  if (!where || where === 'internalConsole' || !client.runsInTerminal) return 'capture';
+  return async (command, env) => {
+    const kind = where === 'externalTerminal' ? 'external' : 'integrated';
+    const request: DebugProtocol.RunInTerminalRequestArguments = {
+      kind,
+      title: 'cidre',
+      cwd,
+      args: command,
+      env,
+    };
+    await connection.request('runInTerminal', request);
+  };
+}
+
+async function launchSession(context: Context, args: Arguments): Promise<Session> {
+  const { client, breakpoints } = context;
+  const [program, command, url] = [args.string('program'), args.strings('command'), args.string('url')];
+  if ([program, command?.length, url].filter(Boolean).length !== 1)
+    throw new Error('launch needs one of "program", "command" and "url"');
+  if (args.has('record')) throw new Error('"record" is not supported by this version');
+  const spelled = program && client.spelledPath(program);
+  const cwd =
+    folder(context, args, 'cwd') ??
+    (spelled && path.isAbsolute(spelled)
+      ? projectRoot(client.path(path.dirname(spelled)))
+      : client.path('.'));
+  const runtime = {
+    runtimeExecutable: args.string('runtimeExecutable') || undefined,
+    runtimeArgs: args.strings('runtimeArgs'),
+  };
+  const entry = args.boolean('stopOnEntry');
+  if (url) {
+    const roots = { webRoot: folder(context, args, 'webRoot', cwd) ?? cwd };
+    return prepareBrowser({ url, ...runtime, cwd, roots, breakpoints, entry: entry ? '*' : undefined });
+  }
+  if (program) client.path(program, cwd);
+  return prepareLaunch({
+    program: spelled || undefined,
+    command,
+    args: args.strings('args'),
+    cwd,
+    env: args.environment('env'),
+    ...runtime,
+    entry,
+    withoutAgent: args.boolean('noDebug'),
+    scope: args.oneOf('scope', ['project', 'marked']),
+    include: args.strings('include'),
+    exclude: args.strings('exclude'),
+    dbg: args.strings('dbg'),
+    stdio: stdioFor(context, args, cwd),
+    breakpoints,
+  });
+}
+
+function attachSession(context: Context, args: Arguments): Session {
+  const cwd = folder(context, args, 'cwd') ?? context.client.path('.');
+  const [localRoot, remoteRoot] = [folder(context, args, 'localRoot', cwd), args.string('remoteRoot')];
+  return prepareAttach({
+    cwd,
+    port: args.port('port') ?? 9229,
+    address: args.string('address') || undefined,
+    url: args.string('url'),
+    roots: { localRoot: localRoot ?? cwd, remoteRoot, webRoot: folder(context, args, 'webRoot', cwd) ?? cwd },
+    keepsStartPause: args.boolean('stopOnEntry'),
+    breakpoints: context.breakpoints,
+  });
+}
+
+/** The program starts once it is named and the client has sent its breakpoints, in whichever order. */
+async function startIfReady(context: Context): Promise<void> {
+  const { session, connection } = context;
+  if (!session || !context.isConfigured) return;
+  try {
+    await session.setExceptionFilters(context.filters);
+    await session.start();
+  } catch (error) {
+    context.session = undefined;
+    connection.event('output', { category: 'important', output: `cidre: ${(error as Error).message}\n` });
+    connection.later(() => connection.event('terminated'));
+    throw error;
+  }
+}
+
+async function open(context: Context, command: 'launch' | 'attach', args: Arguments): Promise<void> {
+  const stepping = args.oneOf('stepping', STEPPING_MODES) ?? 'expression';
+  const session = command === 'launch' ? await launchSession(context, args) : attachSession(context, args);
+  const previous = context.session;
+  Object.assign(context, { session, stepping, origin: { command, args } });
+  await previous?.quit();
+  forwardEvents(context, session);
+  await startIfReady(context);
+}
+
+function first(command: 'launch' | 'attach'): Handlers[string] {
+  return (context, args) => {
+    if (context.session) throw new Error('this connection has a program already');
+    return open(context, command, args);
+  };
+}
+
+export const LIFECYCLE: Handlers = {
+  launch: first('launch'),
+  attach: first('attach'),
+
+  configurationDone(context) {
+    if (context.isConfigured) throw new Error('configurationDone has been sent already');
+    context.isConfigured = true;
+    return startIfReady(context);
+  },
+
+  restart(context, args) {
+    if (!context.origin) throw new Error('no program has been launched or attached to');
+    return open(
+      context,
+      context.origin.command,
+      args.has('arguments') ? args.object('arguments') : context.origin.args,
+    );
+  },
+
+  /** Asks politely, so that the program's own handlers run. A paused program could not run them. */
+  async terminate({ running, isConfigured }) {
+    if (running.stops.length > 0 || !isConfigured) await running.kill();
+    else running.signal('SIGTERM');
+  },
+
+  async disconnect({ session, connection }, args) {
+    const terminates = args.boolean('terminateDebuggee');
+    connection.later(() => connection.close());
+    if (!session || session.hasEnded) return;
+    await (terminates === undefined ? session.quit() : terminates ? session.kill() : session.detach());
+  },
+};

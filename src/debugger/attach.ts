@@ -1,0 +1,21 @@
+// Sessions on a program that is reached through a debug port.
+import { type AttachSpec, AttachedTarget } from '../target/attached.js';
+import { type BrowserSpec, BrowserTarget } from '../target/browser.js';
+import type { Target } from '../target/target.js';
+import { Session, type SessionOptions } from './session.js';
+
+type Options = Omit<SessionOptions, 'connect'>;
+
+function sessionOn(target: Target, options: Options): Session {
+  return new Session({ ...options, connect: () => ({ target, isLaunched: false, getsProbes: () => false }) });
+}
+
+export function prepareAttach(request: AttachSpec & Options): Session {
+  return sessionOn(new AttachedTarget(request), request);
+}
+
+export function prepareBrowser(request: BrowserSpec & Options): Session {
+  if (!/^(https?|file):/.test(request.url) || !URL.canParse(request.url))
+    throw new Error(`"${request.url}" is not an http, https or file URL`);
+  return sessionOn(new BrowserTarget(request), request);
+}
