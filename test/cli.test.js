@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseEvents } from './support/dialogue.js';
-import { cidre, node, project, ROOT } from './support/project.js';
+import { cidre, node, project, projectWith, ROOT } from './support/project.js';
 
 const area = `
   // #dbg
@@ -187,9 +187,7 @@ describe('trace', () => {
   });
 
   test('cidre/register does the same', async () => {
-    const folder = project({ 'main.js': area });
-    fs.mkdirSync(path.join(folder, 'node_modules'));
-    fs.symlinkSync(ROOT, path.join(folder, 'node_modules/cidre'), 'junction');
+    const folder = projectWith([], { 'main.js': area });
     expect(await node(folder, ['--import', 'cidre/register', 'main.js'])).toMatchObject({
       code: 0,
       stdout: '6\n',

@@ -17,6 +17,8 @@ import { ErrorText } from './error-text.js';
 import { nodeIntrospection } from './introspection.js';
 import { Link, startRelay } from './link.js';
 import { beforeEachWrite, writeSynchronously } from './output-order.js';
+import { followTestSandboxes } from './sandboxes.js';
+import { postponeTimers } from './timers.js';
 import { traceSink } from './trace-sink.js';
 
 function standaloneSettings(): AgentSettings {
@@ -26,6 +28,15 @@ function standaloneSettings(): AgentSettings {
     report((error as Error).message);
     return process.exit(2);
   }
+}
+
+/** The parent of `node --test` or `node --watch` has none, and aborts if it is asked for one. */
+function hasInspector(): boolean {
+  const flags = process.execArgv.join(' ');
+  const isParent =
+    /(^| )--watch(-path|=| |$)/.test(flags) ||
+    (/(^| )--test( |$)/.test(flags) && !/test-isolation[= ]none/.test(flags));
+  return process.features.inspector && !isParent;
 }
 
 /** `realm` is the program's; this code runs in another. */
@@ -38,13 +49,22 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const flagIndex = process.execArgv.indexOf(launcher?.addedFlag ?? '');
   if (flagIndex >= 0) process.execArgv.splice(flagIndex, 1);
 
-  const link = launcher && !trace ? new Link(launcher) : undefined;
-  if (launcher && trace && isMainThread) startRelay(launcher);
-  const host: Host = { ...nodeIntrospection(realm), write: trace && traceSink(trace, loader.cwd) };
+  const link = launcher && !trace && hasInspector() ? new Link(launcher) : undefined;
+  if (launcher && !link && isMainThread) startRelay(launcher);
+  const host: Host = {
+    ...nodeIntrospection(realm),
+    write: link ? undefined : traceSink(trace ?? { json: false }, loader.cwd),
+  };
   const runtime = new Runtime(host);
   const { engine } = runtime;
   runtime.install(realm);
-  installLoader(loader, (work) => engine.quietly(work));
+  installLoader(loader, {
+    quietly: (work) => engine.quietly(work),
+    beforeMappedScript(path, mapUrl) {
+      if (engine.wantedPaths.size > 0) engine.halt({ kind: 'upcoming', path, mapUrl });
+    },
+  });
+  followTestSandboxes(runtime);
 
   const errorText = new ErrorText(runtime);
   watchEndings(
@@ -63,15 +83,20 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   if (!link) return;
   if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
   if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
-  connect(runtime, host, link);
+  connect(realm, runtime, host, link);
 }
 
-function connect(runtime: Runtime, host: Host, link: Link): void {
+function connect(realm: Realm, runtime: Runtime, host: Host, link: Link): void {
   const flush = (): void => runtime.engine.flush();
   // Otherwise an optimised frame forgets the locals that it will not read again.
   if (isMainThread) v8.setFlagsFromString('--no-analyze-environment-liveness');
   // The debugger hides the agent's scripts from V8, which would then skip a `debugger` statement in them.
   host.halt = vm.compileFunction('debugger', [], { filename: HALT_URL }) as () => void;
+
+  host.excuse = (milliseconds) => {
+    runtime.hasPaused = true;
+    postponeTimers(realm, milliseconds);
+  };
 
   let isOrdered = false;
   host.notify = () => {

@@ -1,9 +1,6 @@
 // What the launcher and the agent that it preloads into each Node process agree on.
 import type { LoaderSettings } from '../loader/settings.js';
 
-/** Holds `AgentSettings` as JSON. Child processes inherit it. */
-export const SETTINGS_VARIABLE = 'CIDRE_SESSION';
-
 export interface TraceSettings {
   json: boolean;
   /** A file to append to, instead of stderr. */

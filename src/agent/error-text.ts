@@ -22,7 +22,7 @@ export class ErrorText {
     const own = (name: string): unknown => Reflect.getOwnPropertyDescriptor(error, name)?.value;
     if (own('code') !== 'ERR_ASSERTION' || own('operator') !== '==' || own('expected') !== true) return;
     if (!own('generatedMessage') && !String(own('message')).startsWith(FALSY)) return;
-    const { table } = this.runtime.engine.fileOf(key)!;
+    const table = this.runtime.engine.fileOf(key)!.table.asRun;
     let call: Site | undefined = table.innermostSite(offset);
     while (call && !call.isCall) call = call.parent;
     if (!call || call.name?.endsWith('equal')) return;
@@ -45,8 +45,9 @@ export class ErrorText {
         : undefined;
     const made = this.runtime.stacks.placeOf(error);
     const place = thrown ?? (made?.isTop ? made : undefined);
-    const table = place && engine.fileOf(place.key)?.table;
-    if (!table) return undefined;
+    const table = place && engine.fileOf(place.key)?.table.asRun;
+    // With source maps on, Node quotes the original source by itself.
+    if (!table || (process.sourceMapsEnabled && table.source.includes('MappingURL='))) return undefined;
 
     const { line, column } = table.lines.position(
       'site' in place ? table.sites[place.site]!.start : place.offset,

@@ -5,9 +5,9 @@ import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
 import { ownFile } from '../loader/own-files.js';
+import { SETTINGS_VARIABLE } from '../loader/settings.js';
 import { OWN_URL, RUNTIME } from '../runtime/contract.js';
 import type * as Agent from './agent.js';
-import { SETTINGS_VARIABLE } from './contract.js';
 
 function loadAgent(): typeof Agent {
   const { DONT_CONTEXTIFY } = vm.constants as unknown as { DONT_CONTEXTIFY: vm.Context };

@@ -1,6 +1,7 @@
 // Binds the breakpoints in one thread. Each becomes a V8 breakpoint whose condition asks the runtime.
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
+import { isDependency } from '../loader/paths.js';
 import { ARMED, FRAME, RUNTIME, TEMP } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
@@ -28,11 +29,12 @@ function ask(entry: 'beforeProbe' | 'pausesAt', { id, tests }: Breakpoint, value
 const escaped = (name: string): string => name.replace('$', '\\$');
 
 /** Finds a probe by its text, which survives whatever a bundler or test runner does to the layout. */
-async function probePosition(script: Script, site: Site): Promise<Where | undefined> {
+async function probePosition(script: Script, key: string, site: Site): Promise<Where | undefined> {
   const code = await script.generatedCode();
-  const hit = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`).exec(
-    code,
-  );
+  const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
+  // In a bundle, a file's probes come after the first mention of its key.
+  probe.lastIndex = code.indexOf(key);
+  const hit = probe.exec(code);
   if (!hit) return undefined;
   // A statement's probe is `var FRAME = TEST ? HIT(…) : FRAME`, and must be reached before its test.
   const offset = site.kind === 'statement' ? code.lastIndexOf(FRAME, hit.index) : hit.index;
@@ -43,6 +45,7 @@ async function probePosition(script: Script, site: Site): Promise<Where | undefi
 export class Binder {
   private readonly bound = new Map<string, { condition: string; id: string | undefined }>();
   private readonly probes = new Map<string, Promise<Where | undefined>>();
+  private pausesBeforeScripts = false;
   private latest: Promise<void> = Promise.resolve();
 
   constructor(
@@ -52,6 +55,7 @@ export class Binder {
     private readonly breakpoints: Breakpoints,
     /** Whether the loader will give the file probes. */
     private readonly getsProbes: (file: string) => boolean,
+    private readonly isPage: boolean,
   ) {}
 
   /** Makes V8's breakpoints match the user's, in the scripts that have loaded so far. */
@@ -75,6 +79,7 @@ export class Binder {
         breakpoints: all.map(({ id }) => id),
       })
       .catch(() => {});
+    await this.pauseBeforeMappedScripts(all.length > 0);
     const wanted: Wanted = new Map();
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
 
@@ -90,6 +95,16 @@ export class Binder {
     }
   }
 
+  /** Gives time to bind a breakpoint through a script's source map. It does not fire for CommonJS. */
+  private async pauseBeforeMappedScripts(isWanted: boolean): Promise<void> {
+    // During that pause a page answers too few requests.
+    if (!isWanted || this.pausesBeforeScripts || this.isPage) return;
+    this.pausesBeforeScripts = true;
+    await this.cdp.send('Debugger.setInstrumentationBreakpoint', {
+      instrumentation: 'beforeScriptWithSourceMapExecution',
+    });
+  }
+
   private async set(where: Where, test: string): Promise<string | undefined> {
     const condition = `typeof ${RUNTIME} != "object" || ${test}`;
     const request =
@@ -102,20 +117,23 @@ export class Binder {
 
   private async collect(breakpoint: Breakpoint, wanted: Wanted): Promise<void> {
     const { path: file, place } = breakpoint;
-    const name = file && path.basename(file);
+    const name = file && path.parse(file).name;
+    const { paths, upcoming } = this.scripts;
     let isBound = false;
     let isLoadedPlain = false;
-    for (const script of this.scripts.user()) {
-      const isNamesake = !name || script.path.includes(name);
-      if (isNamesake && (await script.fileKey())) {
-        const instrumented = await script.instrumented();
-        if (!instrumented || (file && instrumented.table.path !== file)) continue;
-        isBound = true;
-        await this.collectProbes(breakpoint, script, instrumented, wanted);
-      } else if (file) {
+    for (const script of [...this.scripts.user(), ...upcoming.values()]) {
+      const mayHoldIt = !name || script.path.includes(name) || (script.hasMap && !isDependency(script.path));
+      if (mayHoldIt && (await script.hasProbes())) {
+        for (const instrumented of await script.instrumented()) {
+          if (file && instrumented.table.path !== file) continue;
+          isBound = true;
+          await this.collectProbes(breakpoint, script, instrumented, wanted);
+        }
+      } else if (file && !(script.id && upcoming.has(script.path))) {
         const mapped = (await script.sourceMap())?.generated(file, place!);
-        if (mapped && !(await script.fileKey()))
-          want(wanted, { scriptId: script.id, ...mapped }, ask('pausesAt', breakpoint));
+        const whose = script.id ? { scriptId: script.id } : { urlRegex: paths.toUrlPattern(script.path) };
+        if (mapped && !(await script.hasProbes()))
+          want(wanted, { ...whose, ...mapped }, ask('pausesAt', breakpoint));
         if (script.path !== file) continue;
         isBound ||= !!mapped;
         isLoadedPlain = true;
@@ -143,23 +161,23 @@ export class Binder {
       : [placeIn(table, breakpoint) ?? []].flat();
     for (const site of sites) {
       this.breakpoints.place(breakpoint, table, site);
-      const statement = await this.probe(script, statementAround(site));
+      const statement = await this.probe(script, key, statementAround(site));
       if (site.kind === 'statement') want(wanted, statement, ask('beforeProbe', breakpoint));
       else {
         // An expression's probe calls the runtime only while it is armed.
         want(wanted, statement, `${RUNTIME}.watch()`);
         want(
           wanted,
-          await this.probe(script, site),
+          await this.probe(script, key, site),
           ask('beforeProbe', breakpoint, site.owner === 0 ? `${TEMP}_${key}` : TEMP),
         );
       }
     }
   }
 
-  private probe(script: Script, site: Site): Promise<Where | undefined> {
-    const key = `${script.id} ${site.id}`;
-    if (!this.probes.has(key)) this.probes.set(key, probePosition(script, site));
-    return this.probes.get(key)!;
+  private probe(script: Script, key: string, site: Site): Promise<Where | undefined> {
+    const name = `${script.id} ${key} ${site.id}`;
+    if (!this.probes.has(name)) this.probes.set(name, probePosition(script, key, site));
+    return this.probes.get(name)!;
   }
 }

@@ -53,7 +53,12 @@ async function here(stop: Stop, argument: string, session: Session, force: boole
       `${session.display(path)}:${line}${column ? `:${column}` : ''}: there is nothing to stop at here`,
     );
   const position = column === undefined ? { line, column: 1 } : table.lines.position(sites[0].start);
-  return go(stop, { kind: 'here', target: { path, sites: sites.map(({ id }) => id) }, position, force });
+  return go(stop, {
+    kind: 'here',
+    target: { path, spans: sites.map(({ start, end, kind }) => ({ start, end, kind })) },
+    position,
+    force,
+  });
 }
 
 function wholeNumber(text: string, what: string): number {

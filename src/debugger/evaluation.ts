@@ -2,8 +2,16 @@
 import { FRAME, PREFIX, RUNTIME } from '../runtime/contract.js';
 import type { Child, ValueInfo } from '../runtime/values.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
+import {
+  asCompiled,
+  importsAsCompiled,
+  nameAsWritten,
+  variablesAsWritten,
+  wasCompiledAfter,
+} from './compiled-names.js';
 import type { CallFrame, Frame } from './frames.js';
 import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from './remote.js';
+import type { Scripts } from './scripts.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
 
 export interface Scope {
@@ -30,6 +38,7 @@ export class Evaluation {
   constructor(
     private readonly cdp: Cdp,
     private readonly remote: Remote,
+    private readonly scripts: Scripts,
   ) {}
 
   /** Innermost first. The blocks of the function are merged into its local scope. */
@@ -50,6 +59,11 @@ export class Evaluation {
       self ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
     ]);
     if (this.mayHaveChanged && callFrame.callFrameId) await this.refresh(callFrame, lists.flat());
+
+    if (frame.probed && wasCompiledAfter(frame.probed)) {
+      const { source } = frame.probed.table;
+      for (const [index, list] of lists.entries()) lists[index] = variablesAsWritten(list, source);
+    }
 
     const scopes: Scope[] = [
       { kind: 'local', name: 'Local', variables: outermostFirst(lists.slice(0, ownCount)) },
@@ -94,7 +108,7 @@ export class Evaluation {
     const { callFrame } = frame;
     if (frame.isAsync)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
-    const code = await toStatements(text, frame.source.path);
+    const code = asCompiled(await toStatements(text, frame.source.path), await this.compiledNames(frame));
     // V8 lets code outside a class use its private names, but not from within a block.
     const canCheck = callFrame?.callFrameId && !options.pure && !code.includes('.#');
     const assigned = canCheck && mayAssign(code) ? await this.localsIn(code, frame) : [];
@@ -117,16 +131,38 @@ export class Evaluation {
         explain(
           await this.remote.call('describeError', new Live(exceptionDetails.exception ?? result)),
           code,
+          frame,
         ),
       );
     if (names) await this.checkAssignments(callFrame!, assigned);
     return result;
   }
 
+  /** What a compiler has made of the names that the frame can see. */
+  private async compiledNames(frame: Frame): Promise<Map<string, string>> {
+    const { probed, callFrame } = frame;
+    if (!probed || !callFrame || !wasCompiledAfter(probed)) return new Map();
+    const names = importsAsCompiled(
+      await this.scripts.get(callFrame.location.scriptId).generatedCode(),
+      probed.key,
+    );
+    const lists = await this.remote.call(
+      'variables',
+      ...callFrame.scopeChain
+        .filter(({ type }) => type !== 'global' && type !== 'with')
+        .map(({ object }) => new Live(object)),
+    );
+    for (const { name } of lists.flat().reverse()) names.set(nameAsWritten(name, probed.table.source), name);
+    return names;
+  }
+
   private async localsIn(code: string, frame: Frame): Promise<string[]> {
     const [local] = await this.scopes(frame, true);
     const mentioned = namesIn(code);
-    return local!.variables.map(({ name }) => name).filter((name) => name !== 'this' && mentioned.has(name));
+    const names = await this.compiledNames(frame);
+    return local!.variables
+      .map(({ name }) => names.get(name) ?? name)
+      .filter((name) => name !== 'this' && mentioned.has(name));
   }
 
   /** V8 drops writes to the locals of an optimised frame without a word. */
@@ -240,7 +276,12 @@ function outermostFirst(scopes: Child[][]): Child[] {
     .filter((variable) => visible.has(variable));
 }
 
-function explain(message: string, code: string): string {
+function explain(message: string, code: string, { probed }: Frame): string {
+  const missing = /^ReferenceError: (.+) is not defined$/.exec(message)?.[1];
+  const outer = probed?.table.sites[probed.table.sites[probed.site.owner]!.parent?.owner ?? 0];
+  if (missing && outer?.id && namesIn(probed!.table.text(outer)).has(missing)) {
+    return `${message} (V8 keeps an outer function's variable only if an inner one uses it; select the outer frame)`;
+  }
   if (message.startsWith('EvalError: Possible side-effect'))
     return 'not evaluated, because it could change the program';
   const awaits = /^(SyntaxError|ReferenceError: await )/.test(message) && /\bawait\b/.test(code);

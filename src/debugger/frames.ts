@@ -26,15 +26,15 @@ export function frameAt(located: Located, name: string, site?: Site): Frame {
   const { source, probed, line, column } = located;
   if (!probed)
     return { name: name || '(anonymous)', source, range: { line, column, endLine: line, endColumn: column } };
-  const { key, table, offset } = probed;
-  site ??= table.innermostSite(offset);
+  const { key, table, isReprinted, offset } = probed;
+  site ??= probed.site ?? table.innermostSite(offset);
   const range = table.range(site.kind === 'function' ? { start: offset, end: offset } : site);
-  return { name: table.functionName(site), source, range, probed: { key, table, site } };
+  return { name: table.functionName(site), source, range, probed: { key, table, isReprinted, site } };
 }
 
 /** A frame that is not the top one is in the middle of a call, or of an `await`. */
 function callerAt(located: Located, name: string): Frame {
-  const innermost = located.probed?.table.innermostSite(located.probed.offset);
+  const innermost = located.probed?.site ?? located.probed?.table.innermostSite(located.probed.offset);
   let site = innermost;
   while (site?.kind === 'expression' && !site.isCall) site = site.parent;
   return frameAt(located, name, site?.isCall ? site : innermost);

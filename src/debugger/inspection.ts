@@ -16,7 +16,7 @@ export class Inspection {
   private readonly resumeCount: number;
 
   constructor(readonly thread: Thread) {
-    this.evaluation = new Evaluation(thread.cdp, thread.remote);
+    this.evaluation = new Evaluation(thread.cdp, thread.remote, thread.scripts);
     this.resumeCount = thread.resumeCount;
   }
 

@@ -49,7 +49,7 @@ function checkFiles(settings: LoaderSettings, program: string | undefined): void
 /** Tells the loader of a breakpoint that is known before the program starts. */
 function announce(breakpoint: Breakpoint, settings: LoaderSettings, isTracing: boolean): void {
   const { id, path: file, site, tests, condition, hitCondition, logMessage } = breakpoint;
-  if (!file || !site || site.kind === 'function') return;
+  if (!file || !site || site.kind === 'function' || site.kind === 'hidden') return;
   settings.named[file] ??= [];
   // A plain breakpoint costs no more through V8, and leaves the file's cached code valid.
   if (!isTracing && !condition && !hitCondition && !logMessage) return;

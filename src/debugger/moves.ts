@@ -20,8 +20,9 @@ function span({ start, end }: Site): { start: number; end: number } {
 
 /** What `out` leaves: the enclosing expression, or else the innermost loop, or else the function. */
 function enclosing(site: Site): Site {
-  if (site.kind === 'expression' && site.parent!.kind === 'expression') return site.parent!;
   let outer = site.parent ?? site;
+  while (outer.kind === 'hidden') outer = outer.parent!;
+  if (site.kind === 'expression' && outer.kind === 'expression') return outer;
   while (outer.kind !== 'function' && !outer.isLoop) outer = outer.parent!;
   return outer;
 }

@@ -32,7 +32,7 @@ export class PathMapping {
       const pathname = decoded(new URL(url).pathname);
       // Vite serves files from outside its root under this prefix.
       if (pathname.startsWith('/@fs/')) return path.resolve(pathname.slice('/@fs'.length));
-      return webRoot ? path.join(webRoot, pathname) : url;
+      return webRoot ? path.join(webRoot, pathname.replace(/\/$/, '/index.html')) : url;
     }
     const isUrl = url.startsWith('file:');
     if (localRoot && remoteRoot) {

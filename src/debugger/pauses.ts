@@ -2,7 +2,6 @@
 import { HALT_URL } from '../runtime/contract.js';
 import type { HaltInfo } from '../runtime/control.js';
 import type { Protocol } from '../target/cdp.js';
-import { Evaluation } from './evaluation.js';
 import { type CallFrame, type Frame, frameAt, userFrames } from './frames.js';
 import { Live, type RemoteObject } from './remote.js';
 import { locateIn } from './scripts.js';
@@ -45,6 +44,10 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       await thread.stepping.handBack(depthOfUserCode(thread, paused) - 1);
       return 'resume';
     case 'loaded':
+      await thread.binder.sync();
+      return 'resume';
+    case 'upcoming':
+      thread.scripts.expect(halt.path, halt.mapUrl);
       await thread.binder.sync();
       return 'resume';
     case 'hello':
@@ -113,14 +116,14 @@ async function explainNative(
       ? { ...details, reason: request ? 'breakpoint' : 'entry' }
       : 'resume';
   if (thread.isPausing) return { ...details, reason: 'pause' };
-  const hasProbes = !!(await script.fileKey());
+  const hasProbes = await script.hasProbes();
   if (hitBreakpoints.length > 0 && !stepping.isTemporary(hitBreakpoints)) {
     // A breakpoint set by URL has no meaning in instrumented code, and is replaced as that announces itself.
     return hasProbes ? 'resume' : { ...details, reason: 'breakpoint' };
   }
   if (stepping.isCatchingUp(callFrames.length)) return 'resume';
   if (isStepping && hasProbes) {
-    await stepping.handOver(stack.top, new Evaluation(cdp, thread.remote));
+    await stepping.handOver(stack.top, thread.inspect().evaluation);
     return 'handled';
   }
   if (isStepping) return { ...details, reason: 'step' };
@@ -178,12 +181,15 @@ async function conditionHolds(
   top: Frame,
 ): Promise<boolean> {
   if (!condition?.trim()) return true;
-  const { cdp, remote } = thread;
+  const { remote } = thread;
   const code = `!!(error => ${await toExpression(condition, top.source.path)})($value)`;
   await remote.call('expose', new Live(error));
   await remote.call('mute', true);
   // As with any condition, one that throws holds.
-  const result = await new Evaluation(cdp, remote).evaluate(code, top).catch(() => undefined);
+  const result = await thread
+    .inspect()
+    .evaluation.evaluate(code, top)
+    .catch(() => undefined);
   await remote.call('mute', false);
   return result?.value !== false;
 }

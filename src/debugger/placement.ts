@@ -3,7 +3,9 @@ import type { Site, SourceFile } from '../runtime/source-file.js';
 
 function startingOn(table: SourceFile, line: number): Site[] {
   const [start, end] = [table.lines.offset(line), table.lines.offset(line + 1)];
-  return table.sites.filter((site) => site.kind !== 'function' && site.start >= start && site.start < end);
+  return table.sites.filter(
+    (site) => site.kind !== 'function' && site.kind !== 'hidden' && site.start >= start && site.start < end,
+  );
 }
 
 /** The outermost expression that starts at the column; failing that, what a user pointing there would mean. */
@@ -49,7 +51,8 @@ export function stopsOnLine(table: SourceFile, line: number): Site[] {
 }
 
 export function statementAround(site: Site): Site {
-  return site.kind === 'expression' ? statementAround(site.parent!) : site;
+  const isPart = site.kind === 'expression' || (site.kind === 'hidden' && site.parent!.kind !== 'function');
+  return isPart ? statementAround(site.parent!) : site;
 }
 
 /** The first statement of each function that has this name, or `Owner.name`. */

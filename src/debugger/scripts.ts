@@ -6,7 +6,7 @@ import { withoutByteOrderMark } from '../instrument/dialect.js';
 import { DIST } from '../loader/own-files.js';
 import { type FileData, LOAD_CALL, Origin, OWN_URL, RUNTIME } from '../runtime/contract.js';
 import type { Position } from '../runtime/lines.js';
-import { SourceFile } from '../runtime/source-file.js';
+import { type Provenance, type Site, SourceFile } from '../runtime/source-file.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
 import type { PathMapping } from './path-mapping.js';
 import type { Remote } from './remote.js';
@@ -15,6 +15,8 @@ import { type ScriptPosition, SourceMap } from './source-maps.js';
 export interface Instrumented {
   key: string;
   table: SourceFile;
+  /** Another tool has printed the code anew. */
+  isReprinted?: boolean;
 }
 
 /** A file as the user knows it. */
@@ -27,12 +29,12 @@ export interface Source {
 export interface Located extends Position {
   source: Source;
   /** Present in instrumented code. */
-  probed?: Instrumented & { offset: number; origin: Origin };
+  probed?: Instrumented & { offset: number; origin: Origin; site?: Site };
 }
 
 export class Script {
   readonly path: string;
-  private key: Promise<string | undefined> | undefined;
+  private keys: Promise<string[]> | undefined;
   private code: Promise<string> | undefined;
   private map: Promise<SourceMap | undefined> | undefined;
 
@@ -64,20 +66,25 @@ export class Script {
     return this.mapUrl !== '';
   }
 
-  /** Known before the script has run. */
-  fileKey(): Promise<string | undefined> {
+  /** Known before the script has run. A bundle has a key for each instrumented file in it. */
+  private fileKeys(): Promise<string[]> {
     const query = { scriptId: this.id, query: `${RUNTIME}.load(`, caseSensitive: true };
-    return (this.key ??= this.scripts.cdp.send('Debugger.searchInContent', query).then(
-      ({ result }) => result.map(({ lineContent }) => LOAD_CALL.exec(lineContent)?.[1]).findLast(Boolean),
-      // V8 has collected the script.
-      () => undefined,
+    return (this.keys ??= this.scripts.cdp.send('Debugger.searchInContent', query).then(
+      ({ result }) =>
+        result.flatMap(({ lineContent }) => [...lineContent.matchAll(LOAD_CALL)].map(([, key]) => key!)),
+      // V8 has collected the script, or has not seen it yet.
+      () => [],
     ));
   }
 
-  /** Undefined for a script without probes, or one that has not announced itself yet. */
-  async instrumented(): Promise<Instrumented | undefined> {
-    const key = await this.fileKey();
-    return key === undefined ? undefined : this.scripts.file(key);
+  async hasProbes(): Promise<boolean> {
+    return (await this.fileKeys()).length > 0;
+  }
+
+  /** The files in it that have announced themselves. */
+  async instrumented(): Promise<Instrumented[]> {
+    const files = await Promise.all((await this.fileKeys()).map((key) => this.scripts.file(key)));
+    return files.filter((file) => file !== undefined);
   }
 
   generatedCode(): Promise<string> {
@@ -93,13 +100,25 @@ export class Script {
   }
 
   async locate(at: ScriptPosition): Promise<Located> {
-    const file = await this.instrumented();
-    const exact = file?.table.origin(at.lineNumber, at.columnNumber);
-    if (file && exact) return locateIn(file, exact.offset, exact.origin);
+    const files = await this.instrumented();
+    const [only] = files.length === 1 ? files : [];
+    const exact = only?.isReprinted ? undefined : only?.table.origin(at.lineNumber, at.columnNumber);
+    if (exact) return locateIn(only!, exact);
     const map = await this.sourceMap();
     const original = map?.original(at);
     const position = original ?? { line: at.lineNumber + 1, column: at.columnNumber + 1 };
-    if (file) return locateIn(file, file.table.lines.offset(position.line, position.column), Origin.copied);
+    const file =
+      map && map.paths.length > 1
+        ? files.find(({ table }) => original && isSameFile(table.path, original.path))
+        : only;
+    if (file) {
+      // If the code gives positions of its own, the other tool's map leads only as far as that code.
+      const through = file.table.origin(position.line - 1, position.column - 1);
+      return locateIn(
+        file,
+        through ?? { offset: file.table.lines.offset(position.line, position.column), origin: Origin.copied },
+      );
+    }
     const text = async (): Promise<string> =>
       withoutByteOrderMark(
         original
@@ -114,15 +133,26 @@ export class Script {
   }
 }
 
-export function locateIn(file: Instrumented, offset: number, origin: Origin = Origin.copied): Located {
+/** A bundler's map may name a source by a URL of its own, such as `webpack://app/./src/a.js`. */
+function isSameFile(file: string, mapped: string): boolean {
+  return (
+    file === mapped ||
+    (!path.isAbsolute(mapped) &&
+      file.replaceAll(path.sep, '/').endsWith(mapped.replace(/^\w+:\/\/[^/]*|\?.*/g, '')))
+  );
+}
+
+export function locateIn(file: Instrumented, at: number | Provenance): Located {
   const { table } = file;
+  const provenance = typeof at === 'number' ? { offset: at, origin: Origin.copied } : at;
   const source = { path: table.path, text: async (): Promise<string> => table.source };
-  return { ...table.lines.position(offset), source, probed: { ...file, offset, origin } };
+  return { ...table.lines.position(provenance.offset), source, probed: { ...file, ...provenance } };
 }
 
 export class Scripts {
   /** Scripts that have a URL. V8 also reports each snippet that the debugger evaluates. */
   readonly byId = new Map<string, Script>();
+  readonly upcoming = new Map<string, Script>();
   private readonly files = new Map<string, Instrumented>();
 
   constructor(
@@ -134,6 +164,11 @@ export class Scripts {
   add({ scriptId, url, sourceMapURL, startLine }: Protocol.Debugger.ScriptParsedEvent): Script | undefined {
     if (url) this.byId.set(scriptId, new Script(this, scriptId, url, sourceMapURL, startLine));
     return this.byId.get(scriptId);
+  }
+
+  /** Stands in for a script that V8 is about to compile, so that breakpoints can be set by its URL. */
+  expect(file: string, mapUrl: string): void {
+    this.upcoming.set(file, new Script(this, '', pathToFileURL(file).href, mapUrl));
   }
 
   get(id: string): Script {
@@ -152,8 +187,9 @@ export class Scripts {
 
   async file(key: string): Promise<Instrumented | undefined> {
     if (!this.files.has(key)) {
-      const json = await this.remote.call('file', key);
-      if (json) this.files.set(key, { key, table: new SourceFile(JSON.parse(json) as FileData) });
+      const { json, isReprinted } = (await this.remote.call('file', key)) ?? {};
+      if (json)
+        this.files.set(key, { key, table: new SourceFile(JSON.parse(json) as FileData), isReprinted });
     }
     return this.files.get(key);
   }

@@ -1,6 +1,7 @@
 // Source maps of scripts that another tool compiled.
 import { readFile } from 'node:fs/promises';
 import type { TraceMap } from '@jridgewell/trace-mapping';
+import { decodeDataUrl } from '../instrument/inline-map.js';
 import type { Position } from '../runtime/lines.js';
 
 export interface ScriptPosition {
@@ -64,14 +65,6 @@ export class SourceMap {
   content(path: string): string | undefined {
     return this.map.sourcesContent?.[this.paths.indexOf(path)] ?? undefined;
   }
-}
-
-function decodeDataUrl(url: string): string {
-  const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  return url.slice(0, comma).endsWith(';base64')
-    ? Buffer.from(data, 'base64').toString()
-    : decodeURIComponent(data);
 }
 
 async function read(url: string, toPath: (url: string) => string): Promise<string> {

@@ -193,7 +193,7 @@ export class Stepping {
     if (!location) return { kind: isBound && !path.startsWith('console.') ? 'unknown' : 'builtin' };
     const script = this.thread.scripts.get(location.scriptId);
     if (script.isInternal) return { kind: 'builtin' };
-    return (await script.fileKey()) ? { kind: 'probed' } : { kind: 'plain', function: found };
+    return (await script.hasProbes()) ? { kind: 'probed' } : { kind: 'plain', function: found };
   }
 
   /** A file without probes needs a breakpoint of V8's. */
@@ -202,7 +202,7 @@ export class Stepping {
     for (const script of scripts.user().reverse()) {
       const mapped = (await script.sourceMap())?.generated(file, { line, column });
       if (!mapped && script.path !== file) continue;
-      if (await script.fileKey()) return;
+      if (await script.hasProbes()) return;
       const location = {
         scriptId: script.id,
         ...(mapped ?? { lineNumber: line - 1, columnNumber: column - 1 }),

@@ -74,7 +74,14 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.cdp = cdp;
     this.remote = new Remote(cdp);
     this.scripts = new Scripts(cdp, this.remote, context.paths);
-    this.binder = new Binder(cdp, this.remote, this.scripts, context.breakpoints, context.getsProbes);
+    this.binder = new Binder(
+      cdp,
+      this.remote,
+      this.scripts,
+      context.breakpoints,
+      context.getsProbes,
+      !!link.isPage,
+    );
     this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched);
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));

@@ -6,8 +6,10 @@ import type { CompiledBreakpoint, FileData, Positions } from '../runtime/contrac
 import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
 import { type CompilerOptions, lower } from './lower.js';
 import { type Mark, Marks, type Targets } from './marks.js';
+import { type Original, Translation } from './original.js';
 import { parseFile, type SourceType } from './parse.js';
-import { inlineSourceMap, throughLowering, toSourceMap } from './positions.js';
+import { inlineSourceMap } from './inline-map.js';
+import { throughLowering, toSourceMap } from './positions.js';
 import { InstrumentError, type Problem, problemAt } from './problem.js';
 import { fileTrailer } from './shapes.js';
 import { programPath, weave } from './weave.js';
@@ -30,6 +32,10 @@ export interface CompileOptions {
    */
   format?: 'module' | 'commonjs' | 'prefer-module' | 'prefer-commonjs';
   compilerOptions?: CompilerOptions;
+  /** Append a source map if the code cannot give its own positions. */
+  inlinesMap?: boolean;
+  /** The file was compiled from this one, which is what the user marks and sees. */
+  original?: Original;
   /** Give the file's data, as JSON, in place of code. */
   dataOnly?: boolean;
 }
@@ -44,6 +50,13 @@ export interface Compiled {
   warnings: Problem[];
 }
 
+const AS_WRITTEN = {
+  original: undefined,
+  sourceType: 'unambiguous',
+  probes: 'always',
+  keepSyntax: true,
+  dataOnly: true,
+} as const;
 const MAX_SOURCE_LENGTH = 5 * 1024 * 1024;
 
 export function compile(text: string, options: CompileOptions): Compiled {
@@ -69,18 +82,34 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const program = programPath(file);
   const marks = new Marks(source, filename);
   const isInstrumented = isInstrumentedCode(source);
-  if (probes !== 'never' && !isInstrumented) {
+  const translation =
+    options.original &&
+    new Translation(
+      options.original,
+      source,
+      compile(options.original.source, { ...options, ...AS_WRITTEN, filename: options.original.path }),
+    );
+  if (translation) marks.addCompiled(program, translation.compiledMarks());
+  else if (probes !== 'never' && !isInstrumented) {
     marks.addDirectives(program, file.comments ?? []);
     marks.addTargets(program, options.targets ?? []);
   }
   const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
 
   const key = createHash('sha256')
-    .update(JSON.stringify([filename, options.targets, options.breakpoints, traced]))
+    .update(
+      JSON.stringify([filename, options.targets, options.breakpoints, traced, keepSyntax, options.original]),
+    )
     .update(source)
     .digest('hex')
     .slice(0, 10);
-  const weaver = new Weaver(source, key, marks, !needsLowering(filename), options.breakpoints ?? []);
+  const weaver = new Weaver(
+    source,
+    key,
+    marks,
+    !needsLowering(filename),
+    (!translation && options.breakpoints) || [],
+  );
   if (hasProbes) weave(weaver, program);
   let { code, positions } = weaver.splice.finish();
 
@@ -98,7 +127,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     positions = throughLowering(positions, lowered.mappings);
   }
 
-  const data: FileData = {
+  const asRun: FileData = {
     path: filename,
     source,
     sites: weaver.sites,
@@ -106,9 +135,23 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     positions: keepSyntax ? undefined : positions,
     breakpoints: weaver.compiledBreakpoints,
   };
-  if (options.dataOnly) code = JSON.stringify(data);
-  else if (hasProbes) code += fileTrailer(key, filename, traced, JSON.stringify(data));
-  else if (lowers && !isInstrumented) code += inlineSourceMap(toSourceMap(code, positions, source, filename));
+  const data = translation?.translate(asRun) ?? asRun;
+  const header = { path: data.path, runPath: translation && filename, traced };
+  const needsMap = keepSyntax ? hasProbes : lowers && !hasProbes && !isInstrumented;
+  const map =
+    needsMap && options.inlinesMap ? inlineSourceMap(toSourceMap(code, positions, source, filename)) : '';
+  code = options.dataOnly
+    ? JSON.stringify(data)
+    : code + (hasProbes ? fileTrailer(key, header, data) : '') + map;
+  if (translation)
+    return {
+      code,
+      format,
+      positions,
+      data,
+      marks: translation.written.marks,
+      warnings: translation.written.warnings,
+    };
   const idle = marks.all.filter((mark) => mark.written && !weaver.served.has(mark));
   const warnings = idle.map(({ kind, at }) =>
     problemAt(source, at, `#${kind} marks a form with no place to stop`),

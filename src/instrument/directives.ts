@@ -40,7 +40,7 @@ export function readDirective(comment: string, filename: string): Reading {
 
   // A block comment may continue on lines that start with a star, and may end with extra stars.
   const rest = tail
-    .replace(/\s*[\r\n\u2028\u2029]\s*(\*(?=\s|$))?/g, ' ')
+    .replace(/\s*[\r\n\u2028\u2029]\s*(\*(\s+|$))?/g, ' ')
     .replace(/(?<=^|\s)\*+$/, '')
     .trim();
   if (/^when(?![\w$])/i.test(rest)) return readCondition(kind, rest.slice('when'.length).trim(), filename);

@@ -89,11 +89,6 @@ function isPlainCallee(wrapped: t.Node): boolean {
   return isPlainObject(node.object) && (!node.computed || isConstant(node.property));
 }
 
-/** V8 quotes the operand of `yield*` in too many ways for a guard. */
-export function delegation(weaver: Weaver, { node, parent }: NodePath): void {
-  if (t.isYieldExpression(parent, { delegate: true })) silence(weaver, node);
-}
-
 export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
   const callee = calleeOf(node);
   if (!callee || isPlainCallee(callee)) return;
@@ -132,7 +127,7 @@ function splitMethodCall(
     body.heldReceivers++;
     weaver.onLeave(() => body.heldReceivers--);
   }
-  weaver.splice.insert(node.start!, shapes.APPLY, { text: '(', anchor });
+  weaver.splice.insert(node.start!, { text: `${shapes.APPLY}(`, anchor });
   weaver.onLeave(() => {
     weaver.splice.replace(node.callee.end!, openingParenthesis(weaver.source, node) + 1, `,${receiver},[`);
     weaver.splice.replace(node.end! - 1, node.end!, '])');

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../runtime/contract.js';
-import { isConstant, isField, isFunctionOrClass, qualifiedName, unwrap } from './forms.js';
+import { isConstant, isField, isFunctionOrClass, isTypeOnly, qualifiedName, unwrap } from './forms.js';
 import { nextToken } from './parse.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
@@ -40,8 +40,23 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
       statements.at(-1)!.end!,
       ';',
       shapes.effectStatement(body, shapes.tellCall(body, 'exit()')),
+      shapes.keepNames(weaver.key, topLevelNames(path)),
     );
   });
+}
+
+/** An import that is used only as a type must stay unused, or TypeScript would keep it. */
+function topLevelNames({ scope, node }: NodePath<t.Program>): string[] {
+  const isValueUse = ({ parent }: NodePath): boolean =>
+    !isTypeOnly(parent) && !t.isExportSpecifier(parent) && !t.isExportDefaultDeclaration(parent);
+  const names = Object.entries(scope.bindings)
+    .filter(([, { kind, path, referencePaths }]) =>
+      kind === 'module' ? referencePaths.some(isValueUse) : !path.find((each) => isTypeOnly(each.node)),
+    )
+    .map(([name]) => name);
+  return [...new Set([...names, ...(node.sourceType === 'script' ? ['require'] : [])])].filter(
+    (name) => name !== '__proto__',
+  );
 }
 
 /** Parameters, computed keys and `extends` are part of a function's text, but outside its body. */

@@ -2,7 +2,8 @@
 import type { Range } from '../runtime/lines.js';
 import { SourceFile } from '../runtime/source-file.js';
 import { compile } from './compile.js';
-import { type SourceMap, toSourceMap } from './positions.js';
+import type { SourceMap } from './inline-map.js';
+import { toSourceMap } from './positions.js';
 
 export interface InstrumentOptions {
   /** Chooses the syntax by its extension, and names the file in traces. */
@@ -37,7 +38,7 @@ export function instrument(source: string, options: InstrumentOptions): Instrume
   const { code, positions, data } = compile(source, { filename, sourceType, traced: all });
   const file = new SourceFile(data);
   const sites = file.sites.flatMap((site): Site[] =>
-    site.kind === 'function'
+    site.kind === 'function' || site.kind === 'hidden'
       ? []
       : [{ kind: site.kind, ...file.range(site), coordinate: file.coordinate(site), text: file.text(site) }],
   );

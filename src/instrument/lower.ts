@@ -2,7 +2,9 @@
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/core';
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import { assignedFields } from './assigned-fields.js';
 import { isTypeScript } from './dialect.js';
+import { legacyDecorators } from './legacy-decorators.js';
 import { syntaxPlugins } from './parse.js';
 
 const require = createRequire(import.meta.url);
@@ -33,17 +35,39 @@ function plugin(name: string, options: object = {}): Babel.PluginItem {
   return [require(name), options];
 }
 
-function plugins({ filename, toCommonJs, compilerOptions: options }: LowerOptions): Babel.PluginItem[] {
+function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: CompilerOptions): object {
+  const isClassic = jsx?.toLowerCase() === 'react' || (!!jsxFactory && !jsx?.startsWith('react-jsx'));
+  const runtime = isClassic
+    ? { runtime: 'classic', pragma: jsxFactory, pragmaFrag: jsxFragmentFactory }
+    : { runtime: 'automatic', importSource: jsxImportSource };
+  return { ...runtime, throwIfNamespace: false, useSpread: true };
+}
+
+/** Each plugin takes time to load, so a file gets only those that its text may need. */
+function plugins(
+  code: string,
+  { filename, toCommonJs, compilerOptions: options }: LowerOptions,
+): Babel.PluginItem[] {
   const list: Babel.PluginItem[] = [];
+  const hasClass = /\bclass\b/.test(code);
   if (isTypeScript(filename)) {
+    if (hasClass && options.experimentalDecorators)
+      list.push([legacyDecorators, { metadata: options.emitDecoratorMetadata }]);
+    if (hasClass && options.useDefineForClassFields === false) list.push(assignedFields);
     list.push(
       plugin('@babel/plugin-transform-typescript', {
         isTSX: filename.endsWith('x'),
-        allowDeclareFields: options.useDefineForClassFields ?? true,
+        allowDeclareFields: true,
         onlyRemoveTypeImports: options.verbatimModuleSyntax ?? false,
+        jsxPragma: options.jsxFactory,
+        jsxPragmaFrag: options.jsxFragmentFactory,
       }),
     );
   }
+  const mayDecorate = /(^|[\s({=;])@[\w$(]/.test(code) && !options.experimentalDecorators;
+  if (hasClass && (mayDecorate || /\baccessor\s/.test(code)))
+    list.push(plugin('@babel/plugin-proposal-decorators', { version: '2023-11' }));
+  if (filename.endsWith('x')) list.push(plugin('@babel/plugin-transform-react-jsx', jsxOptions(options)));
   if (toCommonJs) list.push(plugin('@babel/plugin-transform-modules-commonjs'));
   return list;
 }
@@ -58,11 +82,13 @@ export function lower(code: string, options: LowerOptions): { code: string; mapp
     browserslistConfigFile: false,
     highlightCode: false,
     parserOpts: {
-      plugins: syntaxPlugins(options.filename),
+      plugins: syntaxPlugins(options.filename).map((name) =>
+        name === 'decorators' && options.compilerOptions.experimentalDecorators ? 'decorators-legacy' : name,
+      ),
       allowReturnOutsideFunction: true,
       allowSuperOutsideMethod: options.isSnippet,
     },
-    plugins: plugins(options),
+    plugins: plugins(code, options),
     retainLines: !options.isSnippet,
     comments: !options.isSnippet,
     compact: false,

@@ -49,8 +49,10 @@ export class Marks {
         const start = path.node.start!;
         if (isMarkable(path) && !startingAt.has(start)) startingAt.set(start, path);
         const isBody = path.isBlockStatement() && !path.inList;
-        if (isBody || !(path.isStatement() || 'key' in path.node || path.isFunction())) return;
         const { line } = lines.position(start);
+        // A callback counts only if the comment stands inside it.
+        const opensHere = path.isFunction() && lines.position(path.node.end!).line > line;
+        if (isBody || !(path.isStatement() || 'key' in path.node || opensHere)) return;
         if (!startingOnLine.has(line)) startingOnLine.set(line, path);
       },
     });
@@ -64,6 +66,22 @@ export class Marks {
       else if (trails)
         throw this.error(at, `#${directive.kind} follows code, but no statement starts on this line`);
       else throw this.error(at, `#${directive.kind} has no expression, statement or function after it`);
+    }
+  }
+
+  /** Marks the compiled forms that start at these offsets, as the source's directives say. */
+  addCompiled(program: NodePath<t.Program>, marks: (Mark & { compiledStarts: number[] })[]): void {
+    const forms = new Map<number, NodePath>();
+    program.traverse({
+      enter: (path) =>
+        void (isMarkable(path) && !forms.has(path.node.start!) && forms.set(path.node.start!, path)),
+    });
+    for (const { kind, condition, compiledStarts, at, written } of marks) {
+      // A compiler may map a line of its own, such as `exports.f = f`, to the same place.
+      const [form] = compiledStarts
+        .flatMap((start) => forms.get(start) ?? [])
+        .sort((a, b) => size(b.node) - size(a.node));
+      if (form) this.add(form, { kind, condition }, at, written);
     }
   }
 
@@ -138,6 +156,10 @@ export class Marks {
   private error(offset: number, message: string): InstrumentError {
     return new InstrumentError('mark', this.filename, problemAt(this.source, offset, message));
   }
+}
+
+function size({ start, end }: t.Node): number {
+  return end! - start!;
 }
 
 function append(marks: Map<t.Node, Mark[]>, node: t.Node, mark: Mark): void {

@@ -3,14 +3,7 @@ import { encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewe
 import { Origin, type Positions } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
 import { originAt } from '../runtime/source-file.js';
-
-export interface SourceMap {
-  version: 3;
-  sources: string[];
-  sourcesContent: string[];
-  names: string[];
-  mappings: string;
-}
+import type { SourceMap } from './inline-map.js';
 
 /** `mappings` lead from lowered code to the woven code that `woven` describes. */
 export function throughLowering(woven: Positions, mappings: SourceMapMappings): Positions {
@@ -47,9 +40,4 @@ export function toSourceMap(code: string, positions: Positions, source: string, 
     return segments;
   });
   return { version: 3, sources: [filename], sourcesContent: [source], names: [], mappings: encode(mappings) };
-}
-
-export function inlineSourceMap(map: SourceMap): string {
-  // In two parts, or tools would take this line for the comment itself.
-  return `\n//# source${'MappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}\n`;
 }

@@ -102,6 +102,13 @@ export function guardFor(path: NodePath): Guard | undefined {
   const { node } = path;
   const { parent, parentPath, key } = withWrappers(path);
   if (t.isForOfStatement(parent) && key === 'right') return loopGuard(node, parent.await);
+  if (t.isYieldExpression(parent, { delegate: true })) {
+    const isAsync = path.getFunctionParent()!.node.async;
+    return {
+      check: isAsync ? 'asyncIterable' : 'iterable',
+      message: `yield* ${UNNAMED} is not ${isAsync ? 'async ' : ''}iterable`,
+    };
+  }
   if (t.isSpreadElement(parent)) return spreadGuard(node, parentPath!);
   if (t.isVariableDeclarator(parent) && key === 'init') {
     const isQuoted =

@@ -1,6 +1,15 @@
 // The text of everything that instrumenting adds. Each shape first tests, with `typeof`, that what it
 // needs exists, so any one function runs alone in a realm that has no runtime.
-import { ARMED, type CompiledBreakpoint, Origin, PREFIX, RUNTIME } from '../runtime/contract.js';
+import {
+  ARMED,
+  type CompiledBreakpoint,
+  type FileData,
+  type FileHeader,
+  KEEPER,
+  LOADER,
+  Origin,
+  RUNTIME,
+} from '../runtime/contract.js';
 import type { Mark } from './marks.js';
 import type { Guard } from './quotes.js';
 import type { Piece } from './splice.js';
@@ -101,7 +110,7 @@ export function noteThrow({ key, temp }: Locals, site: number): string {
 export const DEBUGGER_FALLBACK = `if(!(${HAS_RUNTIME}))`;
 
 function loaderName(key: string): string {
-  return `${PREFIX}Load${key}`;
+  return LOADER + key;
 }
 
 /** Registers the file, and begins the call that is its top level. */
@@ -116,9 +125,16 @@ export function loadFileEarly(top: Locals): string {
 }
 
 /** Ends the file. The data is a string, which costs next to nothing until the runtime needs it. */
-export function fileTrailer(key: string, path: string, traced: boolean, data: string): string {
-  const load = `${RUNTIME}.load("${key}",${literal(path)},${traced},\n${literal(data)})`;
+export function fileTrailer(key: string, header: FileHeader, data: FileData): string {
+  // Tools that look for a source map's comment must not find the one in the copy of the source.
+  const json = literal(JSON.stringify(data)).replaceAll('sourceMappingURL', 'source\\u004dappingURL');
+  const load = `${RUNTIME}.load("${key}",${literal(JSON.stringify(header))},${loaderName(key)},\n${json})`;
   return `\nfunction ${loaderName(key)}(){\n${HAS_RUNTIME}&&${load}}\n`;
+}
+
+/** Never called. Its text also shows the debugger what a later compiler has made of each import. */
+export function keepNames(key: string, names: string[]): string {
+  return `function ${KEEPER}${key}(){return{${names.map((name) => `"${name}":${name}`).join(',')}}}`;
 }
 
 /** A function that throws the TypeError V8 would have. `%` in the message stands for its argument. */

@@ -86,11 +86,13 @@ export function handler(weaver: Weaver, path: NodePath, body: Body): void {
   const isCatch = path.key === 'body' && t.isCatchClause(path.parent);
   if (!isCatch && path.key !== 'finalizer') return;
   const { start, end } = ((isCatch ? path.parentPath!.parent : path.parent) as t.TryStatement).block;
-  const holdsRun = weaver.marks.all.some((mark) => mark.start >= start! && mark.end <= end!);
-  if (!body.canSuspend && !holdsRun) return;
+  const marks = weaver.marks.all
+    .filter((mark) => mark.start >= start! && mark.end <= end!)
+    .map(({ id }) => id);
+  if (!body.canSuspend && marks.length === 0) return;
   weaver.splice.insert(
     path.node.start! + 1,
-    shapes.effectStatement(body, shapes.tellCall(body, `caught(${start},${end})`)),
+    shapes.effectStatement(body, shapes.tellCall(body, `caught(${marks.join(',')})`)),
   );
 }
 

@@ -17,6 +17,12 @@ export function isUntouchable(path: NodePath): boolean {
   if (t.isExportNamedDeclaration(node) && !node.declaration) return true;
   // Each name that a probe reads would be looked up on the object first.
   if (path.key === 'body' && t.isWithStatement(parent)) return true;
+  if (
+    t.isFunction(node) &&
+    t.isBlockStatement(node.body) &&
+    node.body.directives[0]?.value.value === 'use asm'
+  )
+    return true;
   if (t.isAwaitExpression(node)) return isHoistedCall(node.argument);
   return isHoistedCall(node) || definesExport(node) || isAssetUrl(node);
 }

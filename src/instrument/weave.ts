@@ -22,7 +22,6 @@ const RULES: ((weaver: Weaver, path: NodePath, body: Body) => void)[] = [
   statements.thrownValue,
   statements.hoistedNames,
   expressions.suspension,
-  expressions.delegation,
   expressions.expression,
   expressions.resumption,
   expressions.call,

@@ -19,7 +19,7 @@ async function run({ source, options, cache }: Job): Promise<Outcome> {
     const isInvalid =
       error.fault === 'syntax' &&
       (needsLowering(options.filename) || !nodeParses(source, options.sourceType));
-    return { fault: error.fault, problem: error.problem, isInvalid };
+    return { fault: error.fault, filename: error.filename, problem: error.problem, isInvalid };
   }
 }
 

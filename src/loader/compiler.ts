@@ -20,6 +20,7 @@ export interface Summary {
 
 export interface Failure {
   fault: Fault;
+  filename: string;
   problem: Problem;
   /** Node cannot parse the file either. */
   isInvalid: boolean;

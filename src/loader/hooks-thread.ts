@@ -11,8 +11,8 @@ export const initialize: InitializeHook<LoaderSettings> = (settings) => {
   hooks = new ModuleHooks(new Loader(settings, report));
 };
 
-export const resolve: ResolveHook = (specifier, context, next) =>
-  next(hooks.redirect(specifier, context), context);
+export const resolve: ResolveHook = async (specifier, context, next) =>
+  hooks.resolved(specifier, context, await next(hooks.redirect(specifier, context), context));
 
 export const load: LoadHook = async (url, context, next) => {
   const lowered = orExit(() => hooks.loadLowered(url, context));

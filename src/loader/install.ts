@@ -1,20 +1,27 @@
 // Hooks the loader into this thread's `require` and `import`.
-import Module, { type LoadFnOutput, type LoadHookContext, type ResolveHookContext } from 'node:module';
+import Module, {
+  type LoadFnOutput,
+  type LoadHookContext,
+  type ResolveFnOutput,
+  type ResolveHookContext,
+} from 'node:module';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
+import { needsLowering } from '../instrument/dialect.js';
 import { Loader } from './loader.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
 import { orExit, report } from './report.js';
-import { hookRequire } from './require-hook.js';
+import { hookRequire, type RequireHost } from './require-hook.js';
+import { hookRequiredModules } from './required-modules.js';
 import type { LoaderSettings } from './settings.js';
 
 interface SynchronousHooks {
   resolve(
     specifier: string,
     context: ResolveHookContext,
-    next: (s: string, c: ResolveHookContext) => unknown,
-  ): unknown;
+    next: (s: string, c: ResolveHookContext) => ResolveFnOutput,
+  ): ResolveFnOutput;
   load(
     url: string,
     context: LoadHookContext,
@@ -31,27 +38,33 @@ function synchronousHooks(): ((hooks: SynchronousHooks) => void) | undefined {
     : undefined;
 }
 
-/** `quietly` runs the loader's work with the program's probes muted. */
-export function installLoader(
-  settings: LoaderSettings,
-  quietly: <Result>(work: () => Result) => Result,
-): Loader {
+export interface LoaderHost extends Omit<RequireHost, 'guarded'> {
+  /** Runs the loader's work with the program's probes muted. */
+  quietly<Result>(work: () => Result): Result;
+}
+
+export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
   const loader = new Loader(settings, report);
-  const guarded = <Result>(work: () => Result): Result => orExit(() => quietly(work));
-  hookRequire(loader, guarded);
+  const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work));
+  hookRequire(loader, { ...host, guarded });
 
   const registerHooks = synchronousHooks();
   if (!registerHooks) {
+    hookRequiredModules((file, source) => {
+      const loaded = needsLowering(file)
+        ? undefined
+        : guarded(() => loader.load(file, source, { via: 'import' }));
+      return loaded?.format === 'module' ? loaded.code : undefined;
+    });
     Module.register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings });
     return loader;
   }
   const hooks = new ModuleHooks(loader);
   registerHooks({
-    resolve: (specifier, context, next) =>
-      next(
-        guarded(() => hooks.redirect(specifier, context)),
-        context,
-      ),
+    resolve(specifier, context, next) {
+      const redirected = guarded(() => hooks.redirect(specifier, context));
+      return hooks.resolved(specifier, context, next(redirected, context));
+    },
     load(url, context, next) {
       const lowered = guarded(() => hooks.loadLowered(url, context));
       if (lowered) return lowered;

@@ -6,12 +6,15 @@ import {
   mayHoldDirective,
   needsLowering,
 } from '../instrument/dialect.js';
+import type { Original } from '../instrument/original.js';
 import { describeProblem, type Problem } from '../instrument/problem.js';
 import { Compiler, type Failure } from './compiler.js';
+import { originalOf } from './compiled-output.js';
 import { displayPath } from './paths.js';
 import { type PackageType, ProjectFiles } from './project-files.js';
-import { Selection } from './selection.js';
+import { type Probes, Selection } from './selection.js';
 import type { LoaderSettings } from './settings.js';
+import { isTestRunner, patchTestRunner } from './test-runners.js';
 
 export interface Loaded {
   code: string;
@@ -34,6 +37,7 @@ export interface LoadContext {
   format?: PackageType;
   /** Bad syntax is then an error here, instead of one that the program may catch. */
   isEntry?: boolean;
+  isMain?: boolean;
   /** Another tool compiles the result. */
   keepSyntax?: boolean;
 }
@@ -51,21 +55,36 @@ export class Loader {
     this.selection = new Selection(settings);
   }
 
+  /** False if `load` would leave the file as it is, whatever it holds. */
+  concerns(file: string): boolean {
+    return this.selection.probesFor(file) !== 'never' || isTestRunner(file);
+  }
+
   /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
   load(file: string, source: string, context: LoadContext): Loaded | undefined {
-    if (isInstrumentedCode(source)) return undefined;
     let probes = this.selection.probesFor(file);
-    if (probes === 'marked' && !mayHoldDirective(source)) probes = 'never';
     const lowers = needsLowering(file) && !context.keepSyntax;
+    if (probes === 'never' && !lowers) return this.patched(file, source);
+    if (isInstrumentedCode(source)) return undefined;
+    const original = lowers || context.keepSyntax ? undefined : originalOf(file, source);
+    if (original === 'bundle' && !this.wantsBundleText(file, source)) return undefined;
+    const written = typeof original === 'object' ? original : { path: file, source };
+    if (written.path !== file && !Object.hasOwn(this.settings.named, file))
+      probes = this.selection.probesFor(written.path);
+    if (probes === 'marked' && !mayHoldDirective(written.source)) probes = 'never';
     if (probes === 'never' && !lowers) return undefined;
 
-    const options = this.compileOptions(file, probes, context);
+    const options = {
+      ...this.compileOptions(file, probes, context),
+      ...this.marksFor(written.path, probes),
+      original: written.path === file ? undefined : (written as Original),
+    };
     let outcome = this.compiler.compile(source, options);
     if ('fault' in outcome) {
       const isMarked =
         Object.hasOwn(this.settings.named, file) || (probes !== 'never' && holdsDirective(source));
       if (isMarked || outcome.fault === 'mark' || (outcome.isInvalid && context.isEntry))
-        throw this.error(file, outcome, context);
+        throw this.error(outcome.filename, outcome, context);
       if (!outcome.isInvalid)
         this.warn(file, {
           ...outcome.problem,
@@ -75,24 +94,30 @@ export class Loader {
       if (!outcome.isInvalid) outcome = this.compiler.compile(source, { ...options, probes: 'never' });
       if ('fault' in outcome) throw new SyntaxError(this.describe(file, outcome.problem));
     }
-    for (const warning of outcome.warnings) this.warn(file, warning);
+    // Node imports an entry that turns out to be a module afresh, and the warnings come then.
+    const isReloaded = context.isMain && outcome.format === 'module';
+    if (!isReloaded) for (const warning of outcome.warnings) this.warn(written.path, warning);
     return outcome;
   }
 
-  private compileOptions(
-    file: string,
-    probes: CompileOptions['probes'],
-    context: LoadContext,
-  ): CompileOptions {
-    const declared = this.project.declaredFormat(file);
+  private patched(file: string, source: string): Loaded | undefined {
+    const code = patchTestRunner(file, source);
+    return code === undefined ? undefined : { code, format: this.project.declaredFormat(file) ?? 'commonjs' };
+  }
+
+  /** A bundle of many sources is stepped through its source map, unless its own text is asked for. */
+  private wantsBundleText(file: string, source: string): boolean {
+    return this.settings.all || !!this.settings.named[file]?.length || holdsDirective(source);
+  }
+
+  private marksFor(file: string, probes: Probes): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced'> {
     const { named, breakpoints, all } = this.settings;
-    const options = {
-      filename: file,
-      probes,
-      targets: named[file],
-      breakpoints: breakpoints[file],
-      traced: all && probes === 'always',
-    };
+    return { targets: named[file], breakpoints: breakpoints[file], traced: all && probes === 'always' };
+  }
+
+  private compileOptions(file: string, probes: Probes, context: LoadContext): CompileOptions {
+    const declared = this.project.declaredFormat(file);
+    const options = { filename: file, probes, inlinesMap: true };
     if (context.keepSyntax) return { ...options, keepSyntax: true };
     if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };
     // Without a declared format, a project is taken to be what `tsc` would make of it: CommonJS.

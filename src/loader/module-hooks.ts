@@ -1,11 +1,12 @@
 // Node's ES module hooks. The same logic serves the synchronous hooks and those of the hooks thread.
 import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
-import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from 'node:module';
+import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
 import type { Loader } from './loader.js';
 import { resolveFromTypeScript } from './resolve.js';
+import { viteWithPlugin, WITH_PLUGIN } from './test-runners.js';
 
 const { readFileSync } = fs;
 
@@ -16,6 +17,11 @@ function pathOf(url: string | undefined): string | undefined {
 /** `require` goes through the synchronous hooks too, and has a hook of its own. */
 function isRequire({ conditions }: { conditions?: Iterable<string> }): boolean {
   return [...(conditions ?? [])].includes('require');
+}
+
+/** Node's own resolver gives TypeScript another format, or none. So a tool such as tsx will compile this. */
+function isClaimed({ format }: LoadHookContext): boolean {
+  return format === 'module' || format === 'commonjs';
 }
 
 export class ModuleHooks {
@@ -29,10 +35,22 @@ export class ModuleHooks {
     return isRequire(context) ? file : pathToFileURL(file).href;
   }
 
-  /** Loads the files that Node cannot. */
+  /** Vitest gets a Vite that has cidre's plugin. */
+  resolved(
+    specifier: string,
+    { parentURL = '' }: ResolveHookContext,
+    result: ResolveFnOutput,
+  ): ResolveFnOutput {
+    const isVitests = specifier === 'vite' && parentURL.includes('/node_modules/vitest/');
+    return isVitests ? { ...result, url: result.url + WITH_PLUGIN } : result;
+  }
+
+  /** Loads what Node cannot. */
   loadLowered(url: string, context: LoadHookContext): LoadFnOutput | undefined {
     const file = pathOf(url);
-    if (!file || !needsLowering(file)) return undefined;
+    if (url.endsWith(WITH_PLUGIN))
+      return { format: 'module', source: viteWithPlugin(url), shortCircuit: true };
+    if (!file || !needsLowering(file) || isClaimed(context)) return undefined;
     const via = isRequire(context) ? 'require' : 'import';
     const { code, format } = this.loader.load(file, readFileSync(file, 'utf8'), { via })!;
     return { source: code, format, shortCircuit: true };
@@ -42,15 +60,9 @@ export class ModuleHooks {
   instrument(url: string, context: LoadHookContext, loaded: LoadFnOutput): LoadFnOutput {
     const file = pathOf(url);
     const { source, format } = loaded;
-    if (
-      !file ||
-      format !== 'module' ||
-      isRequire(context) ||
-      this.loader.selection.probesFor(file) === 'never'
-    )
-      return loaded;
+    if (!file || format !== 'module' || isRequire(context) || !this.loader.concerns(file)) return loaded;
     const text = typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
-    const result = this.loader.load(file, text, { via: 'import', format });
+    const result = this.loader.load(file, text, { via: 'import', format, keepSyntax: needsLowering(file) });
     return result ? { ...loaded, source: result.code } : loaded;
   }
 }

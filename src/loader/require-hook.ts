@@ -1,28 +1,106 @@
 // Instruments what `require` loads, and the entry of a CommonJS program.
+import fs from 'node:fs';
 import Module from 'node:module';
-import { needsLowering } from '../instrument/dialect.js';
+import path from 'node:path';
+import { isInstrumentedCode, isSourceFile, isTypeScript, needsLowering } from '../instrument/dialect.js';
+import { inlineSourceMap, sourceMapUrl, splitInlineMap } from '../instrument/inline-map.js';
 import type { Loader } from './loader.js';
 import { resolveFromTypeScript } from './resolve.js';
+import { isJestTransform, withInstrumenting } from './test-runners.js';
 
 interface Internals {
-  prototype: { _compile(content: string, filename: string, format?: string): unknown };
+  prototype: {
+    id: string;
+    exports: Parameters<typeof withInstrumenting>[0];
+    load(filename: string): void;
+    _compile(content: string, filename: string, format?: string): unknown;
+  };
+  _extensions: Record<string, unknown>;
   _resolveFilename(request: string, parent: { filename?: string } | undefined, ...rest: unknown[]): string;
 }
 
-/** `guarded` runs cidre's own work, so that the program's probes stay quiet and its errors are handled. */
-export function hookRequire(loader: Loader, guarded: <Result>(work: () => Result) => Result): void {
-  const internals = Module as unknown as Internals;
-  const { _resolveFilename: resolveFilename } = internals;
-  const { _compile: compile } = internals.prototype;
+export interface RequireHost {
+  /** Runs cidre's own work, so that the program's probes stay quiet and its errors are handled. */
+  guarded<Result>(work: () => Result): Result;
+  /** A script that has a source map and no probes is about to run. */
+  beforeMappedScript(file: string, mapUrl: string): void;
+}
 
-  internals.prototype._compile = function _compile(content, filename, format) {
-    const known = format === 'module' || format === 'commonjs' ? format : undefined;
-    const loaded = guarded(() => loader.load(filename, content, { via: 'require', format: known }));
-    const finalFormat = loaded && needsLowering(filename) ? loaded.format : format;
-    return Reflect.apply(compile, this, [loaded?.code ?? content, filename, finalFormat]);
+const internals = Module as unknown as Internals;
+
+/**
+ * A compiler that hooks `require`, such as tsx, reads the file itself and would drop the directives.
+ * So for one read, it is given the instrumented source. Gives the function that ends this.
+ */
+function feedOnce(file: string, instrument: (source: string) => string): () => void {
+  const { readFileSync } = fs;
+  const stop = (): void => {
+    if (fs.readFileSync === feed) fs.readFileSync = readFileSync;
+  };
+  const feed = function (this: unknown, ...args: unknown[]) {
+    const content: unknown = Reflect.apply(readFileSync, this, args);
+    if (args[0] !== file || typeof content !== 'string') return content;
+    stop();
+    return instrument(content);
+  } as typeof readFileSync;
+  fs.readFileSync = feed;
+  return stop;
+}
+
+export function hookRequire(loader: Loader, { guarded, beforeMappedScript }: RequireHost): void {
+  const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
+  const { _compile: compile, load } = internals.prototype;
+  const nodesOwn = new Set([undefined, ...Object.values(extensions)]);
+  const forOtherCompiler = (file: string, source: string): string =>
+    (isSourceFile(file) &&
+      guarded(() => loader.load(file, source, { via: 'require', keepSyntax: true }))?.code) ||
+    source;
+  let fed: { source: string; code: string } | undefined;
+  let stopFeeding: (() => void) | undefined;
+
+  internals.prototype.load = function (filename) {
+    if (!nodesOwn.has(extensions[path.extname(filename)]) && loader.concerns(filename)) {
+      stopFeeding = feedOnce(
+        filename,
+        (source) => (fed = { source, code: forOtherCompiler(filename, source) }).code,
+      );
+    }
+    try {
+      Reflect.apply(load, this, [filename]);
+    } finally {
+      stopFeeding?.();
+    }
+    if (isJestTransform(filename)) this.exports = withInstrumenting(this.exports, forJest);
   };
 
-  internals._resolveFilename = function _resolveFilename(request, parent, ...rest) {
+  /** ts-jest would type-check the probes. */
+  function forJest(file: string, source: string): string {
+    const code = forOtherCompiler(file, source);
+    return code !== source && isTypeScript(file) ? withoutTypeCheck(code) : code;
+  }
+
+  internals.prototype._compile = function (given, filename, format) {
+    stopFeeding?.();
+    // The other compiler has left the file alone, so it needs none of the care that it was given.
+    const content = fed?.code === given ? fed.source : given;
+    fed = undefined;
+    const known = format === 'module' || format === 'commonjs' ? format : undefined;
+    const loaded = guarded(() =>
+      loader.load(filename, content, { via: 'require', format: known, isMain: this.id === '.' }),
+    );
+    const code = loaded?.code ?? content;
+    const mapUrl = guarded(() =>
+      loader.concerns(filename) && !isInstrumentedCode(code) ? sourceMapUrl(code) : undefined,
+    );
+    if (mapUrl) beforeMappedScript(filename, mapUrl);
+    return Reflect.apply(compile, this, [
+      code,
+      filename,
+      loaded && needsLowering(filename) ? loaded.format : format,
+    ]);
+  };
+
+  internals._resolveFilename = function (request, parent, ...rest) {
     const importer = parent?.filename;
     const file =
       importer &&
@@ -30,4 +108,11 @@ export function hookRequire(loader: Loader, guarded: <Result>(work: () => Result
       guarded(() => resolveFromTypeScript(request, importer, loader.project));
     return Reflect.apply(resolveFilename, this, [file || request, parent, ...rest]);
   };
+}
+
+/** The pragma needs a line of its own, so the source map moves down by one. */
+function withoutTypeCheck(text: string): string {
+  const split = splitInlineMap(text);
+  if (!split || text.startsWith('#!')) return text;
+  return `// @ts-nocheck\n${split.code}${inlineSourceMap({ ...split.map, mappings: `;${split.map.mappings}` })}`;
 }

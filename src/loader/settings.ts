@@ -19,3 +19,6 @@ export interface LoaderSettings {
   /** Trace every expression. */
   all: boolean;
 }
+
+/** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */
+export const SETTINGS_VARIABLE = 'CIDRE_SESSION';

@@ -1,7 +1,7 @@
 // The calls and runs in progress. Instrumented code holds these objects and calls their methods.
 import type { EncodedMark } from './contract.js';
 import type { LoadedFile } from './files.js';
-import { contains, type Site } from './source-file.js';
+import type { Site } from './source-file.js';
 
 export interface CallObserver {
   fileOf(key: string): LoadedFile | undefined;
@@ -94,16 +94,16 @@ export class Call {
     this.stack.current = this;
   }
 
-  /** A `catch` or `finally` was reached from the `try` block between `start` and `end`. */
-  caught(start: number, end: number): void {
+  /** A `catch` or `finally` was reached from a `try` block that holds these marks. */
+  caught(...markIds: number[]): void {
     if (this.state === 'suspended') this.resume();
-    for (const run of this.runs) if (run.owner === this && contains({ start, end }, run.mark)) run.end();
+    for (const run of this.runs) if (run.owner === this && markIds.includes(run.markId)) run.end();
   }
 
   begin(markId: number): Run | false {
     const mark = this.file?.table.marks[markId];
     if (!mark) return false;
-    const run = new Run(this.stack, mark, this);
+    const run = new Run(this.stack, markId, mark, this);
     this.runs = [...this.runs, run];
     this.stack.observer.runBegan(run);
     return run;
@@ -111,7 +111,7 @@ export class Call {
 
   /** A function belongs to the run that created it while that is unfinished; later it is a run of its own. */
   join(outer: Run): Run | false {
-    if (outer.finished) return this.begin(this.file?.table.marks.indexOf(outer.mark) ?? -1);
+    if (outer.finished) return this.begin(outer.markId);
     this.runs = [...this.runs, outer];
     return outer;
   }
@@ -131,6 +131,7 @@ export class Run {
 
   constructor(
     private readonly stack: CallStack,
+    readonly markId: number,
     readonly mark: EncodedMark,
     readonly owner: Call,
   ) {

@@ -24,6 +24,8 @@ export const SiteFlag = {
   bare: 8,
   loop: 16,
   call: 32,
+  /** Code that a compiler added, which has no place in the source. Its probe never stops. */
+  hidden: 64,
 } as const;
 
 /** A function, statement or probed expression. Site 0 is the file's top level. */
@@ -73,6 +75,15 @@ export type Origin = (typeof Origin)[keyof typeof Origin];
 /** For each generated line, flat triples of generated column, source offset and `Origin`. */
 export type Positions = number[][];
 
+/** What the runtime needs of a file before it decodes its data. */
+export interface FileHeader {
+  path: string;
+  /** The compiled file that runs in its place. */
+  runPath?: string;
+  /** Print every expression. */
+  traced?: boolean;
+}
+
 /** Travels inside the instrumented code, so that it survives any bundler or test runner. */
 export interface FileData {
   path: string;
@@ -83,6 +94,8 @@ export interface FileData {
   positions?: Positions;
   /** The ids of the breakpoints that are compiled in. */
   breakpoints: number[];
+  /** If the file that runs was compiled from this one: its data, with the same sites in its own text. */
+  compiled?: FileData;
 }
 
 /** A comment that closes each function and class, so that `toString` can give the text as written. */
@@ -92,7 +105,11 @@ export function sourceTextTag(key: string, start: number, end: number): string {
 export const SOURCE_TEXT_TAG = /\/\*\$cdr (\w+) (\d+) (\d+)\*\/\}$/;
 
 /** Opens the statement that registers a file. Finds the key in a script, however it was reformatted. */
-export const LOAD_CALL = /\$cdr\.load\(\s*["'`](\w+)["'`]/;
+export const LOAD_CALL = /\$cdr\.load\(\s*["'`](\w+)["'`]/g;
+/** Starts the name of the function that holds that statement. */
+export const LOADER = `${PREFIX}Load`;
+/** Starts the name of a function that mentions each top-level name, so that V8 keeps them for `eval`. */
+export const KEEPER = `${PREFIX}Keep`;
 
 /** How many recent throws keep a copy of their scopes, in case the error ends the program. */
 export const REMEMBERED_THROWS = 16;

@@ -11,6 +11,7 @@ import { type Child, type ValueInfo, Values } from './values.js';
 export type HaltInfo =
   | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo } & Request)
   | { kind: 'loaded'; key: string }
+  | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
   | { kind: 'native'; request?: Request };
@@ -34,6 +35,7 @@ export class Control {
   private readonly values: Values;
   private readonly callIds = new WeakMap<Call, number>();
   private lastCallId = 0;
+  private pausedAt: number | undefined;
   private isMuting = false;
   private definesValue = false;
   private expected: unknown[] = [];
@@ -64,9 +66,10 @@ export class Control {
     if (entry) this.engine.entry = entry;
   }
 
-  /** The file's `FileData` as JSON. */
-  file(key: string): string | undefined {
-    return this.engine.fileOf(key)?.json;
+  /** `json` is the file's `FileData`. */
+  file(key: string): { json: string; isReprinted: boolean } | undefined {
+    const file = this.engine.fileOf(key);
+    return file && { json: file.json, isReprinted: file.isReprinted };
   }
 
   takeRecords(): Situation['records'] {
@@ -75,6 +78,7 @@ export class Control {
 
   /** The first call at each pause. */
   situation(): Situation {
+    this.pausedAt = Date.now();
     this.engine.tracer.hasUnsettled = false;
     return { halt: this.haltInfo(), records: this.takeRecords() };
   }
@@ -142,7 +146,12 @@ export class Control {
   fatalPlace(): Place | undefined {
     const error = this.fatalError();
     const { thrown } = this.engine;
-    if (!thrown || !Object.is(thrown.value, error)) return this.stacks.placeOf(error);
+    if (!thrown || !Object.is(thrown.value, error)) {
+      const made = this.stacks.placeOf(error);
+      const table = made && this.engine.fileOf(made.key)?.table;
+      if (!table || table.asRun === table) return made;
+      return { key: made.key, offset: table.sites[table.asRun.innermostSite(made.offset).id]!.start };
+    }
     return { key: thrown.key, offset: this.engine.fileOf(thrown.key)?.table.sites[thrown.site]!.start ?? 0 };
   }
 
@@ -162,6 +171,8 @@ export class Control {
     const { halted } = this.engine;
     this.mute(false);
     this.values.clear();
+    if (this.pausedAt !== undefined) this.engine.host.excuse?.(Date.now() - this.pausedAt);
+    this.pausedAt = undefined;
     if (halted?.kind === 'stop') this.engine.resume(how, halted.call, halted.site);
     else this.engine.resume(how, frame instanceof Call ? frame : undefined, undefined);
   }

@@ -1,6 +1,7 @@
 // Decides, at each probe that fires, whether to trace and whether to stop.
 // Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
 import { Call, type CallObserver, CallStack, type Run } from './calls.js';
+import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files.js';
 import type { Host } from './host.js';
 import { printError } from './print.js';
@@ -18,6 +19,8 @@ export interface Request {
 export type Halt =
   | ({ kind: 'stop'; call: Call; site: Site } & Request)
   | { kind: 'loaded'; key: string }
+  /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
+  | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal'; error: unknown }
   | { kind: 'flush' | 'returned' | 'hello' };
 
@@ -25,6 +28,8 @@ export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
 
 /** What instrumented code passes as its call: the file's key until the call is tracked. */
 export type Frame = Call | string;
+
+const { toString: functionText } = Function.prototype;
 
 export class Engine implements CallObserver {
   readonly files = new Files();
@@ -60,15 +65,20 @@ export class Engine implements CallObserver {
     this.tracer = new Tracer(host, () => this.flush());
   }
 
-  load(key: string, path: string, traced: boolean, json: string): void {
-    if (traced && !this.fileOf(key)) this.listen(1);
-    this.files.add(this.fileOf(key) ?? new LoadedFile(key, path, traced, json));
+  /** `loader` is the function that makes this call. Its layout shows whether the code was printed anew. */
+  load(key: string, header: string, loader: () => void, json: string): void {
+    const known = this.fileOf(key);
+    const isReprinted = !Reflect.apply(functionText, loader, []).includes('(){\ntypeof $cdr=="object"&&');
+    const file = known ?? new LoadedFile(key, JSON.parse(header) as FileHeader, json, isReprinted);
+    const { path } = file;
+    if (file.traced && !known) this.listen(1);
+    this.files.add(file);
     if (this.wantedPaths.has(path) || this.wantedPaths.has('*')) this.halt({ kind: 'loaded', key });
   }
 
   start(key: string): Call {
     const call = new Call(this.stack, key, true, ++this.stack.clock, 0);
-    if (this.entry !== undefined && (this.entry === '*' || this.entry === call.file?.path)) {
+    if (this.entry !== undefined && ['*', call.file?.path, call.file?.runPath].includes(this.entry)) {
       this.entry = undefined;
       this.step = new Step({ byStatement: true }, call, this.stack.clock, 'entry');
       this.rearm();
@@ -93,6 +103,7 @@ export class Engine implements CallObserver {
     this.stack.current = call;
 
     const site = file.table.sites[siteId]!;
+    if (site.kind === 'hidden') return call;
     if (this.watchesNext || call.watched) this.updateWatch(call, site);
     let request = this.request;
     let prints = site.kind === 'expression' && (file.traced || call.traced);

@@ -1,16 +1,26 @@
-import type { FileData } from './contract.js';
+import type { FileData, FileHeader } from './contract.js';
 import { SourceFile } from './source-file.js';
 
 /** A file that has announced itself. Its table is decoded when something first needs it. */
 export class LoadedFile {
   private decoded: SourceFile | undefined;
 
+  readonly path: string;
+  /** The file that V8 names in stack traces. */
+  readonly runPath: string;
+  readonly traced: boolean;
+
   constructor(
     readonly key: string,
-    readonly path: string,
-    readonly traced: boolean,
+    { path, runPath = path, traced = false }: FileHeader,
     readonly json: string,
-  ) {}
+    /** Another tool has printed the code anew, so its positions hold only after that tool's source map. */
+    readonly isReprinted: boolean,
+  ) {
+    this.path = path;
+    this.runPath = runPath;
+    this.traced = traced;
+  }
 
   get table(): SourceFile {
     return (this.decoded ??= new SourceFile(JSON.parse(this.json) as FileData));
@@ -20,11 +30,11 @@ export class LoadedFile {
 export class Files {
   readonly byKey = new Map<string, LoadedFile>();
   /** The latest version of each file. */
-  readonly byPath = new Map<string, LoadedFile>();
+  private readonly byPath = new Map<string, LoadedFile>();
 
   add(file: LoadedFile): void {
     this.byKey.set(file.key, file);
-    this.byPath.set(file.path, file);
+    if (!file.isReprinted) this.byPath.set(file.runPath, file);
   }
 
   /** `name` is a script's name in a stack trace: a path or a file URL. */

@@ -11,7 +11,7 @@ export function installFunctionText(functionPrototype: { toString(): string }, f
     toString(this: unknown): string {
       const text = Reflect.apply(native, this === toString ? native : this, []) as string;
       const [, key = '', start, end] = SOURCE_TEXT_TAG.exec(text.slice(-TAG_ROOM)) ?? [];
-      return files.byKey.get(key)?.table.source.slice(Number(start), Number(end)) ?? text;
+      return files.byKey.get(key)?.table.asRun.source.slice(Number(start), Number(end)) ?? text;
     },
   };
   Reflect.setPrototypeOf(toString, functionPrototype);

@@ -34,4 +34,6 @@ export interface Host extends Introspection {
   write?: (record: TraceRecord) => void;
   /** Tells the debugger that records wait for it. */
   notify?: () => void;
+  /** The program has stood at a stop for this long, which should not count against its time limits. */
+  excuse?: (milliseconds: number) => void;
 }

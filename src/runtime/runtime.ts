@@ -12,12 +12,27 @@ import { StackMapper } from './stack-trace.js';
 
 export type Realm = typeof globalThis;
 
+/** Makes the two globals, and gives the function that sets the second. */
+export type Declare = (entryPoints: object) => (hit: unknown) => void;
+
+function declareOn(realm: Realm): Declare {
+  return (entryPoints) => {
+    Reflect.defineProperty(realm, RUNTIME, { value: entryPoints, configurable: true });
+    Reflect.defineProperty(realm, ARMED, { value: undefined, writable: true, configurable: true });
+    return (hit) => void Reflect.set(realm, ARMED, hit);
+  };
+}
+
 export class Runtime {
   readonly engine: Engine;
   readonly control: Control;
   readonly stacks: StackMapper;
+  hasPaused = false;
+  /** Called as a test runner that makes realms of its own is loaded. */
+  onSandboxes: (() => void) | undefined;
   /** Weak, because a test runner makes a realm for each file. */
   private realms: WeakRef<Realm>[] = [];
+  private readonly armers = new WeakMap<Realm, ReturnType<Declare>>();
   private isArmed = false;
   private readonly hit = (site: number, value: unknown, frame: Frame): Call =>
     this.engine.hit(site, value, frame);
@@ -34,15 +49,14 @@ export class Runtime {
   }
 
   /** Defines the globals alone, which is all that a program without probes needs. */
-  expose(realm: Realm): void {
+  expose(realm: Realm, declare: Declare = declareOn(realm)): void {
     this.realms = [...this.realms.filter((known) => known.deref()), new WeakRef(realm)];
-    Reflect.defineProperty(realm, RUNTIME, { value: this.entryPoints(realm), configurable: true });
-    Reflect.defineProperty(realm, ARMED, { value: undefined, writable: true, configurable: true });
+    this.armers.set(realm, declare(this.entryPoints(realm)));
     if (this.isArmed) this.arm(realm);
   }
 
-  install(realm: Realm): void {
-    this.expose(realm);
+  install(realm: Realm, declare?: Declare): void {
+    this.expose(realm, declare);
     installFunctionText(realm.Function.prototype, this.engine.files);
     this.stacks.install(realm.Error);
   }
@@ -52,7 +66,7 @@ export class Runtime {
   }
 
   private arm(realm: Realm): void {
-    Reflect.set(realm, ARMED, this.isArmed ? this.hit : undefined);
+    this.armers.get(realm)!(this.isArmed ? this.hit : undefined);
   }
 
   /** What instrumented code calls. `shapes.ts` in the instrumenter writes the calls. */
@@ -62,6 +76,8 @@ export class Runtime {
       control,
       hit: this.hit,
       apply: realm.Reflect.apply,
+      hasPaused: () => this.hasPaused,
+      expectSandboxes: () => this.onSandboxes?.(),
       iterable,
       asyncIterable,
       load: engine.load.bind(engine),

@@ -3,7 +3,7 @@ import { Lines, type Range } from './lines.js';
 
 export interface Site {
   id: number;
-  kind: 'function' | 'statement' | 'expression';
+  kind: 'function' | 'statement' | 'expression' | 'hidden';
   start: number;
   end: number;
   parent: Site | undefined;
@@ -16,6 +16,8 @@ export interface Site {
   name: string | undefined;
   path: number[];
 }
+
+const KINDS = ['function', 'hidden', 'statement', 'expression'] as const;
 
 export interface Span {
   start: number;
@@ -34,6 +36,7 @@ export class SourceFile {
   readonly lines: Lines;
   /** In source order, outer before inner. */
   readonly sites: Site[] = [];
+  private compiled: SourceFile | undefined;
 
   constructor(private readonly data: FileData) {
     this.path = data.path;
@@ -43,8 +46,7 @@ export class SourceFile {
     for (const [flags, start, end, parentId, path, name] of data.sites) {
       const id = this.sites.length;
       const parent = this.sites[parentId];
-      const kind =
-        flags & SiteFlag.function ? 'function' : flags & SiteFlag.statement ? 'statement' : 'expression';
+      const kind = KINDS.find((name) => flags & SiteFlag[name])!;
       this.sites.push({
         id,
         kind,
@@ -55,10 +57,20 @@ export class SourceFile {
         isStop: (flags & (SiteFlag.expression | SiteFlag.bare)) !== 0,
         isLoop: (flags & SiteFlag.loop) !== 0,
         isCall: (flags & SiteFlag.call) !== 0,
-        name,
+        name: name ?? undefined,
         path,
       });
     }
+  }
+
+  /** The file that runs, which is this one unless a compiler stands between them. */
+  get asRun(): SourceFile {
+    return this.data.compiled ? (this.compiled ??= new SourceFile(this.data.compiled)) : this;
+  }
+
+  /** False if another tool compiled the instrumented code. */
+  get givesPositions(): boolean {
+    return (this.data.compiled ?? this.data).positions !== undefined;
   }
 
   hasCompiledIn(breakpoint: number): boolean {
@@ -89,13 +101,20 @@ export class SourceFile {
 
   /** Where a place in the generated code (counted from 0) came from. */
   origin(line: number, column: number): Provenance | undefined {
-    return this.data.positions && originAt(this.data.positions, line, column);
+    if (!this.data.compiled) return this.data.positions && originAt(this.data.positions, line, column);
+    const found = this.asRun.origin(line, column);
+    if (!found) return undefined;
+    let site = this.sites[this.asRun.innermostSite(found.offset).id]!;
+    while (site.kind === 'hidden') site = site.parent!;
+    return { origin: found.origin, offset: site.start, site };
   }
 }
 
 export interface Provenance {
   offset: number;
   origin: Origin;
+  /** In compiled code, where only whole forms can be traced back. */
+  site?: Site;
 }
 
 export function originAt(positions: Positions, line: number, column: number): Provenance | undefined {

@@ -23,7 +23,7 @@ export interface Caller {
   column: number;
 }
 
-/** Where a frame of an error's stack is in an instrumented file. */
+/** Where a frame of an error's stack is in an instrumented file, as that was compiled. */
 export interface Place {
   key: string;
   offset: number;
@@ -45,18 +45,21 @@ function withPosition(site: CallSite, line: number, column: number): CallSite {
     .replace(/:\d+:\d+(\)?)$/, `:${line}:${column}$1`)
     .replace(/^(async )? \((.*)\)$/, '$1$2')
     .replace(/\. \(/, '.<anonymous> (');
-  return Object.assign(copy, {
+  // On the prototype, where libraries that copy a call site look for its methods.
+  const prototype = Object.assign(copy, {
     constructor: site.constructor,
     getLineNumber: () => line,
     getColumnNumber: () => column,
     getFunctionName: () => site.getFunctionName()?.replace(OWN_NAME, '') || null,
     toString: () => text,
-  }) as unknown as CallSite;
+  });
+  return Object.create(prototype) as CallSite;
 }
 
 export class StackMapper {
   /** Sees each error as its stack is formatted, with the place of the top frame. */
   onFormat: ((error: unknown, top: Place) => void) | undefined;
+  private mainErrorClass: { prepareStackTrace?: unknown } | undefined;
   private readonly mapped = new WeakSet<object>();
 
   private readonly places = new WeakMap<object, Place>();
@@ -70,10 +73,16 @@ export class StackMapper {
 
   /** Keeps whatever formatter the program sets, and puts the mapping in front of it. */
   install(errorClass: { prepareStackTrace?: unknown }): void {
+    // Node formats the errors of a realm that has no formatter with that of the main realm.
+    const main = this.mainErrorClass;
+    const inherited: Formatter = main
+      ? (error, sites) => (main.prepareStackTrace as Formatter)(error, sites)
+      : format;
+    this.mainErrorClass ??= errorClass;
     const original =
       typeof errorClass.prepareStackTrace === 'function'
         ? (errorClass.prepareStackTrace as Formatter)
-        : format;
+        : inherited;
     const wrappers = new WeakMap<Formatter, Formatter>();
     const wrap = (formatter: Formatter): Formatter => {
       if (!wrappers.has(formatter)) {
@@ -120,7 +129,7 @@ export class StackMapper {
       const name = site.getFileName() ?? '';
       if (name.startsWith(OWN_URL)) continue;
       const file = this.mapped.has(site) ? undefined : this.files.byScriptName(name);
-      const found = file?.table.origin(site.getLineNumber()! - 1, site.getColumnNumber()! - 1);
+      const found = file?.table.asRun.origin(site.getLineNumber()! - 1, site.getColumnNumber()! - 1);
       if (found?.origin === Origin.thrower) continue;
       if (!file || !found) {
         sites[kept++] = site;
@@ -134,7 +143,7 @@ export class StackMapper {
       }
       // The wrapper's frame has the position and its caller's has the name.
       if (found.origin === Origin.wrapper && inner) kept--;
-      else inner = file.table.lines.position(found.offset);
+      else inner = file.table.asRun.lines.position(found.offset);
       this.mapped.add((sites[kept++] = withPosition(site, inner.line, inner.column)));
     }
     sites.length = kept;

@@ -15,7 +15,7 @@ export interface StepPlan {
   /** But not before this call has evaluated an expression that ends here or later. */
   entersAfter?: number;
   /** Stop only at one of these sites, in any call. */
-  target?: { path: string; sites: number[] };
+  target?: { path: string; spans: Pick<Site, 'start' | 'end' | 'kind'>[] };
   /** Ignore marks and breakpoints. */
   force?: boolean;
   /** The caller has no probes: give the debugger a turn when this call returns. */
@@ -48,7 +48,13 @@ export class Step {
 
   endsAt(call: Call, site: Site): boolean {
     const { target, owner, skip, byStatement, entersCalls } = this.plan;
-    if (target) return call.file?.path === target.path && target.sites.includes(site.id);
+    if (target)
+      return (
+        call.file?.path === target.path &&
+        target.spans.some(
+          ({ start, end, kind }) => start === site.start && end === site.end && kind === site.kind,
+        )
+      );
     if (!this.call && call.active <= this.since && call.key === owner?.key && site.owner === owner.site) {
       this.call = call;
     }

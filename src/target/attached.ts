@@ -139,13 +139,10 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
     this.emit('thread', {
       cdp,
       name,
+      isPage: this.isPage,
       start: async () => {
         await cdp.send('Runtime.enable');
-        // Probes announce a page's files. In Node, a pause gives time to bind breakpoints through a source map.
-        if (!this.isPage)
-          await cdp.send('Debugger.setInstrumentationBreakpoint', {
-            instrumentation: 'beforeScriptWithSourceMapExecution',
-          });
+
         await this.begin(cdp);
       },
       onRecords: (listener) => cdp.on('Runtime.bindingCalled', (call) => call.name === BINDING && listener()),

@@ -1,7 +1,8 @@
 // The command and environment that start a program with the agent preloaded.
 import { readFileSync } from 'node:fs';
-import { type AgentSettings, SETTINGS_VARIABLE } from '../agent/contract.js';
+import type { AgentSettings } from '../agent/contract.js';
 import { ownFile } from '../loader/own-files.js';
+import { SETTINGS_VARIABLE } from '../loader/settings.js';
 
 export interface Invocation {
   /** A file for Node to run, or else a command that starts Node somewhere. */
@@ -55,6 +56,8 @@ export function agentEnvironment(settings: AgentSettings, inherited = ''): Recor
   const preload = `--require "${ownFile('bundles/preload.cjs').replace(/["\\]/g, '\\$&')}"`;
   return {
     [SETTINGS_VARIABLE]: JSON.stringify(settings),
+    // Probes would fail ts-node's type check.
+    TS_NODE_TRANSPILE_ONLY: 'true',
     NODE_OPTIONS: inherited.includes(preload) ? inherited : `${preload} ${inherited}`.trim(),
   };
 }

@@ -6,6 +6,7 @@ import type { Cdp } from './cdp.js';
 export interface ThreadLink {
   cdp: Cdp;
   name: string;
+  isPage?: boolean;
   /** Lets the thread run, once the debugger has set it up. */
   start(): Promise<void>;
   /** Calls back when the runtime has trace records waiting. */

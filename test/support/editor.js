@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { DebugClient } from '@vscode/debugadapter-testsupport';
 import Ajv from 'ajv-draft-04';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFailed, onTestFinished } from 'vitest';
 import { MessageReader } from '../../dist/adapter/framing.js';
 import { BIN, project, start } from './project.js';
 
@@ -37,6 +37,14 @@ class Editor extends DebugClient {
       this.#wake();
     });
     this.connect(bytes, stdin);
+    onTestFailed(() =>
+      console.error(
+        this.messages
+          .slice(-12)
+          .map((message) => JSON.stringify(message).slice(0, 400))
+          .join('\n'),
+      ),
+    );
     if (ajv) onTestFinished(() => expect(this.messages.flatMap(schemaErrors)).toEqual([]));
   }
 

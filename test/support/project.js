@@ -9,6 +9,10 @@ import { onTestFinished } from 'vitest';
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const BIN = path.join(ROOT, 'dist/cli/main.js');
 
+const OUTSIDE_VITEST = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV$|TEST$|MODE$)/.test(name)),
+);
+
 /** Removes the indentation of a template literal, and its first line break. */
 export function dedent(text) {
   if (!text.startsWith('\n')) return text;
@@ -27,10 +31,29 @@ export function project(files = {}) {
   return folder;
 }
 
+/** A project that has these packages of cidre's own installation, and cidre itself. */
+export function projectWith(packages, files) {
+  const folder = project(files);
+  for (const name of ['cidre', ...packages]) {
+    const link = path.join(folder, 'node_modules', name);
+    fs.mkdirSync(path.dirname(link), { recursive: true });
+    fs.symlinkSync(name === 'cidre' ? ROOT : path.join(ROOT, 'node_modules', name), link, 'junction');
+  }
+  return folder;
+}
+
 export function fixture(name) {
   const folder = project();
   fs.cpSync(path.join(ROOT, 'test/fixtures', name), folder, { recursive: true });
   return folder;
+}
+
+function endGroup(child) {
+  try {
+    process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
+  } catch {
+    // It has ended.
+  }
 }
 
 /** Starts a process with no controlling terminal, so that tests behave the same in one and in CI. */
@@ -38,7 +61,7 @@ export function start(cwd, command, args, { env, ...options } = {}) {
   const child = spawn(command, args, {
     cwd,
     detached: true,
-    env: { ...process.env, NODE_ENV: undefined, ...env },
+    env: { ...OUTSIDE_VITEST, ...env },
     ...options,
   });
   const output = { stdout: '', stderr: '' };
@@ -47,7 +70,7 @@ export function start(cwd, command, args, { env, ...options } = {}) {
   child.stdin?.on('error', () => {});
   const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
   onTestFinished(async () => {
-    child.kill('SIGKILL');
+    endGroup(child);
     await ended;
   });
   /** Resolves with the match once the stream holds the pattern. */
