@@ -41,7 +41,7 @@ const SUITES = [
       "export default { resolve: { alias: { 'zod/v3': import.meta.dirname + '/src/v3/index.ts' } }, test: { testTimeout: 600000, isolate: false } };",
     results: (output) =>
       (output.match(/^(not )?ok \d+ .*/gm) ?? [])
-        .map((line) => line.replace(/ \d+ | # time=.*/g, ' '))
+        .map((line) => line.replace(/ \d+ /, ' ').replace(/ # time=.*/, ''))
         .sort(),
   },
 ];

@@ -10,6 +10,7 @@ import { Runtime } from '../dist/runtime/runtime.js';
 
 /** `spy` logs all that is done to it, so any extra read or a changed order shows. */
 const PRELUDE = `
+  Function.prototype.toString = () => 'code';
   var log = [], a = 1, b = 'b', none = null, list = [1, 2];
   var id = (x) => (log.push('id ' + typeof x), x);
   var obj = { n: 3, self() { log.push('self ' + (this === obj)); return this; }, get loud() { log.push('get'); return list; } };
