@@ -15,6 +15,7 @@ execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noChec
 fs.chmodSync('dist/cli/main.js', 0o755);
 
 const forNode = {
+  absWorkingDir: process.cwd(),
   bundle: true,
   packages: 'external',
   platform: 'node',
@@ -43,6 +44,7 @@ await build({
 });
 
 await build({
+  absWorkingDir: process.cwd(),
   bundle: true,
   entryPoints: ['src/agent/guest.ts'],
   outdir: 'dist/bundles',

@@ -1,7 +1,10 @@
 // Runs test262's language tests plain, instrumented and idle, and with every expression traced.
-//   npm run test262 -- PATH_OF_A_COPY [PART_OF_A_NAME]
+//   npm run test262 -- PATH_OF_A_COPY [PATTERN]
 // Fails if fewer than 99.9% of the tests that pass plain also pass instrumented.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
@@ -9,18 +12,19 @@ import { nodeIntrospection } from '../dist/agent/introspection.js';
 import { compile } from '../dist/instrument/compile.js';
 import { Runtime } from '../dist/runtime/runtime.js';
 
-const [root, part = ''] = process.argv.slice(2);
+const [root, pattern = ''] = process.argv.slice(2);
 if (!root || !fs.existsSync(path.join(root, 'test/language'))) {
-  console.error('usage: npm run test262 -- PATH_OF_A_COPY [PART_OF_A_NAME]');
+  console.error('usage: npm run test262 -- PATH_OF_A_COPY [PATTERN]');
   process.exit(2);
 }
 
 const TARGET = 0.999;
+const BATCH = 400;
+const STRICT = '"use strict";\n';
 const ASYNC_TURNS = 20;
 const introspection = nodeIntrospection(globalThis);
 const harness = new Map();
 const declined = new Set();
-process.on('unhandledRejection', () => {});
 
 function harnessScript(name) {
   if (!harness.has(name))
@@ -76,9 +80,14 @@ async function execute(file, source, isModule, context, instrument) {
     return modules.get(filename);
   };
   const find = (specifier) => load(path.join(path.dirname(file), specifier));
+  const evaluations = new Map();
+  let linking = Promise.resolve();
+  // V8 aborts if a module is evaluated twice at once, or while it is being linked.
   const evaluate = async (module) => {
-    if (module.status === 'unlinked') await module.link(find);
-    await module.evaluate({ timeout: 20_000 });
+    await (linking = linking.catch(() => {}).then(() => module.status === 'unlinked' && module.link(find)));
+    if (module.status === 'linked') evaluations.set(module, module.evaluate());
+    await evaluations.get(module);
+    if (module.status === 'errored') throw module.error;
     return module;
   };
   const importModuleDynamically = (specifier) => evaluate(find(specifier));
@@ -86,8 +95,7 @@ async function execute(file, source, isModule, context, instrument) {
   else
     vm.runInContext(instrument(source, file, 'script'), context, {
       filename: file,
-      importModuleDynamically,
-      timeout: 20_000,
+      ...(source.includes('import') && { importModuleDynamically }),
     });
 }
 
@@ -117,36 +125,55 @@ async function failure(file, source, { flags, includes, throws }, mode) {
   return error === undefined ? undefined : String(error.message ?? error).split('\n')[0];
 }
 
-const files = fs
-  .readdirSync(path.join(root, 'test/language'), { recursive: true })
-  .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE') && name.includes(part))
-  .sort();
-const passed = { plain: 0, idle: 0, traced: 0 };
-for (const name of files) {
-  const file = path.resolve(root, 'test/language', name);
-  const text = fs.readFileSync(file, 'utf8');
-  const meta = metadata(text);
-  const has = (...flags) => flags.some((flag) => meta.flags.includes(flag));
-  const prefixes = has('module', 'raw', 'noStrict')
-    ? ['']
-    : has('onlyStrict')
-      ? ['"use strict";\n']
-      : ['', '"use strict";\n'];
-  for (const prefix of prefixes) {
-    if (await failure(file, prefix + text, meta, 'plain')) continue;
-    passed.plain++;
-    for (const mode of ['idle', 'traced']) {
-      const fault = await failure(file, prefix + text, meta, mode);
-      if (fault) console.log(`FAIL ${mode} ${name}${prefix && ' (strict)'}: ${fault.slice(0, 120)}`);
-      else passed[mode]++;
+async function runBatch(names) {
+  const passed = { plain: 0, idle: 0, traced: 0 };
+  for (const name of names) {
+    const file = path.resolve(root, 'test/language', name);
+    const text = fs.readFileSync(file, 'utf8');
+    const meta = metadata(text);
+    const has = (...flags) => flags.some((flag) => meta.flags.includes(flag));
+    const prefixes = has('module', 'raw', 'noStrict') ? [''] : has('onlyStrict') ? [STRICT] : ['', STRICT];
+    for (const prefix of prefixes) {
+      if (await failure(file, prefix + text, meta, 'plain')) continue;
+      passed.plain++;
+      for (const mode of ['idle', 'traced']) {
+        const fault = await failure(file, prefix + text, meta, mode);
+        if (fault) console.log(`FAIL ${mode} ${name}${prefix && ' (strict)'}: ${fault.slice(0, 120)}`);
+        else passed[mode]++;
+      }
     }
   }
+  for (const file of declined) console.log(`DECLINED ${path.relative(root, file)}`);
+  return { ...passed, declined: declined.size };
 }
 
-for (const file of declined) console.log(`DECLINED ${path.relative(root, file)}`);
-console.log(
-  `${passed.plain} pass plain on Node ${process.versions.node}; ${declined.size} valid files ran without probes`,
-);
-for (const mode of ['idle', 'traced'])
-  console.log(`${mode}: ${passed[mode]} (${((100 * passed[mode]) / passed.plain).toFixed(3)}%)`);
-process.exit(Math.min(passed.idle, passed.traced) / passed.plain >= TARGET ? 0 : 1);
+/** V8 slows down as realms pile up, so each batch gets a process of its own. */
+async function runAll() {
+  const names = fs
+    .readdirSync(path.join(root, 'test/language'), { recursive: true })
+    .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE') && new RegExp(pattern).test(name))
+    .sort();
+  const total = { plain: 0, idle: 0, traced: 0, declined: 0 };
+  const work = async () => {
+    while (names.length > 0) {
+      const child = fork(import.meta.filename, [root]);
+      child.send(names.splice(0, BATCH));
+      const [counts] = await Promise.race([once(child, 'message'), once(child, 'close').then(() => [])]);
+      if (!counts) throw new Error(`V8 crashed in the batch before ${names[0]}`);
+      for (const key of Object.keys(total)) total[key] += counts[key];
+      if (process.stderr.isTTY) process.stderr.write(`${names.length} files to go \r`);
+    }
+  };
+  await Promise.all(Array.from({ length: Number(process.env.JOBS ?? os.availableParallelism()) }, work));
+  console.log(
+    `${total.plain} pass plain on Node ${process.versions.node}; ${total.declined} valid files ran without probes`,
+  );
+  for (const mode of ['idle', 'traced'])
+    console.log(`${mode}: ${total[mode]} (${((100 * total[mode]) / total.plain).toFixed(3)}%)`);
+  process.exit(Math.min(total.idle, total.traced) / total.plain >= TARGET ? 0 : 1);
+}
+
+if (process.send) {
+  process.on('unhandledRejection', () => {});
+  process.once('message', async (names) => process.send(await runBatch(names), () => process.exit()));
+} else await runAll();

@@ -94,7 +94,8 @@ describe.skipIf(!findBrowser())('in Chromium', () => {
     await go();
     await shows(40);
 
-    await inPage('location.reload()');
+    // The page may be gone before the evaluation has answered.
+    await inPage('location.reload()').catch(() => {});
     expect(await client.stopped()).toMatchObject({ line: 4, source: { name: 'main.tsx' } });
     expect(
       (await client.evaluate('new Map([[step, new Proxy({}, { ownKeys() { throw 1; } })]])')).result,

@@ -1,5 +1,6 @@
 // The client's conventions: where its lines and columns start, and how it names files.
 import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { DebugProtocol } from '@vscode/debugprotocol';
@@ -47,7 +48,7 @@ export class Client {
 
   /** A path as the client wrote it, whether as a path or a URI. */
   spelledPath(text: string): string {
-    return text.startsWith('file:') ? fileURLToPath(text) : text;
+    return text.startsWith('file:') ? fileURLToPath(text) : text.replace(/^~(?=$|[\\/])/, homedir);
   }
 
   /** The real path. The client's own spelling is remembered, so that it is not shown a second copy of the file. */

@@ -10,6 +10,7 @@ import { report } from '../loader/report.js';
 import { writeAll } from '../loader/streams.js';
 import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
+import { describeAs } from '../runtime/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
 import type { AgentSettings } from './contract.js';
 import { watchEndings } from './endings.js';
@@ -57,6 +58,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   };
   const runtime = new Runtime(host);
   const { engine } = runtime;
+  describeAs(realm);
   runtime.install(realm);
   installLoader(loader, {
     quietly: (work) => engine.quietly(work),

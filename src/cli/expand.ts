@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { compile } from '../instrument/compile.js';
+import { needsLowering } from '../instrument/dialect.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
 import { resolveSettings } from '../loader/options.js';
 import { displayPath, realPath } from '../loader/paths.js';
@@ -36,7 +37,7 @@ export function expand({ operands, options }: CommandLine): number {
     compiled = compile(readSource(file, cwd), {
       filename: file,
       targets: named[file],
-      keepSyntax: line !== undefined,
+      keepSyntax: line !== undefined && needsLowering(file),
     });
   } catch (error) {
     throw error instanceof InstrumentError ? new Error(describeProblem(shown, error.problem)) : error;

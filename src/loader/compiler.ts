@@ -51,7 +51,8 @@ export class Compiler {
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
     port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
-    Atomics.wait(signal, 0, 0);
+    // The notice for the job before may come late.
+    while (Atomics.load(signal, 0) === 0) Atomics.wait(signal, 0, 0);
     const reply = receiveMessageOnPort(port)!.message as Outcome | Error;
     if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
     return reply as Outcome;

@@ -240,7 +240,7 @@ class Printer {
     const shown: string[] = [];
     let index = 0;
     while (index < length && this.room > 0) {
-      const descriptor = Reflect.getOwnPropertyDescriptor(list, index);
+      const descriptor = reflect.descriptorOf(list, index);
       if (descriptor) {
         shown.push(this.described(descriptor, depth));
         index++;

@@ -1,6 +1,19 @@
 // Reads objects without running the program's code: no getter, and no trap of a proxy.
 import type { Introspection } from './host.js';
 
+let describe = Reflect.getOwnPropertyDescriptor;
+
+/** Node fills some properties in on first use, in the realm of whoever asks, and aborts in a foreign one. */
+export function describeAs(realm: typeof globalThis): void {
+  describe = realm.Reflect.getOwnPropertyDescriptor;
+}
+
+/** Without a prototype, where the program may have put a `value` or a `get`. */
+export function descriptorOf(object: object, key: PropertyKey): PropertyDescriptor | undefined {
+  const descriptor = describe(object, key);
+  return descriptor && Object.setPrototypeOf(descriptor, null);
+}
+
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
@@ -14,7 +27,7 @@ export function* prototypeChain(object: object, host: Introspection): Generator<
 /** A data property, own or inherited. An accessor reads as undefined. */
 export function dataProperty(object: object, key: PropertyKey, host: Introspection): unknown {
   for (const holder of prototypeChain(object, host)) {
-    const descriptor = Reflect.getOwnPropertyDescriptor(holder, key);
+    const descriptor = descriptorOf(holder, key);
     if (descriptor) return descriptor.value;
   }
   return undefined;
@@ -22,7 +35,7 @@ export function dataProperty(object: object, key: PropertyKey, host: Introspecti
 
 export function functionName(fn: unknown, host: Introspection): string {
   if (typeof fn !== 'function' || host.brandOf(fn) === 'proxy') return '';
-  const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value;
+  const name: unknown = descriptorOf(fn, 'name')?.value;
   return typeof name === 'string' ? name : '';
 }
 
@@ -31,14 +44,14 @@ export function className(object: object, host: Introspection): string | undefin
   const prototype = Reflect.getPrototypeOf(object);
   if (!prototype) return undefined;
   for (const holder of prototypeChain(prototype, host)) {
-    const name = functionName(Reflect.getOwnPropertyDescriptor(holder, 'constructor')?.value, host);
+    const name = functionName(descriptorOf(holder, 'constructor')?.value, host);
     if (name) return name;
   }
   return 'Object';
 }
 
 function getter(prototype: object, key: PropertyKey): (target: object) => unknown {
-  const { get } = Reflect.getOwnPropertyDescriptor(prototype, key)!;
+  const { get } = descriptorOf(prototype, key)!;
   return (target) => Reflect.apply(get!, target, []);
 }
 
@@ -84,7 +97,7 @@ export function ownDescriptor(
   key: PropertyKey,
 ): PropertyDescriptor | 'uninitialized' | undefined {
   try {
-    return Reflect.getOwnPropertyDescriptor(object, key);
+    return descriptorOf(object, key);
   } catch (error) {
     if (error instanceof RangeError) throw error;
     return 'uninitialized';

@@ -130,7 +130,7 @@ export class Values {
     const seen = new Set<PropertyKey>([...ownKeys, '__proto__', 'arguments', 'caller']);
     for (const holder of [...reflect.prototypeChain(object, this.host)].slice(1)) {
       for (const key of Reflect.ownKeys(holder)) {
-        if (!seen.has(key) && typeof key === 'string' && Reflect.getOwnPropertyDescriptor(holder, key)?.get) {
+        if (!seen.has(key) && typeof key === 'string' && reflect.descriptorOf(holder, key)?.get) {
           children.push(this.property(holder, object, key));
         }
         seen.add(key);

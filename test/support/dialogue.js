@@ -81,7 +81,7 @@ export async function dialogue(files, text, { ignoresOutput = false, env } = {})
     .map((line) => `${line.slice(2)}\n`)
     .join('');
   const expected = script.filter((line) => !line.startsWith('> '));
-  const { stdout, code } = await cidre(folder, ['debug', '--json', ...args], { input, env });
+  const { stdout, stderr, code, signal } = await cidre(folder, ['debug', '--json', ...args], { input, env });
   const events = parseEvents(stdout);
   const actual = transcript(
     folder,
@@ -93,7 +93,7 @@ export async function dialogue(files, text, { ignoresOutput = false, env } = {})
     .join('');
   expect(
     actual.map((line, index) => (matches(expected[index], line) ? expected[index] : line)),
-    printed,
+    printed + stderr + (signal ?? ''),
   ).toEqual(expected);
   expect(`exit ${code}`).toBe(expected.at(-1));
   return events;

@@ -1,0 +1,23 @@
+// Measures cidre and its peers side by side, and prints a Markdown table.
+//   npm run bench [-- PART…]
+import os from 'node:os';
+import { conditions, logpoints, startUp, steps } from './editor.mjs';
+import { growth } from './growth.mjs';
+import { idle, instrumenting } from './idle.mjs';
+import { installPeers } from './support.mjs';
+import { tracing } from './tracing.mjs';
+
+const PARTS = { steps, conditions, logpoints, startUp, tracing, idle, instrumenting, growth };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown) {
+  console.error(`unknown part "${unknown}"; the parts are ${Object.keys(PARTS).join(', ')}`);
+  process.exit(2);
+}
+
+installPeers();
+console.log(
+  `Node ${process.versions.node}, ${os.type()}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}\n`,
+);
+console.log('| Work | cidre | Beside | Ratio | Target |\n| --- | --- | --- | --- | --- |');
+for (const name of wanted) await PARTS[name]();
