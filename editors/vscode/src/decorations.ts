@@ -1,0 +1,76 @@
+// Draws `=> value` after the current expression, and the call's earlier values faintly.
+import * as vscode from 'vscode';
+import { hasValue, type Value } from './call-values.js';
+import { label } from './label.js';
+import type { Stops } from './stops.js';
+
+const CURRENT_LENGTH = 80;
+const EARLIER_LENGTH = 20;
+/** Most steps end sooner than this, and clearing between them would make the line jump twice. */
+const LINGER_MS = 200;
+
+const withUnixLineEnds = (text: string): string => text.replace(/\r\n?/g, '\n');
+
+function decorationsIn(
+  document: vscode.TextDocument,
+  values: Value[],
+  maxLength: number,
+): vscode.DecorationOptions[] {
+  return values.flatMap(({ source, line, column, endLine, endColumn, expression, value }) => {
+    if (!source.path || vscode.Uri.file(source.path).fsPath !== document.uri.fsPath) return [];
+    const range = new vscode.Range(line - 1, column - 1, endLine - 1, endColumn - 1);
+    // Positions are those of the text that the program loaded. After an edit, other code may be there.
+    if (withUnixLineEnds(document.getText(range)) !== withUnixLineEnds(expression)) return [];
+    return {
+      range: new vscode.Range(range.end, range.end),
+      hoverMessage: new vscode.MarkdownString().appendText(`${expression} => ${value}`),
+      renderOptions: { after: { contentText: label(value, maxLength) } },
+    };
+  });
+}
+
+export function registerDecorations(stops: Stops): vscode.Disposable[] {
+  const margin = '0 0.3em 0 0.5em';
+  const currentStyle = vscode.window.createTextEditorDecorationType({
+    after: {
+      margin,
+      fontWeight: 'bold',
+      color: new vscode.ThemeColor('cidre.valueForeground'),
+      backgroundColor: new vscode.ThemeColor('cidre.valueBackground'),
+    },
+  });
+  const earlierStyle = vscode.window.createTextEditorDecorationType({
+    after: {
+      margin,
+      fontStyle: 'italic',
+      color: new vscode.ThemeColor('cidre.earlierValueForeground'),
+      backgroundColor: new vscode.ThemeColor('editorInlayHint.background'),
+    },
+  });
+
+  function draw(): void {
+    const stop = stops.focused;
+    const current = stop && hasValue(stop.place) ? [stop.place] : [];
+    const showsEarlier = vscode.workspace.getConfiguration('cidre').get<boolean>('showEarlierValues');
+    const earlier = stop && showsEarlier ? stop.earlier : [];
+    for (const editor of vscode.window.visibleTextEditors) {
+      editor.setDecorations(currentStyle, decorationsIn(editor.document, current, CURRENT_LENGTH));
+      editor.setDecorations(earlierStyle, decorationsIn(editor.document, earlier, EARLIER_LENGTH));
+    }
+  }
+
+  let clearing: NodeJS.Timeout | undefined;
+  return [
+    currentStyle,
+    earlierStyle,
+    stops.onDidChange(() => {
+      clearTimeout(clearing);
+      if (stops.focused) draw();
+      else clearing = setTimeout(draw, LINGER_MS);
+    }),
+    new vscode.Disposable(() => clearTimeout(clearing)),
+    vscode.window.onDidChangeVisibleTextEditors(draw),
+    vscode.workspace.onDidChangeTextDocument(() => stops.focused && draw()),
+    vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration('cidre') && draw()),
+  ];
+}

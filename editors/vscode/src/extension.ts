@@ -1,0 +1,20 @@
+// Wires the parts together. All debugging is the adapter's work.
+import * as vscode from 'vscode';
+import { registerAdapter } from './adapter.js';
+import { registerConfigurations } from './configurations.js';
+import { registerDecorations } from './decorations.js';
+import { registerMarkCommands } from './mark-commands.js';
+import { registerStopCommands } from './stop-commands.js';
+import { Stops } from './stops.js';
+
+export function activate(context: vscode.ExtensionContext): void {
+  const stops = new Stops();
+  context.subscriptions.push(
+    stops,
+    registerAdapter(context.asAbsolutePath('adapter/dist/cli/main.js')),
+    ...registerConfigurations(),
+    ...registerDecorations(stops),
+    ...registerStopCommands(stops),
+    ...registerMarkCommands(),
+  );
+}
