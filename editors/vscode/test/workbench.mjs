@@ -1,0 +1,125 @@
+// What a user does in VS Code, and what the page then shows.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { chromium } from 'playwright-core';
+
+function findChromium() {
+  const onPath = process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, 'chromium'));
+  const found = process.env.CHROME_PATH ?? onPath.find((file) => fs.existsSync(file));
+  if (!found) throw new Error('install chromium, or set CHROME_PATH');
+  return found;
+}
+
+/** Runs in the page. Decorations are CSS content: the current value is read as «…», earlier ones as ‹…›. */
+function editorLines() {
+  const drawn = (span) => {
+    const { content, fontStyle } = getComputedStyle(span, '::after');
+    if (!content.startsWith('"=>')) return span.textContent;
+    const text = content.slice(4, -1).replace(/\\(.)/g, '$1');
+    return fontStyle === 'italic' ? `‹${text}›` : `«${text}»`;
+  };
+  return [...document.querySelectorAll('.editor-instance .view-lines .view-line')]
+    .sort((a, b) => a.offsetTop - b.offsetTop)
+    .map((line) => [...line.querySelectorAll(':scope > span > span')].map(drawn).join(''))
+    .map((text) =>
+      text
+        .replaceAll('\u00a0', ' ')
+        .replace(/[\p{Cf}\p{Co}]/gu, '')
+        .trim(),
+    );
+}
+
+export class Workbench {
+  static async open(url, folder) {
+    const browser = await chromium.launch({
+      executablePath: findChromium(),
+      args: ['--disable-gpu', '--disable-quic'],
+    });
+    const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, deviceScaleFactor: 1.5 });
+    await page.route(
+      (target) => target.protocol.startsWith('http') && target.hostname !== '127.0.0.1',
+      (route) => route.abort(),
+    );
+    await page.goto(`${url}?folder=${encodeURIComponent(folder)}`);
+    await page.locator('.explorer-folders-view .monaco-list-row').first().waitFor({ timeout: 90_000 });
+    return Object.assign(new Workbench(), { browser, page });
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  /** Fills the open quick input, and accepts once the row `choice` is the selected one. */
+  async answer(text, choice) {
+    const widget = this.page.locator('.quick-input-widget');
+    await widget.locator('.quick-input-box input').fill(text);
+    if (choice) await widget.locator('.monaco-list-row.focused', { hasText: choice }).waitFor();
+    await this.press('Enter');
+  }
+
+  async command(title) {
+    await this.press('F1');
+    await this.answer(`>${title}`, title);
+  }
+
+  async openFile(name) {
+    await this.press('Control+p');
+    await this.answer(name, name);
+    await this.page.locator(`.editor-instance .monaco-editor.focused[data-uri$="${name}"]`).waitFor();
+  }
+
+  async goTo(line, column = 1) {
+    await this.press('Control+p');
+    await this.answer(`:${line}:${column}`, `line ${line}`);
+    await this.shows('.statusbar', `Ln ${line}, Col ${column}`);
+  }
+
+  async evaluate(text) {
+    await this.page.locator('.repl-input-wrapper .monaco-editor').click();
+    await this.page.keyboard.insertText(text);
+    await this.press('Enter');
+  }
+
+  shows(selector, hasText) {
+    return this.page.locator(selector, { hasText }).first().waitFor();
+  }
+
+  /** Waits until exactly these lines hold values. */
+  async showsValues(...expected) {
+    const valued = `(${editorLines})().filter((line) => /[«‹]/.test(line))`;
+    try {
+      await this.page.waitForFunction(
+        `JSON.stringify(${valued}) === ${JSON.stringify(JSON.stringify(expected))}`,
+      );
+    } catch (error) {
+      assert.deepEqual(await this.page.evaluate(valued), expected);
+      throw error;
+    }
+  }
+
+  /** VS Code takes a step key only once it has the stop's frame, which is later than the value arrives. */
+  async pausedAt(line, column) {
+    await this.shows(
+      '.debug-call-stack .monaco-list-row[data-index="0"] .line-number',
+      new RegExp(`^${line}:${column}$`),
+    );
+    await this.isPaused();
+  }
+
+  isPaused() {
+    return this.page.locator('.debug-toolbar .codicon-debug-continue').waitFor();
+  }
+
+  /** Opens or closes one of the side bar's rows or panes. */
+  async setExpanded(name, isExpanded) {
+    const row = this.page
+      .locator('.sidebar :is(.monaco-list-row, .pane-header)', { hasText: new RegExp(`^\\s*${name}`) })
+      .first();
+    if ((await row.getAttribute('aria-expanded')) !== String(isExpanded)) await row.click();
+  }
+
+  ended() {
+    return this.page.locator('.debug-toolbar').waitFor({ state: 'hidden' });
+  }
+}

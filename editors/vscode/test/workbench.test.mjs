@@ -1,0 +1,332 @@
+// Drives the packaged extension in real VS Code. The tests share one window, and run in order.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { after, before, test } from 'node:test';
+import { ROOT, startCodeServer } from './code-server.mjs';
+import { Workbench } from './workbench.mjs';
+
+const SCREENSHOTS = path.join(ROOT, '.work/screenshots');
+const SETTINGS = {
+  'workbench.colorTheme': 'Default Dark Modern',
+  'workbench.startupEditor': 'none',
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'chat.disableAIFeatures': true,
+  'editor.minimap.enabled': false,
+  'editor.stickyScroll.enabled': false,
+  'debug.toolBarLocation': 'floating',
+  'remote.autoForwardPorts': false,
+  'editor.lightbulb.enabled': 'off',
+  'debug.showInlineBreakpointCandidates': false,
+  'terminal.integrated.gpuAcceleration': 'off',
+  'files.autoSave': 'off',
+  'telemetry.telemetryLevel': 'off',
+  'extensions.autoCheckUpdates': false,
+  'npm.fetchOnlinePackageInfo': false,
+  'json.schemaDownload.enable': false,
+  'typescript.disableAutomaticTypeAcquisition': true,
+};
+const MARKUP = String.raw`'<b>"main"  \\'`;
+const ROLE = `const role = /* #break */ String(isMainThread ? ${MARKUP} : 'worker')`;
+const FILES = {
+  'greet.cjs': "console.log(require('./greeting.cjs')('Ada'));",
+  'greeting.cjs': "module.exports = (name) => 'hello, ' + name;",
+  'checkout.js': fs.readFileSync(path.join(ROOT, 'examples/checkout.js')),
+  'package.json': JSON.stringify({ scripts: { start: 'node checkout.js' } }),
+  'factorial.ts': `function factorial(n: number): number {
+  return n < 2 ? 1 : n * factorial(n - 1);
+}
+console.log(factorial(3), process.execPath);
+`,
+  'threads.mjs': `import { Worker, isMainThread } from 'node:worker_threads';
+if (isMainThread) new Worker(new URL(import.meta.url));
+${ROLE};
+`,
+};
+
+const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-vscode-')));
+const folder = path.join(scratch, 'shop');
+let server, code;
+
+before(async () => {
+  fs.mkdirSync(path.join(folder, '.vscode'), { recursive: true });
+  for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(path.join(folder, name), text);
+  fs.rmSync(SCREENSHOTS, { recursive: true, force: true });
+  server = await startCodeServer({
+    profile: scratch,
+    vsix: path.join(ROOT, 'cidre.vsix'),
+    settings: SETTINGS,
+  });
+  code = await Workbench.open(server.url, folder);
+});
+
+after(async () => {
+  await code?.browser.close();
+  await server?.stop();
+  fs.rmSync(scratch, { recursive: true, force: true });
+});
+
+const screenshot = (name) => code.page.screenshot({ path: path.join(SCREENSHOTS, `${name}.png`) });
+
+let hasFailed = false;
+/** Each goes on from where the last one left the window, so a failure skips the rest. */
+function scene(name, play) {
+  test(name, async (context) => {
+    if (hasFailed) return context.skip();
+    try {
+      await play();
+    } catch (error) {
+      hasFailed = true;
+      await screenshot('failure');
+      throw error;
+    }
+  });
+}
+
+async function step(key, line, column) {
+  await code.press(key);
+  await code.pausedAt(line, column);
+}
+
+/** VS Code asks for the debugger once for each file. */
+async function startWithCidre() {
+  await code.press('F5');
+  await code.answer('cidre', 'cidre');
+}
+
+/** The window's title shows when VS Code has read the settings. */
+async function configure(title, settings) {
+  fs.writeFileSync(
+    path.join(folder, '.vscode/settings.json'),
+    JSON.stringify({ ...settings, 'window.title': title }),
+  );
+  await code.page.waitForFunction((wanted) => document.title === wanted, title);
+}
+
+async function stop() {
+  await code.press('Shift+F5');
+  await code.ended();
+}
+
+const LOOP = "for (const item of cart‹[ { name: 'cider', …›) {";
+const BEFORE_RETURN = [
+  LOOP,
+  'total = total‹20› + price(item);',
+  "const saved = discount(total‹32›, coupon‹{ percent: '10', fr…›)‹3.2›;",
+];
+
+scene('directives are highlighted, and other comments are not', async () => {
+  await code.openFile('checkout.js');
+  const token = (text) => code.page.locator('.view-line > span > span', { hasText: text }).first();
+  await token(/^#dbg$/).waitFor();
+  assert.notEqual(
+    await token(/^#dbg$/).getAttribute('class'),
+    await token(/The.total/).getAttribute('class'),
+  );
+});
+
+scene('F5 debugs the open file with no launch.json', async () => {
+  await code.goTo(19);
+  await code.press('F9');
+  await startWithCidre();
+  await code.pausedAt(16, 22);
+  await code.showsValues(
+    "for (const item of cart«[ { name: 'cider', quantity: 3 }, { name: 'cheese', quantity: 1 } ]») {",
+  );
+});
+
+scene('a step leaves the earlier values in place', async () => {
+  await step('F10', 17, 13);
+  await step('F10', 17, 27);
+  await code.showsValues(LOOP, "total = total‹0› + price(item«{ name: 'cider', quantity: 3 }»);");
+});
+
+scene("a called function has its own values, and the caller's come back", async () => {
+  await step('F11', 6, 10);
+  await code.showsValues('return PRICES«{ cider: 6, cheese: 12, bread: 3 }»[item.name] * item.quantity;');
+  await code.goTo(17, 22);
+  await code.press('Alt+d', 'h');
+  await code.pausedAt(17, 21);
+  await code.showsValues(LOOP, "total = total‹0› + price(item‹{ name: 'cider', qu…›)«18»;");
+});
+
+scene('inject replaces the value', async () => {
+  await code.press('Alt+d', 'j');
+  await code.answer('$value + 2');
+  await code.pausedAt(17, 13);
+  await code.showsValues(LOOP, "total = total‹0› + price(item‹{ name: 'cider', qu…›)«20»;");
+});
+
+scene("the next turn of a loop drops the last turn's values", async () => {
+  await code.press('F10');
+  await code.showsValues(LOOP, 'total = total«20» + price(item);');
+  await code.shows('.call-stack-state-message', /^total => 20/);
+  await code.isPaused();
+});
+
+scene('continue stops at the breakpoint', async () => {
+  await step('F5', 19, 3);
+  await code.showsValues(LOOP, 'total = total‹20› + price(item);');
+  await code.setExpanded('Watch', false);
+  await code.setExpanded('Local', true);
+  await code.shows('.debug-variables .monaco-list-row', /total\s*=\s*32/);
+});
+
+scene('here runs to the expression at the cursor', async () => {
+  await step('F10', 19, 26);
+  await step('F10', 19, 33);
+  await step('F10', 19, 17);
+  await code.goTo(20, 36);
+  await code.press('Alt+d', 'h');
+  await code.pausedAt(20, 27);
+  await code.setExpanded('Expression', true);
+  await code.shows('.debug-variables .monaco-list-row', /\$value\s*=\s*'false'/);
+  await code.showsValues(
+    ...BEFORE_RETURN,
+    "return total - saved + (coupon.freeShipping«'false'» ? 0 : SHIPPING);",
+  );
+});
+
+scene('the debug console evaluates, and a new $value is redrawn', async () => {
+  await code.evaluate('typeof $value');
+  await code.shows('.repl .evaluation-result', "'string'");
+  await screenshot('vscode');
+  await code.page.locator('.debug-variables .monaco-list-row', { hasText: '$value' }).dblclick();
+  await code.page.locator('.debug-variables input').fill('false');
+  await code.press('Enter');
+  await code.shows('.debug-variables .monaco-list-row', /\$value\s*=\s*false/);
+  await code.showsValues(
+    ...BEFORE_RETURN,
+    'return total - saved + (coupon.freeShipping«false» ? 0 : SHIPPING);',
+  );
+});
+
+scene('an edit hides the values that it moves, and undoing it brings them back', async () => {
+  await code.openFile('checkout.js');
+  await code.goTo(18);
+  await code.press('Enter');
+  await code.showsValues(...BEFORE_RETURN.slice(0, 2));
+  await code.press('Control+z');
+  await code.showsValues(
+    ...BEFORE_RETURN,
+    'return total - saved + (coupon.freeShipping«false» ? 0 : SHIPPING);',
+  );
+});
+
+scene('a refused command says why, and trace runs to the end', async () => {
+  await code.goTo(1);
+  await code.press('Alt+d', 'h');
+  await code.shows('.notification-list-item', 'there is nothing to stop at here');
+  await code.press('Alt+d', 't');
+  await code.shows('.repl', /total - saved \+ .* => 33.8/);
+  await code.shows('.repl', 'total: 33.8, expected: 32');
+  await code.ended();
+  await code.showsValues();
+});
+
+scene('force-out passes a breakpoint, and stepping can be by statement', async () => {
+  await code.goTo(6);
+  await code.press('F9');
+  await step('F5', 16, 22);
+  await code.press('Alt+d', 's');
+  await code.shows('.statusbar', 'stepping by statement');
+  await step('F10', 17, 5);
+  await code.press('Alt+d', 'Shift+o');
+  await code.pausedAt(19, 26);
+  await code.press('Alt+d', 'Shift+c');
+  await code.shows('.repl', 'total: 27,');
+  await code.ended();
+});
+
+scene('each recursive call of the function at the cursor keeps its own values', async () => {
+  await code.openFile('factorial.ts');
+  await code.goTo(2);
+  await code.press('Alt+d', 'd');
+  await code.pausedAt(2, 10);
+  await code.showsValues('return n«3» < 2 ? 1 : n * factorial(n - 1);');
+  await code.goTo(2, 38);
+  await code.press('Alt+d', 'h');
+  await code.pausedAt(2, 36);
+  await step('F10', 2, 10);
+  await code.showsValues('return n«2» < 2 ? 1 : n * factorial(n - 1);');
+  await code.goTo(2, 24);
+  await code.press('Alt+d', 'Shift+h');
+  await code.pausedAt(2, 22);
+  await code.showsValues('return n‹2› < 2 ? 1 : n * factorial(n - 1)«2»;');
+  await step('F10', 2, 10);
+  await step('F10', 2, 26);
+  await code.showsValues('return n‹3› < 2 ? 1 : n * factorial(n - 1‹2›)«2»;');
+});
+
+scene("a restart starts afresh, and the program runs under the user's Node", async () => {
+  await step('Control+Shift+F5', 2, 10);
+  await code.showsValues('return n«3» < 2 ? 1 : n * factorial(n - 1);');
+  await code.press('Alt+d', 'Shift+c');
+  await code.shows('.repl', `6 ${process.execPath}`);
+  await code.ended();
+});
+
+scene('a conditional #dbg stops only when it holds', async () => {
+  await code.goTo(1);
+  await code.press('Alt+d', 'w');
+  await code.answer('n === 1');
+  await code.shows('.view-line', /^\/\/.#dbg.when.n.===.1$/);
+  await startWithCidre();
+  await code.pausedAt(3, 10);
+  await code.showsValues('return n«1» < 2 ? 1 : n * factorial(n - 1);');
+  await screenshot('conditional');
+  await stop();
+  await code.showsValues();
+});
+
+scene("the selected thread's value is shown, as plain text", async () => {
+  await code.openFile('threads.mjs');
+  await startWithCidre();
+  const threads = code.page.locator('.debug-call-stack .monaco-list-row:has(.thread)', { hasText: '=>' });
+  for (const thread of [threads.nth(1), threads.nth(0)])
+    if ((await thread.getAttribute('aria-expanded')) === 'false') await thread.click();
+  const frames = code.page.locator('.debug-call-stack .stack-frame', { hasText: 'threads.mjs' });
+  await frames.nth(1).click();
+  await code.showsValues(`${ROLE}«'worker'»;`);
+  await frames.nth(0).click();
+  await code.showsValues(`${ROLE}«${MARKUP}»;`);
+  await screenshot('threads');
+  await stop();
+});
+
+scene("package.json's scripts are offered as configurations", async () => {
+  await code.command('Debug: Select and Start Debugging');
+  await code.page.locator('.quick-input-widget .monaco-list-row', { hasText: 'cidre...' }).click();
+  await code.shows('.quick-input-widget', 'npm run start');
+  await code.answer('npm run start', 'npm run start');
+  await code.shows('.debug-call-stack .stack-frame', '16:22');
+  await stop();
+});
+
+scene('a program from launch.json calls the function at the cursor, in a terminal', async () => {
+  const launch = {
+    type: 'cidre',
+    request: 'launch',
+    name: 'Greet',
+    program: '${workspaceFolder}/greet.cjs',
+    console: 'integratedTerminal',
+  };
+  await configure('with a launch', { launch: { configurations: [launch] } });
+  await code.openFile('greeting.cjs');
+  await code.press('Alt+d', 'd');
+  await code.answer('Greet', 'Greet');
+  await code.showsValues("module.exports = (name) => 'hello, ' + name«'Ada'»;");
+  await code.isPaused();
+  await code.command('cidre: Continue, and Stop No More');
+  await code.shows('.xterm-rows', 'hello, Ada');
+  await code.ended();
+});
+
+scene('a missing Node is explained', async () => {
+  await configure('without Node', { 'cidre.nodePath': 'no-such-node' });
+  await code.openFile('factorial.ts');
+  await code.press('Alt+d', 'd');
+  await code.shows('.monaco-dialog-box', 'cidre needs Node 20.19 or newer, but "no-such-node" was not found');
+  await screenshot('missing-node');
+});
