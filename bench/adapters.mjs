@@ -4,7 +4,7 @@ import { EventEmitter, once } from 'node:events';
 import net from 'node:net';
 import path from 'node:path';
 import { frame, MessageReader } from '../dist/adapter/framing.js';
-import { BIN, PEERS } from './support.mjs';
+import { BIN, descendants, endProcess, PEERS } from './support.mjs';
 
 const JS_DEBUG = path.join(
   PEERS,
@@ -18,7 +18,7 @@ class Client extends EventEmitter {
     super();
     this.output = output.on('error', () => {});
     const reader = new MessageReader();
-    input.on('data', (chunk) => {
+    input.on('error', () => {}).on('data', (chunk) => {
       for (const message of reader.read(chunk)) {
         if (message.type === 'event') this.emit(message.event, message.body);
         else
@@ -93,9 +93,9 @@ async function startJsDebug(launch, prepare) {
   const client = connect();
   await client.open(request.arguments.configuration, prepare);
   const close = async () => {
-    await parent.ask('disconnect', { terminateDebuggee: true }).catch(() => {});
-    adapter.kill();
-    await once(adapter, 'close');
+    // Its program and watchdog are its children, and its own way of ending them can hang.
+    for (const pid of [...descendants(adapter.pid), adapter.pid]) endProcess(pid);
+    await once(adapter, 'exit');
   };
   return { client, pid: adapter.pid, close };
 }

@@ -12,8 +12,8 @@ process.chdir(path.join(import.meta.dirname, '..'));
 fs.rmSync('dist', { recursive: true, force: true });
 // Types are checked by `npm run typecheck`.
 execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { stdio: 'inherit' });
-fs.chmodSync('dist/cli/main.js', 0o755);
 
+const ESM_BANNER = "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);";
 const forNode = {
   absWorkingDir: process.cwd(),
   bundle: true,
@@ -39,7 +39,7 @@ await build({
   entryPoints: ['src/loader/hooks-thread.ts'],
   format: 'esm',
   banner: {
-    js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+    js: ESM_BANNER,
   },
 });
 
@@ -52,6 +52,10 @@ await build({
   globalName: 'guest',
   target: 'es2022',
 });
+
+// The binary starts faster from a few files than from many. Its parts still load on demand.
+await build({ ...forNode, entryPoints: ['src/cli/main.ts'], outdir: 'dist/cli', format: 'esm', splitting: true, banner: { js: ESM_BANNER } });
+fs.chmodSync('dist/cli/main.js', 0o755);
 
 // The cache's keys hold this, so that code from another instrumenter is never used.
 const hash = createHash('sha256').update(require('@babel/core/package.json').version);

@@ -1,6 +1,5 @@
 // The state of one connection, which the groups of requests share.
 import { Breakpoints } from '../debugger/breakpoints.js';
-import type { Scope } from '../debugger/evaluation.js';
 import type { ExceptionFilters } from '../debugger/exceptions.js';
 import type { Frame } from '../debugger/frames.js';
 import type { Inspection } from '../debugger/inspection.js';
@@ -18,7 +17,7 @@ export const STEPPING_MODES = ['expression', 'statement'] as const;
 /** Something in the variables view that can be opened. */
 export type Container = { inspection: Inspection; frame?: Frame } & (
   | { kind: 'current'; inspection: Stop }
-  | { kind: 'scope'; inspection: Stop; frame: Frame; index: number; scope: Scope; changes: number }
+  | { kind: 'scope'; inspection: Stop; frame: Frame; index: number }
   | { kind: 'globals' }
   /** `slice` is a run of the value's items, for a client that does not page. */
   | { kind: 'value'; value: ValueInfo; expression?: string; slice?: { start: number; count: number } }
@@ -42,8 +41,6 @@ export class Context {
   isConfigured = false;
   /** The thread that the request in hand resumes. */
   requestedResume: Thread | undefined;
-  /** Counts what may have changed a variable while the program was paused. */
-  changes = 0;
 
   constructor(
     readonly connection: Connection,
@@ -81,7 +78,6 @@ export class Context {
 
   /** Tells the client to read again what it shows of the variables. */
   noteChange(): void {
-    this.changes++;
     if (this.client.takesInvalidation)
       this.connection.later(() => this.connection.event('invalidated', { areas: ['variables'] }));
   }

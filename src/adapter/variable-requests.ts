@@ -2,6 +2,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Frame } from '../debugger/frames.js';
 import type { Inspection } from '../debugger/inspection.js';
+import { scopesOf } from '../debugger/scopes.js';
 import type { Stop } from '../debugger/stop.js';
 import { visible } from '../runtime/trace-record.js';
 import type { Child, ValueInfo } from '../runtime/values.js';
@@ -78,7 +79,6 @@ async function partsOf(
   const show = (children: Child[]): DebugProtocol.Variable[] =>
     children.map((child) => variable(context, container, child, expression));
   if (filter === 'named' || !value.items) {
-    if (value.isGetter) context.changes++;
     return filter === 'indexed'
       ? []
       : show((await inspection.properties(value)).slice(skipped, skipped + asked));
@@ -107,12 +107,10 @@ async function variablesOf(
           '',
         ),
       ];
-    case 'scope':
-      if (container.changes !== context.changes) {
-        container.scope = (await container.inspection.scopes(container.frame))[container.index]!;
-        container.changes = context.changes;
-      }
-      return container.scope.variables.map((child) => variable(context, container, child, ''));
+    case 'scope': {
+      const variables = await container.inspection.evaluation.variables(container.frame, container.index);
+      return variables.map((child) => variable(context, container, child, ''));
+    }
     case 'globals':
       return partsOf(
         context,
@@ -147,9 +145,9 @@ async function assign(
       if (name !== CURRENT) throw new Error(`this scope holds only ${CURRENT}`);
       return inject(context, container.inspection, code);
     case 'scope': {
-      const scopes = await container.inspection.scopes(container.frame);
-      const nearest = scopes.findIndex(({ variables }) => variables.some((each) => each.name === name));
-      if (name === 'this' || !container.scope.variables.some((each) => each.name === name))
+      const holds = (await inspection.evaluation.allVariables(container.frame)).map((variables) => variables.some((each) => each.name === name));
+      const nearest = holds.indexOf(true);
+      if (name === 'this' || !holds[container.index])
         throw new Error(`${name} is no variable of this scope`);
       if (nearest !== container.index)
         throw new Error(`${name} is hidden here by an inner variable of the same name`);
@@ -166,13 +164,13 @@ async function assign(
 }
 
 export const VARIABLE_REQUESTS: Handlers = {
-  async scopes(context, args) {
-    const { containers, changes } = context;
+  scopes(context, args) {
+    const { containers } = context;
     const { inspection, frame } = context.frames.get(args.need('integer', 'frameId'));
-    const scopes = (await inspection.scopes(frame)).map((scope, index): DebugProtocol.Scope => ({
+    const scopes = scopesOf(frame).map((scope, index): DebugProtocol.Scope => ({
       name: scope.name,
       presentationHint: scope.kind === 'local' ? 'locals' : undefined,
-      variablesReference: containers.add({ kind: 'scope', inspection, frame, index, scope, changes }),
+      variablesReference: containers.add({ kind: 'scope', inspection, frame, index }),
       expensive: false,
     }));
     if (frame === inspection.top && currentValue(inspection)) {
@@ -205,7 +203,6 @@ export const VARIABLE_REQUESTS: Handlers = {
   async setVariable(context, args) {
     const container = context.containers.get(args.need('integer', 'variablesReference'));
     const value = await assign(context, container, args.need('string', 'name'), args.need('string', 'value'));
-    context.changes++;
     return present(context, container, value);
   },
 };

@@ -1,7 +1,6 @@
 // Sets up one thread of a Node program: the runtime, the loader and the link to the debugger.
 import os from 'node:os';
 import process from 'node:process';
-import v8 from 'node:v8';
 import vm from 'node:vm';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { installLoader } from '../loader/install.js';
@@ -12,15 +11,16 @@ import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
 import { describeAs } from '../runtime/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
-import type { AgentSettings } from './contract.js';
+import type { AgentSettings, TraceSettings } from './contract.js';
 import { watchEndings } from './endings.js';
 import { ErrorText } from './error-text.js';
 import { nodeIntrospection } from './introspection.js';
-import { Link, startRelay } from './link.js';
+import { Link, startRelay, tellRelay } from './link.js';
 import { beforeEachWrite, writeSynchronously } from './output-order.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
-import { traceSink } from './trace-sink.js';
+import { TraceSink } from './trace-sink.js';
+import { forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
 
 function standaloneSettings(): AgentSettings {
   try {
@@ -47,15 +47,11 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const { loader, trace, launcher } = settingsJson
     ? (JSON.parse(settingsJson) as AgentSettings)
     : standaloneSettings();
-  const flagIndex = process.execArgv.indexOf(launcher?.addedFlag ?? '');
-  if (flagIndex >= 0) process.execArgv.splice(flagIndex, 1);
+  forgetStackFlag(launcher?.addedFlag);
 
   const link = launcher && !trace && hasInspector() ? new Link(launcher) : undefined;
-  if (launcher && !link && isMainThread) startRelay(launcher);
-  const host: Host = {
-    ...nodeIntrospection(realm),
-    write: link ? undefined : traceSink(trace ?? { json: false }, loader.cwd),
-  };
+  const sink = link ? undefined : startSink(trace ?? { json: false }, loader.cwd, !!launcher);
+  const host: Host = { ...nodeIntrospection(realm), write: sink?.write.bind(sink), writeValue: sink?.writeValue.bind(sink) };
   const runtime = new Runtime(host);
   const { engine } = runtime;
   describeAs(realm);
@@ -76,22 +72,41 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
       write: (text) => void writeAll(2, text),
       last(code) {
         engine.flush();
+        sink?.flush();
         link?.close(code);
       },
     },
     new Map(Object.entries(os.constants.signals).map(([name, number]) => [number, name])),
   );
 
-  if (!link) return;
-  if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
-  if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
-  connect(realm, runtime, host, link);
+  if (link) {
+    if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
+    if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
+    connect(realm, runtime, host, link);
+  }
+  if (!isMainThread) return;
+  if (link) keepLocalsReadable();
+  if (loader.scope === 'project') optimiseDespiteProbes();
+  if (launcher && !link) startRelay(launcher);
+}
+
+function isExiting(): boolean {
+  return !!(process as { _exiting?: boolean })._exiting;
+}
+
+function startSink(trace: TraceSettings, cwd: string, hasRelay: boolean): TraceSink {
+  const share = (memory: SharedArrayBuffer, fd: number): void => {
+    tellRelay({ type: 'lines', memory, fd });
+    if (isExiting()) return sink.stopBuffering();
+    if (!trace.output) beforeEachWrite(() => sink.flush());
+    process.prependListener('exit', () => sink.stopBuffering());
+  };
+  const sink: TraceSink = new TraceSink(trace, cwd, hasRelay ? share : undefined);
+  return sink;
 }
 
 function connect(realm: Realm, runtime: Runtime, host: Host, link: Link): void {
   const flush = (): void => runtime.engine.flush();
-  // Otherwise an optimised frame forgets the locals that it will not read again.
-  if (isMainThread) v8.setFlagsFromString('--no-analyze-environment-liveness');
   // The debugger hides the agent's scripts from V8, which would then skip a `debugger` statement in them.
   host.halt = vm.compileFunction('debugger', [], { filename: HALT_URL }) as () => void;
 
@@ -107,7 +122,7 @@ function connect(realm: Realm, runtime: Runtime, host: Host, link: Link): void {
       beforeEachWrite(flush);
       process.prependListener('exit', flush);
     }
-    if ((process as { _exiting?: boolean })._exiting) flush();
+    if (isExiting()) flush();
     else link.announceRecords();
   };
   if (!link.waitForDebugger()) runtime.control.detach();

@@ -42,14 +42,15 @@ export interface AgentCommands {
   'Cidre.detach': Record<string, never>;
 }
 
-/** Carries messages from every thread of a process to its relay thread. */
+/** Carries messages from the workers of a process to its relay thread. */
 export const CHANNEL = 'cidre';
 
 /** The sender blocks until the relay opens the gate. */
 export type ChannelMessage =
   | { type: 'thread'; threadId: number; gate: Int32Array }
   | { type: 'exit' | 'exiting'; code: number; gate: Int32Array }
-  | { type: 'records'; threadId: number };
+  | { type: 'records'; threadId: number }
+  | { type: 'lines'; memory: SharedArrayBuffer; fd: number };
 
 export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;
 

@@ -28,6 +28,12 @@ export function watchEndings(handlers: EndingHandlers, signalNames: Map<number, 
     return Reflect.apply(reallyExit, this, [code]);
   };
 
+  const { abort } = process;
+  process.abort = () => {
+    handlers.last(134);
+    return abort();
+  };
+
   internals._kill = function (pid, signal) {
     const name = signalNames.get(signal);
     // Node takes the same view: a signal to itself that has no listener is the end.

@@ -14,36 +14,43 @@ function newGate(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4));
 }
 
+let relay: Worker | undefined;
+let channel: BroadcastChannel | undefined;
+
 export function startRelay({ socket, folder }: Launcher, gate?: Int32Array): void {
-  new Worker(ownFile('bundles/relay.cjs'), {
+  relay = new Worker(ownFile('bundles/relay.cjs'), {
     name: OWN_THREAD,
     workerData: { socket, folder, gate, argv: process.argv.slice(1) } satisfies RelayData,
     env: {},
     execArgv: [],
     stdout: true,
     stderr: true,
-  }).unref();
+  });
+  relay.unref();
+}
+
+export function tellRelay(message: ChannelMessage): void {
+  if (!relay && !channel) (channel = new BroadcastChannel(CHANNEL)).unref();
+  (relay ?? channel!).postMessage(message);
 }
 
 export class Link {
   private readonly gate = newGate();
-  private readonly channel = new BroadcastChannel(CHANNEL);
   private isClosed = false;
 
   constructor(launcher: Launcher) {
-    this.channel.unref();
     if (isMainThread) startRelay(launcher, this.gate);
   }
 
   /** Blocks until the debugger has set this thread up. False if there is none. */
   waitForDebugger(): boolean {
-    if (!isMainThread) this.send({ type: 'thread', threadId, gate: this.gate });
+    if (!isMainThread) tellRelay({ type: 'thread', threadId, gate: this.gate });
     Atomics.wait(this.gate, 0, Gate.closed, isMainThread ? Infinity : WORKER_PATIENCE_MS);
     return Atomics.load(this.gate, 0) === Gate.debugged;
   }
 
   announceRecords(): void {
-    this.send({ type: 'records', threadId });
+    tellRelay({ type: 'records', threadId });
   }
 
   /** With the inspector still connected, Node would print "Waiting for the debugger to disconnect...". */
@@ -57,11 +64,7 @@ export class Link {
 
   reportExit(code: number, type: 'exit' | 'exiting' = 'exiting'): void {
     const gate = newGate();
-    this.send({ type, code, gate });
+    tellRelay({ type, code, gate });
     Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);
-  }
-
-  private send(message: ChannelMessage): void {
-    this.channel.postMessage(message);
   }
 }

@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { Session } from 'node:inspector';
 import net from 'node:net';
 import { createInterface } from 'node:readline';
-import { BroadcastChannel, workerData } from 'node:worker_threads';
+import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
 import {
   type AgentCommands,
   type AgentEvents,
@@ -13,6 +13,9 @@ import {
   Gate,
   type RelayData,
 } from './contract.js';
+import { SharedLines } from './line-writer.js';
+
+const DRAIN_MS = 20;
 
 const { socket: address, folder, gate: mainGate, argv } = workerData as RelayData;
 const gates = new Map<number, Int32Array>(mainGate ? [[0, mainGate]] : []);
@@ -67,7 +70,12 @@ function onCommand(line: string): void {
     });
 }
 
+function keepDraining(lines: SharedLines): void {
+  setInterval(() => lines.drain(), DRAIN_MS);
+}
+
 function onThreadMessage(message: ChannelMessage): void {
+  if (message.type === 'lines') return keepDraining(new SharedLines(message.memory, message.fd));
   if (mayOutliveLauncher) return 'gate' in message ? open(message.gate, Gate.alone) : undefined;
   if (message.type === 'records') emit('Cidre.records', { threadId: message.threadId });
   else if (message.type === 'thread') {
@@ -79,9 +87,11 @@ function onThreadMessage(message: ChannelMessage): void {
   }
 }
 
-if (mainGate)
-  new BroadcastChannel(CHANNEL).onmessage = (event) =>
+new BroadcastChannel(CHANNEL).onmessage = (event) =>
     onThreadMessage((event as { data: ChannelMessage }).data);
+
+// The main thread has a port to this one, which keeps what is sent before this thread listens.
+parentPort!.on('message', onThreadMessage);
 
 socket.on('connect', () => {
   createInterface({ input: socket })

@@ -1,11 +1,13 @@
 // Writes trace records from inside the program when no debugger is present.
 import fs from 'node:fs';
 import { displayPath } from '../loader/paths.js';
-import { streamId, writeAll } from '../loader/streams.js';
-import { traceLine, type TraceRecord } from '../runtime/trace-record.js';
+import { streamId } from '../loader/streams.js';
+import { traceLine, type TraceRecord, visible } from '../runtime/trace-record.js';
 import type { TraceSettings } from './contract.js';
+import { LineWriter } from './line-writer.js';
 
 const { openSync } = fs;
+const MAX_KEPT_DEPTH = 100;
 
 function open({ output, stderrId, spool }: TraceSettings): number | undefined {
   // A parent that captures its child's stderr must not find traces in it.
@@ -18,14 +20,49 @@ function open({ output, stderrId, spool }: TraceSettings): number | undefined {
   }
 }
 
-export function traceSink(settings: TraceSettings, cwd: string): (record: TraceRecord) => void {
-  let fd = open(settings);
-  const shownPaths = new Map<string, string>();
-  return (record) => {
-    if (fd === undefined) return;
-    if (!shownPaths.has(record.file)) shownPaths.set(record.file, displayPath(record.file, cwd));
-    record.file = shownPaths.get(record.file)!;
-    const line = settings.json ? JSON.stringify({ event: 'trace', ...record }) : traceLine(record);
-    if (!writeAll(fd, `${line}\n`)) fd = undefined;
-  };
+export class TraceSink {
+  private readonly writer: LineWriter | undefined;
+  /** The start of each place's line, by depth. */
+  private readonly heads = new Map<TraceRecord, string[]>();
+
+  /** `share` hands a buffer to a thread that empties it. Without one, nothing is buffered. */
+  constructor(
+    private readonly settings: TraceSettings,
+    private readonly cwd: string,
+    share?: (buffer: SharedArrayBuffer, fd: number) => void,
+  ) {
+    const fd = open(settings);
+    this.writer = fd === undefined ? undefined : new LineWriter(fd, share);
+  }
+
+  write(record: TraceRecord): void {
+    this.writer?.write(`${this.line(record)}\n`);
+  }
+
+  writeValue(place: TraceRecord, depth: number, value: string): void {
+    const { json } = this.settings;
+    let heads = this.heads.get(place);
+    if (!heads) this.heads.set(place, (heads = []));
+    let head = heads[depth];
+    if (head === undefined) {
+      const empty = this.line({ ...place, depth, value: '' });
+      head = json ? empty.slice(0, -'""}'.length) : empty;
+      if (depth < MAX_KEPT_DEPTH) heads[depth] = head;
+    }
+    this.writer?.write(json ? `${head}${JSON.stringify(value)}}\n` : `${head}${visible(value)}\n`);
+  }
+
+  flush(): void {
+    this.writer?.flush();
+  }
+
+  /** Nothing would write what is buffered from here on. */
+  stopBuffering(): void {
+    this.writer?.stopBuffering();
+  }
+
+  private line(record: TraceRecord): string {
+    const shown = { ...record, file: displayPath(record.file, this.cwd) };
+    return this.settings.json ? JSON.stringify({ event: 'trace', ...shown }) : traceLine(shown);
+  }
 }

@@ -32,9 +32,7 @@ export async function complete(stop: Inspection, text: string, inFrame?: Frame):
   let names: string[];
   if (object) names = await membersOf(stop, frame, object);
   else {
-    const variables = (await stop.evaluation.scopes(frame)).flatMap((scope) =>
-      scope.variables.map(({ name }) => name),
-    );
+    const variables = (await stop.evaluation.allVariables(frame)).flat().map(({ name }) => name);
     names = [
       ...variables,
       ...(prefix

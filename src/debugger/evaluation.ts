@@ -11,14 +11,9 @@ import {
 } from './compiled-names.js';
 import type { CallFrame, Frame } from './frames.js';
 import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from './remote.js';
+import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
 import type { Scripts } from './scripts.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
-
-export interface Scope {
-  kind: 'local' | 'closure' | 'module';
-  name: string;
-  variables: Child[];
-}
 
 export interface EvaluateOptions {
   /** Refuse code that would change anything. */
@@ -41,52 +36,29 @@ export class Evaluation {
     private readonly scripts: Scripts,
   ) {}
 
-  /** Innermost first. The blocks of the function are merged into its local scope. */
-  async scopes(frame: Frame, localOnly = false): Promise<Scope[]> {
-    const { callFrame } = frame;
-    if (!callFrame) return [];
-    const all = callFrame.scopeChain.filter(({ type }) => type !== 'global' && type !== 'with');
-    const ownCount =
-      all.findIndex(({ type }) => type === 'local' || type === 'module' || type === 'script') + 1 ||
-      all.length;
-    const chain = localOnly ? all.slice(0, ownCount) : all;
-    const self =
-      callFrame.this.objectId &&
-      frame.name !== '(top level)' &&
-      !/^(global|Window)$/.test(callFrame.this.className ?? '');
-    const [lists, receiver] = await Promise.all([
-      this.remote.call('variables', ...chain.map(({ object }) => new Live(object))),
-      self ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
+  /** The variables of the frame's scope of this index in `scopesOf`. */
+  async variables(frame: Frame, index: number): Promise<Child[]> {
+    const { callFrame, probed } = frame;
+    const scopes = scopesOf(frame);
+    if (!callFrame || !scopes[index]) return [];
+    const needsFresh = this.mayHaveChanged && !!callFrame.callFrameId;
+    // Reading a variable again goes by its name, so the scopes that may shadow it are needed too.
+    const parts = scopes.slice(needsFresh ? 0 : index, index + 1).flatMap(({ objects }) => objects);
+    const [all, receiver] = await Promise.all([
+      this.remote.call('variables', ...parts.map((object) => new Live(object))),
+      index === 0 && hasReceiver(frame) ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
     ]);
-    if (this.mayHaveChanged && callFrame.callFrameId) await this.refresh(callFrame, lists.flat());
+    if (needsFresh) await this.refresh(callFrame, all.flat());
+    let lists = all.slice(-scopes[index].objects.length);
+    if (probed && wasCompiledAfter(probed)) lists = lists.map((list) => variablesAsWritten(list, probed.table.source));
+    const isFileScope = scopes[index].kind === 'module' || frame.name === '(top level)';
+    const variables = outermostFirst(lists).filter(({ name }) => !(isFileScope && COMMONJS_PARAMETERS.has(name)));
+    return receiver ? [...variables, { name: 'this', value: receiver, accessor: 'this' }] : variables;
+  }
 
-    if (frame.probed && wasCompiledAfter(frame.probed)) {
-      const { source } = frame.probed.table;
-      for (const [index, list] of lists.entries()) lists[index] = variablesAsWritten(list, source);
-    }
-
-    const scopes: Scope[] = [
-      { kind: 'local', name: 'Local', variables: outermostFirst(lists.slice(0, ownCount)) },
-    ];
-    if (receiver) scopes[0]!.variables.push({ name: 'this', value: receiver, accessor: 'this' });
-    let blocks: Child[] = [];
-    for (const [index, { type, name }] of chain.entries()) {
-      if (index < ownCount) continue;
-      blocks.push(...lists[index]!);
-      if ((type === 'block' || type === 'catch') && index < chain.length - 1) continue;
-      const isModule = type === 'module' || type === 'script' || (index === chain.length - 1 && !name);
-      const label = isModule ? 'Module' : name ? `Closure (${name})` : 'Closure';
-      if (blocks.length > 0)
-        scopes.push({
-          kind: isModule ? 'module' : 'closure',
-          name: label,
-          variables: withoutShadowed(blocks),
-        });
-      blocks = [];
-    }
-    if (frame.name === '(top level)')
-      scopes[0]!.variables = scopes[0]!.variables.filter(({ name }) => !COMMONJS_PARAMETERS.has(name));
-    return scopes;
+  /** For each scope of the frame, innermost first. */
+  allVariables(frame: Frame): Promise<Child[][]> {
+    return Promise.all(scopesOf(frame).map((_, index) => this.variables(frame, index)));
   }
 
   private async refresh(callFrame: CallFrame, variables: Child[]): Promise<void> {
@@ -146,21 +118,17 @@ export class Evaluation {
       await this.scripts.get(callFrame.location.scriptId).generatedCode(),
       probed.key,
     );
-    const lists = await this.remote.call(
-      'variables',
-      ...callFrame.scopeChain
-        .filter(({ type }) => type !== 'global' && type !== 'with')
-        .map(({ object }) => new Live(object)),
-    );
+    const objects = scopesOf(frame).flatMap((scope) => scope.objects);
+    const lists = await this.remote.call('variables', ...objects.map((object) => new Live(object)));
     for (const { name } of lists.flat().reverse()) names.set(nameAsWritten(name, probed.table.source), name);
     return names;
   }
 
   private async localsIn(code: string, frame: Frame): Promise<string[]> {
-    const [local] = await this.scopes(frame, true);
+    const locals = await this.variables(frame, 0);
     const mentioned = namesIn(code);
     const names = await this.compiledNames(frame);
-    return local!.variables
+    return locals
       .map(({ name }) => names.get(name) ?? name)
       .filter((name) => name !== 'this' && mentioned.has(name));
   }
@@ -260,20 +228,6 @@ export class Evaluation {
       ...fields.map(({ value }) => new Live(value!)),
     );
   }
-}
-
-function withoutShadowed(variables: Child[]): Child[] {
-  const seen = new Set<string>();
-  return variables.filter(({ name }) => !seen.has(name) && seen.add(name));
-}
-
-/** Parameters come before the variables of blocks, as in the source. */
-function outermostFirst(scopes: Child[][]): Child[] {
-  const visible = new Set(withoutShadowed(scopes.flat()));
-  return scopes
-    .toReversed()
-    .flat()
-    .filter((variable) => visible.has(variable));
 }
 
 function explain(message: string, code: string, { probed }: Frame): string {

@@ -3,7 +3,6 @@ import type { Range } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values.js';
 import type { Protocol } from '../target/cdp.js';
-import type { Scope } from './evaluation.js';
 import { asyncFrames, type Frame, recordedCallers } from './frames.js';
 import { Inspection } from './inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
@@ -118,13 +117,8 @@ export class Stop extends Inspection {
     this.selected = this.found.indexOf(frame);
   }
 
-  async scopes(frame?: Frame): Promise<Scope[]> {
-    return this.evaluation.scopes(frame ?? (await this.frame()));
-  }
-
   async locals(frame?: Frame): Promise<Child[]> {
-    const [local] = await this.evaluation.scopes(frame ?? (await this.frame()), true);
-    return local?.variables ?? [];
+    return this.evaluation.variables(frame ?? (await this.frame()), 0);
   }
 
   /** Makes the result the value of the current expression, without moving on. */

@@ -18,6 +18,8 @@ function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
     tracedCalls: [],
     hoistedNames: new Set(),
     usesEval: false,
+    needsFinally: canSuspend,
+    exitHooks: [],
     heldReceivers: 0,
   };
 }
@@ -105,6 +107,8 @@ function openBody(weaver: Weaver, owner: t.Node): { body: Body; runs: string } {
     body.tracedCalls.push(run);
     runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;
   }
+  const holdsMark = weaver.marks.all.some(({ start, end }) => start >= owner.start! && end <= owner.end!);
+  body.needsFinally ||= weaver.traced || holdsMark || runs !== '';
   return { body, runs };
 }
 
@@ -112,7 +116,11 @@ function parameterNames(param: t.Node): string[] {
   return Object.keys(t.getBindingIdentifiers(t.isTSParameterProperty(param) ? param.parameter : param));
 }
 
-/** `{ BODY }` => `{ var frame = …; try { BODY } finally { frame.exit() } }` */
+/**
+ * `{ BODY }` => `{ var frame = …; try { BODY } finally { frame.exit() } }`
+ * `finally` makes hot code a fifth slower, so most functions report at each `return` instead, and the
+ * runtime works out which calls an exception has ended.
+ */
 export function blockBody(weaver: Weaver, path: NodePath): void {
   const { node, parent } = path;
   let owner: t.Node;
@@ -130,7 +138,8 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
     const early = isCallableEarly(path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
     const returned = body.tracedCalls.map((run) => `;${shapes.tellRun(run, 'returns()')}`).join('');
     const exit = shapes.tellCall(body, 'exit()');
-    const fits = !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
+    const fits = body.needsFinally && !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
+    if (!body.needsFinally) for (const fill of body.exitHooks) fill();
     opening.pieces = [`${lastDirective ? ';' : ''}${early}${declarations(body)}${runs}${fits ? 'try{' : ''}`];
     const closing = fits ? `}finally{${exit}}` : `;${exit}`;
     weaver.splice.insert(node.end! - 1, returned + closing + textTag(weaver, owner));
@@ -181,16 +190,21 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
   });
   const opening = weaver.splice.insert(node.start!);
   weaver.onLeave(() => {
-    opening.pieces = [`{${declarations(body)}${runs}try{${probe}return `];
-    const tag = isArrowBody ? textTag(weaver, parent) : '';
-    weaver.splice.insert(node.end!, `}finally{${shapes.tellCall(body, 'exit()')}}${tag}}`);
+    const [open, close] = body.needsFinally ? ['try{', `}finally{${shapes.tellCall(body, 'exit()')}}`] : ['', ''];
+    opening.pieces = [`{${declarations(body)}${runs}${open}${probe}return `];
+    weaver.splice.insert(node.end!, `${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });
-  for (const run of body.tracedCalls) weaver.wrap(node, returnedValue(body, run, node));
+  if (!body.needsFinally) weaver.wrap(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node));
+  for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
 }
 
-/** Reports the result of a traced call. The comma keeps a function from taking the variable's name. */
-export function returnedValue(body: Body, run: string, value: t.Node): [string, string] {
-  const [open, close] = shapes.afterValue(body, shapes.tellRun(run, `returns(${body.temp})`));
+export function tracedResult(body: Body, run: string, value: t.Node): [string, string] {
+  return beforeReturning(body, shapes.tellRun(run, `returns(${body.temp})`), value);
+}
+
+/** The comma keeps a function from taking the variable's name. */
+export function beforeReturning(body: Body, effect: string, value: t.Node): [string, string] {
+  const [open, close] = shapes.afterValue(body, effect);
   return isFunctionOrClass(unwrap(value)) || t.isSequenceExpression(value)
     ? [`${open}(0,`, `)${close}`]
     : [open, close];

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../runtime/contract.js';
 import { isFunctionOrClass, unwrap } from './forms.js';
-import { returnedValue } from './function-rules.js';
+import { beforeReturning, tracedResult } from './function-rules.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
 
@@ -103,12 +103,16 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
 }
 
 export function returns(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
-  if (t.isReturnStatement(parent)) {
-    for (const run of body.tracedCalls) weaver.wrap(node, returnedValue(body, run, node));
+  const exit = shapes.tellCall(body, 'exit()');
+  if (t.isTryStatement(node) && node.finalizer) body.needsFinally = true;
+  if (t.isReturnStatement(parent) && body !== weaver.top) {
+    body.exitHooks.push(weaver.wrapLater(node, beforeReturning(body, exit, node)));
+    for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
   } else if (t.isReturnStatement(node)) {
     const effects = node.argument ? [] : body.tracedCalls.map((run) => shapes.tellRun(run, 'returns()'));
-    if (body === weaver.top) effects.push(shapes.tellCall(body, 'exit()'));
+    if (body === weaver.top) effects.push(exit);
     if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
+    else if (!node.argument) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
   }
 }
 

@@ -5,7 +5,7 @@ import { type CompiledBreakpoint, type EncodedSite, PREFIX } from '../runtime/co
 import { childIndex } from './forms.js';
 import type { Mark, Marks } from './marks.js';
 import type { Locals, Reasons } from './shapes.js';
-import { type Piece, Splice } from './splice.js';
+import { type Edit, type Piece, Splice } from './splice.js';
 
 export interface OpenRun {
   mark: Mark;
@@ -22,6 +22,10 @@ export interface Body extends Locals {
   /** Names declared with `var`, as parameters, or as functions in blocks. */
   hoistedNames: Set<string>;
   usesEval: boolean;
+  /** Whether the end of the call must be reported however it comes. Known once the body is left. */
+  needsFinally: boolean;
+  /** Each adds the report to one `return`, for a body without `finally`. */
+  exitHooks: (() => void)[];
   /** How many receivers are held while a computed key is evaluated. */
   heldReceivers: number;
 }
@@ -50,6 +54,7 @@ export class Weaver {
     readonly marks: Marks,
     /** Whether functions can be given back as written, which takes plain JavaScript. */
     readonly tagsSourceText: boolean,
+    readonly traced: boolean,
     private readonly breakpoints: CompiledBreakpoint[],
   ) {
     this.splice = new Splice(source);
@@ -82,6 +87,17 @@ export class Weaver {
       typeof piece === 'string' ? { text: piece, anchor: node.start! } : piece;
     this.splice.insert(node.start!, ...[open].flat());
     this.onLeave(() => this.splice.insert(node.end!, ...[close].flat().map(anchored)));
+  }
+
+  /** Keeps the place for a wrapping, and gives the function that fills it. */
+  wrapLater(node: t.Node, [open, close]: [string, string]): () => void {
+    const opening = this.splice.insert(node.start!);
+    let closing: Edit;
+    this.onLeave(() => (closing = this.splice.insert(node.end!)));
+    return () => {
+      opening.pieces = [open];
+      closing.pieces = [{ text: close, anchor: node.start! }];
+    };
   }
 
   get currentSite(): number {

@@ -9,6 +9,10 @@ import process from 'node:process';
 // Taken now, before a program can mock them.
 const { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
 
+const DEFAULT_LIMIT_MB = 512;
+const BLOCK = 4096;
+const OWN_NAME = /^[0-9a-f]{40}(\.[0-9a-f]+\.tmp)?$/;
+
 export function cacheFolder(): string {
   const { CIDRE_CACHE_DIR, LOCALAPPDATA, XDG_CACHE_HOME } = process.env;
   if (CIDRE_CACHE_DIR) return path.resolve(CIDRE_CACHE_DIR);
@@ -51,6 +55,7 @@ export class Cache<Header> {
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       writeFileSync(temporary, `${JSON.stringify([body.length, header])}\n${body}`, { mode: 0o600 });
       renameSync(temporary, path.join(this.folder, key));
+      this.account(body.length);
     } catch {
       try {
         rmSync(temporary, { force: true });
@@ -58,5 +63,26 @@ export class Cache<Header> {
         // The folder itself is out of reach.
       }
     }
+  }
+
+  /** The ledger grows by a byte for each block written, so the folder is seldom listed. */
+  private account(bytes: number): void {
+    const limit = (Number(process.env.CIDRE_CACHE_MB) || DEFAULT_LIMIT_MB) * 2 ** 20;
+    const ledger = path.join(this.folder, 'ledger');
+    fs.appendFileSync(ledger, '.'.repeat(Math.ceil(bytes / BLOCK)));
+    if (fs.statSync(ledger).size * BLOCK < limit / 8) return;
+    rmSync(ledger, { force: true });
+    this.prune(limit - limit / 8);
+  }
+
+  /** Keeps the entries that were used last. Files that are not the cache's own are left alone. */
+  private prune(limit: number): void {
+    const entries = fs.readdirSync(this.folder).flatMap((name) => {
+      const file = path.join(this.folder, name);
+      const stat = OWN_NAME.test(name) && fs.statSync(file, { throwIfNoEntry: false });
+      return stat ? [{ file, size: stat.size, usedAt: Math.max(stat.atimeMs, stat.mtimeMs) }] : [];
+    });
+    let total = 0;
+    for (const { file, size } of entries.sort((a, b) => b.usedAt - a.usedAt)) if ((total += size) > limit) rmSync(file, { force: true });
   }
 }

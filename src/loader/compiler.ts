@@ -1,11 +1,13 @@
 // Compiles through the cache. A miss goes to a helper thread, so that Babel never runs in the program's
 // realm, where built-ins may be patched, and a hit never loads it at all.
 import { readFileSync } from 'node:fs';
+import process from 'node:process';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { CompileOptions } from '../instrument/compile.js';
 import type { Fault, Problem } from '../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from './cache.js';
 import { OWN_THREAD, ownFile } from './own-files.js';
+import { Progress } from './progress.js';
 
 export interface Job {
   source: string;
@@ -39,6 +41,7 @@ let thread: CompilerThreadData | undefined;
 
 export class Compiler {
   private readonly folder = cacheFolder();
+  private readonly progress = new Progress();
   private readonly cache = new Cache<Summary>(this.folder);
   /** Changes whenever the instrumenter does. */
   private readonly build = readFileSync(ownFile('build-id'), 'utf8');
@@ -51,8 +54,11 @@ export class Compiler {
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
     port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
-    // The notice for the job before may come late.
-    while (Atomics.load(signal, 0) === 0) Atomics.wait(signal, 0, 0);
+    // The notice for the job before may come late, so the signal itself is what counts.
+    this.progress.during(options.filename, (milliseconds) => {
+      Atomics.wait(signal, 0, 0, milliseconds);
+      return Atomics.load(signal, 0) !== 0;
+    });
     const reply = receiveMessageOnPort(port)!.message as Outcome | Error;
     if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
     return reply as Outcome;
@@ -66,7 +72,7 @@ function startThread(): CompilerThreadData {
     name: OWN_THREAD,
     workerData: { port: port2, signal } satisfies CompilerThreadData,
     transferList: [port2],
-    env: {},
+    env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '' },
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
     stdout: true,
     stderr: true,

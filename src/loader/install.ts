@@ -7,10 +7,12 @@ import Module, {
 } from 'node:module';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import { needsLowering } from '../instrument/dialect.js';
 import { Loader } from './loader.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
+import { realPath } from './paths.js';
 import { orExit, report } from './report.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
@@ -38,25 +40,48 @@ function synchronousHooks(): ((hooks: SynchronousHooks) => void) | undefined {
     : undefined;
 }
 
-export interface LoaderHost extends Omit<RequireHost, 'guarded'> {
+export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript'> {
   /** Runs the loader's work with the program's probes muted. */
   quietly<Result>(work: () => Result): Result;
 }
 
+/** Whether the program starts in the ES module loader, where `require`'s hook sees nothing. */
+function startsAsModule(loader: Loader): boolean {
+  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
+  const [, entry] = process.argv;
+  if (!isMainThread || !entry || /(^| )(--(import|loader|experimental-|input-type|eval|print|test)|-[epi]\b)/.test(flags)) return true;
+  return loader.project.declaredFormat(realPath(entry)) === 'module';
+}
+
+/** The hooks thread takes a twentieth of a second to start, so a program that never imports goes without. */
+function hooksThreadStarter(settings: LoaderSettings, loader: Loader, guarded: RequireHost['guarded']): () => void {
+  const { register } = Module;
+  let hasStarted = false;
+  return () => {
+    if (hasStarted) return;
+    hasStarted = true;
+    hookRequiredModules((file, source) => {
+      const loaded = needsLowering(file) ? undefined : guarded(() => loader.load(file, source, { via: 'import' }));
+      return loaded?.format === 'module' ? loaded.code : undefined;
+    });
+    register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings });
+  };
+}
+
+/** Another tool's hooks must come after cidre's, so registering counts too. */
+const MAY_IMPORT = /\b(import\s*[({*"'\w]|export\s+[{*\w]|register\b)/;
+
 export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
   const loader = new Loader(settings, report);
   const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work));
-  hookRequire(loader, { ...host, guarded });
-
   const registerHooks = synchronousHooks();
+  const startHooksThread = registerHooks ? undefined : hooksThreadStarter(settings, loader, guarded);
+  const beforeCompile = (code: string, format: string | undefined): void => {
+    if (startHooksThread && (format === 'module' || MAY_IMPORT.test(code))) host.quietly(startHooksThread);
+  };
+  hookRequire(loader, { ...host, guarded, beforeCompile });
   if (!registerHooks) {
-    hookRequiredModules((file, source) => {
-      const loaded = needsLowering(file)
-        ? undefined
-        : guarded(() => loader.load(file, source, { via: 'import' }));
-      return loaded?.format === 'module' ? loaded.code : undefined;
-    });
-    Module.register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings });
+    if (startsAsModule(loader)) startHooksThread!();
     return loader;
   }
   const hooks = new ModuleHooks(loader);

@@ -4,6 +4,7 @@ import Module from 'node:module';
 import path from 'node:path';
 import { isInstrumentedCode, isSourceFile, isTypeScript, needsLowering } from '../instrument/dialect.js';
 import { inlineSourceMap, sourceMapUrl, splitInlineMap } from '../instrument/inline-map.js';
+import { LOADER } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import { resolveFromTypeScript } from './resolve.js';
 import { isJestTransform, withInstrumenting } from './test-runners.js';
@@ -22,6 +23,7 @@ interface Internals {
 export interface RequireHost {
   /** Runs cidre's own work, so that the program's probes stay quiet and its errors are handled. */
   guarded<Result>(work: () => Result): Result;
+  beforeCompile(code: string, format: string | undefined): void;
   /** A script that has a source map and no probes is about to run. */
   beforeMappedScript(file: string, mapUrl: string): void;
 }
@@ -47,7 +49,7 @@ function feedOnce(file: string, instrument: (source: string) => string): () => v
   return stop;
 }
 
-export function hookRequire(loader: Loader, { guarded, beforeMappedScript }: RequireHost): void {
+export function hookRequire(loader: Loader, { guarded, beforeCompile, beforeMappedScript }: RequireHost): void {
   const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
   const { _compile: compile, load } = internals.prototype;
   const nodesOwn = new Set([undefined, ...Object.values(extensions)]);
@@ -93,6 +95,7 @@ export function hookRequire(loader: Loader, { guarded, beforeMappedScript }: Req
       loader.concerns(filename) && !isInstrumentedCode(code) ? sourceMapUrl(code) : undefined,
     );
     if (mapUrl) beforeMappedScript(filename, mapUrl);
+    beforeCompile(needsLowering(filename) ? code.slice(0, code.indexOf(`function ${LOADER}`)) : content, loaded?.format ?? format);
     return Reflect.apply(compile, this, [
       code,
       filename,

@@ -7,7 +7,7 @@ export interface CallObserver {
   fileOf(key: string): LoadedFile | undefined;
   runBegan(run: Run): void;
   called(run: Run, site: number, args: unknown[]): void;
-  exited(call: Call): void;
+  exited(call: Call, hasThrown: boolean): void;
 }
 
 /** The innermost tracked call, and a clock that orders calls, resumptions and runs. */
@@ -16,6 +16,11 @@ export class CallStack {
   clock = 0;
 
   constructor(readonly observer: CallObserver) {}
+
+  /** Ends the calls that an exception has left without a word, from the top down while they pass the test. */
+  unwind(isGone: (call: Call) => boolean): void {
+    while (this.current?.state === 'running' && !this.current.canSuspend && isGone(this.current)) this.current.exit(true);
+  }
 }
 
 const NO_RUNS: readonly Run[] = [];
@@ -69,14 +74,14 @@ export class Call {
     return call === ancestor;
   }
 
-  exit(): void {
+  exit(hasThrown = false): void {
     if (this.state === 'ended') return;
     if (this.state === 'running') this.stack.current = this.below;
     this.state = 'ended';
     this.below = this.value = undefined;
     // An async function that calls itself forever must not keep a chain of its finished calls alive.
     this.parent = this.liveParent;
-    this.stack.observer.exited(this);
+    this.stack.observer.exited(this, hasThrown);
     for (const run of this.runs) if (run.owner === this) run.finished = true;
   }
 

@@ -193,7 +193,7 @@ export class Control {
 
   /** A debugger takes over a runtime that had none. A page that is about to load waits for it to bind. */
   attach(halt: () => void, notify: () => void, waits: boolean): void {
-    Object.assign(this.engine.host, { halt, notify, write: undefined });
+    Object.assign(this.engine.host, { halt, notify, write: undefined, writeValue: undefined });
     this.resume('continue');
     if (waits) this.engine.halt({ kind: 'hello' });
   }

@@ -57,6 +57,9 @@ export class Engine implements CallObserver {
   /** Traced files, traced calls and watched statements: each keeps the probes armed. */
   private listeners = 0;
   private isArmed = false;
+  private isSettling = false;
+  private armedAt = 0;
+  private resumedCall: Call | undefined;
 
   constructor(
     readonly host: Host,
@@ -95,6 +98,7 @@ export class Engine implements CallObserver {
   }
 
   hit(siteId: number, value: unknown, frame: Frame): Call {
+    if (frame !== this.stack.current && this.muted === 0) this.unwindTo(frame);
     const call = this.track(frame);
     call.value = value;
     const { file } = call;
@@ -125,6 +129,12 @@ export class Engine implements CallObserver {
     if (prints) this.tracer.value(call, file.table, site, value);
     if (request) this.stop(call, site, request);
     return call;
+  }
+
+  /** A call that is not tracked yet began before the probes were armed, so it is below all that came since. */
+  private unwindTo(frame: Frame): void {
+    if (typeof frame !== 'string') this.stack.unwind((call) => call !== frame && call.active >= frame.active && frame.state === 'running');
+    else if (this.isArmed) this.stack.unwind((call) => call.born > this.armedAt || call === this.resumedCall);
   }
 
   private stopsFor(run: Run, call: Call): boolean {
@@ -178,10 +188,10 @@ export class Engine implements CallObserver {
   resume(how: Resume, call: Call | undefined, site: Site | undefined): void {
     this.cancel();
     this.stopsNoMore = how === 'continue-all';
-    if (typeof how === 'object') {
-      this.step = new Step(how, call, ++this.stack.clock);
-      if (!call) this.dropStepWhenIdle(this.step);
-    } else this.epoch++;
+    if (typeof how === 'object') this.step = new Step(how, call, ++this.stack.clock);
+    else this.epoch++;
+    this.resumedCall = call;
+    if (!call?.canSuspend) this.settleWhenIdle();
     if (how === 'trace' && call) {
       const runs = call.runs.filter((run) => !site || contains(run.mark, site));
       for (const run of runs) run.prints = true;
@@ -268,7 +278,7 @@ export class Engine implements CallObserver {
     this.tracer.called(run, site, args);
   }
 
-  exited(call: Call): void {
+  exited(call: Call, hasThrown: boolean): void {
     for (const run of call.runs) {
       if (run.owner === call)
         this.tracer.left(run, this.thrown && this.thrown.at > run.serial ? this.thrown : undefined);
@@ -277,15 +287,19 @@ export class Engine implements CallObserver {
     const { step } = this;
     if (step?.call !== call) return;
     step.returned(++this.stack.clock);
-    if (step.plan.haltOnReturn) this.halt({ kind: 'returned' });
-    this.dropStepWhenIdle(step);
+    if (step.plan.haltOnReturn && !hasThrown) this.halt({ kind: 'returned' });
+    this.settleWhenIdle();
   }
 
   /** A step off the end of an event handler has nowhere to stop; it must not keep the program slow. */
-  private dropStepWhenIdle(step: Step): void {
+  private settleWhenIdle(): void {
+    if (this.isSettling) return;
+    this.isSettling = true;
+    // A microtask runs only once the stack is empty.
     void Promise.resolve().then(() => {
-      if (this.step !== step || step.isWaiting) return;
-      this.step = undefined;
+      this.stack.unwind(() => true);
+      this.isSettling = false;
+      if (!this.step?.isWaiting) this.step = undefined;
       this.rearm();
     });
   }
@@ -297,6 +311,8 @@ export class Engine implements CallObserver {
 
   rearm(): void {
     const armed = !!this.step || !!this.request || this.watchesNext || this.listeners > 0;
+    if (armed && !this.isArmed) this.armedAt = this.stack.clock;
+    if (!armed) this.resumedCall = undefined;
     if (armed !== this.isArmed) this.setArmed((this.isArmed = armed));
   }
 }

@@ -32,6 +32,8 @@ export interface Host extends Introspection {
   halt?: () => void;
   /** Takes trace records when no debugger is present. */
   write?: (record: TraceRecord) => void;
+  /** A faster `write` for an expression's value. `place` is the same object each time a site reports. */
+  writeValue?: (place: TraceRecord, depth: number, value: string) => void;
   /** Tells the debugger that records wait for it. */
   notify?: () => void;
   /** The program has stood at a stop for this long, which should not count against its time limits. */

@@ -21,9 +21,11 @@ export interface LogRecord {
 
 // oxlint-disable-next-line no-control-regex -- these are what must not reach a terminal
 const CONTROL = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+const HAS_CONTROL = new RegExp(CONTROL.source);
 
 /** Spells out the characters that a terminal would obey. */
 export function visible(text: string): string {
+  if (!HAS_CONTROL.test(text)) return text;
   return text.replace(CONTROL, (char) => {
     const code = char.charCodeAt(0).toString(16).toUpperCase();
     return char === '\n' ? '\\n' : code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`;

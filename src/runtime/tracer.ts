@@ -10,6 +10,7 @@ const MAX_EXPRESSION_LENGTH = 2000;
 const BATCH = 5000;
 
 export class Tracer {
+  private readonly places = new Map<Site, TraceRecord>();
   private waiting: (TraceRecord | LogRecord)[] = [];
   /** Whether records were made since the debugger last caught up while the program stood still. */
   hasUnsettled = false;
@@ -20,13 +21,17 @@ export class Tracer {
   ) {}
 
   value(call: Call, file: SourceFile, site: Site, value: unknown): void {
-    const text = file.text(site);
-    const half = MAX_EXPRESSION_LENGTH / 2;
-    const expression = text.length > MAX_EXPRESSION_LENGTH ? cut(text, half) + text.slice(-half) : text;
-    const record = this.record(file, site.start, call.depth, expression);
-    if (site.kind === 'expression') record.value = print(value, this.host);
-    else record.kind = 'statement';
-    this.add(record);
+    let place = this.places.get(site);
+    if (!place) {
+      const text = file.text(site);
+      const half = MAX_EXPRESSION_LENGTH / 2;
+      place = this.record(file, site.start, 0, text.length > MAX_EXPRESSION_LENGTH ? cut(text, half) + text.slice(-half) : text);
+      this.places.set(site, place);
+    }
+    if (site.kind !== 'expression') return this.add({ kind: 'statement', ...place, depth: call.depth });
+    const text = typeof value === 'number' && value !== 0 ? `${value}` : print(value, this.host);
+    if (this.host.writeValue) this.host.writeValue(place, call.depth, text);
+    else this.add({ ...place, depth: call.depth, value: text });
   }
 
   called(run: Run, siteId: number, args: unknown[]): void {

@@ -1,0 +1,30 @@
+// Shows on a terminal that a long cold start is at work. The line is gone whenever the program runs.
+import path from 'node:path';
+import process from 'node:process';
+import { cut, visible } from '../runtime/trace-record.js';
+import { requireLibrary } from './libraries.js';
+import { writeAll } from './streams.js';
+
+const QUIET_MS = 1000;
+const [SAVE_CURSOR, ERASE] = ['\x1b7', '\x1b8\x1b[J'];
+
+function hasTerminal(): boolean {
+  return process.env.TERM !== 'dumb' && (requireLibrary('node:tty') as typeof import('node:tty')).isatty(2);
+}
+
+export class Progress {
+  private spentMs = 0;
+  private files = 0;
+
+  /** `wait` blocks for at most that long, and says whether the file is done. */
+  during(file: string, wait: (milliseconds: number) => boolean): void {
+    const began = Date.now();
+    this.files++;
+    let isDone = wait(Math.max(0, QUIET_MS - this.spentMs));
+    const shows = !isDone && hasTerminal();
+    if (shows) writeAll(2, `${SAVE_CURSOR}cidre: instrumenting file ${this.files}, ${cut(visible(path.basename(file)), 30)}`);
+    while (!isDone) isDone = wait(Infinity);
+    if (shows) writeAll(2, ERASE);
+    this.spentMs += Date.now() - began;
+  }
+}
