@@ -18,16 +18,18 @@ class Client extends EventEmitter {
     super();
     this.output = output.on('error', () => {});
     const reader = new MessageReader();
-    input.on('error', () => {}).on('data', (chunk) => {
-      for (const message of reader.read(chunk)) {
-        if (message.type === 'event') this.emit(message.event, message.body);
-        else
-          this.emit(
-            message.type === 'response' ? `response ${message.request_seq}` : message.command,
-            message,
-          );
-      }
-    });
+    input
+      .on('error', () => {})
+      .on('data', (chunk) => {
+        for (const message of reader.read(chunk)) {
+          if (message.type === 'event') this.emit(message.event, message.body);
+          else
+            this.emit(
+              message.type === 'response' ? `response ${message.request_seq}` : message.command,
+              message,
+            );
+        }
+      });
   }
 
   write(message) {

@@ -31,7 +31,10 @@ function stepMs(start, shape, count) {
 }
 
 export async function steps() {
-  const pair = async (shape) => [await stepMs(cidre, shape, 300), await stepMs(jsDebug, shape, 15)];
+  const pair = async (shape) => [
+    await stepMs(cidre, shape, shape.depth ? 15 : 300),
+    await stepMs(jsDebug, shape, 15),
+  ];
   const show = (work, [ours, peer], ...verdict) =>
     row(
       work,
@@ -112,7 +115,7 @@ function logRate(start, count) {
       const seconds = (performance.now() - began) / 1000;
       const lines = printed().match(/^n=\d+$/gm);
       if (lines.length !== count || lines.some((line, index) => line !== `n=${index}`))
-        throw new Error('logpoints were lost or out of order');
+        throw new Error(`${start.name}: of ${count} logpoints, ${lines.length} came, or not in order`);
       return count / seconds;
     },
   );

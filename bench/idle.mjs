@@ -69,10 +69,9 @@ export async function idle() {
       under(jsDebug, []),
       () => plainly(counted),
     ];
-    const [plain, ...times] = await inTurns(Number(process.env.TURNS ?? 3), [
-      () => plainly(folder),
-      ...measures,
-    ]);
+    const [plain, ...times] = await inTurns(3, [() => plainly(folder), ...measures], (each) =>
+      Math.min(...each),
+    );
     for (const [index, list] of Object.values(ratios).entries()) list.push(times[index] / plain);
     each.push(`${name} ${figure(times[0] / plain)}`);
   }

@@ -51,12 +51,12 @@ export function geometricMean(numbers) {
 }
 
 /** The median of `count` runs of each measure. They take turns, so that a noisy moment hits all alike. */
-export async function inTurns(count, measures) {
+export async function inTurns(count, measures, summary = median) {
   const samples = measures.map(() => []);
   for (let turn = 0; turn < count; turn++) {
     for (const [index, measure] of measures.entries()) samples[index].push(await measure());
   }
-  return samples.map(median);
+  return samples.map((each) => summary(each));
 }
 
 export function figure(number) {
@@ -76,8 +76,12 @@ export function residentMb(pid) {
 }
 
 export function descendants(root) {
-  const pairs = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' }).trim().split('\n').map((line) => line.trim().split(/\s+/).map(Number));
-  const below = (parent) => pairs.filter(([, ppid]) => ppid === parent).flatMap(([pid]) => [pid, ...below(pid)]);
+  const pairs = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' })
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/).map(Number));
+  const below = (parent) =>
+    pairs.filter(([, ppid]) => ppid === parent).flatMap(([pid]) => [pid, ...below(pid)]);
   return below(root);
 }
 

@@ -13,7 +13,8 @@ fs.rmSync('dist', { recursive: true, force: true });
 // Types are checked by `npm run typecheck`.
 execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { stdio: 'inherit' });
 
-const ESM_BANNER = "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);";
+const ESM_BANNER =
+  "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);";
 const forNode = {
   absWorkingDir: process.cwd(),
   bundle: true,
@@ -54,7 +55,14 @@ await build({
 });
 
 // The binary starts faster from a few files than from many. Its parts still load on demand.
-await build({ ...forNode, entryPoints: ['src/cli/main.ts'], outdir: 'dist/cli', format: 'esm', splitting: true, banner: { js: ESM_BANNER } });
+await build({
+  ...forNode,
+  entryPoints: ['src/cli/main.ts'],
+  outdir: 'dist/cli',
+  format: 'esm',
+  splitting: true,
+  banner: { js: ESM_BANNER },
+});
 fs.chmodSync('dist/cli/main.js', 0o755);
 
 // The cache's keys hold this, so that code from another instrumenter is never used.

@@ -76,12 +76,31 @@ describe('the cache', () => {
     const [folder, cache] = [project({ 'main.js': source }), project()];
     const converse = () => dialogue(folder, script, { env: { CIDRE_CACHE_DIR: cache } });
     await Promise.all([converse(), converse(), converse()]);
-    const entries = fs.readdirSync(cache).map((name) => path.join(cache, name));
+    const entries = fs
+      .readdirSync(cache)
+      .filter((name) => name !== 'ledger')
+      .map((name) => path.join(cache, name));
     expect(entries).toHaveLength(1);
     const { size } = fs.statSync(entries[0]);
     fs.truncateSync(entries[0], size - 100);
     await converse();
     expect(fs.statSync(entries[0]).size).toBe(size);
+  });
+
+  test('keeps to its size limit, and leaves other files alone', async () => {
+    const files = Array.from({ length: 30 }, (_, n) => [`m${n}.js`, `Math.abs(${n});\n`.repeat(300)]);
+    const folder = project({
+      ...Object.fromEntries(files),
+      'main.js': 'for (let n = 0; n < 30; n++) require(`./m${n}.js`);',
+    });
+    const cache = project({ 'notes.txt': 'mine' });
+    expect(
+      await cidre(folder, ['main.js'], { env: { CIDRE_CACHE_DIR: cache, CIDRE_CACHE_MB: '0.5' } }),
+    ).toMatchObject({ code: 0 });
+    const sizes = fs.readdirSync(cache).map((name) => fs.statSync(path.join(cache, name)).size);
+    expect(sizes.length).toBeGreaterThan(2);
+    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(0.5 * 2 ** 20);
+    expect(fs.readFileSync(path.join(cache, 'notes.txt'), 'utf8')).toBe('mine');
   });
 
   test('follows an edit, and is not needed', async () => {
@@ -91,5 +110,46 @@ describe('the cache', () => {
     const edited = script.replace('6', '1').replaceAll('42', '7');
     await dialogue(folder, edited);
     await dialogue(folder, edited, { env: { CIDRE_CACHE_DIR: path.join(folder, 'a-file/cache') } });
+  });
+});
+
+describe('a flood of trace lines', () => {
+  const COUNT = 50_000;
+  const flood = `for (let i = 0; i < ${COUNT}; i++) /* #trace */ i;`;
+  const isWhole = (text) => {
+    const values = text.match(/(?<=i => )\d+$/gm) ?? [];
+    return values.length === COUNT && values.every((value, index) => Number(value) === index);
+  };
+
+  test.for([
+    ['its end', flood],
+    ['process.exit', `${flood}\nprocess.exit(3);`],
+    ['an uncaught error', `${flood}\nnull.x;`],
+    ['an exit handler', `process.on('exit', () => { ${flood} });`],
+    [
+      'a worker',
+      `if (require('worker_threads').isMainThread) new (require('worker_threads').Worker)(__filename);\nelse { ${flood} }`,
+    ],
+  ])('loses none at %s', async ([, source]) => {
+    const folder = project({ 'main.js': source });
+    await cidre(folder, ['trace', '--output', 'log', 'main.js']);
+    expect(isWhole(fs.readFileSync(path.join(folder, 'log'), 'utf8'))).toBe(true);
+  });
+
+  test('waits for a slow reader, and comes whole although the program then hangs', async () => {
+    const { child, printed } = start(
+      project({ 'main.js': `console.log('begun');\n${flood}\nfor (;;);` }),
+      process.execPath,
+      [BIN, 'trace', 'main.js'],
+    );
+    child.stderr.pause();
+    await printed('stdout', /begun/);
+    child.stderr.resume();
+    expect(isWhole((await printed('stderr', new RegExp(`=> ${COUNT - 1}\\n`))).input)).toBe(true);
+  });
+
+  test('reaches a debugger whole, while it fetches in the middle of it', async () => {
+    const { stdout } = await cidre(project({ 'main.js': flood }), ['--json', 'main.js']);
+    expect(isWhole(stdout.replace(/"expression":"i","value":"(\d+)"\}/g, 'i => $1'))).toBe(true);
   });
 });

@@ -345,6 +345,34 @@ describe('exceptions', () => {
       exit 0`,
     ));
 
+  test('a step follows a throw out of unmarked functions, which report no exit', () =>
+    main(
+      `
+      function check(n) {
+        throw n;
+      }
+      const middle = (n) => check(n) + 1;
+      function outer() {
+        try { middle(5); } catch (error) { return error; }
+      }
+      outer();
+      setTimeout(() => { try { JSON.parse('1', check); } catch {} });
+      setTimeout(() => /* #break */ 7);`,
+      `
+      run --break main.js:2 main.js
+      before line 2
+      > finish
+      at error => 5
+      > finish
+      at outer() => 5
+      > continue
+      before line 2
+      > trace
+      trace n => ''
+      at 7 => 7
+      exit 0`,
+    ));
+
   test('a run that throws is finished, so its callback is a run of its own', () =>
     main(
       `

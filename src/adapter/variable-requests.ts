@@ -145,10 +145,11 @@ async function assign(
       if (name !== CURRENT) throw new Error(`this scope holds only ${CURRENT}`);
       return inject(context, container.inspection, code);
     case 'scope': {
-      const holds = (await inspection.evaluation.allVariables(container.frame)).map((variables) => variables.some((each) => each.name === name));
+      const holds = (await inspection.evaluation.allVariables(container.frame)).map((variables) =>
+        variables.some((each) => each.name === name),
+      );
       const nearest = holds.indexOf(true);
-      if (name === 'this' || !holds[container.index])
-        throw new Error(`${name} is no variable of this scope`);
+      if (name === 'this' || !holds[container.index]) throw new Error(`${name} is no variable of this scope`);
       if (nearest !== container.index)
         throw new Error(`${name} is hidden here by an inner variable of the same name`);
       return inspection.evaluate(`${name} = (${code}\n)`, frame);

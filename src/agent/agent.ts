@@ -51,7 +51,11 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
 
   const link = launcher && !trace && hasInspector() ? new Link(launcher) : undefined;
   const sink = link ? undefined : startSink(trace ?? { json: false }, loader.cwd, !!launcher);
-  const host: Host = { ...nodeIntrospection(realm), write: sink?.write.bind(sink), writeValue: sink?.writeValue.bind(sink) };
+  const host: Host = {
+    ...nodeIntrospection(realm),
+    write: sink?.write.bind(sink),
+    writeValue: sink?.writeValue.bind(sink),
+  };
   const runtime = new Runtime(host);
   const { engine } = runtime;
   describeAs(realm);

@@ -84,7 +84,11 @@ export class LineWriter {
     if (++this.count < FLOOD_LINES || !this.share || this.isClosed) return;
     const now = Date.now();
     if (now - this.countedSince <= FLOOD_MS) {
-      if (!this.shared) this.share((this.shared = new SharedLines(new SharedArrayBuffer(HEADER_BYTES + SIZE), this.fd)).memory, this.fd);
+      if (!this.shared)
+        this.share(
+          (this.shared = new SharedLines(new SharedArrayBuffer(HEADER_BYTES + SIZE), this.fd)).memory,
+          this.fd,
+        );
       if (this.shared) this.shared.state[IS_BUFFERING] = 1;
     }
     this.count = 0;

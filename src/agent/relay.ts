@@ -88,7 +88,7 @@ function onThreadMessage(message: ChannelMessage): void {
 }
 
 new BroadcastChannel(CHANNEL).onmessage = (event) =>
-    onThreadMessage((event as { data: ChannelMessage }).data);
+  onThreadMessage((event as { data: ChannelMessage }).data);
 
 // The main thread has a port to this one, which keeps what is sent before this thread listens.
 parentPort!.on('message', onThreadMessage);
@@ -100,7 +100,10 @@ socket.on('connect', () => {
   if (!mainGate) return;
   session = new Session();
   session.connectToMainThread();
-  session.on('inspectorNotification', send);
+  session.on('inspectorNotification', (message) => {
+    // Each call that the debugger makes is a script with no URL, of which it need not hear.
+    if (message.method !== 'Debugger.scriptParsed' || (message.params as { url: string }).url) send(message);
+  });
   emit('Cidre.thread', { threadId: 0, pid: process.pid, argv });
 });
 

@@ -25,6 +25,7 @@ export function keepLocalsReadable(): void {
 export function optimiseDespiteProbes(): void {
   if (major > NEWEST_KNOWN_NODE) return;
   const limits = { '': 2000, '-cumulative': 4000, '-small': 150, '-absolute': 20_000 };
-  for (const [name, bytes] of Object.entries(limits)) v8.setFlagsFromString(`--max-inlined-bytecode-size${name}=${bytes}`);
+  for (const [name, bytes] of Object.entries(limits))
+    v8.setFlagsFromString(`--max-inlined-bytecode-size${name}=${bytes}`);
   if (major === 20) v8.setFlagsFromString('--bytecode-size-allowance-per-tick=1500');
 }

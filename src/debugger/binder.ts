@@ -2,7 +2,7 @@
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
 import { isDependency } from '../loader/paths.js';
-import { ARMED, FRAME, RUNTIME, TEMP } from '../runtime/contract.js';
+import { ARMED, FRAME, PREFIX, RUNTIME, TEMP } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import { type Cdp, unlessClosed } from '../target/cdp.js';
@@ -17,13 +17,23 @@ type Where = ScriptPosition & ({ scriptId: string } | { urlRegex: string });
 /** V8 allows one breakpoint at a place, so the conditions there are joined. Keys are a `Where` as JSON. */
 type Wanted = Map<string, string[]>;
 
+const PAUSES = `${PREFIX}Pauses`;
+
 function want(wanted: Wanted, where: Where | undefined, condition: string): void {
   const key = where && JSON.stringify(where);
   if (key) wanted.set(key, [...(wanted.get(key) ?? []), condition]);
 }
 
-function ask(entry: 'beforeProbe' | 'pausesAt', { id, tests }: Breakpoint, value = 'void 0'): string {
-  return `${RUNTIME}.${entry}(${id}, ${tests}, ${value})`;
+function ask(
+  entry: 'beforeProbe' | 'pausesAt',
+  { id, tests, quickTest }: Breakpoint,
+  value = 'void 0',
+): string {
+  const call = `(typeof ${RUNTIME} != "object" || ${RUNTIME}.${entry}(${id}, ${tests}, ${value}))`;
+  // V8 compiles the condition at each hit, and a false one is quickest if it makes no function.
+  return quickTest
+    ? `try { ${PAUSES} |= ${quickTest} && ${call} } catch { ${PAUSES} |= ${call} }`
+    : `${PAUSES} |= ${call};`;
 }
 
 const escaped = (name: string): string => name.replace('$', '\\$');
@@ -84,12 +94,12 @@ export class Binder {
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
 
     for (const [where, { condition, id }] of this.bound) {
-      if (wanted.get(where)?.join(' | ') === condition) continue;
+      if (wanted.get(where)?.join('') === condition) continue;
       this.bound.delete(where);
       if (id) await this.cdp.send('Debugger.removeBreakpoint', { breakpointId: id });
     }
     for (const [where, conditions] of wanted) {
-      const condition = conditions.join(' | ');
+      const condition = conditions.join('');
       if (!this.bound.has(where))
         this.bound.set(where, { condition, id: await this.set(JSON.parse(where) as Where, condition) });
     }
@@ -106,7 +116,7 @@ export class Binder {
   }
 
   private async set(where: Where, test: string): Promise<string | undefined> {
-    const condition = `typeof ${RUNTIME} != "object" || ${test}`;
+    const condition = `let ${PAUSES} = 0; ${test} ${PAUSES}`;
     const request =
       'scriptId' in where
         ? this.cdp.send('Debugger.setBreakpoint', { location: where, condition })
@@ -165,7 +175,7 @@ export class Binder {
       if (site.kind === 'statement') want(wanted, statement, ask('beforeProbe', breakpoint));
       else {
         // An expression's probe calls the runtime only while it is armed.
-        want(wanted, statement, `${RUNTIME}.watch()`);
+        want(wanted, statement, `${RUNTIME}.watch();`);
         want(
           wanted,
           await this.probe(script, key, site),

@@ -5,7 +5,7 @@ import { displayPath } from '../loader/paths.js';
 import type { Range } from '../runtime/lines.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
 import { siteAtColumn, siteAtLine } from './placement.js';
-import { toExpression } from './snippets.js';
+import { mayAssign, toExpression } from './snippets.js';
 
 export interface BreakpointRequest {
   /** An absolute path and a line, or else a function's name. */
@@ -28,6 +28,8 @@ export interface Breakpoint extends BreakpointRequest {
   site?: Site;
   /** The condition, hit test and log parts, as arguments of a call. */
   tests: string;
+  /** The condition, if it calls and changes nothing, and so may be tested twice. */
+  quickTest?: string;
 }
 
 export function placeIn(table: SourceFile, { line, column }: BreakpointRequest): Site | undefined {
@@ -121,7 +123,11 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const tests = await testsOf(request).catch((error: Error) => {
       throw new Error(`${where}: ${error.message}`);
     });
-    const breakpoint = { ...request, id: ++this.lastId, place, site, tests };
+    const { condition = '' } = request;
+    const isPlain =
+      !!condition.trim() && !/[(`]|\$value|\b(new|delete)\b/.test(condition) && !mayAssign(condition);
+    const quickTest = isPlain ? await toExpression(condition, path ?? '') : undefined;
+    const breakpoint = { ...request, id: ++this.lastId, place, site, tests, quickTest };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
   }

@@ -50,9 +50,12 @@ export class Evaluation {
     ]);
     if (needsFresh) await this.refresh(callFrame, all.flat());
     let lists = all.slice(-scopes[index].objects.length);
-    if (probed && wasCompiledAfter(probed)) lists = lists.map((list) => variablesAsWritten(list, probed.table.source));
+    if (probed && wasCompiledAfter(probed))
+      lists = lists.map((list) => variablesAsWritten(list, probed.table.source));
     const isFileScope = scopes[index].kind === 'module' || frame.name === '(top level)';
-    const variables = outermostFirst(lists).filter(({ name }) => !(isFileScope && COMMONJS_PARAMETERS.has(name)));
+    const variables = outermostFirst(lists).filter(
+      ({ name }) => !(isFileScope && COMMONJS_PARAMETERS.has(name)),
+    );
     return receiver ? [...variables, { name: 'this', value: receiver, accessor: 'this' }] : variables;
   }
 

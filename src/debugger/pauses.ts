@@ -139,7 +139,7 @@ async function explainThrow(thread: Thread, paused: Paused): Promise<Verdict> {
   // A condition's own errors are reported by the runtime.
   const isOurs = paused.callFrames.some(
     ({ functionName, location }) =>
-      /^(holds|quietly)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
+      /^(holds|quietly|halt)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
   );
   if (frames.length === 0 || isOurs || thread.context.stopsNoMore()) return 'resume';
 

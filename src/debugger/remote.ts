@@ -54,29 +54,32 @@ export class Remote {
     return (value === undefined ? undefined : JSON.parse(value as string)) as ReturnType<Methods[Name]>;
   }
 
+  /** Resolves as soon as the call has been sent. */
+  async start<Name extends keyof Methods>(
+    name: Name,
+    ...args: Arguments<Name>
+  ): Promise<{ answer: Promise<unknown> }> {
+    const objectId = await this.controlFor(args as unknown[]);
+    return { answer: this.send(objectId, 'dispatchForJson', name, args as unknown[]) };
+  }
+
   /** For a method that returns one of the program's values. */
   fetch<Name extends keyof Methods>(name: Name, ...args: Arguments<Name>): Promise<RemoteObject> {
     return this.invoke('dispatch', name, args as unknown[]);
   }
 
-  /** As `fetch`, with the result in the context of `near`. */
-  fetchNear<Name extends keyof Methods>(
-    near: RemoteObject,
-    name: Name,
-    ...args: Arguments<Name>
-  ): Promise<RemoteObject> {
-    return this.invoke('dispatch', name, args as unknown[], near.objectId);
+  private async invoke(dispatcher: string, name: string, args: unknown[]): Promise<RemoteObject> {
+    return this.send(await this.controlFor(args), dispatcher, name, args);
   }
 
-  private async invoke(
+  private async send(
+    objectId: string,
     dispatcher: string,
     name: string,
     args: unknown[],
-    near?: string,
   ): Promise<RemoteObject> {
-    const live = args.find((arg): arg is Live => arg instanceof Live && !!arg.object.objectId);
     const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
-      objectId: await this.control(near ?? live?.object.objectId),
+      objectId,
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,
       arguments: [name, ...args].map((arg) =>
         arg instanceof Live ? callArgument(arg.object) : { value: arg },
@@ -88,7 +91,9 @@ export class Remote {
     return result;
   }
 
-  private control(near: string | undefined): Promise<string> {
+  private controlFor(args: unknown[]): Promise<string> {
+    const near = args.find((arg): arg is Live => arg instanceof Live && !!arg.object.objectId)?.object
+      .objectId;
     const context = near ? contextOf(near) : 'default';
     if (!this.controls.has(context)) {
       const found = this.findControl(near);

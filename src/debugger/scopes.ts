@@ -21,7 +21,12 @@ export function scopesOf({ callFrame }: Frame): Scope[] {
     if (!isLast && (type === 'block' || type === 'catch' || type === 'eval')) continue;
     if (scopes.length === 0) scopes.push({ kind: 'local', name: 'Local', objects });
     else if (type === 'script' && scopes.at(-1)!.kind === 'module') scopes.at(-1)!.objects.push(...objects);
-    else if (type === 'module' || type === 'script' || (!name && chain.slice(index + 1).every((outer) => outer.type === 'script'))) scopes.push({ kind: 'module', name: 'Module', objects });
+    else if (
+      type === 'module' ||
+      type === 'script' ||
+      (!name && chain.slice(index + 1).every((outer) => outer.type === 'script'))
+    )
+      scopes.push({ kind: 'module', name: 'Module', objects });
     else scopes.push({ kind: 'closure', name: name ? `Closure (${name})` : 'Closure', objects });
     objects = [];
   }
@@ -30,7 +35,11 @@ export function scopesOf({ callFrame }: Frame): Scope[] {
 
 /** Whether `this` is worth showing. */
 export function hasReceiver({ callFrame, name }: Frame): boolean {
-  return !!callFrame?.this.objectId && name !== '(top level)' && !/^(global|Window)$/.test(callFrame.this.className ?? '');
+  return (
+    !!callFrame?.this.objectId &&
+    name !== '(top level)' &&
+    !/^(global|Window)$/.test(callFrame.this.className ?? '')
+  );
 }
 
 export function withoutShadowed(variables: Child[]): Child[] {
@@ -46,4 +55,3 @@ export function outermostFirst(scopes: Child[][]): Child[] {
     .flat()
     .filter((variable) => visible.has(variable));
 }
-

@@ -103,8 +103,10 @@ export class Stepping {
     const { cdp, remote } = this.thread;
     if (typeof plan === 'object' && unseen?.probed)
       plan.owner = { key: unseen.probed.key, site: unseen.probed.site.owner };
-    await Promise.all([this.hideNode(!!step), remote.call('resume', plan, call && new Live(call))]);
-    await cdp.send(step ?? 'Debugger.resume', {});
+    await this.hideNode(!!step);
+    // V8 takes requests in order, so the second need not wait for the answer to the first.
+    const { answer } = await remote.start('resume', plan, call && new Live(call));
+    await Promise.all([answer, cdp.send(step ?? 'Debugger.resume', {})]);
   }
 
   /** Goes on after a pause that was no stop. Any pause makes V8 forget its step, so that is taken up again. */

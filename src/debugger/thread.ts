@@ -45,6 +45,9 @@ const RECORD_DELAY_MS = 15;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
 
+/** By default V8 keeps the text of every script that it has collected, each of the debugger's calls included. */
+const COLLECTED_SCRIPT_BYTES = 100_000;
+
 export class Thread extends EventEmitter<ThreadEvents> {
   readonly name: string;
   readonly cdp: Cdp;
@@ -98,7 +101,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
   async start(filters: ExceptionFilters, pausesAtOnce: boolean): Promise<void> {
     await Promise.all([
-      this.cdp.send('Debugger.enable', {}),
+      this.cdp.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
       this.stepping.hideNode(false),
       this.exceptions.configure(filters),
     ]);

@@ -107,7 +107,9 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     source,
     key,
     marks,
-    !needsLowering(filename), traced, (!translation && options.breakpoints) || [],
+    !needsLowering(filename),
+    traced,
+    (!translation && options.breakpoints) || [],
   );
   if (hasProbes) weave(weaver, program);
   let { code, positions } = weaver.splice.finish();

@@ -91,6 +91,7 @@ function isPlainCallee(wrapped: t.Node): boolean {
 
 export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
   const callee = calleeOf(node);
+  if (callee && dottedPath(callee) === 'eval') body.usesEval = true;
   if (!callee || isPlainCallee(callee)) return;
   const target = unwrap(callee);
   const fitsGuard =

@@ -190,7 +190,9 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
   });
   const opening = weaver.splice.insert(node.start!);
   weaver.onLeave(() => {
-    const [open, close] = body.needsFinally ? ['try{', `}finally{${shapes.tellCall(body, 'exit()')}}`] : ['', ''];
+    const [open, close] = body.needsFinally
+      ? ['try{', `}finally{${shapes.tellCall(body, 'exit()')}}`]
+      : ['', ''];
     opening.pieces = [`{${declarations(body)}${runs}${open}${probe}return `];
     weaver.splice.insert(node.end!, `${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });

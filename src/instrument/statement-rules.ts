@@ -102,22 +102,24 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
   weaver.wrap(node, shapes.afterValue(body, shapes.noteThrow(body, weaver.currentSite)));
 }
 
-export function returns(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
-  const exit = shapes.tellCall(body, 'exit()');
+export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
+  if (parent.type !== 'ReturnStatement' || body === weaver.top) return;
+  body.exitHooks.push(weaver.wrapLater(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node)));
+  for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
+}
+
+export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body): void {
+  // A `return` would report the end of the call before this had run.
   if (t.isTryStatement(node) && node.finalizer) body.needsFinally = true;
-  if (t.isReturnStatement(parent) && body !== weaver.top) {
-    body.exitHooks.push(weaver.wrapLater(node, beforeReturning(body, exit, node)));
-    for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
-  } else if (t.isReturnStatement(node)) {
-    const effects = node.argument ? [] : body.tracedCalls.map((run) => shapes.tellRun(run, 'returns()'));
-    if (body === weaver.top) effects.push(exit);
-    if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
-    else if (!node.argument) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
-  }
+  if (!t.isReturnStatement(node)) return;
+  const exit = shapes.tellCall(body, 'exit()');
+  const effects = node.argument ? [] : body.tracedCalls.map((run) => shapes.tellRun(run, 'returns()'));
+  if (body === weaver.top) effects.push(exit);
+  if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
+  else if (!node.argument) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
 }
 
 export function hoistedNames(_weaver: Weaver, { node }: NodePath, body: Body): void {
-  if (t.isVariableDeclaration(node, { kind: 'var' })) {
-    for (const name of Object.keys(t.getBindingIdentifiers(node))) body.hoistedNames.add(name);
-  } else if (t.isIdentifier(node, { name: 'eval' })) body.usesEval = true;
+  if (!t.isVariableDeclaration(node, { kind: 'var' })) return;
+  for (const name of Object.keys(t.getBindingIdentifiers(node))) body.hoistedNames.add(name);
 }

@@ -12,19 +12,28 @@ const EXPORTS = /^(module\.)?exports$/;
 /** Whether the form and all that is in it stay as written. */
 export function isUntouchable(path: NodePath): boolean {
   const { node, parent } = path;
-  if (isTypeOnly(node) || t.isTSEnumDeclaration(node) || t.isDecorator(node)) return true;
-  if (t.isImportDeclaration(node) || t.isExportAllDeclaration(node)) return true;
-  if (t.isExportNamedDeclaration(node) && !node.declaration) return true;
   // Each name that a probe reads would be looked up on the object first.
-  if (path.key === 'body' && t.isWithStatement(parent)) return true;
-  if (
-    t.isFunction(node) &&
-    t.isBlockStatement(node.body) &&
-    node.body.directives[0]?.value.value === 'use asm'
-  )
-    return true;
-  if (t.isAwaitExpression(node)) return isHoistedCall(node.argument);
-  return isHoistedCall(node) || definesExport(node) || isAssetUrl(node);
+  if (path.key === 'body' && parent.type === 'WithStatement') return true;
+  switch (node.type) {
+    case 'TSEnumDeclaration':
+    case 'Decorator':
+    case 'ImportDeclaration':
+    case 'ExportAllDeclaration':
+      return true;
+    case 'ExportNamedDeclaration':
+      return !node.declaration || isTypeOnly(node);
+    case 'FunctionDeclaration':
+    case 'FunctionExpression':
+      return node.body.directives[0]?.value.value === 'use asm';
+    case 'AwaitExpression':
+      return isHoistedCall(node.argument);
+    case 'CallExpression':
+      return isHoistedCall(node) || definesExport(node);
+    case 'NewExpression':
+      return isAssetUrl(node);
+    default:
+      return node.type !== 'Identifier' && isTypeOnly(node);
+  }
 }
 
 function calleeOf(node: t.Node): string {

@@ -1,6 +1,6 @@
 // Walks a file once, and applies the rules to each form.
 import babelTraverse, { type NodePath } from '@babel/traverse';
-import type * as t from '@babel/types';
+import * as t from '@babel/types';
 import * as expressions from './expression-rules.js';
 import * as functions from './function-rules.js';
 import * as statements from './statement-rules.js';
@@ -13,19 +13,29 @@ const traverse = babelTraverse.default ?? babelTraverse;
 /** Rules that open a body. They see every form. */
 const BODY_RULES = [functions.blockBody, functions.expressionBody];
 
-/** Rules for forms inside a body. The earlier a rule, the further out its code stands. */
-const RULES: ((weaver: Weaver, path: NodePath, body: Body) => void)[] = [
+type Rule = (weaver: Weaver, path: NodePath, body: Body) => void;
+
+// Rules for forms inside a body. The earlier a rule, the further out its code stands.
+const STATEMENT_RULES: Rule[] = [
   statements.asyncLoopBody,
   statements.statement,
   statements.handler,
-  statements.returns,
-  statements.thrownValue,
+  statements.returnStatement,
   statements.hoistedNames,
+];
+const EXPRESSION_RULES: Rule[] = [
+  statements.returnedValue,
+  statements.thrownValue,
   expressions.suspension,
   expressions.expression,
   expressions.resumption,
   expressions.call,
 ];
+
+/** A fifth of all forms are these, and no rule concerns them. */
+function isMemberName({ key, parent }: NodePath): boolean {
+  return key === 'property' && !(parent as t.MemberExpression).computed;
+}
 
 /** The root path, with its scopes analysed. */
 export function programPath(file: t.File): NodePath<t.Program> {
@@ -44,10 +54,12 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>): void {
   functions.program(weaver, program);
   program.traverse({
     enter(path) {
-      if (isUntouchable(path)) return path.skip();
+      if (isMemberName(path) || isUntouchable(path)) return path.skip();
       weaver.enterForm();
       for (const rule of BODY_RULES) rule(weaver, path);
-      if (weaver.body) for (const rule of RULES) rule(weaver, path, weaver.body);
+      if (weaver.body)
+        for (const rule of t.isStatement(path.node) ? STATEMENT_RULES : EXPRESSION_RULES)
+          rule(weaver, path, weaver.body);
       functions.functionOrClass(weaver, path);
     },
     exit: () => weaver.leaveForm(),

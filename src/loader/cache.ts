@@ -83,6 +83,7 @@ export class Cache<Header> {
       return stat ? [{ file, size: stat.size, usedAt: Math.max(stat.atimeMs, stat.mtimeMs) }] : [];
     });
     let total = 0;
-    for (const { file, size } of entries.sort((a, b) => b.usedAt - a.usedAt)) if ((total += size) > limit) rmSync(file, { force: true });
+    for (const { file, size } of entries.sort((a, b) => b.usedAt - a.usedAt))
+      if ((total += size) > limit) rmSync(file, { force: true });
   }
 }

@@ -76,7 +76,7 @@ function startThread(): CompilerThreadData {
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
     stdout: true,
     stderr: true,
-    resourceLimits: { stackSizeMb: 16 },
+    resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
   }).unref();
   return { port: port1, signal };
 }

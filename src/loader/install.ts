@@ -49,19 +49,30 @@ export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript'> {
 function startsAsModule(loader: Loader): boolean {
   const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
   const [, entry] = process.argv;
-  if (!isMainThread || !entry || /(^| )(--(import|loader|experimental-|input-type|eval|print|test)|-[epi]\b)/.test(flags)) return true;
+  if (
+    !isMainThread ||
+    !entry ||
+    /(^| )(--(import|loader|experimental-|input-type|eval|print|test)|-[epi]\b)/.test(flags)
+  )
+    return true;
   return loader.project.declaredFormat(realPath(entry)) === 'module';
 }
 
 /** The hooks thread takes a twentieth of a second to start, so a program that never imports goes without. */
-function hooksThreadStarter(settings: LoaderSettings, loader: Loader, guarded: RequireHost['guarded']): () => void {
+function hooksThreadStarter(
+  settings: LoaderSettings,
+  loader: Loader,
+  guarded: RequireHost['guarded'],
+): () => void {
   const { register } = Module;
   let hasStarted = false;
   return () => {
     if (hasStarted) return;
     hasStarted = true;
     hookRequiredModules((file, source) => {
-      const loaded = needsLowering(file) ? undefined : guarded(() => loader.load(file, source, { via: 'import' }));
+      const loaded = needsLowering(file)
+        ? undefined
+        : guarded(() => loader.load(file, source, { via: 'import' }));
       return loaded?.format === 'module' ? loaded.code : undefined;
     });
     register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings });

@@ -22,7 +22,11 @@ export class Progress {
     this.files++;
     let isDone = wait(Math.max(0, QUIET_MS - this.spentMs));
     const shows = !isDone && hasTerminal();
-    if (shows) writeAll(2, `${SAVE_CURSOR}cidre: instrumenting file ${this.files}, ${cut(visible(path.basename(file)), 30)}`);
+    if (shows)
+      writeAll(
+        2,
+        `${SAVE_CURSOR}cidre: instrumenting file ${this.files}, ${cut(visible(path.basename(file)), 30)}`,
+      );
     while (!isDone) isDone = wait(Infinity);
     if (shows) writeAll(2, ERASE);
     this.spentMs += Date.now() - began;

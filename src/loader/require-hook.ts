@@ -49,7 +49,10 @@ function feedOnce(file: string, instrument: (source: string) => string): () => v
   return stop;
 }
 
-export function hookRequire(loader: Loader, { guarded, beforeCompile, beforeMappedScript }: RequireHost): void {
+export function hookRequire(
+  loader: Loader,
+  { guarded, beforeCompile, beforeMappedScript }: RequireHost,
+): void {
   const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
   const { _compile: compile, load } = internals.prototype;
   const nodesOwn = new Set([undefined, ...Object.values(extensions)]);
@@ -95,7 +98,10 @@ export function hookRequire(loader: Loader, { guarded, beforeCompile, beforeMapp
       loader.concerns(filename) && !isInstrumentedCode(code) ? sourceMapUrl(code) : undefined,
     );
     if (mapUrl) beforeMappedScript(filename, mapUrl);
-    beforeCompile(needsLowering(filename) ? code.slice(0, code.indexOf(`function ${LOADER}`)) : content, loaded?.format ?? format);
+    beforeCompile(
+      needsLowering(filename) ? code.slice(0, code.indexOf(`function ${LOADER}`)) : content,
+      loaded?.format ?? format,
+    );
     return Reflect.apply(compile, this, [
       code,
       filename,

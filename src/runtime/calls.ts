@@ -19,7 +19,8 @@ export class CallStack {
 
   /** Ends the calls that an exception has left without a word, from the top down while they pass the test. */
   unwind(isGone: (call: Call) => boolean): void {
-    while (this.current?.state === 'running' && !this.current.canSuspend && isGone(this.current)) this.current.exit(true);
+    while (this.current?.state === 'running' && !this.current.canSuspend && isGone(this.current))
+      this.current.exit(true);
   }
 }
 

@@ -73,14 +73,14 @@ export class Control {
   }
 
   takeRecords(): Situation['records'] {
-    return this.engine.tracer.take();
+    return this.engine.tracer.take(false);
   }
 
   /** The first call at each pause. */
   situation(): Situation {
     this.pausedAt = Date.now();
     this.engine.tracer.hasUnsettled = false;
-    return { halt: this.haltInfo(), records: this.takeRecords() };
+    return { halt: this.haltInfo(), records: this.engine.tracer.take(true) };
   }
 
   private haltInfo(): HaltInfo {

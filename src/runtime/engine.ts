@@ -127,13 +127,14 @@ export class Engine implements CallObserver {
       request = this.request = undefined;
     }
     if (prints) this.tracer.value(call, file.table, site, value);
-    if (request) this.stop(call, site, request);
+    if (request) this.halt(this.stopAt(call, site, request));
     return call;
   }
 
   /** A call that is not tracked yet began before the probes were armed, so it is below all that came since. */
   private unwindTo(frame: Frame): void {
-    if (typeof frame !== 'string') this.stack.unwind((call) => call !== frame && call.active >= frame.active && frame.state === 'running');
+    if (typeof frame !== 'string')
+      this.stack.unwind((call) => call !== frame && call.active >= frame.active && frame.state === 'running');
     else if (this.isArmed) this.stack.unwind((call) => call.born > this.armedAt || call === this.resumedCall);
   }
 
@@ -142,7 +143,7 @@ export class Engine implements CallObserver {
     return this.step?.yieldsTo(run, call) ?? true;
   }
 
-  private stop(call: Call, site: Site, request: Request): void {
+  private stopAt(call: Call, site: Site, request: Request): Halt {
     for (const run of call.runs) {
       if (!contains(run.mark, site)) continue;
       // Stepping on from here takes up again a run that `continue` had skipped.
@@ -151,15 +152,18 @@ export class Engine implements CallObserver {
       run.conditionError = undefined;
     }
     this.cancel();
-    this.halt({ kind: 'stop', call, site, ...request });
+    return { kind: 'stop', call, site, ...request };
   }
 
   halt(halt: Halt): void {
     if (!this.host.halt || this.halted) return;
     this.halted = halt;
+    // Not through `quietly`: V8 copies the scopes of each frame at each pause.
+    this.muted++;
     try {
-      this.quietly(this.host.halt);
+      this.host.halt();
     } finally {
+      this.muted--;
       this.halted = undefined;
       this.rearm();
     }

@@ -1,10 +1,9 @@
 // Puts the runtime into a realm: the two globals that instrumented code looks for, and the patches that
 // hide the instrumentation from the program.
 import { type BreakpointTest, BreakpointTests } from './breakpoint.js';
-import type { Call } from './calls.js';
 import { ARMED, RUNTIME } from './contract.js';
 import { Control } from './control.js';
-import { Engine, type Frame } from './engine.js';
+import { Engine } from './engine.js';
 import { installFunctionText } from './function-text.js';
 import type { Host } from './host.js';
 import { asyncIterable, iterable } from './iterables.js';
@@ -34,8 +33,7 @@ export class Runtime {
   private realms: WeakRef<Realm>[] = [];
   private readonly armers = new WeakMap<Realm, ReturnType<Declare>>();
   private isArmed = false;
-  private readonly hit = (site: number, value: unknown, frame: Frame): Call =>
-    this.engine.hit(site, value, frame);
+  private readonly hit: Engine['hit'];
   private readonly breakpoints: BreakpointTests;
 
   constructor(host: Host) {
@@ -43,6 +41,7 @@ export class Runtime {
       this.isArmed = armed;
       for (const realm of this.liveRealms()) this.arm(realm);
     });
+    this.hit = this.engine.hit.bind(this.engine);
     this.stacks = new StackMapper(this.engine.files);
     this.control = new Control(this.engine, this.stacks, () => this.liveRealms());
     this.breakpoints = new BreakpointTests(this.engine);

@@ -11,7 +11,8 @@ const BATCH = 5000;
 
 export class Tracer {
   private readonly places = new Map<Site, TraceRecord>();
-  private waiting: (TraceRecord | LogRecord)[] = [];
+  private readonly waiting: (TraceRecord | LogRecord)[] = [];
+  private taken = 0;
   /** Whether records were made since the debugger last caught up while the program stood still. */
   hasUnsettled = false;
 
@@ -25,7 +26,12 @@ export class Tracer {
     if (!place) {
       const text = file.text(site);
       const half = MAX_EXPRESSION_LENGTH / 2;
-      place = this.record(file, site.start, 0, text.length > MAX_EXPRESSION_LENGTH ? cut(text, half) + text.slice(-half) : text);
+      place = this.record(
+        file,
+        site.start,
+        0,
+        text.length > MAX_EXPRESSION_LENGTH ? cut(text, half) + text.slice(-half) : text,
+      );
       this.places.set(site, place);
     }
     if (site.kind !== 'expression') return this.add({ kind: 'statement', ...place, depth: call.depth });
@@ -63,9 +69,11 @@ export class Tracer {
     this.add({ kind: 'log', breakpoint, text });
   }
 
-  take(): (TraceRecord | LogRecord)[] {
-    const records = this.waiting;
-    this.waiting = [];
+  /** The debugger may ask in the middle of `add`, so the list is emptied only while the program stands still. */
+  take(isPaused: boolean): (TraceRecord | LogRecord)[] {
+    const records = this.waiting.slice(this.taken);
+    if (isPaused) this.waiting.length = 0;
+    this.taken = this.waiting.length;
     return records;
   }
 
@@ -78,7 +86,7 @@ export class Tracer {
     if (this.host.write) return this.host.write(record as TraceRecord);
     this.hasUnsettled = true;
     const count = this.waiting.push(record);
-    if (count === 1) this.host.notify?.();
-    else if (count >= BATCH) this.flush();
+    if (count >= BATCH) this.flush();
+    else if (count - this.taken === 1) this.host.notify?.();
   }
 }
