@@ -19,7 +19,8 @@ describe('launch', () => {
     const client = editor(
       {
         'app/main.js':
-          'console.log(process.argv[2], process.cwd(), process.env.A, process.env.B, typeof gc);',
+          'console.log(process.argv[2], process.cwd(), process.env.A, process.env.B, process.env.C, typeof gc);',
+        'app/.env': '\uFEFFA=file\r\nC="c c"\r\n',
       },
       { B: 'b' },
     );
@@ -27,10 +28,11 @@ describe('launch', () => {
       args: ['x y'],
       cwd: client.path('app'),
       env: { A: 'a', B: null },
+      envFile: '.env',
       runtimeArgs: ['--expose-gc'],
     };
     await client.open('launch', { program: 'main.js', ...args });
-    expect(await client.finish()).toBe(`x y ${client.path('app')} a undefined function\n`);
+    expect(await client.finish()).toBe(`x y ${client.path('app')} a undefined c c function\n`);
   });
 
   test('takes a command, and breakpoints that come before the launch request', async () => {

@@ -144,6 +144,19 @@ test('the stack has async callers and pages, and none of cidre’s or Node’s f
     .then(({ result }) => expect(result).toBe('5'));
 });
 
+test('showAsyncStacks adds the caller that set a timer', async () => {
+  const client = editor({
+    'main.js': 'const tick = (n) => /* #break */ n;\nfunction plan() { setTimeout(tick); }\nplan();',
+  });
+  await client.open('launch', { program: 'main.js', showAsyncStacks: true });
+  const { frames } = await client.stopped();
+  expect(frames.map(({ name, line }) => `${name}:${line}`)).toEqual([
+    'tick:1',
+    'async plan:2',
+    'async (top level):3',
+  ]);
+});
+
 describe('breakpoints', () => {
   const loop = {
     'main.js':

@@ -72,7 +72,7 @@ test('fits wide characters and tabs in a narrow, short window', async () => {
 
 test('draws one panel that fits after a resize, and tells the program', async () => {
   const terminal = await firstStop(
-    `process.on('SIGWINCH', () => (console.log('columns', process.stdout.columns), clearInterval(timer)));
+    `process.stdout.on('resize', () => (console.log('columns', process.stdout.columns), clearInterval(timer)));
 console.log('before', process.stdout.columns);\nconst timer = setInterval(() => {}, 1000);\ndebugger;`,
   );
   terminal.resize(50, 24);

@@ -1,6 +1,8 @@
 // The terminal belongs to the program while it runs, and to the shell afterwards.
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { BIN, project } from './support/project.js';
+import { BIN, project, ROOT } from './support/project.js';
 import { CART, debugInTerminal, firstStop, openTerminal } from './support/pty.js';
 
 const CIDRE = `'${process.execPath}' '${BIN}'`;
@@ -121,4 +123,17 @@ test.each([
     bracketsPaste: false,
     holdsOutput: false,
   });
+});
+
+test('a long cold start shows its progress, and erases it', async () => {
+  // The file takes as long as the test takes to press a key.
+  const script = `
+    import { readSync } from 'node:fs';
+    import { Progress } from '${pathToFileURL(path.join(ROOT, 'dist/loader/progress.js'))}';
+    process.stdout.write('kept ');
+    new Progress().during('/src/big.js', (limit) => limit === Infinity && readSync(0, Buffer.alloc(1)) > 0);
+    console.log('done');`;
+  const terminal = openTerminal(project({ 'a.mjs': script }), [process.execPath, 'a.mjs']);
+  await terminal.shows('kept cidre: instrumenting file 1, big.js');
+  expect(await terminal.press('\r', 'done')).not.toContain('instrumenting');
 });

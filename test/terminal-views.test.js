@@ -51,7 +51,8 @@ test('the locals follow steps and assignments, and open in the inspector', async
   const terminal = await firstStop(CART);
   await terminal.press('l', 'total = 1');
   await terminal.press('etotal = 50\r', /^. total = 50$/m);
-  await terminal.press('n', '› item = { cost: 3 }');
+  await terminal.press('n', 'item = { cost: 3 }');
+  await terminal.press(down.repeat(2), '› item = { cost: 3 }');
   await terminal.press('\r', '› cost: 3');
   await terminal.press(left, '── locals');
   await terminal.press('l', (text) => !text.includes('── locals'));

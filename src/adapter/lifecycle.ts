@@ -1,10 +1,12 @@
 // Starting, restarting and ending the program.
 import path from 'node:path';
+import { parseEnv } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { prepareAttach, prepareBrowser } from '../debugger/attach.js';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import type { Session } from '../debugger/session.js';
 import { projectRoot } from '../loader/paths.js';
+import { readText } from '../loader/text.js';
 import type { Arguments } from './arguments.js';
 import { type Context, type Handlers, STEPPING_MODES } from './context.js';
 import { forwardEvents } from './events.js';
@@ -12,6 +14,11 @@ import { forwardEvents } from './events.js';
 function folder({ client }: Context, args: Arguments, name: string, base?: string): string | undefined {
   const text = args.string(name);
   return text ? client.path(text, base) : undefined;
+}
+
+function environmentFile({ client }: Context, args: Arguments, cwd: string): object {
+  const file = args.string('envFile');
+  return file ? parseEnv(readText(client.path(file, cwd), cwd)) : {};
 }
 
 function stdioFor({ client, connection }: Context, args: Arguments, cwd: string): LaunchRequest['stdio'] {
@@ -57,7 +64,8 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     command,
     args: args.strings('args'),
     cwd,
-    env: args.environment('env'),
+    env: { ...environmentFile(context, args, cwd), ...args.environment('env') },
+    recordsCallers: args.boolean('showAsyncStacks'),
     ...runtime,
     entry,
     withoutAgent: args.boolean('noDebug'),
@@ -79,6 +87,7 @@ function attachSession(context: Context, args: Arguments): Session {
     address: args.string('address') || undefined,
     url: args.string('url'),
     roots: { localRoot: localRoot ?? cwd, remoteRoot, webRoot: folder(context, args, 'webRoot', cwd) ?? cwd },
+    recordsCallers: args.boolean('showAsyncStacks'),
     keepsStartPause: args.boolean('stopOnEntry'),
     breakpoints: context.breakpoints,
   });

@@ -62,6 +62,16 @@ export async function* userFrames(scripts: Scripts, callFrames: CallFrame[]): As
   }
 }
 
+/** Undefined if none of the frames is the user's. */
+export async function topAndCallers(
+  scripts: Scripts,
+  callFrames: CallFrame[],
+): Promise<{ top: Frame; callers: AsyncIterator<Frame> } | undefined> {
+  const callers = userFrames(scripts, callFrames);
+  const { done, value: top } = await callers.next();
+  return done ? undefined : { top, callers };
+}
+
 export async function asyncFrames(scripts: Scripts, callers: Caller[]): Promise<Frame[]> {
   const frames: Frame[] = [];
   for (const { url, name, line, column } of callers) {
@@ -71,7 +81,7 @@ export async function asyncFrames(scripts: Scripts, callers: Caller[]): Promise<
   return frames;
 }
 
-/** Callers across timers and events, which V8 records only for an attached program. */
+/** Callers across timers and events, if V8 was asked to record them. */
 export function recordedCallers(trace: Protocol.Runtime.StackTrace | undefined): Caller[] {
   if (!trace) return [];
   const own = trace.callFrames.map(({ url, functionName, lineNumber, columnNumber }) => ({

@@ -18,6 +18,7 @@ export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loade
   /** Each is `FILE:LINE[:COL] [when COND]`. */
   break?: string[];
   entry?: boolean;
+  recordsCallers?: boolean;
   /** An editor's breakpoints, in place of the configuration's. More may come before the start. */
   breakpoints?: Breakpoints;
 }
@@ -77,6 +78,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   const session = new Session({
     cwd: settings.cwd,
     breakpoints: request.breakpoints,
+    recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
       for (const breakpoint of breakpoints.all)

@@ -2,26 +2,16 @@
 import { HALT_URL } from '../runtime/contract.js';
 import type { HaltInfo } from '../runtime/control.js';
 import type { Protocol } from '../target/cdp.js';
-import { type CallFrame, type Frame, frameAt, userFrames } from './frames.js';
-import { Live, type RemoteObject } from './remote.js';
+import { frameAt, topAndCallers } from './frames.js';
 import { locateIn } from './scripts.js';
-import { toExpression } from './snippets.js';
 import type { StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
+import { explainFatal, explainThrow } from './throws.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
 /** `resume`: nothing to show. `handled`: the thread is running again already. */
 export type Verdict = StopDetails | 'resume' | 'handled';
-
-async function topAndCallers(
-  thread: Thread,
-  callFrames: CallFrame[],
-): Promise<{ top: Frame; callers: AsyncIterator<Frame> } | undefined> {
-  const callers = userFrames(thread.scripts, callFrames);
-  const { done, value: top } = await callers.next();
-  return done ? undefined : { top, callers };
-}
 
 export function isThrow({ reason }: Paused): boolean {
   return reason === 'exception' || reason === 'promiseRejection';
@@ -81,11 +71,21 @@ async function explainProbe(
   }
   const [file, stack] = await Promise.all([
     thread.scripts.file(halt.key),
-    topAndCallers(thread, paused.callFrames),
+    topAndCallers(thread.scripts, paused.callFrames),
   ]);
   const site = file!.table.sites[halt.site]!;
   const top = { ...frameAt(locateIn(file!, site.start), '', site), callFrame: stack!.top.callFrame };
-  return { reason, top, callers: stack!.callers, byProbe: true, call, value, breakpoint, conditionError };
+  return {
+    reason,
+    top,
+    callers: stack!.callers,
+    byProbe: true,
+    call,
+    value,
+    breakpoint,
+    conditionError,
+    recordedCallers: paused.asyncStackTrace,
+  };
 }
 
 async function explainNative(
@@ -107,7 +107,7 @@ async function explainNative(
     return 'handled';
   }
 
-  const stack = await topAndCallers(thread, callFrames);
+  const stack = await topAndCallers(thread.scripts, callFrames);
   if (!stack) return 'resume';
   const { breakpoint, conditionError } = request ?? {};
   const details = { ...stack, breakpoint, conditionError, recordedCallers: paused.asyncStackTrace };
@@ -130,93 +130,4 @@ async function explainNative(
   if (thread.expectsPause) return 'resume';
   // A `debugger` statement in code without probes.
   return stepping.isForced || thread.context.stopsNoMore() ? 'resume' : { ...details, reason: 'breakpoint' };
-}
-
-async function explainThrow(thread: Thread, paused: Paused): Promise<Verdict> {
-  const { exceptions, scripts, remote } = thread;
-  const { uncaught: _, ...error } = paused.data as RemoteObject & { uncaught?: boolean };
-  const frames = paused.callFrames.filter(({ location }) => !scripts.get(location.scriptId).isInternal);
-  // A condition's own errors are reported by the runtime.
-  const isOurs = paused.callFrames.some(
-    ({ functionName, location }) =>
-      /^(holds|quietly|halt)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
-  );
-  if (frames.length === 0 || isOurs || thread.context.stopsNoMore()) return 'resume';
-
-  const filter = exceptions.filterFor(paused);
-  const isNodesOwn = filter === 'caught' && isHandledByNode(thread, paused);
-  const stack =
-    filter && !isNodesOwn && !(filter === 'caught' && thread.stepping.isForced)
-      ? await topAndCallers(thread, paused.callFrames)
-      : undefined;
-  const stops =
-    stack && (await conditionHolds(thread, exceptions.filters[filter!]!.condition, error, stack.top));
-  await exceptions.remember(error, stack && filter === 'uncaught' ? undefined : frames);
-  if (!stops) return 'resume';
-  const [text, value] = await Promise.all([
-    remote.call('describeError', new Live(error)),
-    remote.call('expose', new Live(error)),
-  ]);
-  return {
-    ...stack,
-    reason: 'exception',
-    exception: { text, value, isUncaught: filter === 'uncaught' },
-    recordedCallers: paused.asyncStackTrace,
-  };
-}
-
-/** Node's module loader, which cidre wraps, throws and catches errors as it looks for files. */
-function isHandledByNode({ scripts }: Thread, { callFrames }: Paused): boolean {
-  const above = callFrames.slice(
-    0,
-    callFrames.findIndex(({ location }) => !scripts.get(location.scriptId).isInternal),
-  );
-  return above.some(({ location }) => scripts.get(location.scriptId).isOwn);
-}
-
-async function conditionHolds(
-  thread: Thread,
-  condition: string | undefined,
-  error: RemoteObject,
-  top: Frame,
-): Promise<boolean> {
-  if (!condition?.trim()) return true;
-  const { remote } = thread;
-  const code = `!!(error => ${await toExpression(condition, top.source.path)})($value)`;
-  await remote.call('expose', new Live(error));
-  await remote.call('mute', true);
-  // As with any condition, one that throws holds.
-  const result = await thread
-    .inspect()
-    .evaluation.evaluate(code, top)
-    .catch(() => undefined);
-  await remote.call('mute', false);
-  return result?.value !== false;
-}
-
-async function explainFatal(thread: Thread): Promise<Verdict> {
-  const { exceptions, remote, scripts } = thread;
-  if (!exceptions.filters.uncaught || thread.context.stopsNoMore()) return 'resume';
-  const frames = await exceptions.framesOfFatal();
-  if (frames === 'shown') return 'resume';
-  const error = await remote.fetch('fatalError');
-  let stack = await topAndCallers(thread, frames);
-  if (!stack) {
-    const place = await remote.call('fatalPlace');
-    const file = place && (await scripts.file(place.key));
-    if (!file) return 'resume';
-    stack = { top: frameAt(locateIn(file, place.offset), ''), callers: userFrames(scripts, []) };
-  }
-  if (!(await conditionHolds(thread, exceptions.filters.uncaught.condition, error, stack.top)))
-    return 'resume';
-  const [text, value] = await Promise.all([
-    remote.call('describeError', new Live(error)),
-    remote.call('expose', new Live(error)),
-  ]);
-  return {
-    ...stack,
-    reason: 'exception',
-    exception: { text, value, isUncaught: true },
-    isAfterTheFact: true,
-  };
 }

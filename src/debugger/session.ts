@@ -22,6 +22,8 @@ export interface SessionOptions {
   roots?: Roots;
   /** For a program started with `--inspect-brk`. By default it stays stopped if there are no breakpoints. */
   keepsStartPause?: boolean;
+  /** Have V8 record who set each timer and listener. It slows promises, and adds symbols to them. */
+  recordsCallers?: boolean;
   /** An editor's, which outlive a restart. */
   breakpoints?: Breakpoints;
 }
@@ -99,6 +101,7 @@ export class Session extends EventEmitter<SessionEvents> {
       isLaunched,
       entry: this.options.entry,
       keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
+      recordsCallers: this.options.recordsCallers ?? !isLaunched,
       getsProbes,
       stopsNoMore: () => this.stopsNoMore,
       drainOutput: async () => {

@@ -26,6 +26,7 @@ export interface ThreadContext {
   entry: string | undefined;
   /** Whether a program started with `--inspect-brk` stays stopped at its start. */
   keepsStartPause(): boolean;
+  recordsCallers: boolean;
   getsProbes(file: string): boolean;
   stopsNoMore(): boolean;
   drainOutput(): Promise<void>;
@@ -47,6 +48,7 @@ const PROBE_PATIENCE_MS = 100;
 
 /** By default V8 keeps the text of every script that it has collected, each of the debugger's calls included. */
 const COLLECTED_SCRIPT_BYTES = 100_000;
+const RECORDED_DEPTH = 32;
 
 export class Thread extends EventEmitter<ThreadEvents> {
   readonly name: string;
@@ -102,6 +104,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   async start(filters: ExceptionFilters, pausesAtOnce: boolean): Promise<void> {
     await Promise.all([
       this.cdp.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
+      this.context.recordsCallers &&
+        this.cdp.send('Debugger.setAsyncCallStackDepth', { maxDepth: RECORDED_DEPTH }),
       this.stepping.hideNode(false),
       this.exceptions.configure(filters),
     ]);
