@@ -199,3 +199,42 @@ describe('threads and processes', () => {
     });
   });
 });
+
+describe('tools that check types see the source as it is', () => {
+  const files = {
+    'package.json': '{ "jest": { "preset": "ts-jest" } }',
+    'tsconfig.json': '{ "compilerOptions": { "target": "es2022", "module": "commonjs", "types": [] } }',
+    'level.d.ts': 'export declare const enum Level { Two = 2 }',
+    'rate.ts': "import { Level } from './level';\nexport const rate = (): number => Level.Two;",
+    'tip.ts': library(': number').replace('./rate.js', './rate'),
+  };
+  const header = "import { tip } from './tip';\ndeclare const test: any, expect: any;";
+
+  test('ts-node', async () => {
+    const body = testBody("if (got !== 42) throw new Error('wrong')").replace(
+      'test(',
+      '((_: string, run: () => void) => run())(',
+    );
+    const folder = projectWith(['ts-node', 'typescript'], {
+      ...files,
+      'main.ts': `${header}\n${body}`,
+      'bad.ts': 'const n: number = "";',
+    });
+    const command = 'node node_modules/ts-node/dist/bin.js';
+    await converse(folder, steps(`${command} main.ts`));
+    const traced = (file) => cidre(folder, ['trace', '--', ...command.split(' '), file]);
+    expect(await traced('main.ts')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('main.ts:6:25'),
+    });
+    expect(await traced('bad.ts')).toMatchObject({ code: 1, stderr: expect.stringContaining('TS2322') });
+  });
+
+  test('ts-jest', () => {
+    const folder = projectWith(['jest', 'ts-jest', 'typescript'], {
+      ...files,
+      'tip.test.ts': `${header}\n${testBody('expect(got).toBe(42)')}`,
+    });
+    return converse(folder, steps(`${JEST} --cacheDirectory=cache`));
+  });
+});

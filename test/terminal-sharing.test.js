@@ -128,10 +128,10 @@ test.each([
 test('a long cold start shows its progress, and erases it', async () => {
   // The file takes as long as the test takes to press a key.
   const script = `
-    import { readSync } from 'node:fs';
+    import { openSync, readSync } from 'node:fs';
     import { Progress } from '${pathToFileURL(path.join(ROOT, 'dist/loader/progress.js'))}';
     process.stdout.write('kept ');
-    new Progress().during('/src/big.js', (limit) => limit === Infinity && readSync(0, Buffer.alloc(1)) > 0);
+    new Progress().during('/src/big.js', (limit) => limit === Infinity && readSync(openSync('/dev/tty'), Buffer.alloc(1)) > 0);
     console.log('done');`;
   const terminal = openTerminal(project({ 'a.mjs': script }), [process.execPath, 'a.mjs']);
   await terminal.shows('kept cidre: instrumenting file 1, big.js');

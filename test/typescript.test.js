@@ -95,12 +95,15 @@ describe('runs as tsc compiles it', () => {
         (Reflect as any).metadata = (key: string, value: any) => (_: any, name: string) => void console.log(key, name, [value].flat().map((type) => type?.name));
         const log = (tag: string): any => (target: any, name?: string, third?: any) => void console.log(tag, typeof target, name, typeof third);
         const doubled = (target: any, name: string) => { let kept = 0; Object.defineProperty(target, name, { get: () => kept, set: (n) => (kept = n * 2) }); };
+        type Id = string;
         const sealed = (Class: any): any => class extends Class { sealed = true; };
         @log('outer') @sealed
         export class Service {
           @log('static') static shared: string[];
           @doubled count: number = this.start + 1;
           @log('field') size?: Size;
+          @log('alias') id: Id | null;
+          @log('list') tags: readonly Id[];
           constructor(@log('inject') private repo: Repo, private start: number) {}
           @log('method') async find(id: string, @log('param') shape: Shape = {}) {}
           @log('getter') get ready(): boolean { return true; }

@@ -25,7 +25,7 @@ function objectsOf(frames: CallFrame[]): RemoteObject[] {
 
 export class Exceptions {
   filters: ExceptionFilters = {};
-  private budgetMs = WATCH_BUDGET_MS;
+  private budgetMs = 0;
   private lastId = 0;
   /** No frames means that the throw has been a stop already. */
   private readonly throws = new Map<number, CallFrame[] | undefined>();
@@ -44,6 +44,12 @@ export class Exceptions {
     await this.cdp.send('Debugger.setPauseOnExceptions', {
       state: watchesAll ? 'all' : uncaught ? 'uncaught' : 'none',
     });
+  }
+
+  /** A pause is not invisible, so a program without ES modules is spared those that only they need. */
+  watchModules(): Promise<void> {
+    this.budgetMs = WATCH_BUDGET_MS;
+    return this.configure();
   }
 
   /** The filter under which this pause is a stop, its condition aside. */

@@ -34,6 +34,7 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       await thread.stepping.handBack(depthOfUserCode(thread, paused) - 1);
       return 'resume';
     case 'loaded':
+      if (halt.isFirstModule) await thread.exceptions.watchModules();
       await thread.binder.sync();
       return 'resume';
     case 'upcoming':

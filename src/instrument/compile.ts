@@ -103,18 +103,20 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     .update(source)
     .digest('hex')
     .slice(0, 10);
+  const isJavaScript = !needsLowering(filename) || !!translation;
   const weaver = new Weaver(
     source,
     key,
     marks,
-    !needsLowering(filename),
+    isJavaScript,
     traced,
     (!translation && options.breakpoints) || [],
   );
+  if (translation) weaver.rewrittenNames = translation.rewrittenNames();
   if (hasProbes) weave(weaver, program);
   let { code, positions } = weaver.splice.finish();
 
-  const lowers = needsLowering(filename) && !keepSyntax;
+  const lowers = !isJavaScript && !keepSyntax;
   const sourceType = file.program.sourceType;
   const format = lowers
     ? loweredFormat(program, options.format)
@@ -137,7 +139,12 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     breakpoints: weaver.compiledBreakpoints,
   };
   const data = translation?.translate(asRun) ?? asRun;
-  const header = { path: data.path, runPath: translation && filename, traced };
+  const header = {
+    path: data.path,
+    runPath: translation && filename,
+    traced,
+    isModule: format === 'module' && !keepSyntax,
+  };
   const needsMap = keepSyntax ? hasProbes : lowers && !hasProbes && !isInstrumented;
   const map =
     needsMap && options.inlinesMap ? inlineSourceMap(toSourceMap(code, positions, source, filename)) : '';

@@ -42,7 +42,10 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
       statements.at(-1)!.end!,
       ';',
       shapes.effectStatement(body, shapes.tellCall(body, 'exit()')),
-      shapes.keepNames(weaver.key, topLevelNames(path)),
+      shapes.keepNames(
+        weaver.key,
+        new Map([...weaver.rewrittenNames, ...topLevelNames(path).map((name) => [name, name] as const)]),
+      ),
     );
   });
 }

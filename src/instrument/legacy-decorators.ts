@@ -4,6 +4,7 @@ import type * as Babel from '@babel/core';
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
 import { PREFIX } from '../runtime/contract.js';
+import type { CompilerOptions } from './lower.js';
 
 const DECORATE = `${PREFIX}Decorate`;
 
@@ -37,13 +38,29 @@ function entityName(name: t.TSEntityName): string {
   return t.isTSQualifiedName(name) ? `${entityName(name.left)}.${name.right.name}` : name.name;
 }
 
+interface Where {
+  path: NodePath;
+  strictNullChecks?: boolean;
+}
+
+/** An imported alias cannot be followed, a file at a time. */
+function aliased(name: string, { scope }: NodePath): t.TSType | undefined {
+  const statements = (scope.getProgramParent().block as t.Program).body.map((each) =>
+    t.isExportNamedDeclaration(each) ? each.declaration : each,
+  );
+  return statements.find(
+    (each): each is t.TSTypeAliasDeclaration => t.isTSTypeAliasDeclaration(each) && each.id.name === name,
+  )?.typeAnnotation;
+}
+
 /** Code for the constructor that stands for a type at run time. */
-function runtimeType(annotation: t.Node | null | undefined, path: NodePath): string {
+function runtimeType(annotation: t.Node | null | undefined, where: Where): string {
   const type =
     t.isTSTypeAnnotation(annotation) || t.isTSParenthesizedType(annotation)
       ? annotation.typeAnnotation
       : annotation;
-  if (t.isTSParenthesizedType(type)) return runtimeType(type, path);
+  if (t.isTSParenthesizedType(type) || t.isTSTypeOperator(type, { operator: 'readonly' }))
+    return runtimeType(type.typeAnnotation, where);
   if (t.isTSLiteralType(type))
     return t.isStringLiteral(type.literal)
       ? 'String'
@@ -51,13 +68,16 @@ function runtimeType(annotation: t.Node | null | undefined, path: NodePath): str
         ? 'Boolean'
         : 'Number';
   if (t.isTSUnionType(type)) {
-    const parts = new Set(type.types.map((part) => runtimeType(part, path)));
+    const parts = new Set(type.types.map((part) => runtimeType(part, where)));
+    if (!where.strictNullChecks && parts.size > 1) parts.delete('undefined');
     return parts.size === 1 ? [...parts][0]! : 'Object';
   }
   if (!t.isTSTypeReference(type)) return KEYWORD_TYPES[type?.type ?? ''] ?? 'Object';
   const name = entityName(type.typeName);
+  const alias = aliased(name, where.path);
+  if (alias) return runtimeType(alias, where);
   const [root = name] = name.split('.');
-  const declared = path.scope.getBinding(root)?.path;
+  const declared = where.path.scope.getBinding(root)?.path;
   if (
     [declared?.node, declared?.parent].some(
       (node) => node && 'importKind' in node && node.importKind === 'type',
@@ -69,21 +89,21 @@ function runtimeType(annotation: t.Node | null | undefined, path: NodePath): str
   return `(typeof ${root} == "undefined" ? Object : typeof ${name} == "function" ? ${name} : ${ofEnum})`;
 }
 
-function parameterType(param: t.Node, path: NodePath): string {
-  if (t.isTSParameterProperty(param)) return parameterType(param.parameter, path);
-  if (t.isAssignmentPattern(param)) return parameterType(param.left, path);
-  return runtimeType('typeAnnotation' in param ? param.typeAnnotation : undefined, path);
+function parameterType(param: t.Node, where: Where): string {
+  if (t.isTSParameterProperty(param)) return parameterType(param.parameter, where);
+  if (t.isAssignmentPattern(param)) return parameterType(param.left, where);
+  return runtimeType('typeAnnotation' in param ? param.typeAnnotation : undefined, where);
 }
 
-function metadataOf(member: t.ClassMethod | t.ClassProperty, path: NodePath): Record<string, string> {
-  if (!t.isClassMethod(member)) return { type: runtimeType(member.typeAnnotation, path) };
-  const params = member.params.map((param) => parameterType(param, path));
+function metadataOf(member: t.ClassMethod | t.ClassProperty, where: Where): Record<string, string> {
+  if (!t.isClassMethod(member)) return { type: runtimeType(member.typeAnnotation, where) };
+  const params = member.params.map((param) => parameterType(param, where));
   const paramtypes = `[${params.join(', ')}]`;
   if (member.kind === 'constructor') return { paramtypes };
   if (member.kind !== 'method')
-    return { type: params[0] ?? runtimeType(member.returnType, path), paramtypes };
+    return { type: params[0] ?? runtimeType(member.returnType, where), paramtypes };
   const returntype = member.returnType
-    ? runtimeType(member.returnType, path)
+    ? runtimeType(member.returnType, where)
     : member.async
       ? 'Promise'
       : 'undefined';
@@ -104,7 +124,7 @@ function takeDecorators(node: t.Node): t.Expression[] {
 
 export function legacyDecorators(
   { template }: typeof Babel,
-  { metadata }: { metadata?: boolean },
+  { emitDecoratorMetadata: metadata, strictNullChecks }: CompilerOptions,
 ): PluginObj {
   /** The node's own decorators, then those of its parameters, then the metadata. */
   function decoratorsOf(
@@ -121,7 +141,9 @@ export function legacyDecorators(
     );
     const all = [...takeDecorators(node), ...ofParameters];
     if (all.length === 0) return undefined;
-    const described = Object.entries(metadata && member ? metadataOf(member, path) : {});
+    const described = Object.entries(
+      metadata && member ? metadataOf(member, { path, strictNullChecks }) : {},
+    );
     return t.arrayExpression([
       ...all,
       ...described.map(([key, code]) =>

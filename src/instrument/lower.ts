@@ -13,6 +13,7 @@ const require = createRequire(import.meta.url);
 export interface CompilerOptions {
   experimentalDecorators?: boolean;
   emitDecoratorMetadata?: boolean;
+  strictNullChecks?: boolean;
   useDefineForClassFields?: boolean;
   verbatimModuleSyntax?: boolean;
   jsx?: string;
@@ -51,8 +52,7 @@ function plugins(
   const list: Babel.PluginItem[] = [];
   const hasClass = /\bclass\b/.test(code);
   if (isTypeScript(filename)) {
-    if (hasClass && options.experimentalDecorators)
-      list.push([legacyDecorators, { metadata: options.emitDecoratorMetadata }]);
+    if (hasClass && options.experimentalDecorators) list.push([legacyDecorators, { ...options }]);
     if (hasClass && options.useDefineForClassFields === false) list.push(assignedFields);
     list.push(
       plugin('@babel/plugin-transform-typescript', {

@@ -76,6 +76,25 @@ export class Translation {
     });
   }
 
+  /** The source's names that the compiler has turned into members: `rate` into `rate_1.rate`. */
+  rewrittenNames(): Map<string, string> {
+    const { source } = this.written.data;
+    const names = new Map<string, string>();
+    for (const [compiled, written] of this.offsets) {
+      const [, member, holder] =
+        /^(?:\(0, ?)?(([\w$]+)\.[\w$]+)/.exec(this.compiledText.slice(compiled, compiled + 100)) ?? [];
+      const name = member && /^[\w$]+/.exec(source.slice(written, written + 100))?.[0];
+      if (
+        name &&
+        name !== holder &&
+        (member.endsWith(`.${name}`) || member.endsWith('.default')) &&
+        holder !== 'this'
+      )
+        names.set(name, member);
+    }
+    return names;
+  }
+
   /** Where the first mapped token of a compiled form came from. */
   private sourceStart([, start, end]: EncodedSite): number | undefined {
     for (let offset = start; offset < Math.min(end, start + 40); offset++)

@@ -133,8 +133,8 @@ export function fileTrailer(key: string, header: FileHeader, data: FileData): st
 }
 
 /** Never called. Its text also shows the debugger what a later compiler has made of each import. */
-export function keepNames(key: string, names: string[]): string {
-  return `function ${KEEPER}${key}(){return{${names.map((name) => `"${name}":${name}`).join(',')}}}`;
+export function keepNames(key: string, names: Map<string, string>): string {
+  return `function ${KEEPER}${key}(){return{${[...names].map(([name, code]) => `"${name}":${code}`).join(',')}}}`;
 }
 
 /** A function that throws the TypeError V8 would have. `%` in the message stands for its argument. */

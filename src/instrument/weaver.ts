@@ -37,6 +37,8 @@ export class Weaver {
   readonly quiet = new Set<t.Node>();
   /** Marks that some probe serves. */
   readonly served = new Set<Mark>();
+  /** Names of the source that are something else in the compiled code. */
+  rewrittenNames = new Map<string, string>();
   readonly compiledBreakpoints: number[] = [];
   /** Undefined in parameters and class heads, which cannot reach a call's variables. */
   body: Body | undefined;

@@ -1,7 +1,7 @@
 // Finds the source that a compiled file came from.
 import fs from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { isSourceFile } from '../instrument/dialect.js';
+import { isSourceFile, needsLowering } from '../instrument/dialect.js';
 import { decodeDataUrl, sourceMapUrl } from '../instrument/inline-map.js';
 import type { Original } from '../instrument/original.js';
 import { realPath } from './paths.js';
@@ -29,7 +29,7 @@ export function originalOf(file: string, code: string): Original | 'bundle' | un
     const path = realPath(
       fileURLToPath(new URL((sourceRoot ? sourceRoot.replace(/\/?$/, '/') : '') + sources[0]!, base)),
     );
-    if (path === file || !isSourceFile(path)) return undefined;
+    if ((path === file && !needsLowering(file)) || !isSourceFile(path)) return undefined;
     return { path, source: sourcesContent?.[0] ?? readFileSync(path, 'utf8'), mappings };
   } catch {
     return undefined;

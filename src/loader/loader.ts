@@ -6,7 +6,6 @@ import {
   mayHoldDirective,
   needsLowering,
 } from '../instrument/dialect.js';
-import type { Original } from '../instrument/original.js';
 import { describeProblem, type Problem } from '../instrument/problem.js';
 import { Compiler, type Failure } from './compiler.js';
 import { originalOf } from './compiled-output.js';
@@ -38,6 +37,8 @@ export interface LoadContext {
   /** Bad syntax is then an error here, instead of one that the program may catch. */
   isEntry?: boolean;
   isMain?: boolean;
+  /** Another tool has compiled the file, and this is its output. */
+  isCompiled?: boolean;
   /** Another tool compiles the result. */
   keepSyntax?: boolean;
 }
@@ -63,10 +64,11 @@ export class Loader {
   /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
   load(file: string, source: string, context: LoadContext): Loaded | undefined {
     let probes = this.selection.probesFor(file);
-    const lowers = needsLowering(file) && !context.keepSyntax;
+    const lowers = needsLowering(file) && !context.keepSyntax && !context.isCompiled;
     if (probes === 'never' && !lowers) return this.patched(file, source);
     if (isInstrumentedCode(source)) return undefined;
     const original = lowers || context.keepSyntax ? undefined : originalOf(file, source);
+    if (context.isCompiled && typeof original !== 'object') return undefined;
     if (original === 'bundle' && !this.wantsBundleText(file, source)) return undefined;
     const written = typeof original === 'object' ? original : { path: file, source };
     if (written.path !== file && !Object.hasOwn(this.settings.named, file))
@@ -77,7 +79,7 @@ export class Loader {
     const options = {
       ...this.compileOptions(file, probes, context),
       ...this.marksFor(written.path, probes),
-      original: written.path === file ? undefined : (written as Original),
+      original: typeof original === 'object' ? original : undefined,
     };
     let outcome = this.compiler.compile(source, options);
     if ('fault' in outcome) {
@@ -119,6 +121,7 @@ export class Loader {
     const declared = this.project.declaredFormat(file);
     const options = { filename: file, probes, inlinesMap: true };
     if (context.keepSyntax) return { ...options, keepSyntax: true };
+    if (context.isCompiled) return options;
     if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };
     // Without a declared format, a project is taken to be what `tsc` would make of it: CommonJS.
     const preferred = context.via === 'import' ? 'prefer-module' : 'prefer-commonjs';

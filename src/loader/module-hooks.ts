@@ -2,8 +2,10 @@
 import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
+import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
+import { inlineSourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import type { Loader } from './loader.js';
 import { resolveFromTypeScript } from './resolve.js';
 import { viteWithPlugin, WITH_PLUGIN } from './test-runners.js';
@@ -63,6 +65,16 @@ export class ModuleHooks {
     if (!file || format !== 'module' || isRequire(context) || !this.loader.concerns(file)) return loaded;
     const text = typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
     const result = this.loader.load(file, text, { via: 'import', format, keepSyntax: needsLowering(file) });
-    return result ? { ...loaded, source: result.code } : loaded;
+    if (!result) return loaded;
+    const isChecked =
+      needsLowering(file) && /ts-node/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+    return { ...loaded, source: isChecked ? withoutTypeCheck(result.code) : result.code };
   }
+}
+
+/** ts-node's loader would type-check the probes. The pragma needs a line of its own; the map moves down. */
+function withoutTypeCheck(text: string): string {
+  const split = splitInlineMap(text);
+  if (!split || text.startsWith('#!')) return text;
+  return `// @ts-nocheck\n${split.code}${inlineSourceMap({ ...split.map, mappings: `;${split.map.mappings}` })}`;
 }

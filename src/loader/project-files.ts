@@ -63,6 +63,7 @@ export class ProjectFiles {
         experimentalDecorators: options.experimentalDecorators,
         emitDecoratorMetadata: options.emitDecoratorMetadata,
         useDefineForClassFields: options.useDefineForClassFields ?? !isOldTarget,
+        strictNullChecks: options.strictNullChecks ?? options.strict,
         verbatimModuleSyntax: options.verbatimModuleSyntax,
         jsx: options.jsx,
         jsxFactory: options.jsxFactory,

@@ -2,8 +2,9 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
-import { isInstrumentedCode, isSourceFile, isTypeScript, needsLowering } from '../instrument/dialect.js';
-import { inlineSourceMap, sourceMapUrl, splitInlineMap } from '../instrument/inline-map.js';
+import process from 'node:process';
+import { isInstrumentedCode, isSourceFile, needsLowering } from '../instrument/dialect.js';
+import { sourceMapUrl } from '../instrument/inline-map.js';
 import { LOADER } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import { resolveFromTypeScript } from './resolve.js';
@@ -28,6 +29,7 @@ export interface RequireHost {
   beforeMappedScript(file: string, mapUrl: string): void;
 }
 
+const TS_NODE = Symbol.for('ts-node.register.instance');
 const internals = Module as unknown as Internals;
 
 /**
@@ -60,11 +62,15 @@ export function hookRequire(
     (isSourceFile(file) &&
       guarded(() => loader.load(file, source, { via: 'require', keepSyntax: true }))?.code) ||
     source;
+  const compiledByTsNode = new Set<string>();
   let fed: { source: string; code: string } | undefined;
   let stopFeeding: (() => void) | undefined;
 
   internals.prototype.load = function (filename) {
-    if (!nodesOwn.has(extensions[path.extname(filename)]) && loader.concerns(filename)) {
+    const hasOtherCompiler = !nodesOwn.has(extensions[path.extname(filename)]) && loader.concerns(filename);
+    // It checks types and reads other files' types, so it must see the source as it is.
+    if (hasOtherCompiler && TS_NODE in process && needsLowering(filename)) compiledByTsNode.add(filename);
+    else if (hasOtherCompiler) {
       stopFeeding = feedOnce(
         filename,
         (source) => (fed = { source, code: forOtherCompiler(filename, source) }).code,
@@ -75,14 +81,14 @@ export function hookRequire(
     } finally {
       stopFeeding?.();
     }
-    if (isJestTransform(filename)) this.exports = withInstrumenting(this.exports, forJest);
+    if (isJestTransform(filename))
+      this.exports = withInstrumenting(
+        this.exports,
+        forOtherCompiler,
+        (file, code) =>
+          guarded(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
+      );
   };
-
-  /** ts-jest would type-check the probes. */
-  function forJest(file: string, source: string): string {
-    const code = forOtherCompiler(file, source);
-    return code !== source && isTypeScript(file) ? withoutTypeCheck(code) : code;
-  }
 
   internals.prototype._compile = function (given, filename, format) {
     stopFeeding?.();
@@ -91,7 +97,12 @@ export function hookRequire(
     fed = undefined;
     const known = format === 'module' || format === 'commonjs' ? format : undefined;
     const loaded = guarded(() =>
-      loader.load(filename, content, { via: 'require', format: known, isMain: this.id === '.' }),
+      loader.load(filename, content, {
+        via: 'require',
+        format: known,
+        isMain: this.id === '.',
+        isCompiled: compiledByTsNode.has(filename),
+      }),
     );
     const code = loaded?.code ?? content;
     const mapUrl = guarded(() =>
@@ -117,11 +128,4 @@ export function hookRequire(
       guarded(() => resolveFromTypeScript(request, importer, loader.project));
     return Reflect.apply(resolveFilename, this, [file || request, parent, ...rest]);
   };
-}
-
-/** The pragma needs a line of its own, so the source map moves down by one. */
-function withoutTypeCheck(text: string): string {
-  const split = splitInlineMap(text);
-  if (!split || text.startsWith('#!')) return text;
-  return `// @ts-nocheck\n${split.code}${inlineSourceMap({ ...split.map, mappings: `;${split.map.mappings}` })}`;
 }

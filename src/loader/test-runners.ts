@@ -1,6 +1,7 @@
 // Test runners load code their own way. These small changes to them need no configuration by the user.
 // A pattern that no longer matches leaves the runner as it is.
 import { pathToFileURL } from 'node:url';
+import { needsLowering } from '../instrument/dialect.js';
 import { RUNTIME } from '../runtime/contract.js';
 import { ownFile } from './own-files.js';
 
@@ -45,26 +46,42 @@ export function isJestTransform(file: string): boolean {
   return /[\\/]@jest[\\/]transform[\\/]build[\\/]index\.js$/.test(file);
 }
 
-type Transform = (filename: string, options: unknown, source?: string) => unknown;
+type Transformed = { code: string };
+type Rewrite = (file: string, text: string) => string;
 
-interface JestTransform {
-  createScriptTransformer(...args: unknown[]): Promise<Record<'transform' | 'transformAsync', Transform>>;
+interface ScriptTransformer {
+  transform(file: string, options: unknown, source?: string): Transformed;
+  transformAsync(file: string, options: unknown, source?: string): Promise<Transformed>;
 }
 
-/** Jest's own transforms then get the instrumented source in place of the file's. */
-export function withInstrumenting(
-  jest: JestTransform,
-  instrument: (file: string, source: string) => string,
-): JestTransform {
+interface JestTransform {
+  createScriptTransformer(
+    config: { transform?: [pattern: string, path: string][] },
+    ...rest: unknown[]
+  ): Promise<ScriptTransformer>;
+}
+
+/** Jest's transforms get the instrumented source. ts-jest checks types, so there its output is instrumented. */
+export function withInstrumenting(jest: JestTransform, ofSource: Rewrite, ofOutput: Rewrite): JestTransform {
   return {
     ...jest,
-    async createScriptTransformer(...args) {
-      const transformer = await jest.createScriptTransformer(...args);
-      for (const name of ['transform', 'transformAsync'] as const) {
-        const transform = transformer[name].bind(transformer);
-        transformer[name] = (file, options, source) =>
-          transform(file, options, source && instrument(file, source));
-      }
+    async createScriptTransformer(config, ...rest) {
+      const transformer = await jest.createScriptTransformer(config, ...rest);
+      const isChecked = (file: string): boolean =>
+        needsLowering(file) &&
+        !!config.transform?.find(([pattern]) => new RegExp(pattern).test(file))?.[1].includes('ts-jest');
+      const before = (file: string, source?: string): string | undefined =>
+        source && !isChecked(file) ? ofSource(file, source) : source;
+      const after = (file: string, result: Transformed): Transformed =>
+        isChecked(file) ? { ...result, code: ofOutput(file, result.code) } : result;
+      const [transform, transformAsync] = [
+        transformer.transform.bind(transformer),
+        transformer.transformAsync.bind(transformer),
+      ];
+      transformer.transform = (file, options, source) =>
+        after(file, transform(file, options, before(file, source)));
+      transformer.transformAsync = async (file, options, source) =>
+        after(file, await transformAsync(file, options, before(file, source)));
       return transformer;
     },
   };

@@ -82,6 +82,8 @@ export interface FileHeader {
   runPath?: string;
   /** Print every expression. */
   traced?: boolean;
+  /** V8 runs it as an ES module. */
+  isModule?: boolean;
 }
 
 /** Travels inside the instrumented code, so that it survives any bundler or test runner. */

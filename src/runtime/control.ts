@@ -10,7 +10,7 @@ import { type Child, type ValueInfo, Values } from './values.js';
 
 export type HaltInfo =
   | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo } & Request)
-  | { kind: 'loaded'; key: string }
+  | { kind: 'loaded'; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */

@@ -18,7 +18,7 @@ export interface Request {
 /** Why the runtime executed `debugger`. Only a `stop` is shown; the rest give the debugger a turn. */
 export type Halt =
   | ({ kind: 'stop'; call: Call; site: Site } & Request)
-  | { kind: 'loaded'; key: string }
+  | { kind: 'loaded'; isFirstModule: boolean }
   /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal'; error: unknown }
@@ -50,6 +50,7 @@ export class Engine implements CallObserver {
   /** The latest value thrown by an instrumented `throw`. */
   thrown: { value: unknown; key: string; site: number; at: number } | undefined;
   private step: Step | undefined;
+  private hasModule = false;
   private epoch = 0;
   private stopsNoMore = false;
   private conditionError: string | undefined;
@@ -72,11 +73,15 @@ export class Engine implements CallObserver {
   load(key: string, header: string, loader: () => void, json: string): void {
     const known = this.fileOf(key);
     const isReprinted = !Reflect.apply(functionText, loader, []).includes('(){\ntypeof $cdr=="object"&&');
-    const file = known ?? new LoadedFile(key, JSON.parse(header) as FileHeader, json, isReprinted);
+    const parsed = JSON.parse(header) as FileHeader;
+    const file = known ?? new LoadedFile(key, parsed, json, isReprinted);
     const { path } = file;
     if (file.traced && !known) this.listen(1);
     this.files.add(file);
-    if (this.wantedPaths.has(path) || this.wantedPaths.has('*')) this.halt({ kind: 'loaded', key });
+    const isFirstModule = !!parsed.isModule && !this.hasModule;
+    this.hasModule ||= isFirstModule;
+    if (isFirstModule || this.wantedPaths.has(path) || this.wantedPaths.has('*'))
+      this.halt({ kind: 'loaded', isFirstModule });
   }
 
   start(key: string): Call {

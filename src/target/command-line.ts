@@ -56,8 +56,6 @@ export function agentEnvironment(settings: AgentSettings, inherited = ''): Recor
   const preload = `--require "${ownFile('bundles/preload.cjs').replace(/["\\]/g, '\\$&')}"`;
   return {
     [SETTINGS_VARIABLE]: JSON.stringify(settings),
-    // Probes would fail ts-node's type check.
-    TS_NODE_TRANSPILE_ONLY: 'true',
     NODE_OPTIONS: inherited.includes(preload) ? inherited : `${preload} ${inherited}`.trim(),
   };
 }
