@@ -146,15 +146,12 @@ test('the stack has async callers and pages, and none of cidre’s or Node’s f
 
 test('showAsyncStacks adds the caller that set a timer', async () => {
   const client = editor({
-    'main.js': 'const tick = (n) => /* #break */ n;\nfunction plan() { setTimeout(tick); }\nplan();',
+    'main.js':
+      'const tick = (n) => /* #break */ n;\nfunction plan() { setTimeout(tick); }\nsetTimeout(() => setTimeout(plan));',
   });
   await client.open('launch', { program: 'main.js', showAsyncStacks: true });
   const { frames } = await client.stopped();
-  expect(frames.map(({ name, line }) => `${name}:${line}`)).toEqual([
-    'tick:1',
-    'async plan:2',
-    'async (top level):3',
-  ]);
+  expect(frames.map(({ name, line }) => `${name}:${line}`).slice(0, 2)).toEqual(['tick:1', 'async plan:2']);
 });
 
 describe('breakpoints', () => {

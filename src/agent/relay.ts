@@ -5,6 +5,7 @@ import { Session } from 'node:inspector';
 import net from 'node:net';
 import { createInterface } from 'node:readline';
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
+import { oneLineJson } from '../runtime/trace-record.js';
 import {
   type AgentCommands,
   type AgentEvents,
@@ -24,7 +25,7 @@ let session: Session | undefined;
 let mayOutliveLauncher = false;
 
 function send(message: object, sent?: () => void): void {
-  socket.write(`${JSON.stringify(message)}\n`, sent);
+  socket.write(`${oneLineJson(message)}\n`, sent);
 }
 
 function emit<Name extends keyof AgentEvents>(

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { displayPath } from '../loader/paths.js';
 import { streamId } from '../loader/streams.js';
-import { traceLine, type TraceRecord, visible } from '../runtime/trace-record.js';
+import { oneLineJson, traceLine, type TraceRecord, visible } from '../runtime/trace-record.js';
 import type { TraceSettings } from './contract.js';
 import { LineWriter } from './line-writer.js';
 
@@ -49,7 +49,7 @@ export class TraceSink {
       head = json ? empty.slice(0, -'""}'.length) : empty;
       if (depth < MAX_KEPT_DEPTH) heads[depth] = head;
     }
-    this.writer?.write(json ? `${head}${JSON.stringify(value)}}\n` : `${head}${visible(value)}\n`);
+    this.writer?.write(json ? `${head}${oneLineJson(value)}}\n` : `${head}${visible(value)}\n`);
   }
 
   flush(): void {
@@ -63,6 +63,6 @@ export class TraceSink {
 
   private line(record: TraceRecord): string {
     const shown = { ...record, file: displayPath(record.file, this.cwd) };
-    return this.settings.json ? JSON.stringify({ event: 'trace', ...shown }) : traceLine(shown);
+    return this.settings.json ? oneLineJson({ event: 'trace', ...shown }) : traceLine(shown);
   }
 }

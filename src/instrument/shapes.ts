@@ -10,17 +10,13 @@ import {
   Origin,
   RUNTIME,
 } from '../runtime/contract.js';
+import { oneLineJson as literal } from '../runtime/trace-record.js';
 import type { Mark } from './marks.js';
 import type { Guard } from './quotes.js';
 import type { Piece } from './splice.js';
 
 const IS_ARMED = `typeof ${ARMED}=="function"`;
 const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
-
-/** A string literal that stays on one line. */
-export function literal(text: string): string {
-  return JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
-}
 
 /** The variables of one function. */
 export interface Locals {

@@ -1,7 +1,14 @@
 // Node's ES module hooks. The same logic serves the synchronous hooks and those of the hooks thread.
 import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
-import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
+import {
+  createRequire,
+  type LoadFnOutput,
+  type LoadHookContext,
+  type ResolveFnOutput,
+  type ResolveHookContext,
+} from 'node:module';
+import path from 'node:path';
 import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
@@ -53,6 +60,8 @@ export class ModuleHooks {
     if (url.endsWith(WITH_PLUGIN))
       return { format: 'module', source: viteWithPlugin(url), shortCircuit: true };
     if (!file || !needsLowering(file) || isClaimed(context)) return undefined;
+    // Another tool's `require` hook expects the source.
+    if (isRequire(context) && path.extname(file) in createRequire(url).extensions) return undefined;
     const via = isRequire(context) ? 'require' : 'import';
     const { code, format } = this.loader.load(file, readFileSync(file, 'utf8'), { via })!;
     return { source: code, format, shortCircuit: true };

@@ -7,19 +7,22 @@ function bound(method: unknown, receiver: unknown): unknown {
   return typeof method === 'function' ? Reflect.apply(bind, method, [receiver]) : undefined;
 }
 
-export function iterable(value: unknown): [unknown] | undefined {
+/** A primitive takes its methods from the prototypes of the program's realm, which may not be this one. */
+function methodOf(realm: typeof globalThis, value: unknown, key: symbol): unknown {
+  return value === null || value === undefined ? undefined : Reflect.get(realm.Object(value), key, value);
+}
+
+export function iterable(realm: typeof globalThis, value: unknown): [unknown] | undefined {
   if (typeof value === 'string' || Array.isArray(value)) return [value];
-  const method = bound((value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator], value);
+  const method = bound(methodOf(realm, value, Symbol.iterator), value);
   return method ? [{ [Symbol.iterator]: method }] : undefined;
 }
 
-export function asyncIterable(value: unknown): [unknown] | undefined {
+export function asyncIterable(realm: typeof globalThis, value: unknown): [unknown] | undefined {
   // V8's message for these quotes no source.
   if (value === null || value === undefined) return [value];
-  const method: unknown = (value as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator];
-  if (method === null || method === undefined) {
-    const sync = bound((value as Partial<Iterable<unknown>>)[Symbol.iterator], value);
-    return sync ? [{ [Symbol.iterator]: sync }] : undefined;
-  }
-  return typeof method === 'function' ? [{ [Symbol.asyncIterator]: bound(method, value) }] : undefined;
+  const method = methodOf(realm, value, Symbol.asyncIterator);
+  const key = method === null || method === undefined ? Symbol.iterator : Symbol.asyncIterator;
+  const found = bound(method ?? methodOf(realm, value, key), value);
+  return found ? [{ [key]: found }] : undefined;
 }

@@ -66,3 +66,8 @@ export function traceLine(record: TraceRecord): string {
   const width = record.file.length + Math.max(8, place.length - record.file.length);
   return visible(`${place.padEnd(width)} ${depthBars(record.depth)}${traceText(record)}`);
 }
+
+/** Readers of lines, Node's own among them, also break at the Unicode separators. */
+export function oneLineJson(value: unknown): string {
+  return JSON.stringify(value).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
+}

@@ -7,6 +7,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { AgentEvents } from '../agent/contract.js';
+import { oneLineJson } from '../runtime/trace-record.js';
 import { Cdp, type Message, unlessClosed } from './cdp.js';
 import { watchWorkers, type WorkerSession } from './node-workers.js';
 import type { ThreadLink } from './target.js';
@@ -61,7 +62,7 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
   }
 
   private accept(socket: net.Socket): void {
-    const cdp = new Cdp((message) => socket.write(`${JSON.stringify(message)}\n`));
+    const cdp = new Cdp((message) => socket.write(`${oneLineJson(message)}\n`));
     const agent: AgentProcess = { cdp, socket };
     this.processes.add(agent);
     const lines = createInterface({ input: socket });

@@ -5,10 +5,11 @@ import type { DebugEvent } from '../debugger/events.js';
 import { Queue } from '../debugger/queue.js';
 import type { Session } from '../debugger/session.js';
 import { writeAll } from '../loader/streams.js';
+import { oneLineJson } from '../runtime/trace-record.js';
 
 /** False if the reader has gone. */
 export function writeEvent(event: DebugEvent): boolean {
-  return writeAll(1, `${JSON.stringify(event)}\n`);
+  return writeAll(1, `${oneLineJson(event)}\n`);
 }
 
 /** `fromFile` takes the place of stdin. */
