@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { Session } from 'node:inspector';
 import net from 'node:net';
 import { createInterface } from 'node:readline';
-import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
+import { BroadcastChannel, MessageChannel, parentPort, workerData } from 'node:worker_threads';
 import { oneLineJson } from '../runtime/trace-record.js';
 import {
   type AgentCommands,
@@ -24,16 +24,24 @@ const socket = net.connect(address);
 let session: Session | undefined;
 let mayOutliveLauncher = false;
 
-function send(message: object, sent?: () => void): void {
-  socket.write(`${oneLineJson(message)}\n`, sent);
+// The inspector calls back by interrupting this thread's JavaScript, even in the middle of a write to the
+// socket. So what is sent first takes a turn through a port, which is safe to use at any moment.
+const { port1: outbox, port2: outboxReader } = new MessageChannel();
+outboxReader.on('message', ({ line, gate }: { line: string; gate?: Int32Array }) => {
+  socket.write(line, () => open(gate, Gate.alone));
+});
+
+/** `gate` is opened once the message has gone. */
+function send(message: object, gate?: Int32Array): void {
+  outbox.postMessage({ line: `${oneLineJson(message)}\n`, gate });
 }
 
 function emit<Name extends keyof AgentEvents>(
   method: Name,
   params: AgentEvents[Name],
-  sent?: () => void,
+  gate?: Int32Array,
 ): void {
-  send({ method, params }, sent);
+  send({ method, params }, gate);
 }
 
 function open(gate: Int32Array | undefined, state: number): void {
@@ -84,7 +92,7 @@ function onThreadMessage(message: ChannelMessage): void {
     emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
   } else {
     if (message.type === 'exit') disconnect();
-    emit('Cidre.exit', { code: message.code }, () => open(message.gate, Gate.alone));
+    emit('Cidre.exit', { code: message.code }, message.gate);
   }
 }
 

@@ -104,8 +104,9 @@ export class Stepping {
     if (typeof plan === 'object' && unseen?.probed)
       plan.owner = { key: unseen.probed.key, site: unseen.probed.site.owner };
     await this.hideNode(!!step);
-    // V8 takes requests in order, so the second need not wait for the answer to the first.
     const { answer } = await remote.start('resume', plan, call && new Live(call));
+    // Node takes requests in order, but Chromium lets one that resumes overtake the others.
+    if (!this.thread.context.isLaunched) await answer;
     await Promise.all([answer, cdp.send(step ?? 'Debugger.resume', {})]);
   }
 
