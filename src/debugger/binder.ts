@@ -2,7 +2,7 @@
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
 import { isDependency } from '../loader/paths.js';
-import { ARMED, FRAME, PREFIX, RUNTIME, TEMP } from '../runtime/contract.js';
+import { ARMED, FRAME, RUNTIME, TEMP } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import { type Cdp, unlessClosed } from '../target/cdp.js';
@@ -15,25 +15,34 @@ import type { ScriptPosition } from './source-maps.js';
 type Where = ScriptPosition & ({ scriptId: string } | { urlRegex: string });
 
 /** V8 allows one breakpoint at a place, so the conditions there are joined. Keys are a `Where` as JSON. */
-type Wanted = Map<string, string[]>;
+type Wanted = Map<string, Question[]>;
 
-const PAUSES = `${PREFIX}Pauses`;
+interface Question {
+  call: string;
+  quickTest?: string;
+}
 
-function want(wanted: Wanted, where: Where | undefined, condition: string): void {
+function want(wanted: Wanted, where: Where | undefined, question: Question): void {
   const key = where && JSON.stringify(where);
-  if (key) wanted.set(key, [...(wanted.get(key) ?? []), condition]);
+  if (key) wanted.set(key, [...(wanted.get(key) ?? []), question]);
 }
 
 function ask(
   entry: 'beforeProbe' | 'pausesAt',
   { id, tests, quickTest }: Breakpoint,
   value = 'void 0',
-): string {
-  const call = `(typeof ${RUNTIME} != "object" || ${RUNTIME}.${entry}(${id}, ${tests}, ${value}))`;
-  // V8 compiles the condition at each hit, and a false one is quickest if it makes no function.
-  return quickTest
-    ? `try { ${PAUSES} |= ${quickTest} && ${call} } catch { ${PAUSES} |= ${call} }`
-    : `${PAUSES} |= ${call};`;
+): Question {
+  const call = `${RUNTIME}.${entry}(${id},${tests},${value})`;
+  // Code without probes may run in a realm without the runtime.
+  return { call: entry === 'pausesAt' ? `(typeof ${RUNTIME}!="object"||${call})` : call, quickTest };
+}
+
+/** V8 compiles this at each hit, and a false test is quickest if it makes no function. */
+function conditionOf(questions: Question[]): string {
+  const calls = questions.map(({ call }) => call).join('|');
+  if (questions.some(({ quickTest }) => !quickTest)) return calls;
+  // A test that throws is run again by the runtime, which reports the error.
+  return `b:{try{if(!(${questions.map(({ quickTest }) => quickTest).join('||')}))break b}catch{}${calls}}`;
 }
 
 const escaped = (name: string): string => name.replace('$', '\\$');
@@ -94,12 +103,12 @@ export class Binder {
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
 
     for (const [where, { condition, id }] of this.bound) {
-      if (wanted.get(where)?.join('') === condition) continue;
+      if (wanted.has(where) && conditionOf(wanted.get(where)!) === condition) continue;
       this.bound.delete(where);
       if (id) await this.cdp.send('Debugger.removeBreakpoint', { breakpointId: id });
     }
-    for (const [where, conditions] of wanted) {
-      const condition = conditions.join('');
+    for (const [where, questions] of wanted) {
+      const condition = conditionOf(questions);
       if (!this.bound.has(where))
         this.bound.set(where, { condition, id: await this.set(JSON.parse(where) as Where, condition) });
     }
@@ -115,8 +124,7 @@ export class Binder {
     });
   }
 
-  private async set(where: Where, test: string): Promise<string | undefined> {
-    const condition = `let ${PAUSES} = 0; ${test} ${PAUSES}`;
+  private async set(where: Where, condition: string): Promise<string | undefined> {
     const request =
       'scriptId' in where
         ? this.cdp.send('Debugger.setBreakpoint', { location: where, condition })
@@ -175,7 +183,7 @@ export class Binder {
       if (site.kind === 'statement') want(wanted, statement, ask('beforeProbe', breakpoint));
       else {
         // An expression's probe calls the runtime only while it is armed.
-        want(wanted, statement, `${RUNTIME}.watch();`);
+        want(wanted, statement, { call: `${RUNTIME}.watch()` });
         want(
           wanted,
           await this.probe(script, key, site),

@@ -81,6 +81,9 @@ async function explainProbe(
     top,
     callers: stack!.callers,
     byProbe: true,
+    isInMainScript: thread.scripts
+      .get(paused.callFrames.at(-1)!.location.scriptId)
+      .url.startsWith('node:internal/main/'),
     call,
     value,
     breakpoint,

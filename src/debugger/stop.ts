@@ -27,6 +27,8 @@ export interface StopDetails {
   exception?: { text: string; value: ValueInfo; isUncaught: boolean };
   /** The error has already unwound the stack, so going on only ends the program. */
   isAfterTheFact?: boolean;
+  /** Node is still running the entry file, which nothing awaits. */
+  isInMainScript?: boolean;
   recordedCallers?: Protocol.Runtime.StackTrace;
 }
 
@@ -94,7 +96,7 @@ export class Stop extends Inspection {
     while (!this.hasAllFrames && this.found.length < count) {
       const { done, value } = await this.details.callers.next();
       if (!done) this.found.push(value);
-      else if (!withAsync || this.details.isAfterTheFact) break;
+      else if (!withAsync || this.details.isAfterTheFact || this.details.isInMainScript) break;
       else {
         this.hasAllFrames = true;
         const recorded = recordedCallers(this.details.recordedCallers);

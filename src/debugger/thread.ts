@@ -139,10 +139,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   }
 
   private async fetchRecords(): Promise<void> {
-    await this.deliver(await this.remote.call('takeRecords'));
-  }
-
-  private async deliver(records: Situation['records']): Promise<void> {
+    const records = await this.remote.call('takeRecords');
     await this.context.drainOutput();
     if (records.length > 0) this.emit('records', records);
   }
@@ -150,8 +147,12 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private async onPause(paused: Protocol.Debugger.PausedEvent): Promise<void> {
     const began = performance.now();
     try {
-      const { halt, records } = await this.remote.call('situation');
-      await this.deliver(records);
+      // The program stands still, so its output can be read while it answers.
+      const [{ halt, records }] = await Promise.all([
+        this.remote.call('situation'),
+        this.context.drainOutput(),
+      ]);
+      if (records.length > 0) this.emit('records', records);
       const verdict = await explain(this, paused, halt);
       if (verdict === 'handled') return;
       this.expectsPause = false;

@@ -53,6 +53,8 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>): void {
   weaver.enterForm();
   functions.program(weaver, program);
   program.traverse({
+    // Each path has had its scope since the analysis; finding it again would only take time.
+    noScope: true,
     enter(path) {
       if (isMemberName(path) || isUntouchable(path)) return path.skip();
       weaver.enterForm();
