@@ -1,7 +1,7 @@
 // A thread's link to the launcher, through the process's relay thread.
 import process from 'node:process';
-import { BroadcastChannel, isMainThread, threadId, Worker } from 'node:worker_threads';
-import { OWN_THREAD, ownFile } from '../loader/own-files.js';
+import { BroadcastChannel, isMainThread, threadId, type Worker } from 'node:worker_threads';
+import { startOwnThread } from '../loader/own-threads.js';
 import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from './contract.js';
 
 type Launcher = NonNullable<AgentSettings['launcher']>;
@@ -18,15 +18,8 @@ let relay: Worker | undefined;
 let channel: BroadcastChannel | undefined;
 
 export function startRelay({ socket, folder }: Launcher, gate?: Int32Array): void {
-  relay = new Worker(ownFile('bundles/relay.cjs'), {
-    name: OWN_THREAD,
-    workerData: { socket, folder, gate, argv: process.argv.slice(1) } satisfies RelayData,
-    env: {},
-    execArgv: [],
-    stdout: true,
-    stderr: true,
-  });
-  relay.unref();
+  const workerData: RelayData = { socket, folder, gate, argv: process.argv.slice(1) };
+  relay = startOwnThread('bundles/relay.cjs', { workerData });
 }
 
 export function tellRelay(message: ChannelMessage): void {

@@ -21,7 +21,8 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
     weaver.splice.insert(node.start!, `${weaver.source.slice(node.start!, node.end!)}:`);
   }
   const guard = guardFor(path);
-  if (guard) weaver.wrap(node, shapes.valueGuard(body, guard, errorPosition(weaver.source, node)));
+  if (guard)
+    weaver.wrap(node, shapes.valueGuard(body, guard, guard.at ?? errorPosition(weaver.source, node)));
   for (const mark of marks) {
     const run = weaver.openRun(mark);
     body.variables.add(run);

@@ -95,6 +95,8 @@ export function quotedParts(wrapped: t.Node): t.Node[] {
 export interface Guard {
   check: 'iterable' | 'asyncIterable' | 'present';
   message: string;
+  /** Where V8 places the error, if not at the value. */
+  at?: number;
 }
 
 /** The guard for a value that is about to be iterated or destructured, if V8 would quote it. */
@@ -114,9 +116,11 @@ export function guardFor(path: NodePath): Guard | undefined {
     const isQuoted =
       t.isIdentifier(t.isCallExpression(node) ? node.callee : node) || t.isAwaitExpression(node);
     if (t.isArrayPattern(parent.id)) return isQuoted ? iterableGuard(node) : undefined;
-    return objectGuard(node, parent.id);
+    return objectGuard(node, parent.id, parent);
   }
-  return t.isAssignmentExpression(parent) && key === 'right' ? objectGuard(node, parent.left) : undefined;
+  return t.isAssignmentExpression(parent) && key === 'right'
+    ? objectGuard(node, parent.left, parent)
+    : undefined;
 }
 
 function iterableGuard(node: t.Node): Guard {
@@ -145,11 +149,15 @@ function spreadGuard(node: t.Node, { parent }: NodePath): Guard | undefined {
   return { check: 'iterable', message };
 }
 
-function objectGuard(node: t.Node, pattern: t.Node): Guard | undefined {
+function objectGuard(node: t.Node, pattern: t.Node, owner: t.Node): Guard | undefined {
   if (!t.isObjectPattern(pattern)) return undefined;
   const [first] = pattern.properties;
   const named = t.isObjectProperty(first) && !first.computed ? first : undefined;
   if (named && t.isAssignmentPattern(named.value)) return undefined;
   const property = named ? `property '${keyName(named.key)}' of ` : '';
-  return { check: 'present', message: `Cannot destructure ${property}'${quote(node)}' as it is %.` };
+  return {
+    check: 'present',
+    message: `Cannot destructure ${property}'${quote(node)}' as it is %.`,
+    at: t.isVariableDeclarator(owner) ? (named?.value.start ?? undefined) : undefined,
+  };
 }

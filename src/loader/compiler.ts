@@ -2,11 +2,12 @@
 // realm, where built-ins may be patched, and a hit never loads it at all.
 import { readFileSync } from 'node:fs';
 import process from 'node:process';
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { CompileOptions } from '../instrument/compile.js';
 import type { Fault, Problem } from '../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from './cache.js';
-import { OWN_THREAD, ownFile } from './own-files.js';
+import { ownFile } from './own-files.js';
+import { startOwnThread } from './own-threads.js';
 import { Progress } from './progress.js';
 
 export interface Job {
@@ -68,15 +69,12 @@ export class Compiler {
 function startThread(): CompilerThreadData {
   const { port1, port2 } = new MessageChannel();
   const signal = new Int32Array(new SharedArrayBuffer(4));
-  new Worker(ownFile('loader/compiler-thread.js'), {
-    name: OWN_THREAD,
+  startOwnThread('loader/compiler-thread.js', {
     workerData: { port: port2, signal } satisfies CompilerThreadData,
     transferList: [port2],
     env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '' },
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
-    stdout: true,
-    stderr: true,
     resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
-  }).unref();
+  });
   return { port: port1, signal };
 }

@@ -12,6 +12,7 @@ import { needsLowering } from '../instrument/dialect.js';
 import { Loader } from './loader.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
+import { unannounced } from './own-threads.js';
 import { realPath } from './paths.js';
 import { orExit, report } from './report.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
@@ -75,7 +76,7 @@ function hooksThreadStarter(
         : guarded(() => loader.load(file, source, { via: 'import' }));
       return loaded?.format === 'module' ? loaded.code : undefined;
     });
-    register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings });
+    unannounced(() => register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings }));
   };
 }
 

@@ -7,6 +7,3 @@ export const DIST = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 export function ownFile(name: string): string {
   return path.join(DIST, name);
 }
-
-/** Threads with this name are cidre's, and are neither instrumented nor shown. */
-export const OWN_THREAD = 'cidre';

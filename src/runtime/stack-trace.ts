@@ -32,19 +32,28 @@ export interface Place {
 }
 
 /** V8 names an anonymous function after the variable it is first stored in. */
-const OWN_NAME = /\$cdr\w*\.?/g;
+const OWN_NAME = /\.\$cdr\w*|\$cdr\w*\.?/g;
+
+function withoutOwnNames(frame: string, inferred: string): string {
+  const name = inferred.replace(OWN_NAME, '');
+  if (name === inferred) return frame;
+  const renamed = frame.replace(inferred, () => name).replace(` [as ${name.split('.').at(-1)}]`, '');
+  return name
+    ? renamed
+    : renamed
+        .replace(/^(async )? \((.*)\)$/, '$1$2')
+        .replace(/\. (\[as (.*?)\] )?\(/, (_, __, method = '<anonymous>') => `.${method} (`);
+}
 
 function withPosition(site: CallSite, line: number, column: number): CallSite {
   const copy: Record<string, unknown> = {};
   for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
     copy[method] = (): unknown => (site[method as keyof CallSite] as () => unknown)();
   }
-  const text = site
-    .toString()
-    .replace(OWN_NAME, '')
-    .replace(/:\d+:\d+(\)?)$/, `:${line}:${column}$1`)
-    .replace(/^(async )? \((.*)\)$/, '$1$2')
-    .replace(/\. \(/, '.<anonymous> (');
+  const text = withoutOwnNames(site.toString(), site.getFunctionName() ?? '').replace(
+    /:\d+:\d+(\)?)$/,
+    `:${line}:${column}$1`,
+  );
   // On the prototype, where libraries that copy a call site look for its methods.
   const prototype = Object.assign(copy, {
     constructor: site.constructor,
