@@ -2,17 +2,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-const CORE = ['debugger', 'loader', 'runtime'];
+const CORE = ['live', 'debugger', 'loader', 'runtime'];
 const MAY_IMPORT = {
   runtime: [],
   instrument: ['runtime'],
   loader: ['instrument', 'runtime'],
-  agent: ['loader', 'instrument', 'runtime'],
+  resident: ['loader', 'runtime'],
+  agent: ['resident', 'loader', 'instrument', 'runtime'],
   target: ['agent', 'loader', 'runtime'],
   debugger: ['target', 'loader', 'instrument', 'runtime'],
-  terminal: CORE,
+  live: ['debugger', 'resident', 'target', 'loader', 'instrument', 'runtime'],
   adapter: CORE,
-  cli: ['terminal', 'adapter', 'instrument', ...CORE],
+  nrepl: CORE,
+  terminal: ['nrepl', ...CORE],
+  cli: ['terminal', 'adapter', 'nrepl', 'instrument', ...CORE],
 };
 
 const source = path.resolve(process.argv[2] ?? path.join(import.meta.dirname, '../src'));

@@ -9,8 +9,11 @@ import { onTestFinished } from 'vitest';
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const BIN = path.join(ROOT, 'dist/cli/main.js');
 
+// Test runners colour their output, even in a pipe, if `CI` is set.
 const OUTSIDE_VITEST = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV$|TEST$|MODE$)/.test(name)),
+  Object.entries(process.env).filter(
+    ([name]) => !/^(VITEST.*|NODE_ENV|TEST|MODE|CI|FORCE_COLOR|NO_COLOR)$/.test(name),
+  ),
 );
 
 /** Removes the indentation of a template literal, and its first line break. */
