@@ -14,6 +14,9 @@ const OPTIONS_BY_CONTEXT = new Map([
   ['clipboard', { length: 1_000_000 }],
 ]);
 
+/** The kinds of candidates that the protocol has another word for. */
+const TARGET_TYPES: Record<string, string> = { getter: 'property', folder: 'file' };
+
 /** `.5` is a number. */
 const DOT_COMMAND = /^\s*\.(?=[A-Za-z?])/;
 
@@ -79,6 +82,12 @@ export const EVALUATE_REQUESTS: Handlers = {
     }
     const { inspection, frame } = await context.scope(args);
     const { candidates } = await complete(inspection, before, frame);
-    return { targets: candidates.map(({ name, kind }) => ({ label: name, type: kind })) };
+    return {
+      targets: candidates.map(({ name, kind, signature }) => ({
+        label: name,
+        type: TARGET_TYPES[kind] ?? kind,
+        detail: signature,
+      })),
+    };
   },
 };

@@ -7,16 +7,18 @@ import { installLoader } from '../loader/install.js';
 import { resolveSettings } from '../loader/options.js';
 import { report } from '../loader/report.js';
 import { writeAll } from '../loader/streams.js';
+import { Resident } from '../resident/resident.js';
 import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
 import { describeAs } from '../runtime/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
-import { watchEndings } from './endings.js';
+import { forgetCallbacks, watchEndings } from './endings.js';
 import { ErrorText } from './error-text.js';
 import { nodeIntrospection } from './introspection.js';
 import { Link, startRelay, tellRelay } from './link.js';
 import { beforeEachWrite, writeSynchronously } from './output-order.js';
+import { residentHost } from './resident-host.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
 import { TraceSink } from './trace-sink.js';
@@ -60,6 +62,12 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const { engine } = runtime;
   describeAs(realm);
   runtime.install(realm);
+  const repl = isMainThread && process.ppid === launcher?.pid ? launcher.repl : undefined;
+  const resident =
+    link && loader.live
+      ? new Resident(runtime, residentHost(realm, link, loader, { ...repl, staysAlive: !!repl }))
+      : undefined;
+  Object.assign(host, { resident, abandonStack: forgetCallbacks });
   installLoader(loader, {
     quietly: (work) => engine.quietly(work),
     beforeMappedScript(path, mapUrl) {
@@ -71,6 +79,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const errorText = new ErrorText(runtime);
   watchEndings(
     {
+      survives: (error) => !!resident?.survives(error),
       fatal: (error) => engine.halt({ kind: 'fatal', error }),
       report: (error, fromPromise) => engine.quietly(() => errorText.fatalReport(error, fromPromise)),
       write: (text) => void writeAll(2, text),

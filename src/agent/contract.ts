@@ -1,5 +1,6 @@
 // What the launcher and the agent that it preloads into each Node process agree on.
 import type { LoaderSettings } from '../loader/settings.js';
+import type { Message } from '../resident/contract.js';
 
 export interface TraceSettings {
   json: boolean;
@@ -25,6 +26,10 @@ export interface AgentSettings {
     needsExitCode: boolean;
     /** A flag that the launcher added to Node's own, and that the program should not see. */
     addedFlag?: string;
+    /** For a REPL: the program outlives its own work and its uncaught errors. `entry` is its file. */
+    repl?: { entry?: string };
+    /** The program started the launcher, and lives on without it. */
+    isGuest?: boolean;
   };
 }
 
@@ -33,6 +38,7 @@ export interface AgentEvents {
   /** A thread waits for `Cidre.start`. Thread 0 is the main one. */
   'Cidre.thread': { threadId: number; pid: number; argv: string[] };
   'Cidre.records': { threadId: number };
+  'Cidre.live': { threadId: number; message: Message };
   'Cidre.exit': { code: number };
 }
 
@@ -50,6 +56,7 @@ export type ChannelMessage =
   | { type: 'thread'; threadId: number; gate: Int32Array }
   | { type: 'exit' | 'exiting'; code: number; gate: Int32Array }
   | { type: 'records'; threadId: number }
+  | { type: 'live'; threadId: number; message: Message }
   | { type: 'lines'; memory: SharedArrayBuffer; fd: number };
 
 export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;
@@ -58,6 +65,7 @@ export interface RelayData {
   socket: string;
   folder: string;
   argv: string[];
+  isGuest?: boolean;
   /** The main thread's gate. Absent if the relay only has to end the process along with the launcher. */
   gate?: Int32Array;
 }

@@ -9,6 +9,8 @@ interface ProcessInternals {
 }
 
 export interface EndingHandlers {
+  /** Whether the program lives on after an error that nothing has caught. */
+  survives(error: unknown): boolean;
   /** An error is about to end this thread. */
   fatal(error: unknown): void;
   /** The text to print instead of Node's own report of the error. */
@@ -19,9 +21,22 @@ export interface EndingHandlers {
 }
 
 const internals = process as unknown as ProcessInternals;
+const { _fatalException: fatalException } = internals;
+
+/** Node checks that each async callback ends in order. This is how it forgets those that an error has cut short. */
+export function forgetCallbacks(): void {
+  const own = Object.getOwnPropertyDescriptor(process, 'emit');
+  Object.defineProperty(process, 'emit', { value: () => true, configurable: true });
+  try {
+    Reflect.apply(fatalException, process, [undefined, false]);
+  } finally {
+    if (own) Object.defineProperty(process, 'emit', own);
+    else Reflect.deleteProperty(process, 'emit');
+  }
+}
 
 export function watchEndings(handlers: EndingHandlers, signalNames: Map<number, string>): void {
-  const { reallyExit, _kill: kill, _fatalException: fatalException } = internals;
+  const { reallyExit, _kill: kill } = internals;
 
   internals.reallyExit = function (code) {
     handlers.last(code);
@@ -42,8 +57,13 @@ export function watchEndings(handlers: EndingHandlers, signalNames: Map<number, 
   };
 
   internals._fatalException = function (error, fromPromise) {
-    if (process.listenerCount('uncaughtException') === 0 && !process.hasUncaughtExceptionCaptureCallback())
+    if (process.listenerCount('uncaughtException') === 0 && !process.hasUncaughtExceptionCaptureCallback()) {
+      if (handlers.survives(error)) {
+        forgetCallbacks();
+        return true;
+      }
       handlers.fatal(error);
+    }
     const handled = Reflect.apply(fatalException, this, [error, fromPromise]) as boolean;
     if (handled || !isMainThread) return handled;
     const code = Number(process.exitCode ?? 1);

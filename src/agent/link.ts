@@ -2,6 +2,7 @@
 import process from 'node:process';
 import { BroadcastChannel, isMainThread, threadId, type Worker } from 'node:worker_threads';
 import { startOwnThread } from '../loader/own-threads.js';
+import type { Message } from '../resident/contract.js';
 import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from './contract.js';
 
 type Launcher = NonNullable<AgentSettings['launcher']>;
@@ -17,8 +18,8 @@ function newGate(): Int32Array {
 let relay: Worker | undefined;
 let channel: BroadcastChannel | undefined;
 
-export function startRelay({ socket, folder }: Launcher, gate?: Int32Array): void {
-  const workerData: RelayData = { socket, folder, gate, argv: process.argv.slice(1) };
+export function startRelay({ socket, folder, isGuest }: Launcher, gate?: Int32Array): void {
+  const workerData: RelayData = { socket, folder, isGuest, gate, argv: process.argv.slice(1) };
   relay = startOwnThread('bundles/relay.cjs', { workerData });
 }
 
@@ -44,6 +45,10 @@ export class Link {
 
   announceRecords(): void {
     tellRelay({ type: 'records', threadId });
+  }
+
+  tellLive(message: Message): void {
+    tellRelay({ type: 'live', threadId, message });
   }
 
   /** With the inspector still connected, Node would print "Waiting for the debugger to disconnect...". */

@@ -5,6 +5,10 @@ import { RUNTIME } from '../runtime/contract.js';
 
 const GROUP = 'brief';
 
+export type Parts = Protocol.GetPropertiesReturnType & {
+  privateProperties?: { name: string; value?: Protocol.RemoteObject }[];
+};
+
 export class OwnInspector {
   private readonly session = new (requireLibrary('node:inspector') as { Session: typeof Session }).Session();
   /** Values pass between JavaScript and the inspector through this. */
@@ -42,8 +46,8 @@ export class OwnInspector {
     return this.slot.value;
   }
 
-  properties({ objectId }: Protocol.RemoteObject): Protocol.GetPropertiesReturnType {
-    return this.post('Runtime.getProperties', { objectId, ownProperties: true });
+  properties({ objectId }: Protocol.RemoteObject, nonIndexedPropertiesOnly = false): Parts {
+    return this.post('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly });
   }
 
   private onSlot(functionDeclaration: string, ...args: Protocol.CallArgument[]): Protocol.RemoteObject {

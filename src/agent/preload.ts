@@ -41,6 +41,6 @@ function loadAgent(): typeof Agent {
 }
 
 /** Without settings from a launcher, the agent traces marked forms. */
-export function preload(): void {
-  if (!(RUNTIME in globalThis)) loadAgent().start(globalThis, process.env[SETTINGS_VARIABLE]);
+export function preload(settings = process.env[SETTINGS_VARIABLE]): void {
+  if (!(RUNTIME in globalThis)) loadAgent().start(globalThis, settings);
 }

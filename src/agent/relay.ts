@@ -18,7 +18,7 @@ import { SharedLines } from './line-writer.js';
 
 const DRAIN_MS = 20;
 
-const { socket: address, folder, gate: mainGate, argv } = workerData as RelayData;
+const { socket: address, folder, gate: mainGate, argv, isGuest } = workerData as RelayData;
 const gates = new Map<number, Int32Array>(mainGate ? [[0, mainGate]] : []);
 const socket = net.connect(address);
 let session: Session | undefined;
@@ -87,6 +87,7 @@ function onThreadMessage(message: ChannelMessage): void {
   if (message.type === 'lines') return keepDraining(new SharedLines(message.memory, message.fd));
   if (mayOutliveLauncher) return 'gate' in message ? open(message.gate, Gate.alone) : undefined;
   if (message.type === 'records') emit('Cidre.records', { threadId: message.threadId });
+  else if (message.type === 'live') emit('Cidre.live', message);
   else if (message.type === 'thread') {
     gates.set(message.threadId, message.gate);
     emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
@@ -121,6 +122,7 @@ socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && 
 
 socket.on('close', () => {
   if (mayOutliveLauncher) return;
+  if (isGuest) return runAlone();
   // The launcher was killed, or the user quit. No more of the program runs.
   rmSync(folder, { recursive: true, force: true });
   process.kill(process.pid, 'SIGKILL');

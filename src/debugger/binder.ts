@@ -144,7 +144,7 @@ export class Binder {
       if (mayHoldIt && (await script.hasProbes())) {
         for (const instrumented of await script.instrumented()) {
           if (file && instrumented.table.path !== file) continue;
-          isBound = true;
+          isBound ||= !instrumented.table.isSnippet;
           await this.collectProbes(breakpoint, script, instrumented, wanted);
         }
       } else if (file && !(script.id && upcoming.has(script.path))) {
@@ -176,7 +176,11 @@ export class Binder {
     const { functionName } = breakpoint;
     const sites = functionName
       ? functionEntries(table, functionName)
-      : [placeIn(table, breakpoint) ?? []].flat();
+      : [placeIn(table, breakpoint) ?? []]
+          .flat()
+          .filter(
+            ({ start }) => !table.isSnippet || table.lines.position(start).line === breakpoint.place!.line,
+          );
     for (const site of sites) {
       this.breakpoints.place(breakpoint, table, site);
       const statement = await this.probe(script, key, statementAround(site));

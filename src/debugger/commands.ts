@@ -201,8 +201,8 @@ export const COMMANDS: readonly Command[] = [
     word: 'quit',
     summary: 'End the program at once; an attached one is left running',
     needsStop: false,
-    async run(_stop, _argument, session) {
-      await session.quit();
+    async run(stop, _argument, session) {
+      await (stop && session.abandon ? session.abandon(stop) : session.quit());
       return { kind: 'running' };
     },
   },

@@ -24,7 +24,7 @@ export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loade
 }
 
 /** As Node finds it, so `app` may mean app.js or app/index.js. */
-function findProgram(program: string, cwd: string): string {
+export function findProgram(program: string, cwd: string): string {
   const file = path.resolve(cwd, program);
   try {
     return createRequire(import.meta.url).resolve(file);
@@ -71,7 +71,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     throw new Error(`${request.cwd}: no such folder`);
   const { settings, config } = resolveSettings(request, request.cwd, request.trace ? 'marked' : 'project');
   const program = request.program === undefined ? undefined : findProgram(request.program, settings.cwd);
-  if (request.entry && program) settings.named[program] ??= [];
+  if ((request.entry || request.life?.repl) && program) settings.named[program] ??= [];
   // An editor shows an error only if it answers the launch request, which comes before the start.
   if (request.breakpoints && !request.withoutAgent) checkFiles(settings, program);
 

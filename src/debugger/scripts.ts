@@ -178,7 +178,10 @@ export class Scripts {
   /** `name` is from a stack trace: a URL, or a path. */
   named(name: string): Script | undefined {
     const wanted = this.paths.toPath(name);
-    return this.user().findLast((script) => script.url === name || script.path === wanted);
+    const scripts = this.user();
+    return (
+      scripts.findLast(({ url }) => url === name) ?? scripts.findLast((script) => script.path === wanted)
+    );
   }
 
   user(): Script[] {

@@ -63,10 +63,13 @@ export class Session extends EventEmitter<SessionEvents> {
   hasEnded = false;
   /** A front end with a slow reader sets this; the program then waits instead of piling up its traces. */
   waitForReader: (() => Promise<void>) | undefined;
+  /** After `continue-all`. */
+  stopsNoMore = false;
+  /** In a REPL, what `quit` does at a stop instead of ending the program. */
+  abandon: ((stop: Stop) => Promise<void>) | undefined;
   private connection: Connection | undefined;
   private filters: ExceptionFilters = { uncaught: {} };
   private lastThreadId = 0;
-  private stopsNoMore = false;
   private latestSetUp: Promise<void> | undefined;
   private hasQuit = false;
   private pausesFirstThread = false;
@@ -86,6 +89,11 @@ export class Session extends EventEmitter<SessionEvents> {
 
   get isLaunched(): boolean {
     return this.connection?.isLaunched ?? true;
+  }
+
+  /** Resolves once the latest thread has been set up. */
+  async whenSetUp(): Promise<void> {
+    await this.latestSetUp;
   }
 
   display(file: string): string {

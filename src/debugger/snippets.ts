@@ -34,7 +34,7 @@ async function stripTypes(code: string): Promise<string | undefined> {
 }
 
 /** In TypeScript, `f<T>(x)` is a call, although it also parses as two comparisons. */
-function mayHoldTypes(code: string, file: string): boolean {
+export function mayHoldTypes(code: string, file: string): boolean {
   return isTypeScript(file) && /<[^]*>\s*\(/.test(code);
 }
 

@@ -63,6 +63,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   isPausing = false;
   /** V8 has been asked to pause, which cannot be taken back. */
   expectsPause = false;
+  /** Asked at the next pause: whether to end the code that is running. */
+  private endsIf: (() => Promise<boolean>) | undefined;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -70,7 +72,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
   constructor(
     readonly id: number,
-    private readonly link: ThreadLink,
+    readonly link: ThreadLink,
     readonly context: ThreadContext,
   ) {
     super();
@@ -153,6 +155,9 @@ export class Thread extends EventEmitter<ThreadEvents> {
         this.context.drainOutput(),
       ]);
       if (records.length > 0) this.emit('records', records);
+      const { endsIf } = this;
+      this.endsIf = undefined;
+      if (await endsIf?.()) return await this.terminate();
       const verdict = await explain(this, paused, halt);
       if (verdict === 'handled') return;
       this.expectsPause = false;
@@ -182,6 +187,32 @@ export class Thread extends EventEmitter<ThreadEvents> {
     } finally {
       this.isResuming = false;
     }
+  }
+
+  /** Ends the code on the stack, with no `catch` or `finally`. The thread goes on with its next event. */
+  async abandon(stop: Stop): Promise<void> {
+    if (!stop.isCurrent) throw new Error('the program is not paused');
+    this.leaveStop({ kind: 'continue' });
+    await this.terminate();
+  }
+
+  /** The same for a running thread. It is paused first, so that `test` is about the code that is ended. */
+  async abandonIf(test: () => Promise<boolean>): Promise<void> {
+    this.endsIf = test;
+    this.expectsPause = true;
+    await this.stepping.hideNode(true);
+    await this.cdp.send('Debugger.pause');
+  }
+
+  private async terminate(): Promise<void> {
+    this.expectsPause = false;
+    await Promise.all([this.stepping.end(), this.stepping.hideNode(false), this.remote.call('abandonStack')]);
+    await this.cdp.send('Debugger.resume', { terminateOnResume: true });
+  }
+
+  /** Resolves once the pauses and records that have been reported so far have been dealt with. */
+  settled(): Promise<void> {
+    return this.queue;
   }
 
   /** For evaluating in the global scope while the thread runs. */

@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import type { CompiledBreakpoint, FileData, Positions } from '../runtime/contract.js';
-import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
+import { isInstrumentedCode, isTypeScript, needsLowering, withoutByteOrderMark } from './dialect.js';
+import { LiveModule } from './live-module.js';
 import { type CompilerOptions, lower } from './lower.js';
 import { type Mark, Marks, type Targets } from './marks.js';
 import { type Original, Translation } from './original.js';
@@ -12,6 +13,7 @@ import { inlineSourceMap } from './inline-map.js';
 import { throughLowering, toSourceMap } from './positions.js';
 import { InstrumentError, type Problem, problemAt } from './problem.js';
 import { fileTrailer } from './shapes.js';
+import { Snippet, type SnippetFacts } from './snippet.js';
 import { programPath, weave } from './weave.js';
 import { Weaver } from './weaver.js';
 
@@ -38,6 +40,10 @@ export interface CompileOptions {
   original?: Original;
   /** Give the file's data, as JSON, in place of code. */
   dataOnly?: boolean;
+  /** Open the file's top level to live evaluation. */
+  live?: boolean;
+  /** The source is code to evaluate in a live module. `filename` only chooses the syntax. */
+  snippet?: { path: string; scriptName: string };
 }
 
 export interface Compiled {
@@ -48,6 +54,7 @@ export interface Compiled {
   data: FileData;
   marks: Mark[];
   warnings: Problem[];
+  snippet?: SnippetFacts;
 }
 
 const AS_WRITTEN = {
@@ -98,7 +105,16 @@ function compileSource(source: string, options: CompileOptions): Compiled {
 
   const key = createHash('sha256')
     .update(
-      JSON.stringify([filename, options.targets, options.breakpoints, traced, keepSyntax, options.original]),
+      JSON.stringify([
+        filename,
+        options.targets,
+        options.breakpoints,
+        traced,
+        keepSyntax,
+        options.original,
+        options.live,
+        options.snippet,
+      ]),
     )
     .update(source)
     .digest('hex')
@@ -113,9 +129,6 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     (!translation && options.breakpoints) || [],
   );
   if (translation) weaver.rewrittenNames = translation.rewrittenNames();
-  if (hasProbes) weave(weaver, program);
-  let { code, positions } = weaver.splice.finish();
-
   const lowers = !isJavaScript && !keepSyntax;
   const sourceType = file.program.sourceType;
   const format = lowers
@@ -123,15 +136,32 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     : sourceType === 'module'
       ? 'module'
       : 'commonjs';
+  const snippet = options.snippet && new Snippet(program, isTypeScript(filename));
+  const isLive = options.live && !keepSyntax && !translation;
+  if (hasProbes)
+    weave(
+      weaver,
+      program,
+      snippet ?? (isLive ? new LiveModule(program, format, isTypeScript(filename)) : undefined),
+    );
+  let { code, positions } = weaver.splice.finish();
+
   if (lowers) {
     const { compilerOptions = {} } = options;
-    const lowered = lower(code, { filename, sourceType, toCommonJs: format === 'commonjs', compilerOptions });
+    const lowered = lower(code, {
+      filename,
+      compilerOptions,
+      ...(snippet
+        ? { sourceType: 'script', toCommonJs: false, allowsAwait: true }
+        : { sourceType, toCommonJs: format === 'commonjs' }),
+    });
     code = lowered.code;
     positions = throughLowering(positions, lowered.mappings);
   }
 
   const asRun: FileData = {
-    path: filename,
+    path: options.snippet?.path ?? filename,
+    isSnippet: snippet && true,
     source,
     sites: weaver.sites,
     marks: marks.all.map(({ kind, start, end, at }) => ({ kind, start, end, at })),
@@ -141,9 +171,9 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const data = translation?.translate(asRun) ?? asRun;
   const header = {
     path: data.path,
-    runPath: translation && filename,
+    runPath: options.snippet?.scriptName ?? (translation && filename),
     traced,
-    isModule: format === 'module' && !keepSyntax,
+    isModule: format === 'module' && !keepSyntax && !snippet,
   };
   const needsMap = keepSyntax ? hasProbes : lowers && !hasProbes && !isInstrumented;
   const map =
@@ -164,7 +194,15 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const warnings = idle.map(({ kind, at }) =>
     problemAt(source, at, `#${kind} marks a form with no place to stop`),
   );
-  return { code, format, positions, data, marks: marks.all, warnings: [...marks.warnings, ...warnings] };
+  return {
+    code,
+    format,
+    positions,
+    data,
+    marks: marks.all,
+    warnings: [...marks.warnings, ...warnings],
+    snippet: snippet?.facts,
+  };
 }
 
 const COMMONJS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];

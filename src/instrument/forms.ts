@@ -142,3 +142,8 @@ export function childIndex(path: NodePath): number {
   }
   return index;
 }
+
+/** An import that is used only as a type must stay unused, or TypeScript would keep it. */
+export function isValueUse({ parent }: NodePath): boolean {
+  return !isTypeOnly(parent) && !t.isExportSpecifier(parent) && !t.isExportDefaultDeclaration(parent);
+}

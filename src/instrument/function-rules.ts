@@ -2,7 +2,15 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../runtime/contract.js';
-import { isConstant, isField, isFunctionOrClass, isTypeOnly, qualifiedName, unwrap } from './forms.js';
+import {
+  isConstant,
+  isField,
+  isFunctionOrClass,
+  isTypeOnly,
+  isValueUse,
+  qualifiedName,
+  unwrap,
+} from './forms.js';
 import { nextToken } from './parse.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
@@ -37,7 +45,7 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
   if (statements.length === 0) return;
   const opening = weaver.splice.insert(directives.at(-1)?.end ?? statements[0]!.start!);
   weaver.onLeave(() => {
-    opening.pieces = [`;${[shapes.startFile(body), ...body.variables].join(',')};`];
+    opening.pieces = [`;${[shapes.startFile(body), ...body.variables].join(',')};${weaver.prologue}`];
     weaver.splice.insert(
       statements.at(-1)!.end!,
       ';',
@@ -46,14 +54,12 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
         weaver.key,
         new Map([...weaver.rewrittenNames, ...topLevelNames(path).map((name) => [name, name] as const)]),
       ),
+      weaver.epilogue,
     );
   });
 }
 
-/** An import that is used only as a type must stay unused, or TypeScript would keep it. */
 function topLevelNames({ scope, node }: NodePath<t.Program>): string[] {
-  const isValueUse = ({ parent }: NodePath): boolean =>
-    !isTypeOnly(parent) && !t.isExportSpecifier(parent) && !t.isExportDefaultDeclaration(parent);
   const names = Object.entries(scope.bindings)
     .filter(([, { kind, path, referencePaths }]) =>
       kind === 'module' ? referencePaths.some(isValueUse) : !path.find((each) => isTypeOnly(each.node)),

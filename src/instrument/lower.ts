@@ -30,6 +30,8 @@ export interface LowerOptions {
   compilerOptions: CompilerOptions;
   /** The code will be evaluated inside some function or class. */
   isSnippet?: boolean;
+  /** It will be the body of an async function. */
+  allowsAwait?: boolean;
 }
 
 function plugin(name: string, options: object = {}): Babel.PluginItem {
@@ -86,6 +88,7 @@ export function lower(code: string, options: LowerOptions): { code: string; mapp
         name === 'decorators' && options.compilerOptions.experimentalDecorators ? 'decorators-legacy' : name,
       ),
       allowReturnOutsideFunction: true,
+      allowAwaitOutsideFunction: options.allowsAwait,
       allowSuperOutsideMethod: options.isSnippet,
     },
     plugins: plugins(code, options),

@@ -84,6 +84,11 @@ export function tellCall({ frame }: Locals, call: string): string {
   return `typeof ${frame}=="object"&&${frame}.${call}`;
 }
 
+/** `call` is a method call on the resident, which only a live program has. */
+export function tellResident(call: string): string {
+  return `${HAS_RUNTIME}&&${RUNTIME}.resident()?.${call}`;
+}
+
 export function tellRun(run: string, call: string): string {
   return `${run}&&${run}.${call}`;
 }

@@ -22,6 +22,11 @@ export class Splice {
     return this.replace(offset, offset, ...pieces);
   }
 
+  /** As `insert`, ahead of all that has been inserted there. */
+  prepend(offset: number, piece: Piece): void {
+    this.edits.unshift({ start: offset, end: offset, pieces: [piece] });
+  }
+
   replace(start: number, end: number, ...pieces: Piece[]): Edit {
     const edit = { start, end, pieces };
     this.edits.push(edit);

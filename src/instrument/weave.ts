@@ -5,7 +5,7 @@ import * as expressions from './expression-rules.js';
 import * as functions from './function-rules.js';
 import * as statements from './statement-rules.js';
 import { isUntouchable } from './untouchable.js';
-import type { Body, Weaver } from './weaver.js';
+import type { Body, Extension, Weaver } from './weaver.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
 const traverse = babelTraverse.default ?? babelTraverse;
@@ -49,7 +49,8 @@ export function programPath(file: t.File): NodePath<t.Program> {
   return program;
 }
 
-export function weave(weaver: Weaver, program: NodePath<t.Program>): void {
+export function weave(weaver: Weaver, program: NodePath<t.Program>, extension?: Extension): void {
+  extension?.before(weaver);
   weaver.enterForm();
   functions.program(weaver, program);
   program.traverse({
@@ -62,9 +63,11 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>): void {
       if (weaver.body)
         for (const rule of t.isStatement(path.node) ? STATEMENT_RULES : EXPRESSION_RULES)
           rule(weaver, path, weaver.body);
+      extension?.enter?.(weaver, path);
       functions.functionOrClass(weaver, path);
     },
     exit: () => weaver.leaveForm(),
   });
   weaver.leaveForm();
+  extension?.after(weaver);
 }

@@ -30,6 +30,14 @@ export interface Body extends Locals {
   heldReceivers: number;
 }
 
+/** Further changes to a file. Its edits at one offset stand outside the probes', among them, or inside them. */
+export interface Extension {
+  before(weaver: Weaver): void;
+  /** Sees each form after the other rules. */
+  enter?(weaver: Weaver, path: NodePath): void;
+  after(weaver: Weaver): void;
+}
+
 export class Weaver {
   readonly splice: Splice;
   readonly sites: EncodedSite[] = [];
@@ -43,6 +51,9 @@ export class Weaver {
   /** Undefined in parameters and class heads, which cannot reach a call's variables. */
   body: Body | undefined;
   top!: Body;
+  /** Statements that an extension adds, before the file's first and after its last. */
+  prologue = '';
+  epilogue = '';
   /** The runs that the current form is inside. */
   runs: OpenRun[] = [];
   private site: { id: number; path: NodePath } | undefined;

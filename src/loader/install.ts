@@ -85,7 +85,7 @@ const MAY_IMPORT = /\b(import\s*[({*"'\w]|export\s+[{*\w]|register\b)/;
 
 export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
   const loader = new Loader(settings, report);
-  const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work));
+  const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work), settings.live);
   const registerHooks = synchronousHooks();
   const startHooksThread = registerHooks ? undefined : hooksThreadStarter(settings, loader, guarded);
   const beforeCompile = (code: string, format: string | undefined): void => {
@@ -93,7 +93,7 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
   };
   hookRequire(loader, { ...host, guarded, beforeCompile });
   if (!registerHooks) {
-    if (startsAsModule(loader)) startHooksThread!();
+    if (settings.live || startsAsModule(loader)) startHooksThread!();
     return loader;
   }
   const hooks = new ModuleHooks(loader);

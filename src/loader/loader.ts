@@ -119,7 +119,7 @@ export class Loader {
 
   private compileOptions(file: string, probes: Probes, context: LoadContext): CompileOptions {
     const declared = this.project.declaredFormat(file);
-    const options = { filename: file, probes, inlinesMap: true };
+    const options = { filename: file, probes, inlinesMap: true, live: this.settings.live };
     if (context.keepSyntax) return { ...options, keepSyntax: true };
     if (context.isCompiled) return options;
     if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };

@@ -6,6 +6,7 @@ import type { LoaderSettings, Scope } from './settings.js';
 
 export interface SelectionOptions extends Omit<Config, 'break'> {
   all?: boolean;
+  live?: boolean;
 }
 
 /** `FILE[:FUNCTION]`. A Windows drive, or a file's own name, may hold a colon too. */
@@ -40,6 +41,7 @@ export function resolveSettings(
     named,
     breakpoints: {},
     all: options.all ?? false,
+    live: options.live || undefined,
   };
   return { settings, config };
 }

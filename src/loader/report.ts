@@ -8,12 +8,13 @@ export function report(message: string): void {
   writeAll(2, `cidre: ${visible(message)}\n`);
 }
 
-/** Ends the program with one message if a file that it needs cannot be loaded. */
-export function orExit<Result>(work: () => Result): Result {
+/** Ends the program with one message if a file that it needs cannot be loaded. A live program gets an error. */
+export function orExit<Result>(work: () => Result, isLive = false): Result {
   try {
     return work();
   } catch (error) {
     if (!(error instanceof LoadError)) throw error;
+    if (isLive) throw new SyntaxError(error.message);
     report(error.message);
     return process.exit(error.exitCode);
   }

@@ -18,6 +18,8 @@ export interface LoaderSettings {
   breakpoints: Record<string, CompiledBreakpoint[]>;
   /** Trace every expression. */
   all: boolean;
+  /** Open each module to live evaluation. */
+  live?: boolean;
 }
 
 /** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */

@@ -14,6 +14,8 @@ export interface CallObserver {
 export class CallStack {
   current: Call | undefined = undefined;
   clock = 0;
+  /** Set once an evaluation has been interrupted: what its calls throw when they would run on. */
+  interruption: object | undefined = undefined;
 
   constructor(readonly observer: CallObserver) {}
 
@@ -42,6 +44,8 @@ export class Call {
   traced = false;
   /** A statement that holds an expression breakpoint, while it runs. */
   watched: Site | undefined = undefined;
+  /** It has been interrupted, along with the calls that it made. */
+  isInterrupted = false;
   private below: Call | undefined;
   private loadedFile: LoadedFile | undefined = undefined;
 
@@ -98,11 +102,27 @@ export class Call {
     if (this.state === 'suspended') this.below = this.stack.current;
     this.state = 'running';
     this.stack.current = this;
+    if (this.stack.interruption) this.throwIfInterrupted();
+  }
+
+  /** Thrown again by each `catch` and `finally`, so that none of them runs. */
+  private throwIfInterrupted(): void {
+    for (let call = this.parent; call && !this.isInterrupted; call = call.parent)
+      this.isInterrupted = call.isInterrupted;
+    if (this.isInterrupted) throw this.stack.interruption;
+  }
+
+  /** Takes the call off the stack, whatever its state. */
+  abandon(): void {
+    const { below } = this;
+    this.exit(true);
+    this.stack.current = below;
   }
 
   /** A `catch` or `finally` was reached from a `try` block that holds these marks. */
   caught(...markIds: number[]): void {
     if (this.state === 'suspended') this.resume();
+    else if (this.isInterrupted) this.throwIfInterrupted();
     for (const run of this.runs) if (run.owner === this && markIds.includes(run.markId)) run.end();
   }
 

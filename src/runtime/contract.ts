@@ -94,6 +94,8 @@ export interface FileData {
   marks: EncodedMark[];
   /** Absent if another tool transforms the code further: its source map applies instead. */
   positions?: Positions;
+  /** The source is only some forms of the file, each at its own line and column. */
+  isSnippet?: boolean;
   /** The ids of the breakpoints that are compiled in. */
   breakpoints: number[];
   /** If the file that runs was compiled from this one: its data, with the same sites in its own text. */
@@ -115,3 +117,22 @@ export const KEEPER = `${PREFIX}Keep`;
 
 /** How many recent throws keep a copy of their scopes, in case the error ends the program. */
 export const REMEMBERED_THROWS = 16;
+
+/** A name at the top level of a live module or a snippet. The numbers are offsets in the source. */
+export interface EncodedDefinition {
+  name: string;
+  kind: 'function' | 'class' | 'constant' | 'variable' | 'import';
+  /** Of the name. */
+  at: number;
+  /** Of the whole statement. */
+  start: number;
+  end: number;
+  /** Of the function, class or initialiser. */
+  value: number;
+}
+
+/** The variable through which a snippet reaches its namespace, and the one that holds its result. */
+export const SNIPPET = `${PREFIX}L`;
+export const RESULT = `${PREFIX}V`;
+/** Tells apart the scripts of one file: those of its snippets, and of each time it is loaded. */
+export const VERSION_QUERY = /[?&]cidre=\w+/;

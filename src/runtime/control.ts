@@ -2,8 +2,10 @@
 import { Call } from './calls.js';
 import { PREFIX, REMEMBERED_THROWS } from './contract.js';
 import type { Engine, Request, Resume } from './engine.js';
-import { print, printError } from './print.js';
-import { isObject, prototypeChain } from './reflect.js';
+import { textAsWritten } from './function-text.js';
+import { type Candidate, Members } from './members.js';
+import { print, printError, type PrintLimits, printWithin } from './print.js';
+import { isObject } from './reflect.js';
 import { asyncCallers, type Caller, type Place, type StackMapper } from './stack-trace.js';
 import type { LogRecord, TraceRecord } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values.js';
@@ -32,6 +34,7 @@ const VALUE_NAME = '$value';
 export class Control {
   /** The request of the breakpoint that V8 is about to pause at. */
   nativeRequest: Request | undefined;
+  readonly names: Members;
   private readonly values: Values;
   private readonly callIds = new WeakMap<Call, number>();
   private lastCallId = 0;
@@ -44,9 +47,14 @@ export class Control {
   constructor(
     private readonly engine: Engine,
     private readonly stacks: StackMapper,
-    private readonly globals: () => object[],
+    private readonly globals: () => (typeof globalThis)[],
   ) {
     this.values = new Values(engine.host);
+    this.names = new Members(
+      engine.host,
+      () => globals()[0]!,
+      (fn) => textAsWritten(fn, engine.files),
+    );
   }
 
   /** The inspector's way in: the first argument names a method. */
@@ -191,6 +199,17 @@ export class Control {
     this.engine.halted = this.engine.stack.current = undefined;
   }
 
+  /** V8 is about to drop the whole stack, with no `finally`. */
+  abandonStack(): void {
+    const { engine } = this;
+    this.resume('continue');
+    engine.halted = undefined;
+    engine.muted = 0;
+    while (engine.stack.current) engine.stack.current.abandon();
+    engine.isSettling = false;
+    engine.host.abandonStack?.();
+  }
+
   /** A debugger takes over a runtime that had none. A page that is about to load waits for it to bind. */
   attach(halt: () => void, notify: () => void, waits: boolean): void {
     Object.assign(this.engine.host, { halt, notify, write: undefined, writeValue: undefined });
@@ -216,6 +235,10 @@ export class Control {
 
   printed(value: unknown, length: number): string {
     return print(value, this.engine.host, length);
+  }
+
+  printedWithin(value: unknown, limits: PrintLimits): string {
+    return printWithin(value, this.engine.host, limits);
   }
 
   held(ref: number): unknown {
@@ -245,13 +268,28 @@ export class Control {
     return this.values.describe(value);
   }
 
-  /** The names that could follow `value.`. */
-  memberNames(value: unknown): string[] {
-    if (value === null || value === undefined) return [];
-    const isLong =
-      typeof value === 'string' || (isObject(value) && (this.values.describe(value, 0).items ?? 0) > 10_000);
-    const holders = [...prototypeChain(Object(value) as object, this.engine.host)].slice(isLong ? 1 : 0);
-    return [...new Set(holders.flatMap((holder) => Object.getOwnPropertyNames(holder)))];
+  /** What may follow `root.key.key.`. */
+  members(root: unknown, keys: string[], typed: string): Candidate[] {
+    return this.names.of(this.names.follow(root, keys)?.value, typed);
+  }
+
+  globalMembers(keys: string[], typed: string): Candidate[] {
+    return this.names.ofGlobal(keys, typed);
+  }
+
+  isGlobal(name: string): boolean {
+    return Object.hasOwn(this.globals()[0]!, name);
+  }
+
+  annotate(variables: [name: string, ref: number | undefined][]): Candidate[] {
+    return variables.map(([name, ref]) => this.names.describe(name, ref && this.values.get(ref), false));
+  }
+
+  /** A call of the resident's, which has a typed interface of its own. */
+  ask(method: string, ...args: unknown[]): unknown {
+    const resident = this.engine.host.resident as Record<string, () => unknown> | undefined;
+    if (!resident) throw new Error('this program was not started for live evaluation');
+    return Reflect.apply(resident[method]!, resident, args);
   }
 
   /** With `differences`, finds the assignments that an optimised frame dropped. */

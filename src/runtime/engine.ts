@@ -49,16 +49,17 @@ export class Engine implements CallObserver {
   entry: string | undefined;
   /** The latest value thrown by an instrumented `throw`. */
   thrown: { value: unknown; key: string; site: number; at: number } | undefined;
+  stopsNoMore = false;
   private step: Step | undefined;
   private hasModule = false;
   private epoch = 0;
-  private stopsNoMore = false;
   private conditionError: string | undefined;
   private watchesNext = false;
   /** Traced files, traced calls and watched statements: each keeps the probes armed. */
   private listeners = 0;
   private isArmed = false;
-  private isSettling = false;
+  /** Ending the running code also drops the microtasks. */
+  isSettling = false;
   private armedAt = 0;
   private resumedCall: Call | undefined;
 

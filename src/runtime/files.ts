@@ -39,7 +39,7 @@ export class Files {
 
   /** `name` is a script's name in a stack trace: a path or a file URL. */
   byScriptName(name: string): LoadedFile | undefined {
-    if (!name.startsWith('file://')) return this.byPath.get(name);
+    if (!name.startsWith('file://') || this.byPath.has(name)) return this.byPath.get(name);
     const path = decodeURIComponent(name.slice('file://'.length).replace(/[?#].*/, ''));
     return this.byPath.get(path) ?? this.byPath.get(path.slice(1).replaceAll('/', '\\'));
   }

@@ -4,14 +4,20 @@ import type { Files } from './files.js';
 
 const TAG_ROOM = 60;
 
+const { toString: nativeText } = Function.prototype;
+
+export function textAsWritten(fn: unknown, files: Files, native = nativeText): string {
+  const text = Reflect.apply(native, fn, []) as string;
+  const [, key = '', start, end] = SOURCE_TEXT_TAG.exec(text.slice(-TAG_ROOM)) ?? [];
+  return files.byKey.get(key)?.table.asRun.source.slice(Number(start), Number(end)) ?? text;
+}
+
 export function installFunctionText(functionPrototype: { toString(): string }, files: Files): void {
   const native = functionPrototype.toString;
   // A method, because the built-in has no `prototype` and is no constructor.
   const { toString } = {
     toString(this: unknown): string {
-      const text = Reflect.apply(native, this === toString ? native : this, []) as string;
-      const [, key = '', start, end] = SOURCE_TEXT_TAG.exec(text.slice(-TAG_ROOM)) ?? [];
-      return files.byKey.get(key)?.table.asRun.source.slice(Number(start), Number(end)) ?? text;
+      return textAsWritten(this === toString ? native : this, files, native);
     },
   };
   Reflect.setPrototypeOf(toString, functionPrototype);

@@ -36,6 +36,10 @@ export interface Host extends Introspection {
   writeValue?: (place: TraceRecord, depth: number, value: string) => void;
   /** Tells the debugger that records wait for it. */
   notify?: () => void;
+  /** Evaluates and redefines code, in a live program. */
+  resident?: object;
+  /** The running code is about to be ended from outside. */
+  abandonStack?: () => void;
   /** The program has stood at a stop for this long, which should not count against its time limits. */
   excuse?: (milliseconds: number) => void;
 }

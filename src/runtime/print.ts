@@ -5,15 +5,35 @@ import * as reflect from './reflect.js';
 import { cut } from './trace-record.js';
 
 export const DEFAULT_LENGTH = 200;
-const MAX_DEPTH = 2;
 /** Listing an array's keys takes time for each element, so a longer array shows only elements. */
 const MAX_ARRAY_WITH_KEYS = 100;
 
+/** Node puts these on each promise while it follows which evaluation made it. */
+const ASYNC_HOOK_KEY = /^Symbol\(((trigger_)?async_id_symbol|kResourceStore)\)$/;
+
 const { toString: functionText } = Function.prototype;
+
+export interface PrintLimits {
+  /** How many levels are opened below the value itself. */
+  depth: number;
+  /** For each list or object. */
+  items: number;
+  /** Characters in all, roughly. */
+  length: number;
+  /** Break what is wider than this into lines. */
+  width?: number;
+}
+
+const ON_ONE_LINE = { depth: 2, items: Infinity };
+
+export function printWithin(value: unknown, host: Introspection, limits: PrintLimits): string {
+  if (!reflect.isObject(value)) return printPrimitive(value, limits.length);
+  return new Printer(host, limits.length, limits).value(value, 0);
+}
 
 export function print(value: unknown, host: Introspection, length = DEFAULT_LENGTH): string {
   if (!reflect.isObject(value)) return printPrimitive(value, length);
-  return cut(new Printer(host, length).value(value, 0), length + 40);
+  return cut(new Printer(host, length, ON_ONE_LINE).value(value, 0), length + 40);
 }
 
 /** `TypeError: message` for an error; any other thrown value as it prints. */
@@ -82,6 +102,7 @@ class Printer {
     private readonly host: Introspection,
     /** Characters left. Once they are spent, each open list says how many items it leaves out. */
     private room: number,
+    private readonly limits: Omit<PrintLimits, 'length'>,
   ) {}
 
   value(value: unknown, depth: number): string {
@@ -114,22 +135,41 @@ class Printer {
     const name = reflect.className(object, this.host);
     const atom = this.atom(object, brand, name);
     if (atom !== undefined) {
-      const showsKeys = depth <= MAX_DEPTH && brand !== 'boxed' && !reflect.isTypedArray(object);
+      const showsKeys = depth <= this.limits.depth && brand !== 'boxed' && !reflect.isTypedArray(object);
       const keys = showsKeys ? this.properties(object, depth) : [];
-      return keys.length > 0 ? `${atom} { ${keys.join(', ')} }` : atom;
+      return keys.length > 0 ? this.layOut(`${atom} {`, keys, '}', depth) : atom;
     }
 
     const isList = Array.isArray(object) || reflect.isTypedArray(object) || brand === 'arguments';
     const label = this.label(object, brand, name);
-    if (depth > MAX_DEPTH) {
+    if (depth > this.limits.depth) {
       const isEmpty = isList ? this.length(object) === 0 : !brand && Reflect.ownKeys(object).length === 0;
       if (!isEmpty) return `[${name ?? 'Object: null prototype'}]`;
     }
     const items = this.items(object, brand, isList, depth);
     if (!isList || this.length(object) <= MAX_ARRAY_WITH_KEYS)
       items.push(...this.properties(object, depth, isList));
-    const [open, close] = isList ? '[]' : '{}';
-    return `${label}${open}${items.length > 0 ? ` ${items.join(', ')} ` : ''}${close}`;
+    return this.layOut(label + (isList ? '[' : '{'), items, isList ? ']' : '}', depth);
+  }
+
+  private layOut(open: string, items: string[], close: string, depth: number): string {
+    if (items.length === 0) return open + close;
+    const line = `${open} ${items.join(', ')} ${close}`;
+    const width = (this.limits.width ?? Infinity) - 2 * depth;
+    if (width === Infinity || (line.length <= width && !line.includes('\n'))) return line;
+    // Short elements fill each line; anything else gets a line of its own.
+    const fills = close === ']' && items.every((item) => item.length <= 16 || item.startsWith('... '));
+    const rows: string[] = [];
+    for (const item of items) {
+      if (fills && rows.length > 0 && rows.at(-1)!.length + item.length + 5 <= width)
+        rows[rows.length - 1] += `, ${item}`;
+      else rows.push(item);
+    }
+    return `${open}\n  ${rows.join(',\n').replaceAll('\n', '\n  ')}\n${close}`;
+  }
+
+  private isFull(shown: string[]): boolean {
+    return this.room <= 0 || shown.length >= this.limits.items;
   }
 
   private length(list: object): number {
@@ -229,7 +269,7 @@ class Printer {
   private some<Item>(items: Iterable<Item>, count: number, show: (item: Item) => string): string[] {
     const shown: string[] = [];
     for (const item of items) {
-      if (this.room <= 0) return [...shown, `... ${plural(count - shown.length, 'more item')}`];
+      if (this.isFull(shown)) return [...shown, `... ${plural(count - shown.length, 'more item')}`];
       shown.push(show(item));
     }
     return shown;
@@ -239,7 +279,7 @@ class Printer {
     const length = this.length(list);
     const shown: string[] = [];
     let index = 0;
-    while (index < length && this.room > 0) {
+    while (index < length && !this.isFull(shown)) {
       const descriptor = reflect.descriptorOf(list, index);
       if (descriptor) {
         shown.push(this.described(descriptor, depth));
@@ -257,13 +297,15 @@ class Printer {
 
   private properties(object: object, depth: number, skipsIndexes = false): string[] {
     const shown: string[] = [];
-    const keys = Reflect.ownKeys(object);
+    const keys = Reflect.ownKeys(object).filter(
+      (key) => typeof key !== 'symbol' || !ASYNC_HOOK_KEY.test(String(key)),
+    );
     for (const [index, key] of keys.entries()) {
       // Describing `stack` would format it, which calls the program's `prepareStackTrace`.
       if ((skipsIndexes && reflect.isIndex(key)) || (key === 'stack' && !isEnumerable(object, key))) continue;
       const descriptor = reflect.ownDescriptor(object, key);
       if (!descriptor || (descriptor !== 'uninitialized' && !descriptor.enumerable)) continue;
-      if (this.room <= 0) return [...shown, `... ${keys.length - index} more`];
+      if (this.isFull(shown)) return [...shown, `... ${keys.length - index} more`];
       const name = printKey(key);
       this.room -= name.length + 2;
       shown.push(

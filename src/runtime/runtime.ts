@@ -32,6 +32,7 @@ export class Runtime {
   /** Weak, because a test runner makes a realm for each file. */
   private realms: WeakRef<Realm>[] = [];
   private readonly armers = new WeakMap<Realm, ReturnType<Declare>>();
+  private readonly followers = new Set<WeakRef<(hit: unknown) => void>>();
   private isArmed = false;
   private readonly hit: Engine['hit'];
   private readonly breakpoints: BreakpointTests;
@@ -40,6 +41,11 @@ export class Runtime {
     this.engine = new Engine(host, (armed) => {
       this.isArmed = armed;
       for (const realm of this.liveRealms()) this.arm(realm);
+      for (const follower of this.followers) {
+        const arm = follower.deref();
+        if (arm) arm(armed ? this.hit : undefined);
+        else this.followers.delete(follower);
+      }
     });
     this.hit = this.engine.hit.bind(this.engine);
     this.stacks = new StackMapper(this.engine.files);
@@ -60,6 +66,12 @@ export class Runtime {
     this.stacks.install(realm.Error);
   }
 
+  /** Keeps a local copy of the second global up to date, for as long as `arm` lives. */
+  follow(arm: (hit: unknown) => void): void {
+    this.followers.add(new WeakRef(arm));
+    if (this.isArmed) arm(this.hit);
+  }
+
   private liveRealms(): Realm[] {
     return this.realms.flatMap((known) => known.deref() ?? []);
   }
@@ -75,6 +87,7 @@ export class Runtime {
       control,
       hit: this.hit,
       apply: realm.Reflect.apply,
+      resident: () => engine.host.resident,
       hasPaused: () => this.hasPaused,
       expectSandboxes: () => this.onSandboxes?.(),
       iterable: iterable.bind(undefined, realm),

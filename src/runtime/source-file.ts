@@ -73,6 +73,10 @@ export class SourceFile {
     return (this.data.compiled ?? this.data).positions !== undefined;
   }
 
+  get isSnippet(): boolean {
+    return !!this.data.isSnippet;
+  }
+
   hasCompiledIn(breakpoint: number): boolean {
     return this.data.breakpoints.includes(breakpoint);
   }

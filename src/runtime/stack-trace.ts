@@ -1,5 +1,5 @@
 // Makes stack traces show the source as written: original columns, and none of cidre's frames.
-import { Origin, OWN_URL } from './contract.js';
+import { Origin, OWN_URL, VERSION_QUERY } from './contract.js';
 import type { Files } from './files.js';
 import { isObject } from './reflect.js';
 
@@ -50,13 +50,14 @@ function withPosition(site: CallSite, line: number, column: number): CallSite {
   for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
     copy[method] = (): unknown => (site[method as keyof CallSite] as () => unknown)();
   }
-  const text = withoutOwnNames(site.toString(), site.getFunctionName() ?? '').replace(
-    /:\d+:\d+(\)?)$/,
-    `:${line}:${column}$1`,
-  );
+  const text = withoutOwnNames(
+    site.toString().replace(VERSION_QUERY, ''),
+    site.getFunctionName() ?? '',
+  ).replace(/:\d+:\d+(\)?)$/, `:${line}:${column}$1`);
   // On the prototype, where libraries that copy a call site look for its methods.
   const prototype = Object.assign(copy, {
     constructor: site.constructor,
+    getFileName: () => site.getFileName()?.replace(VERSION_QUERY, ''),
     getLineNumber: () => line,
     getColumnNumber: () => column,
     getFunctionName: () => site.getFunctionName()?.replace(OWN_NAME, '') || null,

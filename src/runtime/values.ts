@@ -54,6 +54,13 @@ export class Values {
     return this.held[ref - 1];
   }
 
+  /** What opening a row leads to. For a getter, this runs it. */
+  opened(ref: number): unknown {
+    const value = this.get(ref);
+    if (!reflect.isObject(value) || !this.own.has(value)) return value;
+    return value instanceof Entry ? { key: value.key, value: value.value } : (value as Getter).read();
+  }
+
   describe(value: unknown, length = DEFAULT_LENGTH): ValueInfo {
     const text = print(value, this.host, length);
     if (typeof value === 'string' && value.length > length) {

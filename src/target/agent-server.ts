@@ -94,6 +94,8 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
         start: () => cdp.send('Cidre.start', { threadId }),
         onRecords: (listener) =>
           cdp.on('Cidre.records', (records) => records.threadId === threadId && listener()),
+        onLive: (listener) =>
+          cdp.on('Cidre.live', (live) => live.threadId === threadId && listener(live.message)),
       });
     };
     const announceWorker = (threadId: number): void => {

@@ -26,6 +26,7 @@ export interface LaunchSpec extends Invocation {
   trace?: Pick<TraceSettings, 'json' | 'output'>;
   /** Run the program as it is. */
   withoutAgent?: boolean;
+  life?: Pick<NonNullable<AgentSettings['launcher']>, 'repl' | 'isGuest'>;
 }
 
 const MAX_DRAIN_TURNS = 50;
@@ -82,6 +83,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
         readsOutput: stdio === 'capture',
         needsExitCode: typeof stdio === 'function',
         addedFlag,
+        ...this.spec.life,
       },
     };
   }

@@ -1,5 +1,6 @@
 // A program under the debugger, launched or attached to.
 import type { EventEmitter } from 'node:events';
+import type { AgentEvents } from '../agent/contract.js';
 import type { Cdp } from './cdp.js';
 
 /** One JavaScript thread: a process's main thread, a worker or a page. */
@@ -11,6 +12,8 @@ export interface ThreadLink {
   start(): Promise<void>;
   /** Calls back when the runtime has trace records waiting. */
   onRecords(listener: () => void): void;
+  /** Calls back with each message of the resident, in a live program. */
+  onLive?(listener: (message: AgentEvents['Cidre.live']['message']) => void): void;
 }
 
 export interface TargetEvents {

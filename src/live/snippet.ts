@@ -1,0 +1,130 @@
+// Compiles code that is to be evaluated in a module. Babel loads at the first use.
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { mayHoldTypes } from '../debugger/snippets.js';
+import type { Compiled } from '../instrument/compile.js';
+import { needsLowering, withoutByteOrderMark } from '../instrument/dialect.js';
+import { InstrumentError } from '../instrument/problem.js';
+import { ProjectFiles } from '../loader/project-files.js';
+import type { Job } from '../resident/contract.js';
+import type { Origin } from './types.js';
+
+export type Snippet = Job['work'] & { kind: 'snippet' };
+
+export interface SnippetRequest {
+  code: string;
+  /** The module's file, which decides on the syntax. */
+  file: string;
+  origin?: Origin;
+  mark?: boolean;
+  /** Numbers the script. */
+  serial: number;
+}
+
+const project = new ProjectFiles();
+let compiler: Promise<typeof import('../instrument/compile.js')> | undefined;
+
+export function loadCompiler(): NonNullable<typeof compiler> {
+  return (compiler ??= import('../instrument/compile.js'));
+}
+
+/** As at any prompt, `{ a: 1 }` is an object, and `function () {}` a value. */
+function readings(code: string): string[] {
+  const mayBeValue = /^\s*(\{[^]*\}|(async\s+)?function\s*\*?\s*\([^]*|class\s*\{[^]*)\s*$/.test(code);
+  return mayBeValue ? [`(${code}\n)`, code] : [code];
+}
+
+/** Plain JavaScript comes first, because it needs no lowering. */
+function syntaxes(code: string, file: string): string[] {
+  const mayNeedLowering =
+    mayHoldTypes(code, file) || (needsLowering(file) && /^\s*(import\b|@)|<[\w>]/m.test(code));
+  const typed = needsLowering(file) ? file : `${file}.ts`;
+  return mayNeedLowering ? [typed] : [`${file}.js`, typed];
+}
+
+function placed(code: string, origin: Origin | undefined): string {
+  return origin
+    ? '\n'.repeat(Math.max(0, origin.line - 1)) + ' '.repeat(Math.max(0, origin.column - 1)) + code
+    : code;
+}
+
+/** Throws an `InstrumentError` that names the place. */
+export async function compileSnippet({ code, file, origin, mark, serial }: SnippetRequest): Promise<Snippet> {
+  const { compile } = await loadCompiler();
+  const isInFile = !!origin && path.isAbsolute(origin.file);
+  const shown = isInFile ? origin.file : `<repl-${serial}>`;
+  const scriptName = isInFile ? `${pathToFileURL(shown).href}?cidre=e${serial}` : shown;
+  const attempt = (text: string, filename: string): Compiled =>
+    compile(placed(text, origin), {
+      filename,
+      targets: mark ? [null] : undefined,
+      snippet: { path: shown, scriptName },
+      compilerOptions: needsLowering(filename) ? project.typeScriptProject(file).compilerOptions : undefined,
+    });
+
+  let fault: InstrumentError | undefined;
+  for (const text of readings(withoutByteOrderMark(code))) {
+    for (const filename of syntaxes(text, file)) {
+      try {
+        const compiled = attempt(text, filename);
+        return { kind: 'snippet', code: compiled.code, scriptName, ...compiled.snippet! };
+      } catch (error) {
+        if (!(error instanceof InstrumentError)) throw error;
+        fault = error;
+      }
+    }
+  }
+  throw new InstrumentError(fault!.fault, shown, fault!.problem);
+}
+
+/** Whether more lines are needed before the code can be evaluated. */
+export async function isIncomplete(code: string): Promise<boolean> {
+  const { parseFile } = await import('../instrument/parse.js');
+  const outcomes = readings(code).flatMap((text) =>
+    ['typed.js', 'typed.ts'].map((filename) => {
+      try {
+        parseFile(text, filename, 'unambiguous');
+        return 'whole';
+      } catch (error) {
+        const { message, line = 0, column = 0 } = (error as InstrumentError).problem;
+        const lines = code.trimEnd().split(/\r\n?|\n/);
+        const isAtEnd = line > lines.length || (line === lines.length && column > lines.at(-1)!.length);
+        const isOpen = /^(Unterminated (template|comment|JSX)|Missing catch or finally)/.test(message);
+        return isAtEnd || isOpen ? 'open' : 'broken';
+      }
+    }),
+  );
+  if (!outcomes.includes('whole')) return outcomes.includes('open');
+  return /^\s*\/[/*][\s*]*#(dbg|break|trace|light)\b(?!.*\*\/\s*\S)/i.test(
+    code.trimEnd().split('\n').at(-1)!,
+  );
+}
+
+/** The top-level form at a place in a file's text, with the comments directly above it. */
+export async function formAt(
+  text: string,
+  { file, line, column }: Origin,
+): Promise<{ code: string; origin: Origin }> {
+  const [{ parseFile }, { Lines }] = await Promise.all([
+    import('../instrument/parse.js'),
+    import('../runtime/lines.js'),
+  ]);
+  const { program, comments } = parseFile(text, file, 'unambiguous');
+  const lines = new Lines(text);
+  const offset = lines.offset(line, column);
+  const forms = program.body.map(({ start, end }) => {
+    let from = start!;
+    for (const comment of (comments ?? []).toReversed()) {
+      const isAbove =
+        comment.end! <= from && /^[ \t]*(\r\n?|\n)?[ \t]*$/.test(text.slice(comment.end!, from));
+      if (isAbove && /(^|[\r\n])[ \t]*$/.test(text.slice(Math.max(0, comment.start! - 200), comment.start!)))
+        from = comment.start!;
+    }
+    return { from, to: end! + /^([ \t]*\/\/.*)?/.exec(text.slice(end!, end! + 1000))![0].length };
+  });
+  const form =
+    forms.find(({ from, to }) => from <= offset && offset <= to) ??
+    forms.findLast(({ from, to }) => lines.position(from).line <= line && line <= lines.position(to).line);
+  if (!form) throw new Error(`there is no top-level form on line ${line}`);
+  return { code: text.slice(form.from, form.to), origin: { file, ...lines.position(form.from) } };
+}

@@ -1,0 +1,24 @@
+// A live program for a REPL or an nREPL server.
+import { findProgram, type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
+import type { Session } from '../debugger/session.js';
+import { ownFile } from '../loader/own-files.js';
+import { realPath } from '../loader/paths.js';
+import { Live } from './live.js';
+import { loadCompiler } from './snippet.js';
+
+/** Errors are reported instead of stopping the program, and `quit` ends only what has stopped. */
+export async function forRepl(session: Session, entry?: string): Promise<Live> {
+  const live = new Live(session, entry);
+  await session.setExceptionFilters({});
+  session.abandon = (stop) => live.abandon(stop);
+  session.once('threadStarted', () => void session.whenSetUp().then(loadCompiler));
+  return live;
+}
+
+/** Throws an error for the user if an option or a file is wrong. The program is not started yet. */
+export async function prepareLive(request: Omit<LaunchRequest, 'live'>): Promise<Live> {
+  const entry =
+    request.program === undefined ? undefined : findProgram(request.program, realPath(request.cwd));
+  const program = request.program ?? ownFile('resident/idle.js');
+  return forRepl(await prepareLaunch({ ...request, program, live: true, life: { repl: { entry } } }), entry);
+}

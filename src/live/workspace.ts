@@ -1,0 +1,131 @@
+// One user's place in a live program: a REPL, an nREPL session or an editor.
+import { EventEmitter } from 'node:events';
+import path from 'node:path';
+import { completeIn, type Completions, frameScope, keysOf, type NameScope } from '../debugger/completion.js';
+import type { Thread } from '../debugger/thread.js';
+import { SCRATCH } from '../resident/contract.js';
+import { matching } from '../runtime/members.js';
+import { valueOf } from './errors.js';
+import type { EvaluateRequest, Evaluation } from './evaluation.js';
+import { Inspector } from './inspector.js';
+import type { Live } from './live.js';
+import { withSource } from './lookup.js';
+import { ask } from './remote-resident.js';
+import type { Definition, ErrorReport, PrintLimits } from './types.js';
+
+interface WorkspaceEvents {
+  /** What its evaluations write, also long after they have ended. */
+  output: [stream: 'stdout' | 'stderr', text: string, evaluation: number];
+  needsInput: [evaluation: number];
+  /** A late throw or rejection. */
+  uncaught: [error: ErrorReport, evaluation: number];
+}
+
+export class Workspace extends EventEmitter<WorkspaceEvents> {
+  limits: PrintLimits = { depth: 4, items: 100, length: 10_000 };
+  /** Whether output and input come as events, instead of going through the program's own streams. */
+  isRouted = true;
+  /** Where it last evaluated, which is where its last results are. */
+  thread: Thread | undefined;
+  readonly inspector = new Inspector(this);
+
+  constructor(
+    readonly id: number,
+    readonly live: Live,
+    public module: string,
+  ) {
+    super();
+  }
+
+  get home(): Thread {
+    return this.thread && !this.thread.cdp.isClosed ? this.thread : this.live.mainThread;
+  }
+
+  evaluate(request: EvaluateRequest): Evaluation {
+    return this.live.begin(this, request);
+  }
+
+  /** Ends all its unfinished evaluations. False if there are none. */
+  async interrupt(): Promise<boolean> {
+    const own = this.live.unfinished.filter(({ workspace }) => workspace === this);
+    for (const evaluation of own.reverse()) await evaluation.interrupt();
+    return own.length > 0;
+  }
+
+  /** Loads the module if it has not loaded. Gives its name. */
+  async load(module: string): Promise<string> {
+    const { live } = this;
+    if (await live.has(module)) return live.nameOf(module);
+    const name = live.findModule(module);
+    if (!(await live.has(name))) valueOf(await live.begin(this, { module: name, load: true }).result);
+    return name;
+  }
+
+  async enter(module: string): Promise<void> {
+    this.module = await this.load(module);
+  }
+
+  /** An empty text is the end of the input. */
+  input(text: string): void {
+    ask(this.home, 'input', this.id, text).catch(() => {});
+  }
+
+  /** `text` is what stands before the cursor. */
+  async complete(text: string, module = this.module): Promise<Completions> {
+    const { live, id } = this;
+    const file = live.fileOf(module);
+    const [stop] = live.session.stops;
+    const frame = await stop?.frame();
+    const seen = frame && (await live.has(frame.source.path)) ? frame.source.path : file;
+    const thread = (await live.threadWith(seen)) ?? live.mainThread;
+    const inModule: NameScope = {
+      folder: file === SCRATCH ? live.session.cwd : path.dirname(file),
+      candidates: (keys, typed) => ask(thread, 'complete', id, seen, keys, typed),
+      index: (name) => ask(thread, 'index', id, seen, name).catch(() => undefined),
+    };
+    if (!stop || !frame) return completeIn(inModule, text);
+    const paused = frameScope(stop, frame);
+    const candidates: NameScope['candidates'] = async (keys, typed) => {
+      const local = await paused.candidates(keys, typed);
+      return keys.length > 0 && local.length > 0
+        ? local
+        : matching(typed, [...local, ...(await inModule.candidates(keys, typed))]);
+    };
+    return completeIn({ ...paused, candidates }, text);
+  }
+
+  /** `name` may be a dotted path. */
+  async lookup(name: string, module = this.module): Promise<Definition | undefined> {
+    const file = this.live.fileOf(module);
+    const thread = await this.live.requireThreadWith(file);
+    const keys = await keysOf(name);
+    const found = keys.length > 0 ? await ask(thread, 'lookup', this.id, file, keys) : undefined;
+    if (!found) return undefined;
+    const { location, ...definition } = found;
+    return location ? withSource(definition, thread, location) : definition;
+  }
+
+  /** The request that defines a top-level function or class again as it is now, without its directives. */
+  async formOf(name: string): Promise<EvaluateRequest | undefined> {
+    const found = await this.lookup(name);
+    if (!found?.module || (found.kind !== 'function' && found.kind !== 'class')) return undefined;
+    const file = this.live.fileOf(found.module);
+    const { code, ...position } = await ask(
+      await this.live.requireThreadWith(file),
+      'formOf',
+      file,
+      found.name,
+    );
+    return { code, module: found.module, origin: { file: found.file!, ...position }, isTopLevel: true };
+  }
+
+  lastError(): Promise<ErrorReport | undefined> {
+    return ask(this.home, 'lastError', this.id);
+  }
+
+  close(): void {
+    this.live.forget(this);
+    for (const thread of this.live.session.threads.values())
+      ask(thread, 'closeDesk', this.id).catch(() => {});
+  }
+}

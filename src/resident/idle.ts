@@ -1,0 +1,2 @@
+// The program of a REPL that was given no file.
+export const isIdle = true;

@@ -1,0 +1,191 @@
+// The half of live evaluation that runs in the program. Live modules call `register` and `noteFields`,
+// the agent calls `survives`, and cidre calls the rest through the inspector.
+import { setTimeout } from 'node:timers';
+import type { Candidate } from '../runtime/members.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { Browser } from './browser.js';
+import { Catalogue } from './catalogue.js';
+import { type Class, Classes, type Field } from './classes.js';
+import type { BrowseAction, Definition, ErrorReport, Job, Page, ResidentHost } from './contract.js';
+import { Desk } from './desk.js';
+import { ErrorReports } from './error-reports.js';
+import { Evaluator } from './evaluator.js';
+import type { Registration } from './namespace.js';
+import { Namespaces } from './namespaces.js';
+import { exportsOf, Redefinition } from './redefinition.js';
+import { Routing } from './routing.js';
+
+/** An entry file that waits at its top level for longer than this is taken to have loaded. */
+const ENTRY_PATIENCE_MS = 2000;
+const ENTRY_POLL_MS = 2;
+
+export class Resident {
+  private readonly classes = new Classes();
+  private readonly desks = new Map<number, Desk>();
+  private readonly namespaces: Namespaces;
+  private readonly redefinition: Redefinition;
+  private readonly reports: ErrorReports;
+  private readonly evaluator: Evaluator;
+  private readonly catalogue: Catalogue;
+  private readonly routing: Routing;
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly host: ResidentHost,
+  ) {
+    const { classes } = this;
+    const namespaces = (this.namespaces = new Namespaces(runtime.engine, host));
+    const redefinition = (this.redefinition = new Redefinition(namespaces, classes));
+    this.reports = new ErrorReports(runtime.engine.host, host.root);
+    this.evaluator = new Evaluator(namespaces, this.reports, { runtime, host, classes, redefinition });
+    this.catalogue = new Catalogue(namespaces, runtime, host);
+    this.routing = new Routing(
+      () => this.evaluator.current,
+      (message) => {
+        runtime.engine.flush();
+        host.send(message);
+      },
+    );
+  }
+
+  register(registration: Registration): void {
+    const { file } = this.namespaces.register(registration);
+    if (file !== this.host.entry) return;
+    const began = Date.now();
+    const check = (): void => {
+      if (registration.call.state === 'ended' || Date.now() - began > ENTRY_PATIENCE_MS)
+        this.host.send({ type: 'ready' });
+      else setTimeout(check, ENTRY_POLL_MS).unref();
+    };
+    setTimeout(check, 0).unref();
+  }
+
+  noteFields(owner: Class, fields: Field[]): void {
+    this.classes.noteFields(owner, fields);
+  }
+
+  /** Whether the program lives on after this uncaught error, which has then been reported. */
+  survives(error: unknown): boolean {
+    if (error === this.evaluator.interruption) return true;
+    const task = this.evaluator.current;
+    const report = this.runtime.engine.quietly(() => this.reports.of(error));
+    if (!task && !this.host.staysAlive && !report.frames.some(({ flags }) => flags.includes('repl')))
+      return false;
+    for (const desk of task ? [task.desk] : this.desks.values()) desk.noteError(error);
+    this.runtime.engine.flush();
+    this.host.send({ type: 'uncaught', error: report, job: task?.job.id, workspace: task?.job.workspace });
+    return true;
+  }
+
+  private desk(workspace: number): Desk {
+    if (!this.desks.has(workspace)) this.desks.set(workspace, new Desk());
+    return this.desks.get(workspace)!;
+  }
+
+  copyDesk(from: number, to: number): void {
+    Object.assign(this.desk(to).results, this.desk(from).results);
+  }
+
+  closeDesk(workspace: number): void {
+    this.desk(workspace).isClosed = true;
+    this.desks.delete(workspace);
+  }
+
+  start(job: Job, isPaused: boolean): void {
+    const desk = this.desk(job.workspace);
+    desk.latestJob = job;
+    if (job.isRouted) this.routing.install();
+    this.evaluator.start({ job, desk }, isPaused);
+  }
+
+  interrupt(job: number): boolean {
+    return this.evaluator.interrupt(job);
+  }
+
+  /** The evaluation, finished or not, that the running code belongs to. */
+  currentJob(): number | undefined {
+    return this.evaluator.current?.job.id;
+  }
+
+  input(workspace: number, text: string): void {
+    this.routing.input(this.desk(workspace), text);
+  }
+
+  /** For a result that the debugger has evaluated in a paused scope. */
+  noteValue(workspace: number, value: unknown): void {
+    this.desk(workspace).noteValue(value);
+  }
+
+  lastValue(workspace: number): unknown {
+    return this.desk(workspace).results.$1;
+  }
+
+  lastError(workspace: number): ErrorReport | undefined {
+    const { hasError, results } = this.desk(workspace);
+    return hasError ? this.reports.of(results.$e) : undefined;
+  }
+
+  has(module: string): boolean {
+    return !!this.namespaces.find(module);
+  }
+
+  modules(): { name: string; file: string }[] {
+    return this.namespaces.all.map(({ name, file }) => ({ name, file }));
+  }
+
+  bindings(module: string): Definition[] {
+    return this.catalogue.definitions([this.namespaces.get(module)], true);
+  }
+
+  definitions(): Definition[] {
+    return this.catalogue.definitions(this.namespaces.all, false);
+  }
+
+  formOf(module: string, name: string): ReturnType<Catalogue['formOf']> {
+    return this.catalogue.formOf(this.namespaces.get(module).bindings.get(name)!);
+  }
+
+  undefine(module: string, name: string): void {
+    const namespace = this.namespaces.get(module);
+    if (!namespace.bindings.has(name)) throw new Error(`${namespace.name} does not define ${name}`);
+    const [old, exports] = [namespace.read(name), exportsOf(namespace)];
+    const isOwn = namespace.bindings.get(name)!.kind !== 'import';
+    namespace.undefine(name);
+    if (isOwn) this.redefinition.defined(namespace, name, old, false);
+    this.redefinition.spread(namespace, exports);
+  }
+
+  complete(workspace: number, module: string, keys: string[], typed: string): Candidate[] {
+    const namespace = this.namespaces.find(module);
+    return namespace ? this.catalogue.complete(namespace, this.desk(workspace).results, keys, typed) : [];
+  }
+
+  /** The value of a variable that holds a number or a string. */
+  index(workspace: number, module: string, name: string): string | undefined {
+    const value = this.catalogue.resolve(this.namespaces.get(module), this.desk(workspace).results, [
+      name,
+    ])?.value;
+    return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+  }
+
+  lookup(workspace: number, module: string, keys: string[]): ReturnType<Catalogue['lookup']> {
+    return this.catalogue.lookup(this.namespaces.get(module), this.desk(workspace).results, keys);
+  }
+
+  browse(workspace: number, action: BrowseAction): Page {
+    const desk = this.desk(workspace);
+    desk.browser ??= new Browser(this.runtime.engine.host, this.host);
+    return desk.browser.act(action, desk.results.$1);
+  }
+
+  /** Makes the inspected value the last result. */
+  takeInspected(workspace: number): void {
+    const desk = this.desk(workspace);
+    if (!desk.browser) throw new Error('nothing is being inspected');
+    desk.noteValue(desk.browser.value);
+  }
+
+  stopBrowsing(workspace: number): void {
+    this.desk(workspace).browser = undefined;
+  }
+}
