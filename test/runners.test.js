@@ -1,5 +1,6 @@
 // However people start their code, a directive in it stops at its own place with its own locals.
 import { setTimeout as delay } from 'node:timers/promises';
+import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { dialogue, machine } from './support/dialogue.js';
 import { editor } from './support/editor.js';
@@ -115,7 +116,7 @@ test.for([
       'a.test.js': `${header}\ntest('a', () => {\n  const n = 1; expect(n + n).toBe(3);\n});`,
     });
     const events = await converse(folder, `run --break a.test.js:3:23 -- ${command}\nat n + n => 2\nexit 1`);
-    expect(events.map(({ text }) => text).join('')).toContain('a.test.js:3:30');
+    expect(stripVTControlCharacters(events.map(({ text }) => text).join(''))).toContain('a.test.js:3:30');
   },
 );
 

@@ -134,7 +134,11 @@ export class Snippet implements Extension {
       if (t.isFunctionDeclaration(node) && node.id) splice.insert(node.id.start!, OWN_NAME);
       for (const [name, each] of classesOf(statement)) sharePrivateNames(weaver, name, each);
     }
-    for (const { start, end, name } of this.plainCallees) splice.replace(start!, end!, `(0,${name})`);
+    for (const { start, end, name } of this.plainCallees) {
+      // V8 places such a call at its parenthesis, which must therefore map to the name.
+      const opening = weaver.source[end!] === '(' ? '(' : '';
+      splice.replace(start!, end! + opening.length, `(0,${name})${opening}`);
+    }
     t.traverseFast(this.program.node, (node) => {
       if (t.isImportExpression(node))
         splice.replace(node.start!, node.start! + 'import'.length, `${SNIPPET}.import`);

@@ -44,7 +44,8 @@ export class ErrorReports {
   }
 
   private single(error: unknown): ErrorReport {
-    const text = printError(error, this.host);
+    // A snippet calls `f()` as `(0, f)()`, which V8 quotes.
+    const text = printError(error, this.host).replace(/^(TypeError: )\(0 , ([\w$]+)\)/, '$1$2');
     if (!this.isError(error))
       return { type: typeof error, message: text, text: `Uncaught ${text}`, frames: [], causes: [] };
     const [, type = text, message = ''] = /^(.*?): ([^]*)$/.exec(text) ?? [];

@@ -9,7 +9,7 @@ import { onTestFinished } from 'vitest';
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const BIN = path.join(ROOT, 'dist/cli/main.js');
 
-// Test runners colour their output, even in a pipe, if `CI` is set.
+// What a test's processes print must not depend on where the suite runs.
 const OUTSIDE_VITEST = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) => !/^(VITEST.*|NODE_ENV|TEST|MODE|CI|FORCE_COLOR|NO_COLOR)$/.test(name),
