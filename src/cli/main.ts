@@ -14,6 +14,7 @@ const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
   trace: async (line) => (await import('./run.js')).trace(line),
   attach: async (line) => (await import('./run.js')).attach(line),
   dap: async (line) => (await import('./dap.js')).dap(line),
+  serve: async (line) => (await import('./serve.js')).serve(line),
   list: async (line) => (await import('./list.js')).list(line),
   expand: async (line) => (await import('./expand.js')).expand(line),
 };

@@ -14,6 +14,7 @@ export const SUBCOMMANDS = {
   },
   attach: { usage: 'attach [HOST:]PORT', summary: 'Debug a running Node (--inspect) or a Chromium page' },
   dap: { usage: 'dap [--port N]', summary: 'Debug Adapter Protocol on stdio, or on a loopback port' },
+  serve: { usage: 'serve [options] [FILE [ARG…]]', summary: 'Run a program with an nREPL server into it' },
   list: { usage: 'list [PATH…]', summary: 'List the marked forms' },
   expand: { usage: 'expand FILE[:LINE]', summary: 'Show the instrumented code' },
 } as const;
@@ -36,35 +37,35 @@ export const OPTIONS = {
     type: 'string',
     multiple: true,
     value: 'FILE[:FUNCTION]',
-    for: [...RUNNING, 'expand'],
+    for: [...RUNNING, 'serve', 'expand'],
     summary: 'Mark a function, or each top-level statement, as #dbg would',
   },
   break: {
     type: 'string',
     multiple: true,
     value: "'FILE:LINE[:COL] [when COND]'",
-    for: [...RUNNING, 'attach'],
+    for: [...RUNNING, 'attach', 'serve'],
     summary: 'Set a breakpoint',
   },
   entry: { type: 'boolean', for: ['debug'], summary: 'Stop before the first statement' },
   scope: {
     type: 'string',
     value: 'project|marked',
-    for: RUNNING,
+    for: [...RUNNING, 'serve'],
     summary: 'Instrument the whole project, or only marked files',
   },
   include: {
     type: 'string',
     multiple: true,
     value: 'GLOB',
-    for: [...RUNNING, 'list'],
+    for: [...RUNNING, 'serve', 'list'],
     summary: 'Instrument these files too, even in node_modules',
   },
   exclude: {
     type: 'string',
     multiple: true,
     value: 'GLOB',
-    for: [...RUNNING, 'list'],
+    for: [...RUNNING, 'serve', 'list'],
     summary: 'Leave these files as they are',
   },
   all: { type: 'boolean', for: ['trace'], summary: 'Trace every expression of the project' },
@@ -97,7 +98,25 @@ export const OPTIONS = {
     for: ['attach'],
     summary: 'Where they are for the program, as in a container',
   },
-  port: { type: 'string', value: 'N', for: ['dap'], summary: 'Listen on this loopback port; 0 picks one' },
+  port: {
+    type: 'string',
+    value: 'N',
+    for: ['dap', 'serve'],
+    summary: 'Listen on this loopback port; 0 picks one',
+  },
+  socket: {
+    type: 'string',
+    value: 'PATH',
+    for: ['serve'],
+    summary: 'Use a Unix socket that only you can open, in place of a port',
+  },
+  middleware: {
+    type: 'string',
+    multiple: true,
+    value: 'FILE',
+    for: ['serve'],
+    summary: "Add the file's nREPL middleware",
+  },
   help: { type: 'boolean', short: 'h', for: EVERY, summary: 'Show this help' },
   version: { type: 'boolean', short: 'v', for: EVERY, summary: 'Show the version' },
 } as const satisfies Record<string, Option>;
@@ -145,7 +164,7 @@ export function parseCommandLine(argv: string[]): CommandLine {
   const isNamed = Object.hasOwn(SUBCOMMANDS, argv[0] ?? '');
   const subcommand = isNamed ? (argv[0] as Subcommand) : 'debug';
   const args = argv.slice(isNamed ? 1 : 0);
-  const runsProgram = subcommand === 'debug' || subcommand === 'trace';
+  const runsProgram = ['debug', 'trace', 'serve'].includes(subcommand);
   const line: CommandLine = { subcommand, options: {}, operands: [], isCommand: false };
   for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
     if (token.kind === 'option') setOption(line.options, subcommand, token);

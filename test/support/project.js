@@ -23,10 +23,10 @@ export function dedent(text) {
   return text.replaceAll(`\n${indent}`, '\n').slice(1).replace(/ +$/, '');
 }
 
-/** A new folder that holds `files`, given as paths and contents. */
-export function project(files = {}) {
+/** A new folder that holds `files`, given as paths and contents. `afterwards` takes its removal. */
+export function project(files = {}, afterwards = onTestFinished) {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  afterwards(() => fs.rmSync(folder, { recursive: true, force: true }));
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), typeof content === 'string' ? dedent(content) : content);
@@ -60,7 +60,7 @@ function endGroup(child) {
 }
 
 /** Starts a process with no controlling terminal, so that tests behave the same in one and in CI. */
-export function start(cwd, command, args, { env, ...options } = {}) {
+export function start(cwd, command, args, { env, afterwards = onTestFinished, ...options } = {}) {
   const child = spawn(command, args, {
     cwd,
     detached: true,
@@ -72,7 +72,7 @@ export function start(cwd, command, args, { env, ...options } = {}) {
     child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
   child.stdin?.on('error', () => {});
   const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }));
-  onTestFinished(async () => {
+  afterwards(async () => {
     endGroup(child);
     await ended;
   });

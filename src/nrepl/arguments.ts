@@ -1,0 +1,42 @@
+// Checks a request against its op's descriptor.
+import type { Dictionary, Value } from './bencode.js';
+import { Refusal } from './middleware.js';
+import type { ArgumentType, Message, OpDescriptor } from './types.js';
+
+const WRONG = Symbol('wrong');
+
+const READERS: Record<ArgumentType, (value: Value) => Value | undefined | typeof WRONG> = {
+  string: (value) => (typeof value === 'string' ? value : WRONG),
+  integer: (value) => (typeof value !== 'object' && /^-?\d{1,15}$/.test(`${value}`) ? Number(value) : WRONG),
+  flag: (value) => (value === 'false' || value === 'nil' || value === 0 ? undefined : 1),
+  list: (value) => (Array.isArray(value) ? value : WRONG),
+  dictionary: (value) => (typeof value === 'object' && !Array.isArray(value) ? value : WRONG),
+  any: (value) => value,
+};
+
+export const ARGUMENT_TYPES = Object.keys(READERS);
+
+/** Bencode has no nil, so clients send the empty list. */
+export function withoutNil(value: Value | undefined): Value | undefined {
+  return Array.isArray(value) && value.length === 0 ? undefined : value;
+}
+
+/** The statuses follow the pattern of nREPL's `no-code` and `unknown-code-type`. */
+export function checkArguments({ requires = {}, optional = {} }: OpDescriptor, message: Message): Dictionary {
+  const given: Dictionary = {};
+  for (const [name, argument] of Object.entries({ ...optional, ...requires })) {
+    const type = typeof argument === 'string' ? 'string' : argument.type;
+    const sent = Object.hasOwn(message, name) ? message[name] : undefined;
+    const value = type === 'list' ? sent : withoutNil(sent);
+    if (value === undefined && Object.hasOwn(requires, name))
+      throw new Refusal(`no-${name}`, `${message.op} needs "${name}"`);
+    const read = value === undefined ? undefined : READERS[type](value);
+    if (read === WRONG)
+      throw new Refusal(
+        `unknown-${name}-type`,
+        `"${name}" must be ${type === 'integer' ? 'an' : 'a'} ${type}`,
+      );
+    given[name] = read;
+  }
+  return given;
+}

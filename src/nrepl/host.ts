@@ -1,0 +1,104 @@
+// What all clients of one program share: the sessions, the debuggers, and where output goes.
+import { eventLines } from '../debugger/event-text.js';
+import { errorLines } from '../live/error-text.js';
+import type { Live } from '../live/live.js';
+import type { Workspace } from '../live/workspace.js';
+import { report } from '../loader/report.js';
+import { writeAll } from '../loader/streams.js';
+import { type LogRecord, type TraceRecord, visible } from '../runtime/trace-record.js';
+import type { Connection } from './connection.js';
+import { Debuggers } from './debuggers.js';
+import type { Channel } from './exchange.js';
+import { asText, ClientSession, type Turn } from './session.js';
+
+type Stream = 'stdout' | 'stderr';
+
+/** Ephemeral sessions stay open for their late output: this many of them, for each connection. */
+const KEPT_EPHEMERAL = 100;
+
+export class Host {
+  readonly sessions = new Map<string, ClientSession>();
+  /** The work in progress in all sessions, oldest first. */
+  readonly busy = new Set<Turn>();
+  /** Those who asked for the output that belongs to no request, by session. */
+  readonly subscribers = new Map<ClientSession, Channel>();
+  readonly debuggers: Debuggers = new Debuggers(this);
+  private readonly owners = new WeakMap<Workspace, ClientSession>();
+  private readonly ephemeral = new Map<Connection, ClientSession[]>();
+
+  constructor(readonly live: Live) {
+    const { session } = live;
+    session.on('output', (stream, text) => this.write(stream, text));
+    session.on('problem', report);
+    session.on('records', (records) => this.trace(records));
+    session.on('stopped', (stop) => this.debuggers.take(stop));
+    live.on('uncaught', (error) => this.reportUncaught(errorLines(error)));
+  }
+
+  clone(parent: ClientSession): ClientSession {
+    const session = new ClientSession(this, false, parent);
+    this.sessions.set(session.id, session);
+    return session;
+  }
+
+  ephemeralSession(connection: Connection): ClientSession {
+    const release = (session: ClientSession): void =>
+      void session
+        .whenIdle()
+        .then(() => this.close(session))
+        .catch(() => {});
+    if (!this.ephemeral.has(connection)) {
+      this.ephemeral.set(connection, []);
+      void connection.closed.then(() => {
+        this.ephemeral.get(connection)!.forEach(release);
+        this.ephemeral.delete(connection);
+      });
+    }
+    const kept = this.ephemeral.get(connection)!;
+    if (kept.push(new ClientSession(this, true)) > KEPT_EPHEMERAL) release(kept.shift()!);
+    return kept.at(-1)!;
+  }
+
+  close(session: ClientSession): Promise<void> {
+    this.sessions.delete(session.id);
+    this.subscribers.delete(session);
+    this.debuggers.remove(session);
+    return session.close();
+  }
+
+  opened(workspace: Workspace, session: ClientSession): void {
+    this.owners.set(workspace, session);
+  }
+
+  ownerOf(workspace: Workspace): ClientSession | undefined {
+    return this.owners.get(workspace);
+  }
+
+  /** To the request that caused the output. If there is none, or its client has gone, to the server's own stream. */
+  write(stream: Stream, text: string, channel?: Channel): void {
+    const reply = { [stream === 'stdout' ? 'out' : 'err']: text };
+    if (channel?.connection.isOpen) return channel.send(reply);
+    writeAll(stream === 'stdout' ? 1 : 2, text);
+    for (const subscriber of this.subscribers.values()) subscriber.send(reply);
+  }
+
+  reportUncaught([first, ...rest]: string[], channel?: Channel): void {
+    const lines = [`Uncaught ${first}`, ...rest].flatMap((line) => line.split('\n'));
+    this.write('stderr', asText(lines.map(visible)), channel);
+  }
+
+  private trace(records: (TraceRecord | LogRecord)[]): void {
+    const text = asText(
+      records.flatMap((record) =>
+        record.kind === 'log'
+          ? visible(record.text)
+          : eventLines({ event: 'trace', ...record, file: this.live.session.display(record.file) }),
+      ),
+    );
+    // A record does not name its evaluation. The one that began last is the likeliest to be running.
+    const evaluating = [...this.busy].findLast(({ channel }) => channel.connection.isOpen);
+    const readers = evaluating ? [evaluating.channel] : this.debuggers.channels;
+    for (const channel of readers) channel.send({ out: text });
+    if (readers.length === 0) this.write('stderr', text);
+  }
+}

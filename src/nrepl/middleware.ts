@@ -1,0 +1,69 @@
+// The server's own form of middleware, which reaches further than users' does.
+import type { Dictionary, Value } from './bencode.js';
+import type { Exchange } from './exchange.js';
+import type { Argument, Descriptor, OpDescriptor, Reply } from './types.js';
+
+type Answer = Reply | void | Promise<Reply | void>;
+
+export interface Handler extends OpDescriptor {
+  /** Another name of an op that is listed already. */
+  isAlias?: boolean;
+  /** `given` holds the checked arguments. The result is sent with `done`. */
+  run(given: Dictionary, exchange: Exchange): Answer;
+}
+
+export interface Layer extends Descriptor {
+  handles: Record<string, Handler>;
+  wrap?(exchange: Exchange, next: (exchange: Exchange) => Promise<void>): Promise<void>;
+}
+
+interface Types {
+  string: string;
+  integer: number;
+  flag: 1;
+  list: Value[];
+  dictionary: Dictionary;
+  any: Value;
+}
+type Arguments = Record<string, Argument>;
+type Given<Spec> = {
+  [Name in keyof Spec]: Spec[Name] extends { type: infer Type extends keyof Types } ? Types[Type] : string;
+};
+
+/** Gives `run` the types that the descriptor states. */
+export function op<const Needed extends Arguments = {}, const Optional extends Arguments = {}>(handler: {
+  doc: string;
+  requires?: Needed;
+  optional?: Optional;
+  returns?: Record<string, string>;
+  run(given: Given<Needed> & Partial<Given<Optional>>, exchange: Exchange): Answer;
+}): Handler {
+  return handler as unknown as Handler;
+}
+
+/** cider-nrepl's ops go by two names. */
+export function withCiderNames(handles: Record<string, Handler>): Record<string, Handler> {
+  const aliases = Object.entries(handles).map(([name, each]) => [
+    `cider/${name}`,
+    { ...each, isAlias: true },
+  ]);
+  return { ...handles, ...Object.fromEntries(aliases) };
+}
+
+/** A failure that has a status of its own, and perhaps more keys. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: string,
+    message: string,
+    readonly details: Reply = {},
+  ) {
+    super(message);
+  }
+}
+
+/** Ends a request with `interrupted`, which is not an error. */
+export class Interrupted extends Error {
+  constructor() {
+    super('the evaluation was interrupted');
+  }
+}

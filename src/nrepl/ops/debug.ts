@@ -1,0 +1,124 @@
+// The debugger, under cider-nrepl's names. The commands are those of every other front end.
+import { type Outcome, parseCommand, runCommand } from '../../debugger/commands.js';
+import { resultEvent } from '../../debugger/dialogue.js';
+import { eventLines } from '../../debugger/event-text.js';
+import type { Session } from '../../debugger/session.js';
+import type { Stop } from '../../debugger/stop.js';
+import { readDebugInput } from '../debug-input.js';
+import { ednString } from '../edn.js';
+import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
+import type { Prompt } from '../prompt.js';
+import { asText } from '../session.js';
+import type { Reply } from '../types.js';
+import { frameReply } from './stacktrace.js';
+
+const noStop = (): Refusal => new Refusal('unknown-key', 'the program is not paused at that stop');
+
+async function run(
+  line: string,
+  session: Session,
+  stop?: Stop,
+): Promise<{ outcome: Outcome; lines: string[] }> {
+  const outcome = await runCommand(line, session, stop);
+  const result = await resultEvent(session, stop, outcome);
+  if (stop?.isCurrent) await stop.thread.context.drainOutput();
+  return { outcome, lines: result ? eventLines(result) : [] };
+}
+
+/** CIDER reads a command's result from the debugger's messages. Gives what the next prompt is to carry. */
+function showToCider(outcome: Outcome, lines: string[], { channel }: Prompt, session: Session): Reply {
+  if (outcome.kind === 'value') return { 'debug-value': outcome.value.text };
+  if (outcome.kind === 'inspect' || outcome.kind === 'locals')
+    return { inspect: `(${lines.map((line) => `${ednString(line)} (:newline)`).join(' ')})` };
+  if (outcome.kind === 'stack') {
+    const stacktrace = outcome.frames.map(({ name, source: { path }, range, probed }) =>
+      frameReply({
+        name,
+        path,
+        file: session.display(path),
+        ...range,
+        flags: [probed ? 'project' : 'dependency'],
+      }),
+    );
+    channel.send({
+      status: ['stack'],
+      causes: [{ class: 'Stack', message: 'The paused calls', stacktrace }],
+    });
+  }
+  return {};
+}
+
+async function answer(prompt: Prompt, input: string, session: Session): Promise<Reply> {
+  const { stop, awaited } = prompt;
+  if (!stop.isCurrent) throw noStop();
+  prompt.awaited = undefined;
+  let changes: Reply = {};
+  try {
+    const { line, question } = awaited ? { line: `${awaited} ${input}` } : readDebugInput(input, stop);
+    if (question) {
+      prompt.awaited = line;
+      changes = { 'input-type': 'expression', prompt: question };
+      return {};
+    }
+    const { outcome, lines } = await run(line, session, stop);
+    changes = showToCider(outcome, lines, prompt, session);
+    return { text: lines.length > 0 ? asText(lines) : undefined };
+  } catch (error) {
+    const causes = [{ class: 'Error', message: (error as Error).message, stacktrace: [] }];
+    prompt.channel.send({ status: ['eval-error'], causes });
+    throw error;
+  } finally {
+    if (stop.isCurrent) await prompt.ask(changes);
+  }
+}
+
+export const debug: Layer = {
+  name: 'debug',
+  requires: ['clone'],
+  handles: withCiderNames({
+    'init-debugger': op({
+      doc: "Get a message with the status need-debug-input, under this request's id, whenever a stop waits",
+      returns: {
+        key: 'Names the stop',
+        'debug-value': "The expression's value",
+        code: 'The expression',
+        locals: 'Pairs of a name and a value',
+        file: 'With line, column, end-line and end-column: where the expression is',
+        coor: "The path of child indexes from the file's top to it",
+        'input-type': 'The command words, or "expression" when asking for code',
+        'original-id': 'The id of the evaluation that stopped',
+        text: 'The stop as plain text',
+      },
+      async run(_given, { host, session, channel }) {
+        await host.debuggers.add(session, channel);
+        return {};
+      },
+    }),
+    'debug-input': op({
+      doc: 'Run a debugger command',
+      requires: { input: 'A command line, a keyword such as :next, or a map with :response' },
+      optional: { key: 'The stop; by default the one that waits. break and pause need none' },
+      returns: { text: 'The result as plain text', status: 'unknown-key if that stop is over' },
+      async run({ input, key }, { host }) {
+        const { session } = host.live;
+        const prompt = host.debuggers.prompt(key);
+        if (prompt) return prompt.inTurn(() => answer(prompt, input, session));
+        const { line } = readDebugInput(input, undefined);
+        // Without a stop, `quit` would be the end of the program.
+        if (key !== undefined || parseCommand(line).command?.word === 'quit') throw noStop();
+        const { lines } = await run(line, session);
+        return { text: lines.length > 0 ? asText(lines) : undefined };
+      },
+    }),
+    'debug-instrumented-defs': op({
+      doc: 'List the marked definitions',
+      returns: { list: 'For each module, a list of its name and then theirs' },
+      async run(_given, { host }) {
+        const lists = new Map<string, string[]>();
+        for (const { module = '', name } of await host.live.marked())
+          lists.set(module, [...(lists.get(module) ?? [module]), name]);
+        return { list: [...lists.values()] };
+      },
+    }),
+  }),
+};
