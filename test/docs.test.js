@@ -4,6 +4,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { OPTIONS, SUBCOMMANDS } from '../dist/cli/options.js';
 import { COMMANDS, usage } from '../dist/debugger/commands.js';
+import { LIVE_COMMANDS } from '../dist/live/commands.js';
 import { node, project, ROOT } from './support/project.js';
 
 const read = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
@@ -22,6 +23,13 @@ test('the reference lists each command as the table in the source does', () => {
         .map((cell) => cell.trim().replaceAll('`', '')),
     );
   expect(rows).toEqual(COMMANDS.map((command) => [command.key ?? '', usage(command), command.summary]));
+});
+
+test('the page on live programs lists each dot command as the table in the source does', () => {
+  const rows = [...read('docs/live.md').matchAll(/^\| `\.(.+?)` +\| (.+?) +\|$/gm)];
+  expect(rows.map(([, line, summary]) => [line.replaceAll('\\', ''), summary])).toEqual(
+    LIVE_COMMANDS.map((command) => [usage(command), command.summary]),
+  );
 });
 
 test('the reference names each subcommand and option', () => {

@@ -29,6 +29,7 @@ test('code sees private names and imports; await, import, TypeScript and redecla
     ['function () {}', '[Function (anonymous)]'],
     ['', 'undefined'],
     ['// a comment', 'undefined'],
+    ['#!/usr/bin/env node\n3', '3'],
     ['const a = 1, { b = 2, ...c } = { z: 3 }; let d', 'undefined'],
     ['const a = a + 1', '2'],
     ['[a, b, c, d]', '[ 2, 2, { z: 3 }, undefined ]'],
@@ -330,6 +331,21 @@ test('each workspace has its own output, input and late errors; the program live
     "'ab'",
   );
   expect(log.output).toBe('');
+});
+
+test.for([
+  ['app.js', '', []],
+  ['app.mjs', '// Nothing yet.', []],
+  ['app.mjs', 'await new Promise(() => {});', []],
+  ['app.mjs', 'import "./absent.js";', [expect.stringContaining('Cannot find module')]],
+  [
+    'app.js',
+    'process.on("uncaughtException", () => {}); globalThis.runs = (globalThis.runs ?? 0) + 1; null.x;',
+    [],
+  ],
+])('the prompt comes, and the entry runs once, for %s holding %j', async ([name, text, errors]) => {
+  const { value, log } = await liveProgram({ [name]: text }, name);
+  expect([await value('globalThis.runs ?? 1'), log.uncaught]).toEqual(['1', errors]);
 });
 
 test('with no file there is the user namespace, from which modules load', async () => {

@@ -1,6 +1,7 @@
 // Sets up one thread of a Node program: the runtime, the loader and the link to the debugger.
 import os from 'node:os';
 import process from 'node:process';
+import { setImmediate } from 'node:timers';
 import vm from 'node:vm';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { installLoader } from '../loader/install.js';
@@ -67,7 +68,11 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
     link && loader.live
       ? new Resident(runtime, residentHost(realm, link, loader, { ...repl, staysAlive: !!repl }))
       : undefined;
-  Object.assign(host, { resident, abandonStack: forgetCallbacks });
+  host.resident = resident;
+  host.abandonStack = () => {
+    forgetCallbacks();
+    setImmediate(() => link!.tellLive({ type: 'abandoned' }));
+  };
   installLoader(loader, {
     quietly: (work) => engine.quietly(work),
     beforeMappedScript(path, mapUrl) {

@@ -83,10 +83,11 @@ export class Evaluation {
     const { callFrame } = frame;
     if (frame.isAsync)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
-    const code = asCompiled(await toStatements(text, frame.source.path), await this.compiledNames(frame));
+    const compiledNames = await this.compiledNames(frame);
+    const code = asCompiled(await toStatements(text, frame.source.path), compiledNames);
     // V8 lets code outside a class use its private names, but not from within a block.
     const canCheck = callFrame?.callFrameId && !options.pure && !code.includes('.#');
-    const assigned = canCheck && mayAssign(code) ? await this.localsIn(code, frame) : [];
+    const assigned = canCheck && mayAssign(code) ? await this.localsIn(code, frame, compiledNames) : [];
     const names = assigned.join(', ');
     const checked = names
       ? `try { ${code}\n} finally { try { ${RUNTIME}.control.expect(${names}) } catch {} }`
@@ -127,10 +128,9 @@ export class Evaluation {
     return names;
   }
 
-  private async localsIn(code: string, frame: Frame): Promise<string[]> {
+  private async localsIn(code: string, frame: Frame, names: Map<string, string>): Promise<string[]> {
     const locals = await this.variables(frame, 0);
     const mentioned = namesIn(code);
-    const names = await this.compiledNames(frame);
     return locals
       .map(({ name }) => names.get(name) ?? name)
       .filter((name) => name !== 'this' && mentioned.has(name));

@@ -39,7 +39,14 @@ function contextOf(objectId: string): string {
 export class Remote {
   private readonly controls = new Map<string, Promise<string>>();
 
+  private hold: Promise<unknown> | undefined;
+
   constructor(private readonly cdp: Cdp) {}
+
+  /** Makes all calls wait. */
+  holdUntil(event: Promise<void>): void {
+    this.hold = event.then(() => (this.hold = undefined));
+  }
 
   /** A page has been loaded anew. */
   forget(): void {
@@ -78,6 +85,7 @@ export class Remote {
     name: string,
     args: unknown[],
   ): Promise<RemoteObject> {
+    while (this.hold) await this.hold;
     const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
       objectId,
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,

@@ -45,6 +45,8 @@ interface ThreadEvents {
 const RECORD_DELAY_MS = 15;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
+/** A thread that has not said by then that its stack was ended is busy with its next event. */
+const ABANDON_PATIENCE_MS = 2000;
 
 /** By default V8 keeps the text of every script that it has collected, each of the debugger's calls included. */
 const COLLECTED_SCRIPT_BYTES = 100_000;
@@ -65,6 +67,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   expectsPause = false;
   /** Asked at the next pause: whether to end the code that is running. */
   private endsIf: (() => Promise<boolean>) | undefined;
+  private onAbandoned: (() => void) | undefined;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -100,6 +103,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     cdp.on('Runtime.consoleAPICalled', (call) =>
       this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
     );
+    link.onLive?.(({ type }) => type === 'abandoned' && this.onAbandoned?.());
     link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
   }
 
@@ -207,6 +211,13 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private async terminate(): Promise<void> {
     this.expectsPause = false;
     await Promise.all([this.stepping.end(), this.stepping.hideNode(false), this.remote.call('abandonStack')]);
+    // V8 would end a call that came now, instead of the program's code or along with it.
+    this.remote.holdUntil(
+      new Promise((resolve) => {
+        this.onAbandoned = resolve;
+        setTimeout(resolve, ABANDON_PATIENCE_MS).unref();
+      }),
+    );
     await this.cdp.send('Debugger.resume', { terminateOnResume: true });
   }
 

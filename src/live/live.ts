@@ -6,6 +6,7 @@ import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { isSourceFile, withoutByteOrderMark } from '../instrument/dialect.js';
+import { originalOf } from '../loader/compiled-output.js';
 import { projectRoot, realPath } from '../loader/paths.js';
 import { readSource } from '../loader/text.js';
 import { type Message, SCRATCH } from '../resident/contract.js';
@@ -70,11 +71,18 @@ export class Live extends EventEmitter<LiveEvents> {
     await session.start();
     await started;
     await (this.entry ? loaded : session.whenSetUp());
+    const isCompiled = this.entry && originalOf(this.entry, this.read(this.entry));
+    if (isCompiled)
+      session.emit(
+        'problem',
+        `${this.firstModule} is compiled output, whose names cannot be reached; give its source instead`,
+      );
   }
 
   private async receive(thread: Thread, message: Message): Promise<void> {
     // Traces that were made earlier come first.
     await thread.settled();
+    if (message.type === 'abandoned') return;
     if (message.type === 'ready') return void this.emit('ready');
     if (message.type === 'result') {
       this.session.stopsNoMore = false;
@@ -86,6 +94,7 @@ export class Live extends EventEmitter<LiveEvents> {
       if (!workspace?.emit('output', message.stream, message.text, message.job))
         this.session.emit('output', message.stream, message.text);
     } else {
+      for (const each of workspace ? [workspace] : this.workspaces.values()) each.error = message.error;
       if (!workspace?.emit('uncaught', message.error, message.job!)) this.emit('uncaught', message.error);
       this.emit('ready');
     }
@@ -95,7 +104,8 @@ export class Live extends EventEmitter<LiveEvents> {
   workspace(parent?: Workspace): Workspace {
     const workspace = new Workspace(++this.lastWorkspace, this, parent?.module ?? this.firstModule);
     this.workspaces.set(workspace.id, workspace);
-    if (parent) Object.assign(workspace, { limits: { ...parent.limits }, thread: parent.thread });
+    if (parent)
+      Object.assign(workspace, { limits: { ...parent.limits }, thread: parent.thread, error: parent.error });
     if (parent?.thread) ask(parent.thread, 'copyDesk', parent.id, workspace.id).catch(() => {});
     return workspace;
   }
@@ -108,7 +118,10 @@ export class Live extends EventEmitter<LiveEvents> {
     const evaluation = new Evaluation(++this.lastEvaluation, workspace, request);
     const forget = (): void => void this.evaluations.delete(evaluation.id);
     this.evaluations.set(evaluation.id, evaluation);
-    evaluation.result.then(forget, forget);
+    evaluation.result.then((result) => {
+      if (result.kind === 'error') workspace.error = result.error;
+      forget();
+    }, forget);
     return evaluation;
   }
 

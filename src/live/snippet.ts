@@ -63,7 +63,7 @@ export async function compileSnippet({ code, file, origin, mark, serial }: Snipp
     });
 
   let fault: InstrumentError | undefined;
-  for (const text of readings(withoutByteOrderMark(code))) {
+  for (const text of readings(withoutByteOrderMark(code).replace(/^#!/, '//'))) {
     for (const filename of syntaxes(text, file)) {
       try {
         const compiled = attempt(text, filename);

@@ -27,6 +27,8 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   isRouted = true;
   /** Where it last evaluated, which is where its last results are. */
   thread: Thread | undefined;
+  /** The latest error of an evaluation or of the program. */
+  error: ErrorReport | undefined;
   readonly inspector = new Inspector(this);
 
   constructor(
@@ -119,8 +121,8 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
     return { code, module: found.module, origin: { file: found.file!, ...position }, isTopLevel: true };
   }
 
-  lastError(): Promise<ErrorReport | undefined> {
-    return ask(this.home, 'lastError', this.id);
+  async lastError(): Promise<ErrorReport | undefined> {
+    return this.error;
   }
 
   close(): void {

@@ -74,6 +74,8 @@ export type Message =
   | { type: 'output'; job: number; workspace: number; stream: 'stdout' | 'stderr'; text: string }
   | { type: 'needsInput'; job: number; workspace: number }
   | { type: 'uncaught'; error: ErrorReport; job?: number; workspace?: number }
+  /** The stack that the debugger ended is gone. */
+  | { type: 'abandoned' }
   /** The entry file has loaded. */
   | { type: 'ready' };
 

@@ -12,7 +12,6 @@ export class Desk {
     $3: undefined,
     $e: undefined,
   };
-  hasError = false;
   isClosed = false;
   latestJob: Job | undefined;
   stdin: Readable | undefined;
@@ -25,6 +24,5 @@ export class Desk {
 
   noteError(error: unknown): void {
     Object.assign(this.results, { $e: error, _error: error });
-    this.hasError = true;
   }
 }

@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { isDependency } from '../loader/paths.js';
 import { OWN_URL } from '../runtime/contract.js';
 import type { Introspection } from '../runtime/host.js';
-import { print, printError } from '../runtime/print.js';
-import { className, dataProperty, descriptorOf, isObject } from '../runtime/reflect.js';
+import { isError, print, printError } from '../runtime/print.js';
+import { className, dataProperty, descriptorOf } from '../runtime/reflect.js';
 import type { ErrorFrame, ErrorReport, FrameFlag } from './contract.js';
 
 const FRAME = /^ +at (?:(.+?) \((.+)\)|(async )?(.+))$/gm;
@@ -29,7 +29,7 @@ export class ErrorReports {
   of(error: unknown): ErrorReport {
     const chain = new Set([error]);
     for (const link of chain) {
-      if (!this.isError(link) || chain.size > MAX_CAUSES) continue;
+      if (!isError(link, this.host) || chain.size > MAX_CAUSES) continue;
       const [cause, members] = ['cause', 'errors'].map((name) => dataProperty(link, name, this.host));
       if (cause !== undefined) chain.add(cause);
       if (Array.isArray(members) && className(link, this.host) === 'AggregateError')
@@ -39,14 +39,10 @@ export class ErrorReports {
     return { ...first!, causes };
   }
 
-  private isError(value: unknown): value is object {
-    return isObject(value) && this.host.brandOf(value) === 'error';
-  }
-
   private single(error: unknown): ErrorReport {
     // A snippet calls `f()` as `(0, f)()`, which V8 quotes.
     const text = printError(error, this.host).replace(/^(TypeError: )\(0 , ([\w$]+)\)/, '$1$2');
-    if (!this.isError(error))
+    if (!isError(error, this.host))
       return { type: typeof error, message: text, text: `Uncaught ${text}`, frames: [], causes: [] };
     const [, type = text, message = ''] = /^(.*?): ([^]*)$/.exec(text) ?? [];
     const keys = Object.keys(error).filter((key) => !/^(name|message|stack|cause)$/.test(key));

@@ -1,23 +1,19 @@
 // The half of live evaluation that runs in the program. Live modules call `register` and `noteFields`,
 // the agent calls `survives`, and cidre calls the rest through the inspector.
-import { setTimeout } from 'node:timers';
 import type { Candidate } from '../runtime/members.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Browser } from './browser.js';
 import { Catalogue } from './catalogue.js';
 import { type Class, Classes, type Field } from './classes.js';
-import type { BrowseAction, Definition, ErrorReport, Job, Page, ResidentHost } from './contract.js';
+import type { BrowseAction, Definition, Job, Page, ResidentHost } from './contract.js';
 import { Desk } from './desk.js';
+import { watchEntry } from './entry.js';
 import { ErrorReports } from './error-reports.js';
 import { Evaluator } from './evaluator.js';
 import type { Registration } from './namespace.js';
 import { Namespaces } from './namespaces.js';
 import { exportsOf, Redefinition } from './redefinition.js';
 import { Routing } from './routing.js';
-
-/** An entry file that waits at its top level for longer than this is taken to have loaded. */
-const ENTRY_PATIENCE_MS = 2000;
-const ENTRY_POLL_MS = 2;
 
 export class Resident {
   private readonly classes = new Classes();
@@ -28,6 +24,7 @@ export class Resident {
   private readonly evaluator: Evaluator;
   private readonly catalogue: Catalogue;
   private readonly routing: Routing;
+  private readonly entryStarted: (() => void) | undefined;
 
   constructor(
     private readonly runtime: Runtime,
@@ -39,6 +36,7 @@ export class Resident {
     this.reports = new ErrorReports(runtime.engine.host, host.root);
     this.evaluator = new Evaluator(namespaces, this.reports, { runtime, host, classes, redefinition });
     this.catalogue = new Catalogue(namespaces, runtime, host);
+    if (host.entry) this.entryStarted = watchEntry(host, host.entry);
     this.routing = new Routing(
       () => this.evaluator.current,
       (message) => {
@@ -50,14 +48,7 @@ export class Resident {
 
   register(registration: Registration): void {
     const { file } = this.namespaces.register(registration);
-    if (file !== this.host.entry) return;
-    const began = Date.now();
-    const check = (): void => {
-      if (registration.call.state === 'ended' || Date.now() - began > ENTRY_PATIENCE_MS)
-        this.host.send({ type: 'ready' });
-      else setTimeout(check, ENTRY_POLL_MS).unref();
-    };
-    setTimeout(check, 0).unref();
+    if (file === this.host.entry) this.entryStarted?.();
   }
 
   noteFields(owner: Class, fields: Field[]): void {
@@ -114,15 +105,6 @@ export class Resident {
   /** For a result that the debugger has evaluated in a paused scope. */
   noteValue(workspace: number, value: unknown): void {
     this.desk(workspace).noteValue(value);
-  }
-
-  lastValue(workspace: number): unknown {
-    return this.desk(workspace).results.$1;
-  }
-
-  lastError(workspace: number): ErrorReport | undefined {
-    const { hasError, results } = this.desk(workspace);
-    return hasError ? this.reports.of(results.$e) : undefined;
   }
 
   has(module: string): boolean {

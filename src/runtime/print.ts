@@ -36,9 +36,18 @@ export function print(value: unknown, host: Introspection, length = DEFAULT_LENG
   return cut(new Printer(host, length, ON_ONE_LINE).value(value, 0), length + 40);
 }
 
+/** An error that Node has copied from another thread is a plain object that looks like one. */
+export function isError(value: unknown, host: Introspection): value is object {
+  if (!reflect.isObject(value)) return false;
+  const brand = host.brandOf(value);
+  return brand
+    ? brand === 'error'
+    : ['message', 'stack'].every((key) => typeof reflect.dataProperty(value, key, host) === 'string');
+}
+
 /** `TypeError: message` for an error; any other thrown value as it prints. */
 export function printError(error: unknown, host: Introspection): string {
-  if (!reflect.isObject(error) || host.brandOf(error) !== 'error') return print(error, host);
+  if (!isError(error, host)) return print(error, host);
   const name = reflect.dataProperty(error, 'name', host);
   const message = reflect.dataProperty(error, 'message', host);
   const label =
