@@ -272,6 +272,12 @@ test('interrupt and quit end only the evaluation, with no catch or finally', asy
     expect([code, shown(await evaluation.result)]).toEqual([code, 'interrupted']);
     expect([code, await value('seen.push(1); await beat(); seen.splice(0)')]).toEqual([code, '[ 1 ]']);
   }
+  // The next evaluation arrives while the last is being ended.
+  for (let count = 0; count < 5; count++) {
+    const evaluation = workspace.evaluate({ code: 'spin()' });
+    await once(workspace, 'output');
+    await evaluation.interrupt();
+  }
   for (const code of contexts('marked()')) {
     let evaluation;
     const stop = await stopAfter(() => (evaluation = workspace.evaluate({ code })));

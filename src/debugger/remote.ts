@@ -20,6 +20,9 @@ type Arguments<Name extends keyof Methods> =
     ? { [Index in keyof List]: List[Index] | Live }
     : never;
 
+/** What a hold waits for may not come, if the thread falls idle or is busy with its next event. */
+const MAX_HOLD_MS = 2000;
+
 /** V8 releases this group whenever the program resumes. */
 export const UNTIL_RESUME = 'backtrace';
 
@@ -39,13 +42,23 @@ function contextOf(objectId: string): string {
 export class Remote {
   private readonly controls = new Map<string, Promise<string>>();
 
-  private hold: Promise<unknown> | undefined;
+  private held: Promise<void> | undefined;
+  private endHold: (() => void) | undefined;
 
   constructor(private readonly cdp: Cdp) {}
 
-  /** Makes all calls wait. */
-  holdUntil(event: Promise<void>): void {
-    this.hold = event.then(() => (this.hold = undefined));
+  /** Makes all calls wait for `release`. */
+  hold(): void {
+    this.release();
+    const timer = setTimeout(() => this.release(), MAX_HOLD_MS).unref();
+    this.held = new Promise((resolve) => {
+      this.endHold = () => resolve(clearTimeout(timer));
+    });
+  }
+
+  release(): void {
+    this.endHold?.();
+    this.held = this.endHold = undefined;
   }
 
   /** A page has been loaded anew. */
@@ -85,7 +98,7 @@ export class Remote {
     name: string,
     args: unknown[],
   ): Promise<RemoteObject> {
-    while (this.hold) await this.hold;
+    while (this.held) await this.held;
     const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
       objectId,
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,

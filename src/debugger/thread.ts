@@ -45,8 +45,6 @@ interface ThreadEvents {
 const RECORD_DELAY_MS = 15;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
-/** A thread that has not said by then that its stack was ended is busy with its next event. */
-const ABANDON_PATIENCE_MS = 2000;
 
 /** By default V8 keeps the text of every script that it has collected, each of the debugger's calls included. */
 const COLLECTED_SCRIPT_BYTES = 100_000;
@@ -67,7 +65,6 @@ export class Thread extends EventEmitter<ThreadEvents> {
   expectsPause = false;
   /** Asked at the next pause: whether to end the code that is running. */
   private endsIf: (() => Promise<boolean>) | undefined;
-  private onAbandoned: (() => void) | undefined;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -95,7 +92,10 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched);
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
-    cdp.on('Debugger.paused', (paused) => this.enqueue(() => this.onPause(paused)));
+    cdp.on('Debugger.paused', (paused) => {
+      this.remote.release();
+      this.enqueue(() => this.onPause(paused));
+    });
     cdp.on('closed', () => (this.stop = undefined));
     // Only the thread's own `resume` clears the stop first; a reload or another debugger does not.
     cdp.on('Debugger.resumed', () => this.stop && this.leaveStop({ kind: 'continue' }));
@@ -103,7 +103,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     cdp.on('Runtime.consoleAPICalled', (call) =>
       this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
     );
-    link.onLive?.(({ type }) => type === 'abandoned' && this.onAbandoned?.());
+    link.onLive?.(({ type }) => type === 'abandoned' && this.remote.release());
     link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
   }
 
@@ -204,6 +204,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   async abandonIf(test: () => Promise<boolean>): Promise<void> {
     this.endsIf = test;
     this.expectsPause = true;
+    // The pause could otherwise fall in one of cidre's own calls.
+    this.remote.hold();
     await this.stepping.hideNode(true);
     await this.cdp.send('Debugger.pause');
   }
@@ -212,12 +214,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.expectsPause = false;
     await Promise.all([this.stepping.end(), this.stepping.hideNode(false), this.remote.call('abandonStack')]);
     // V8 would end a call that came now, instead of the program's code or along with it.
-    this.remote.holdUntil(
-      new Promise((resolve) => {
-        this.onAbandoned = resolve;
-        setTimeout(resolve, ABANDON_PATIENCE_MS).unref();
-      }),
-    );
+    this.remote.hold();
     await this.cdp.send('Debugger.resume', { terminateOnResume: true });
   }
 
