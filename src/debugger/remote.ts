@@ -102,9 +102,11 @@ export class Remote {
     const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
       objectId,
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,
-      arguments: [name, ...args].map((arg) =>
-        arg instanceof Live ? callArgument(arg.object) : { value: arg },
-      ),
+      // V8 would compile a script for each object that is passed by value.
+      arguments: [
+        { value: JSON.stringify([name, ...args.map((arg) => (arg instanceof Live ? null : { arg }))]) },
+        ...args.filter((arg) => arg instanceof Live).map(({ object }) => callArgument(object)),
+      ],
       objectGroup: UNTIL_RESUME,
       silent: true,
     });

@@ -169,7 +169,9 @@ export class Live extends EventEmitter<LiveEvents> {
 
   /** The path of a module, given by its name or a path. */
   fileOf(module: string): string {
-    return module === SCRATCH ? module : realPath(module, this.root);
+    if (module === SCRATCH) return module;
+    const file = path.resolve(this.root, module);
+    return this.holders.has(file) ? file : realPath(file);
   }
 
   nameOf(module: string): string {

@@ -57,10 +57,15 @@ export class Control {
     );
   }
 
-  /** The inspector's way in: the first argument names a method. */
+  /** The inspector's way in: JSON of a method's name and its arguments, then the values that each null in it stands for. */
   dispatch(args: IArguments): unknown {
-    const [name, ...rest] = Array.prototype.slice.call(args) as [keyof Control, ...unknown[]];
-    return Reflect.apply(this[name] as () => unknown, this, rest);
+    const [json, ...values] = Array.prototype.slice.call(args) as [string, ...unknown[]];
+    const [name, ...rest] = JSON.parse(json) as [keyof Control, ...({ arg: unknown } | null)[]];
+    return Reflect.apply(
+      this[name] as () => unknown,
+      this,
+      rest.map((each) => (each ? each.arg : values.shift())),
+    );
   }
 
   /** As `dispatch`, for a result that the debugger wants a copy of. */
