@@ -42,12 +42,15 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
   const body = newBody(weaver.key, true, `_${weaver.key}`);
   weaver.top = weaver.body = body;
   weaver.addSite(path, SiteFlag.function, '(top level)');
-  if (statements.length === 0) return;
-  const opening = weaver.splice.insert(directives.at(-1)?.end ?? statements[0]!.start!);
+  // A live module announces itself even if it is empty, as a new file at a REPL is.
+  if (statements.length === 0 && !weaver.prologue) return;
+  const start =
+    directives.at(-1)?.end ?? statements[0]?.start ?? /^(#!.*\s*)?/.exec(weaver.source)![0].length;
+  const opening = weaver.splice.insert(start);
   weaver.onLeave(() => {
     opening.pieces = [`;${[shapes.startFile(body), ...body.variables].join(',')};${weaver.prologue}`];
     weaver.splice.insert(
-      statements.at(-1)!.end!,
+      statements.at(-1)?.end ?? start,
       ';',
       shapes.effectStatement(body, shapes.tellCall(body, 'exit()')),
       shapes.keepNames(
