@@ -56,7 +56,7 @@ export type ChannelMessage =
   | { type: 'thread'; threadId: number; gate: Int32Array }
   | { type: 'exit' | 'exiting'; code: number; gate: Int32Array }
   | { type: 'records'; threadId: number }
-  | { type: 'live'; threadId: number; message: Message }
+  | { type: 'live'; threadId: number; message: Message; gate?: Int32Array }
   | { type: 'lines'; memory: SharedArrayBuffer; fd: number };
 
 export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;

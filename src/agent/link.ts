@@ -10,6 +10,10 @@ type Launcher = NonNullable<AgentSettings['launcher']>;
 /** A worker's relay may be gone, or may never have started; the worker then runs undebugged. */
 const WORKER_PATIENCE_MS = 10_000;
 const EXIT_PATIENCE_MS = 2000;
+const READER_PATIENCE_MS = 2000;
+/** About what a message takes besides its text. */
+const MESSAGE_SIZE = 128;
+const MAX_UNSENT = 1 << 15;
 
 function newGate(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4));
@@ -31,6 +35,7 @@ export function tellRelay(message: ChannelMessage): void {
 export class Link {
   private readonly gate = newGate();
   private isClosed = false;
+  private unsent = 0;
 
   constructor(launcher: Launcher) {
     if (isMainThread) startRelay(launcher, this.gate);
@@ -48,7 +53,13 @@ export class Link {
   }
 
   tellLive(message: Message): void {
-    tellRelay({ type: 'live', threadId, message });
+    this.unsent += MESSAGE_SIZE + (message.type === 'output' ? message.text.length : 0);
+    if (this.unsent < MAX_UNSENT) return tellRelay({ type: 'live', threadId, message });
+    // A flood of output waits for its reader, as on a pipe. Piled up, it would keep an interrupt waiting.
+    this.unsent = 0;
+    const gate = newGate();
+    tellRelay({ type: 'live', threadId, message, gate });
+    Atomics.wait(gate, 0, Gate.closed, READER_PATIENCE_MS);
   }
 
   /** With the inspector still connected, Node would print "Waiting for the debugger to disconnect...". */

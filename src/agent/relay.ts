@@ -87,7 +87,8 @@ function onThreadMessage(message: ChannelMessage): void {
   if (message.type === 'lines') return keepDraining(new SharedLines(message.memory, message.fd));
   if (mayOutliveLauncher) return 'gate' in message ? open(message.gate, Gate.alone) : undefined;
   if (message.type === 'records') emit('Cidre.records', { threadId: message.threadId });
-  else if (message.type === 'live') emit('Cidre.live', message);
+  else if (message.type === 'live')
+    emit('Cidre.live', { threadId: message.threadId, message: message.message }, message.gate);
   else if (message.type === 'thread') {
     gates.set(message.threadId, message.gate);
     emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
