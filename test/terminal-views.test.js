@@ -25,7 +25,7 @@ test('eval has editing, history and completion', async () => {
   const terminal = await firstStop(CART);
   await terminal.press('ecar\t.len\t\r', 'cart.length => 2');
   await terminal.press(`e${up}\x0110 * \r`, '10 * cart.length => 20');
-  await terminal.press('ecart.fi\t', /fill +filter +find/);
+  await terminal.press('ecart.fi\t', /^method +filter\(/m);
   expect(await terminal.press('\x03', '? help')).not.toContain('filter');
 });
 

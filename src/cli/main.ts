@@ -14,7 +14,9 @@ const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
   trace: async (line) => (await import('./run.js')).trace(line),
   attach: async (line) => (await import('./run.js')).attach(line),
   dap: async (line) => (await import('./dap.js')).dap(line),
+  repl: async (line) => (await import('./repl.js')).repl(line),
   serve: async (line) => (await import('./serve.js')).serve(line),
+  connect: async (line) => (await import('./repl.js')).connect(line),
   list: async (line) => (await import('./list.js')).list(line),
   expand: async (line) => (await import('./expand.js')).expand(line),
 };

@@ -14,7 +14,9 @@ export const SUBCOMMANDS = {
   },
   attach: { usage: 'attach [HOST:]PORT', summary: 'Debug a running Node (--inspect) or a Chromium page' },
   dap: { usage: 'dap [--port N]', summary: 'Debug Adapter Protocol on stdio, or on a loopback port' },
+  repl: { usage: 'repl [options] [FILE [ARG…]]', summary: 'A REPL inside the running program' },
   serve: { usage: 'serve [options] [FILE [ARG…]]', summary: 'Run a program with an nREPL server into it' },
+  connect: { usage: 'connect [--socket PATH] [PORT]', summary: 'The same REPL, on an nREPL server' },
   list: { usage: 'list [PATH…]', summary: 'List the marked forms' },
   expand: { usage: 'expand FILE[:LINE]', summary: 'Show the instrumented code' },
 } as const;
@@ -29,7 +31,7 @@ interface Option {
   summary: string;
 }
 
-const RUNNING = ['debug', 'trace'] as const;
+const RUNNING = ['debug', 'trace', 'repl'] as const;
 const EVERY = Object.keys(SUBCOMMANDS) as Subcommand[];
 
 export const OPTIONS = {
@@ -47,7 +49,7 @@ export const OPTIONS = {
     for: [...RUNNING, 'attach', 'serve'],
     summary: 'Set a breakpoint',
   },
-  entry: { type: 'boolean', for: ['debug'], summary: 'Stop before the first statement' },
+  entry: { type: 'boolean', for: ['debug', 'repl'], summary: 'Stop before the first statement' },
   scope: {
     type: 'string',
     value: 'project|marked',
@@ -83,7 +85,7 @@ export const OPTIONS = {
   },
   json: {
     type: 'boolean',
-    for: [...RUNNING, 'attach', 'list'],
+    for: ['debug', 'trace', 'attach', 'list'],
     summary: 'Machine mode: one JSON event a line',
   },
   'local-root': {
@@ -107,7 +109,7 @@ export const OPTIONS = {
   socket: {
     type: 'string',
     value: 'PATH',
-    for: ['serve'],
+    for: ['serve', 'connect'],
     summary: 'Use a Unix socket that only you can open, in place of a port',
   },
   middleware: {
@@ -164,7 +166,7 @@ export function parseCommandLine(argv: string[]): CommandLine {
   const isNamed = Object.hasOwn(SUBCOMMANDS, argv[0] ?? '');
   const subcommand = isNamed ? (argv[0] as Subcommand) : 'debug';
   const args = argv.slice(isNamed ? 1 : 0);
-  const runsProgram = ['debug', 'trace', 'serve'].includes(subcommand);
+  const runsProgram = ['debug', 'trace', 'repl', 'serve'].includes(subcommand);
   const line: CommandLine = { subcommand, options: {}, operands: [], isCommand: false };
   for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
     if (token.kind === 'option') setOption(line.options, subcommand, token);

@@ -17,13 +17,13 @@ import { drivePlainly } from '../terminal/plain.js';
 import { openTerminal } from '../terminal/tty.js';
 import { type CommandLine, portNumber, UsageError, type Values } from './options.js';
 
-function launchRequest({
+export function launchRequest({
   subcommand,
   options,
   operands,
   isCommand,
 }: CommandLine): Omit<LaunchRequest, 'stdio'> {
-  if (operands.length === 0)
+  if (operands.length === 0 && (subcommand === 'debug' || subcommand === 'trace'))
     throw new UsageError(isCommand ? 'a command must follow --' : `${subcommand} needs a file to run`);
   const { dbg, entry, include, exclude, all } = options;
   const invocation = isCommand ? { command: operands } : { program: operands[0], args: operands.slice(1) };

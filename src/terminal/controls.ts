@@ -10,9 +10,10 @@ import type { Child } from '../runtime/values.js';
 import { Inspector } from './inspector.js';
 import type { Key } from './keyboard.js';
 import { helpView, LocalsView, StackView } from './lists.js';
+import type { Completer } from './menu.js';
 import type { Scene } from './panel.js';
 import { PlaceCursor } from './place-cursor.js';
-import { Prompt, type PromptOptions } from './prompt.js';
+import { commandPrompt, type CommandPromptOptions } from './prompt.js';
 import { piece, type Row } from './rows.js';
 import type { View } from './view.js';
 
@@ -37,6 +38,7 @@ export class Controls implements Scene {
     readonly stop: Stop,
     private readonly preferences: Preferences,
     private readonly width: () => number,
+    private readonly completer: Completer = (line) => complete(stop, line),
   ) {}
 
   start(): Promise<void> {
@@ -69,7 +71,8 @@ export class Controls implements Scene {
     if (command) await this.begin(command);
     else if (key.name === ':') this.ask('');
     else if (key.name === 'escape') this.hideLocals();
-    else if (key.name === 'ctrl-c') throw new Error('the program is paused already; q ends it');
+    else if (key.name === 'ctrl-c')
+      throw new Error(`the program is paused already; q ends ${this.session.abandon ? 'this run' : 'it'}`);
     else if (key.text) throw new Error(`${key.name} is not a command; ? lists them`);
   }
 
@@ -92,32 +95,16 @@ export class Controls implements Scene {
 
   /** Asks for the rest of a command line that starts with `prefix`. */
   private ask(prefix: string, text?: string): void {
-    const options: PromptOptions = {
-      label: prefix ? `${prefix.trim()}> ` : ':',
-      history: this.preferences.histories[prefix ? 'expression' : 'command'],
-      complete: async (before) => {
-        const { start, names } = await this.completions(prefix + before);
-        return { start: start - prefix.length, names };
-      },
+    const options: CommandPromptOptions = {
+      prefix,
+      histories: this.preferences.histories,
+      complete: this.completer,
       submit: async (line) => {
         this.view = undefined;
-        if (line) await this.run(prefix + line);
+        if (line) await this.run(line);
       },
     };
-    this.view = new Prompt(options, text);
-  }
-
-  private async completions(line: string): ReturnType<PromptOptions['complete']> {
-    if (/\S\s/.test(line)) {
-      const { start, candidates } = await complete(this.stop, line);
-      return { start, names: candidates.map(({ name }) => name).sort() };
-    }
-    const typed = line.trimStart();
-    const commands = COMMANDS.filter(({ word }) => word.startsWith(typed));
-    return {
-      start: line.length - typed.length,
-      names: commands.map(({ word, argument }) => (argument ? `${word} ` : word)),
-    };
+    this.view = commandPrompt(options, text);
   }
 
   private async run(line: string): Promise<void> {

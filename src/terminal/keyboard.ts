@@ -23,6 +23,8 @@ const IDENTITY_REPORT = /\x1b\[>([\d;]*)c/;
 function toKey(keypress: Keypress): Key {
   const { sequence = '', name = '', ctrl, meta } = keypress;
   if (/^\P{Cc}+$/u.test(sequence)) return { name: sequence, text: sequence, keypress };
+  if (name === 'return' && meta) return { name: 'meta-enter', keypress };
+  if (sequence === '\x1f') return { name: 'ctrl-_', keypress };
   if (name === 'return' || name === 'escape') return { name: name === 'return' ? 'enter' : name, keypress };
   return { name: `${ctrl ? 'ctrl-' : ''}${meta ? 'meta-' : ''}${name}`, keypress };
 }
@@ -41,6 +43,7 @@ export class Keyboard {
   private readonly parser = new PassThrough();
   private readonly keys: Key[] = [];
   private taker: ((key: Key | undefined) => void) | undefined;
+  private accepts: (key: Key) => boolean = () => true;
   private pasted: string | undefined;
   /** Takes the input in place of the parser, while an answer from the terminal is due. */
   private intercept: ((text: string) => void) | undefined;
@@ -75,9 +78,21 @@ export class Keyboard {
     this.wake();
   }
 
-  /** Undefined if woken before a key came. */
-  next(): Promise<Key | undefined> {
-    if (this.keys.length > 0) return Promise.resolve(this.keys.shift());
+  /** Whether keys have been typed ahead. */
+  get hasKeys(): boolean {
+    return this.keys.length > 0;
+  }
+
+  /** Forgets the keys typed ahead. */
+  flush(): void {
+    this.keys.length = 0;
+  }
+
+  /** Undefined if woken before a key came. Keys that `accepts` refuses wait for a later call. */
+  next(accepts: (key: Key) => boolean = () => true): Promise<Key | undefined> {
+    const index = this.keys.findIndex(accepts);
+    if (index >= 0) return Promise.resolve(this.keys.splice(index, 1)[0]);
+    this.accepts = accepts;
     return new Promise((resolve) => (this.taker = resolve));
   }
 
@@ -127,13 +142,13 @@ export class Keyboard {
     else if (this.pasted === undefined) this.add(toKey(keypress));
     else if (sequence !== '\x1b[201~') this.pasted += sequence;
     else {
-      this.add({ name: 'paste', text: this.pasted.replace(/[\r\n\t]+/g, ' ') });
+      this.add({ name: 'paste', text: this.pasted.replace(/\r\n?/g, '\n') });
       this.pasted = undefined;
     }
   }
 
   private add(key: Key): void {
-    if (this.taker) this.wake(key);
+    if (this.taker && this.accepts(key)) this.wake(key);
     else if (key.name === 'ctrl-c' && this.keys.at(-1)?.name === 'ctrl-c') this.events.insisted();
     else this.keys.push(key);
   }

@@ -3,7 +3,7 @@ import { COMMANDS, usage } from '../debugger/commands.js';
 import type { Frame } from '../debugger/frames.js';
 import type { Child } from '../runtime/values.js';
 import type { Key } from './keyboard.js';
-import { piece, type Row, wrap } from './rows.js';
+import { piece, type Row, wrap, wrapWords } from './rows.js';
 import { type Hint, hintRow, type Pane, Selection, type View } from './view.js';
 
 class ListView implements View, Pane {
@@ -90,7 +90,7 @@ export function helpView(width: number): View {
       piece(`${command.key ?? ':'}  `, 'strong'),
       piece(usage(command).padEnd(USAGE_WIDTH), 'name'),
     ];
-    const summary = command.summary.match(new RegExp(`\\S.{0,${room - 1}}(?= |$)`, 'g')) ?? [];
+    const summary = wrapWords(command.summary, room);
     const beside = usage(command).length <= USAGE_WIDTH ? summary.shift() : undefined;
     return [
       ...wrap(beside ? [...head, piece(` ${beside}`)] : head, width - 2, 2),

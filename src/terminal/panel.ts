@@ -35,7 +35,7 @@ export interface Scene {
   messages: Row[];
 }
 
-function commandHints(width: number): Row {
+export function commandHints(width: number): Row {
   const hints = [...HINTED, 'help'].map((word): Hint => [
     COMMANDS.find((each) => each.word === word)!.key!,
     word,

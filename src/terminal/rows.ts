@@ -110,6 +110,11 @@ export function wrap(row: Row, width: number, maxRows: number): Row[] {
   return rest.length === 0 || maxRows <= 1 ? [fit(row, width)] : [head, ...wrap(rest, width, maxRows - 1)];
 }
 
+/** For cidre's own sentences, which are ASCII. */
+export function wrapWords(text: string, width: number): string[] {
+  return text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)`, 'g')) ?? [];
+}
+
 export function paint(row: Row): string {
   return row
     .map(({ text, style }) => {

@@ -1,8 +1,9 @@
 // The panel at the foot of the program's output. While it is open, the hidden cursor rests on its first
 // row, so it can be erased however a resize has rewrapped it.
-import { WriteStream } from 'node:tty';
+import { isatty, WriteStream } from 'node:tty';
+import { writeAll } from '../loader/streams.js';
 import type { Keyboard } from './keyboard.js';
-import { fit, paint, type Row, rowWidth } from './rows.js';
+import { fit, paint, type Row, rowWidth, textWidth } from './rows.js';
 
 /** tmux would copy the screen to its history if it were cleared from the top left corner in one go. */
 const ERASE = '\r\x1b[2K\x1b[C\x1b[J\r';
@@ -17,17 +18,33 @@ const ASK = { identity: '\x1b[>c', cursor: '\x1b[6n' };
 /** The identity of xterm.js, the terminal of VS Code. */
 const XTERM_JS = '0;276;0';
 
+// oxlint-disable-next-line no-control-regex -- colours and erasures, which leave the cursor where it is
+const STILL_CODES = /\x1b\[[\d;]*[mK]/g;
+
+/** Where the cursor is once `text` has been written from `column`; undefined if that cannot be told. */
+function columnAfter(column: number | undefined, text: string, width: number): number | undefined {
+  const lineStart = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r')) + 1;
+  const from = lineStart > 0 ? 1 : column;
+  const tail = text.slice(lineStart).replace(STILL_CODES, '');
+  if (from === undefined || tail.length > 4 * width || /\p{Cc}/u.test(tail)) return undefined;
+  return from + textWidth(tail) <= width ? from + textWidth(tail) : undefined;
+}
+
 export class Screen {
   isOpen = false;
   private readonly stream: WriteStream;
   private shown: Row[] = [];
   /** Where the program's output had got to, if that is known. Above 1, it is on the row above the panel. */
   private column: number | undefined;
+  /** The cursor is where the output left it, not yet on a row of the panel's own. */
+  private followsOutput = true;
   private holding: NodeJS.Timeout | undefined;
 
   constructor(
     fd: number,
     private readonly keyboard: Keyboard,
+    /** Whether all of the program's output comes through `output`, so that its column can be followed. */
+    private readonly ownsOutput = false,
   ) {
     // The keyboard reports a terminal that has gone.
     this.stream = new WriteStream(fd).on('error', () => {});
@@ -76,6 +93,7 @@ export class Screen {
       this.column = left;
       this.write(`\x1b[${left}G\x1b[K`);
     }
+    this.followsOutput = false;
     this.write(MODES.on + this.freshLine());
   }
 
@@ -84,7 +102,9 @@ export class Screen {
     this.shown = rows.slice(0, this.height).map((row) => fit(row, this.width));
     const lines = this.shown.map((row) => `${paint(row)}\x1b[K`);
     const up = lines.length > 1 ? `\x1b[${lines.length - 1}A` : '';
-    this.write(`${HOLD.on}${WRAP.off}\r${lines.join('\r\n')}\x1b[J\r${up}${WRAP.on}`);
+    const start = this.followsOutput ? this.freshLine() : '';
+    this.followsOutput = false;
+    this.write(`${HOLD.on}${start}${WRAP.off}\r${lines.join('\r\n')}\x1b[J\r${up}${WRAP.on}`);
     this.show();
   }
 
@@ -93,27 +113,58 @@ export class Screen {
     if (this.isOpen) {
       this.isOpen = false;
       this.shown = [];
-      this.write(HOLD.on + this.erasure() + MODES.off);
+      this.write(HOLD.on + (this.followsOutput ? '' : this.erasure()) + MODES.off);
+      this.followsOutput = true;
       this.holding ??= setTimeout(() => this.show(), HOLD_MS);
       this.keyboard.release();
     }
     if (!isBrief && this.holding) this.show();
   }
 
+  /** Erases the panel, but keeps the terminal. Whatever is drawn next replaces it with no blank in between. */
+  erase(): void {
+    if (this.shown.length === 0) return;
+    this.shown = [];
+    this.write(HOLD.on + ERASE);
+    this.holding ??= setTimeout(() => this.show(), HOLD_MS);
+  }
+
+  /** Empties the window. */
+  clear(): void {
+    this.column = 1;
+    this.write('\x1b[H\x1b[2J');
+  }
+
   /** Adds rows to the scrollback. */
   print(rows: Row[]): void {
-    this.above(() => this.write(this.freshLine() + rows.map((row) => `${paint(row)}\r\n`).join('')));
+    const { column } = this;
+    this.above(() => {
+      if (this.ownsOutput) this.column = column;
+      this.write(this.freshLine() + rows.map((row) => `${paint(row)}\r\n`).join(''));
+      if (this.ownsOutput) this.column = 1;
+    });
+  }
+
+  /** Passes the program's output on as it is. A line that it leaves unfinished goes on where it stopped. */
+  output(stream: 'stdout' | 'stderr', text: string): void {
+    const fd = stream === 'stdout' ? 1 : 2;
+    const { column } = this;
+    if (!isatty(fd)) return void writeAll(fd, text);
+    this.above(() => {
+      writeAll(fd, text);
+      if (this.ownsOutput) this.column = columnAfter(column, text, this.width);
+    });
   }
 
   /** Lets `write` add to the scrollback, with the panel out of its way. */
-  above(write: () => void): void {
+  private above(write: () => void): void {
     const rows = this.shown;
-    if (rows.length > 0) this.write(this.erasure());
+    if (rows.length > 0) this.write(HOLD.on + this.erasure());
+    else if (this.isOpen && !this.followsOutput) this.write(this.erasure());
     this.column = undefined;
     write();
-    if (rows.length === 0) return;
-    this.write(this.freshLine());
-    this.draw(rows);
+    this.followsOutput = true;
+    if (rows.length > 0) this.draw(rows);
   }
 
   private erasure(): string {

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
-/** Tests share one cache, which is not the user's. */
+/** Tests share one cache, which is not the user's, and keep no history. */
 export default function setup() {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-cache-'));
   process.env.CIDRE_CACHE_DIR = folder;
+  process.env.CIDRE_HISTORY = 'off';
   return () => fs.rmSync(folder, { recursive: true, force: true });
 }
