@@ -169,6 +169,12 @@ test('a redefined class keeps private fields, static state and subclasses', asyn
   expect(await value('[a, c]')).toBe('[ Counter { id: 1 }, Sub { id: 3 } ]');
 });
 
+test('a name that the file lacks can be supplied', async () => {
+  const { value } = await liveProgram({ 'app.mjs': 'const use = () => forgotten(1);' }, 'app.mjs');
+  await value('const forgotten = (n) => n + 1, other = 0');
+  expect(await value('[use(), "other" in globalThis]')).toBe('[ 2, false ]');
+});
+
 test('a constant that the module assigns to still throws', async () => {
   const { value } = await liveProgram({ 'app.js': 'const k = 1; const set = () => { k = 2 };' }, 'app.js');
   expect(await value('set()')).toBe('! TypeError: Assignment to constant variable.');

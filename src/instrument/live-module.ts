@@ -24,11 +24,12 @@ export class LiveModule implements Extension {
       const setter = this.isWritable(name) ? `,set ${name}(${PREFIX}){${name}=${PREFIX}}` : '';
       return `get ${name}(){return ${name}}${setter}`;
     });
+    const unbound = Object.keys(this.program.scope.globals);
     const isStrict = sourceType === 'module' || directives.some(({ value }) => value.value === 'use strict');
     const self = this.format === 'module' ? 'meta:import.meta' : 'module:arguments[2]';
     const parts = `key:"${key}",call:${FRAME}_${key},isStrict:${isStrict},${self},open:${PREFIX}Open${key}`;
     weaver.prologue = `var ${PREFIX}Live${key}=${tellResident(`register({${parts}})`)};`;
-    weaver.epilogue = `function ${PREFIX}Open${key}(){return[{${accessors.join(',')}},${literal(JSON.stringify(definitions))}]}`;
+    weaver.epilogue = `function ${PREFIX}Open${key}(){return[{${accessors.join(',')}},${literal(JSON.stringify({ definitions, unbound }))}]}`;
 
     for (const [, node] of body.flatMap(classesOf)) {
       const fields = fieldList(node, source);

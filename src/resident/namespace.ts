@@ -12,8 +12,8 @@ export interface Registration {
   isStrict: boolean;
   meta?: ImportMeta;
   module?: NodeJS.Module;
-  /** Gives an accessor for each name, and the definitions as JSON. */
-  open(): [accessors: object, definitions: string];
+  /** Gives an accessor for each name, and as JSON the definitions and the names that it uses without one. */
+  open(): [accessors: object, json: string];
 }
 
 /** `key` is that of the file or snippet that the offsets are in. */
@@ -23,6 +23,7 @@ export class Namespace {
   private opened: { scope: Record<string, unknown>; bindings: Map<string, Binding> } | undefined;
   /** The accessors of the module's own variables, also of those that have been undefined. */
   private own: Record<string, PropertyDescriptor> = {};
+  private unbound: string[] = [];
 
   constructor(
     readonly file: string,
@@ -54,7 +55,7 @@ export class Namespace {
   private open(): NonNullable<Namespace['opened']> {
     if (this.opened) return this.opened;
     const { file, registration } = this;
-    const [accessors, json] = registration?.open() ?? [{}, '[]'];
+    const [accessors, json] = registration?.open() ?? [{}, '{}'];
     this.own = Object.setPrototypeOf(Object.getOwnPropertyDescriptors(accessors), null);
     const module = registration?.module;
     let require: NodeJS.Require | undefined;
@@ -67,7 +68,11 @@ export class Namespace {
     };
     if (module) Object.defineProperty(scope, 'exports', { get: () => module.exports, configurable: true });
     Object.defineProperties(scope, this.own);
-    const definitions = JSON.parse(json) as EncodedDefinition[];
+    const { definitions = [], unbound = [] } = JSON.parse(json) as {
+      definitions?: EncodedDefinition[];
+      unbound?: string[];
+    };
+    this.unbound = unbound;
     const bindings = new Map(definitions.map((each) => [each.name, { ...each, key: registration!.key }]));
     return (this.opened = { scope, bindings });
   }
@@ -97,6 +102,13 @@ export class Namespace {
     if (this.own[name]?.set) Object.defineProperty(scope, name, this.own[name]);
     if (!(name in scope) || !this.write(name, value))
       Object.defineProperty(scope, name, { value, writable: true, enumerable: true, configurable: true });
+  }
+
+  /** A module cannot gain a variable, so its own code finds a name that it lacked as a global. */
+  supply(name: string, realm: object): void {
+    if (!this.unbound.includes(name) || name in realm) return;
+    const set = (value: unknown): boolean => this.write(name, value);
+    Object.defineProperty(realm, name, { get: () => this.read(name), set, configurable: true });
   }
 
   /** The module's own code, whose variable cannot be taken away, finds `undefined` in it. */

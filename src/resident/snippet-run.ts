@@ -96,6 +96,7 @@ export class SnippetRun {
   private record(group: number): void {
     for (const definition of this.snippet.groups[group]!) {
       this.namespace.bindings.set(definition.name, { ...definition, key: this.call!.key });
+      this.namespace.supply(definition.name, this.around.host.realm);
       if (!this.defined.includes(definition.name)) this.defined.push(definition.name);
     }
   }
