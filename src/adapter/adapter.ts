@@ -6,6 +6,7 @@ import { Client } from './client.js';
 import type { Connection, RequestHandler } from './connection.js';
 import { Context, type Handlers } from './context.js';
 import { EVALUATE_REQUESTS } from './evaluate-requests.js';
+import { FORM_REQUEST } from './form-request.js';
 import { LIFECYCLE } from './lifecycle.js';
 import { STACK_REQUESTS } from './stack-requests.js';
 import { STEP_REQUESTS } from './step-requests.js';
@@ -18,6 +19,7 @@ const HANDLERS: Handlers = {
   ...STACK_REQUESTS,
   ...VARIABLE_REQUESTS,
   ...EVALUATE_REQUESTS,
+  ...FORM_REQUEST,
   cancel({ connection }, args) {
     const requestId = args.integer('requestId');
     if (requestId !== undefined) connection.cancel(requestId);

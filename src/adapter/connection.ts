@@ -2,9 +2,10 @@
 import type { Readable, Writable } from 'node:stream';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { frame, FramingError, MessageReader } from './framing.js';
+import { Pending } from './pending.js';
 
 export interface RequestHandler {
-  /** Resolves with the response's body. */
+  /** Resolves with the response's body, or with a `Pending` for one. */
   handle(command: string, args: unknown): Promise<object | void>;
   /** Whether the request must not wait for those before it. */
   isUrgent(command: string): boolean;
@@ -21,6 +22,7 @@ export class Connection {
   /** Requests are served in order, since a client may send the next before the last is answered. */
   private queue: Promise<void> = Promise.resolve();
   private readonly unanswered = new Set<DebugProtocol.Request>();
+  private readonly pending = new Map<DebugProtocol.Request, Pending>();
   private readonly asked = new Map<number, Waiter>();
   private readonly afterResponse: (() => void)[] = [];
 
@@ -66,7 +68,7 @@ export class Connection {
     if (this.output.writableNeedDrain) await new Promise((resolve) => this.output.write('', resolve));
   }
 
-  /** Runs once the response to the request in hand has been sent. */
+  /** Runs once the response to the request in hand has been sent. Not for a `Pending`'s work, which is not in hand. */
   later(action: () => void): void {
     this.afterResponse.push(action);
   }
@@ -78,9 +80,13 @@ export class Connection {
     });
   }
 
-  /** The work goes on, but its result is dropped. */
+  /** Only a `Pending` is told. Other work goes on, but its result is dropped. */
   cancel(requestId: number): void {
-    for (const request of this.unanswered) if (request.seq === requestId) this.fail(request, 'cancelled');
+    for (const request of this.unanswered) {
+      if (request.seq !== requestId) continue;
+      this.fail(request, 'cancelled');
+      this.pending.get(request)?.cancel();
+    }
   }
 
   private send(message: object): number {
@@ -114,14 +120,24 @@ export class Connection {
   private async answer(request: DebugProtocol.Request, handler: RequestHandler): Promise<void> {
     if (!this.unanswered.has(request)) return;
     try {
-      this.respond(request, {
-        success: true,
-        body: (await handler.handle(request.command, request.arguments)) ?? undefined,
-      });
+      const body = (await handler.handle(request.command, request.arguments)) ?? undefined;
+      if (body instanceof Pending) void this.answerWhenDone(request, body);
+      else this.respond(request, { success: true, body });
     } catch (error) {
       this.fail(request, (error as Error).message);
     }
     for (const action of this.afterResponse.splice(0)) action();
+  }
+
+  private async answerWhenDone(request: DebugProtocol.Request, pending: Pending): Promise<void> {
+    this.pending.set(request, pending);
+    if (!this.unanswered.has(request)) pending.cancel();
+    try {
+      this.respond(request, { success: true, body: await pending.body });
+    } catch (error) {
+      this.fail(request, (error as Error).message);
+    }
+    this.pending.delete(request);
   }
 
   private fail(request: DebugProtocol.Request, message: string): void {

@@ -11,6 +11,7 @@ import type { Arguments } from './arguments.js';
 import type { Client } from './client.js';
 import type { Connection } from './connection.js';
 import { Handles } from './handles.js';
+import type { LiveProgram } from './live-program.js';
 
 export const STEPPING_MODES = ['expression', 'statement'] as const;
 
@@ -36,6 +37,8 @@ export class Context {
   stepping: (typeof STEPPING_MODES)[number] = 'expression';
   /** From `launch` or `attach` on. */
   session: Session | undefined;
+  /** With `session`, if it was launched with `live`. */
+  liveProgram: LiveProgram | undefined;
   /** The request that made the session, to make it again on `restart`. */
   origin: { command: 'launch' | 'attach'; args: Arguments } | undefined;
   isConfigured = false;
@@ -51,6 +54,16 @@ export class Context {
     if (!this.session) throw new Error('no program has been launched or attached to');
     if (this.session.hasEnded) throw new Error('the program has ended');
     return this.session;
+  }
+
+  /** `feature` names what needs it, for the error. */
+  live(feature: string): LiveProgram {
+    if (this.liveProgram?.session === this.running) return this.liveProgram;
+    const { command, args } = this.origin!;
+    const need = `${feature} needs "live": true in the launch configuration`;
+    if (command === 'attach') throw new Error(`${need}; an attached program cannot be live`);
+    if (args.has('url')) throw new Error(`${need}, with "program" or "command"; a page cannot be live`);
+    throw new Error(args.boolean('noDebug') ? `${need}, without "noDebug"` : need);
   }
 
   thread(args: Arguments): Thread {
@@ -80,5 +93,11 @@ export class Context {
   noteChange(): void {
     if (this.client.takesInvalidation)
       this.connection.later(() => this.connection.event('invalidated', { areas: ['variables'] }));
+  }
+
+  /** The same from a `Pending`'s work. A running program shows no variables. */
+  noteLiveChange(): void {
+    if (this.client.takesInvalidation && this.session?.stops.length)
+      this.connection.event('invalidated', { areas: ['variables'] });
   }
 }

@@ -1,9 +1,11 @@
 // Hovers, watches and the debug console.
 import { COMMANDS } from '../debugger/commands.js';
-import { complete } from '../debugger/completion.js';
+import { complete, type Completions } from '../debugger/completion.js';
 import { Stop } from '../debugger/stop.js';
 import type { Handlers } from './context.js';
-import { command } from './step-requests.js';
+import { liveCommand, liveInput, liveWords } from './live-console.js';
+import { Pending } from './pending.js';
+import { command, STEPPING } from './step-requests.js';
 import { CURRENT, inject, present } from './variable-requests.js';
 
 /** A hover is not asked for, so it must change nothing and cost little. */
@@ -20,20 +22,37 @@ const TARGET_TYPES: Record<string, string> = { getter: 'property', folder: 'file
 /** `.5` is a number. */
 const DOT_COMMAND = /^\s*\.(?=[A-Za-z?])/;
 
+function targetsOf({ candidates }: Completions): object {
+  return {
+    targets: candidates.map(({ name, kind, signature }) => ({
+      label: name,
+      type: TARGET_TYPES[kind] ?? kind,
+      detail: signature,
+    })),
+  };
+}
+
 export const EVALUATE_REQUESTS: Handlers = {
   async evaluate(context, args) {
     const expression = args.need('string', 'expression');
     const purpose = args.string('context') ?? 'repl';
     const where = await context.scope(args);
     const { inspection, frame } = where;
+    const stop = inspection instanceof Stop ? inspection : undefined;
     let value;
     if (purpose === 'repl' && DOT_COMMAND.test(expression)) {
-      const stop = inspection instanceof Stop ? inspection : undefined;
       if (args.has('frameId')) stop?.select(frame);
-      const reply = await command(context, expression.replace(DOT_COMMAND, ''), stop);
+      const line = expression.replace(DOT_COMMAND, '');
+      const pending = await liveCommand(context, line, stop, 'console');
+      if (pending) return pending;
+      const reply = await command(context, line, stop);
       if (!reply.value) return { result: reply.text, variablesReference: 0 };
       value = reply.value;
     } else {
+      const program = purpose === 'repl' ? context.liveProgram : undefined;
+      if (program && !stop) return liveInput(context, { code: expression });
+      if (await program?.isRedefinition(expression, frame.source.path))
+        return liveInput(context, { code: expression, module: frame.source.path, isTopLevel: true });
       value = await inspection.evaluate(expression, frame, OPTIONS_BY_CONTEXT.get(purpose));
       if (purpose === 'repl') context.noteChange();
     }
@@ -67,10 +86,11 @@ export const EVALUATE_REQUESTS: Handlers = {
     // Clients disagree on what `start` counts from, but all replace the word before the cursor without it.
     const typed = /^\s*\.([a-z-]*)$/.exec(before)?.[1];
     if (typed !== undefined) {
-      const words = [
-        ...COMMANDS,
-        { word: 'stepping', summary: 'Switch between expressions and statements' },
-      ].filter(({ word }) => word.startsWith(typed));
+      const [own, live] = [[...COMMANDS, STEPPING], await liveWords(context)];
+      // Of two with one word, the first is the one that would run.
+      const words = (context.session?.stops.length ? [...own, ...live] : [...live, ...own])
+        .filter(({ word }) => word.startsWith(typed))
+        .filter(({ word }, index, all) => all.findIndex((other) => other.word === word) === index);
       return {
         targets: words.map(({ word, summary }) => ({
           label: word,
@@ -81,13 +101,11 @@ export const EVALUATE_REQUESTS: Handlers = {
       };
     }
     const { inspection, frame } = await context.scope(args);
-    const { candidates } = await complete(inspection, before, frame);
-    return {
-      targets: candidates.map(({ name, kind, signature }) => ({
-        label: name,
-        type: TARGET_TYPES[kind] ?? kind,
-        detail: signature,
-      })),
-    };
+    const program = context.liveProgram;
+    if (!program || inspection instanceof Stop) return targetsOf(await complete(inspection, before, frame));
+    return new Pending(async () => {
+      await program.locate();
+      return targetsOf(await program.workspace.complete(before));
+    });
   },
 };

@@ -37,6 +37,10 @@ function stdioFor({ client, connection }: Context, args: Arguments, cwd: string)
   };
 }
 
+function isLive(args: Arguments): boolean {
+  return !!args.boolean('live') && !args.has('url') && !args.boolean('noDebug');
+}
+
 async function launchSession(context: Context, args: Arguments): Promise<Session> {
   const { client, breakpoints } = context;
   const [program, command, url] = [args.string('program'), args.strings('command'), args.string('url')];
@@ -69,6 +73,7 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     ...runtime,
     entry,
     withoutAgent: args.boolean('noDebug'),
+    live: isLive(args),
     scope: args.oneOf('scope', ['project', 'marked']),
     include: args.strings('include'),
     exclude: args.strings('exclude'),
@@ -111,8 +116,12 @@ async function startIfReady(context: Context): Promise<void> {
 async function open(context: Context, command: 'launch' | 'attach', args: Arguments): Promise<void> {
   const stepping = args.oneOf('stepping', STEPPING_MODES) ?? 'expression';
   const session = command === 'launch' ? await launchSession(context, args) : attachSession(context, args);
+  const liveProgram =
+    command === 'launch' && isLive(args)
+      ? new (await import('./live-program.js')).LiveProgram(session, context.connection)
+      : undefined;
   const previous = context.session;
-  Object.assign(context, { session, stepping, origin: { command, args } });
+  Object.assign(context, { session, liveProgram, stepping, origin: { command, args } });
   await previous?.quit();
   forwardEvents(context, session);
   await startIfReady(context);

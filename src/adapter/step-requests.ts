@@ -9,12 +9,19 @@ import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
 import type { ValueInfo } from '../runtime/values.js';
 import { type Context, type Handlers, STEPPING_MODES } from './context.js';
+import { liveCommand, liveWords, type Word } from './live-console.js';
 
 export interface CommandReply {
   text: string;
   fields: Omit<ResultEvent, 'event'>;
   value?: ValueInfo;
 }
+
+export const STEPPING: Word = {
+  word: 'stepping',
+  argument: '[expression|statement]',
+  summary: "Switch what the editor's step buttons do",
+};
 
 function switchStepping(context: Context, argument: string): CommandReply {
   const other = context.stepping === 'expression' ? 'statement' : 'expression';
@@ -33,11 +40,7 @@ export async function command(context: Context, line: string, stop: Stop | undef
   const result = await resultEvent(session, stop, outcome);
   if (outcome.kind === 'value') context.noteChange();
   if (!result) return { text: '', fields: {} };
-  result.commands?.push({
-    word: 'stepping',
-    argument: '[expression|statement]',
-    summary: "Switch what the editor's step buttons do",
-  });
+  result.commands?.push(STEPPING, ...(await liveWords(context)));
   const { event: _, ...fields } = result;
   return {
     text: resultLines(result).join('\n'),
@@ -103,6 +106,8 @@ export const STEP_REQUESTS: Handlers = {
   async 'cidre/command'(context, args) {
     const line = args.need('string', 'command');
     const stop = args.has('threadId') ? context.thread(args).stop : context.session?.stops[0];
+    const pending = await liveCommand(context, line, stop, 'request');
+    if (pending) return pending;
     const { text, fields } = await command(context, line, stop);
     return { text, ...fields };
   },

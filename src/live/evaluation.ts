@@ -5,7 +5,7 @@ import type { Thread } from '../debugger/thread.js';
 import { InstrumentError } from '../instrument/problem.js';
 import { type Job, SCRATCH } from '../resident/contract.js';
 import { failure, UnknownModuleError } from './errors.js';
-import { ask } from './remote-resident.js';
+import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
 import type { Origin, PrintLimits, Result } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -99,12 +99,8 @@ export class Evaluation {
     if (thread.stop && (job.work.kind === 'load' || job.work.isAsync))
       return this.resolve(failure('await and import must wait until the program runs again'));
     this.thread = workspace.thread = thread;
-    await ask(
-      thread,
-      'start',
-      { ...job, id, workspace: workspace.id, isRouted: workspace.isRouted },
-      !!thread.stop,
-    );
+    const whole = { ...job, id, workspace: workspace.id, isRouted: workspace.isRouted };
+    await (thread.stop ? startAtStop(thread.stop, whole) : ask(thread, 'start', whole, false));
     // A snippet that loads during a pause cannot stop for its breakpoints to be bound.
     if (thread.stop) await thread.binder.sync();
   }
@@ -152,7 +148,7 @@ export class Evaluation {
   }
 }
 
-function redefines({ groups }: Snippet): boolean {
+export function redefines({ groups }: Snippet): boolean {
   return (
     groups.length > 0 && groups.every(([first]) => first?.kind === 'function' || first?.kind === 'class')
   );

@@ -39,6 +39,8 @@ const EXTENSIONS = [
 export class Live extends EventEmitter<LiveEvents> {
   readonly root: string;
   readonly firstModule: string;
+  /** Stands in for the first thread, where that is only a launcher's, such as npm's. */
+  programThread: Thread | undefined;
   private readonly workspaces = new Map<number, Workspace>();
   private readonly evaluations = new Map<number, Evaluation>();
   /** The thread in which each module was found. */
@@ -141,6 +143,7 @@ export class Live extends EventEmitter<LiveEvents> {
   }
 
   get mainThread(): Thread {
+    if (this.programThread && !this.programThread.cdp.isClosed) return this.programThread;
     const [thread] = this.session.threads.values();
     if (!thread)
       throw new Error(this.session.hasEnded ? 'the program has ended' : 'the program has not started yet');
@@ -152,7 +155,7 @@ export class Live extends EventEmitter<LiveEvents> {
     if (file === SCRATCH) return this.mainThread;
     const known = this.holders.get(file);
     if (known && !known.cdp.isClosed) return known;
-    for (const thread of [this.mainThread, ...[...this.session.threads.values()].slice(1)]) {
+    for (const thread of new Set([this.mainThread, ...this.session.threads.values()])) {
       if (!(await ask(thread, 'has', file).catch(() => false))) continue;
       this.holders.set(file, thread);
       return thread;

@@ -9,6 +9,7 @@ import type { Desk } from './desk.js';
 import type { ErrorReports } from './error-reports.js';
 import type { Namespaces } from './namespaces.js';
 import { SnippetRun, type Surroundings } from './snippet-run.js';
+import { withinTimeLimit } from './time-limit.js';
 
 /** Also the context of whatever the evaluation has started, long after it has ended. */
 export interface Task {
@@ -46,7 +47,7 @@ export class Evaluator {
   start(task: Task, isPaused: boolean): void {
     this.tasks.set(task.job.id, task);
     this.keepAliveIfNeeded();
-    if (isPaused) this.run(task);
+    if (isPaused) this.run(task, true);
     else this.channel.port1.postMessage(task.job.id);
   }
 
@@ -55,7 +56,7 @@ export class Evaluator {
     else this.channel.port2.unref();
   }
 
-  private run(task: Task): void {
+  private run(task: Task, isPaused = false): void {
     const succeed = ({ value }: { value: unknown }): void =>
       this.finish(task, () => this.valueResult(task, value));
     const fail = (error: unknown): void =>
@@ -65,7 +66,7 @@ export class Evaluator {
       });
     this.context.run(task, () => {
       try {
-        const outcome = this.work(task);
+        const outcome = isPaused ? withinTimeLimit(this.around, () => this.work(task)) : this.work(task);
         if (outcome instanceof Promise) outcome.then(succeed, fail);
         else succeed(outcome);
       } catch (error) {

@@ -107,6 +107,11 @@ export class Resident {
     this.desk(workspace).noteValue(value);
   }
 
+  /** For an editor, which opens the result as it does any value. */
+  lastValue(workspace: number): unknown {
+    return this.desk(workspace).results.$1;
+  }
+
   has(module: string): boolean {
     return !!this.namespaces.find(module);
   }

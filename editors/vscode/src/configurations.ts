@@ -38,7 +38,7 @@ function complete(given: vscode.DebugConfiguration): vscode.DebugConfiguration {
     : { ...given, ...configurationFor(vscode.window.activeTextEditor?.document) };
   if (configuration.request !== 'launch') return configuration;
   // VS Code sets this for its extensions; it would break any Electron that the program starts.
-  return { ...configuration, env: { ELECTRON_RUN_AS_NODE: null, ...configuration.env } };
+  return { live: true, ...configuration, env: { ELECTRON_RUN_AS_NODE: null, ...configuration.env } };
 }
 
 export function registerConfigurations(): vscode.Disposable[] {

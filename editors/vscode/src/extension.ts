@@ -3,18 +3,23 @@ import * as vscode from 'vscode';
 import { registerAdapter } from './adapter.js';
 import { registerConfigurations } from './configurations.js';
 import { registerDecorations } from './decorations.js';
+import { registerLiveCommands } from './live-commands.js';
 import { registerMarkCommands } from './mark-commands.js';
+import { Results } from './results.js';
 import { registerStopCommands } from './stop-commands.js';
 import { Stops } from './stops.js';
 
 export function activate(context: vscode.ExtensionContext): void {
   const stops = new Stops();
+  const results = new Results();
   context.subscriptions.push(
     stops,
+    results,
     registerAdapter(context.asAbsolutePath('adapter/dist/cli/main.js')),
     ...registerConfigurations(),
     ...registerDecorations(stops),
     ...registerStopCommands(stops),
     ...registerMarkCommands(),
+    ...registerLiveCommands(results),
   );
 }

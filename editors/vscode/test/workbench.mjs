@@ -98,6 +98,17 @@ export class Workbench {
     }
   }
 
+  async hoverOverValue(text) {
+    const span = await this.page.evaluateHandle(
+      (wanted) =>
+        [...document.querySelectorAll('.view-line span')].find((each) =>
+          getComputedStyle(each, '::after').content.includes(wanted),
+        ),
+      text,
+    );
+    await span.hover();
+  }
+
   /** VS Code takes a step key only once it has the stop's frame, which is later than the value arrives. */
   async pausedAt(line, column) {
     await this.shows(

@@ -39,6 +39,15 @@ const FILES = {
 }
 console.log(factorial(3), process.execPath);
 `,
+  'ticker.mjs': `let ticks = 0;
+function label(n) {
+  return 'tick ' + n;
+}
+setInterval(() => ticks++, 1000);
+console.log('ticking');
+export const sample = () => label(2);
+sample();
+`,
   'threads.mjs': `import { Worker, isMainThread } from 'node:worker_threads';
 if (isMainThread) new Worker(new URL(import.meta.url));
 ${ROLE};
@@ -293,6 +302,56 @@ scene("the selected thread's value is shown, as plain text", async () => {
   await code.showsValues(`${ROLE}«${MARKUP}»;`);
   await screenshot('threads');
   await stop();
+});
+
+scene('live: a form is evaluated in the running program, and its result drawn until an edit', async () => {
+  await code.openFile('ticker.mjs');
+  await code.press('Alt+d', 'e');
+  await code.shows('.notification-list-item', 'press F5');
+  await code.command('Notifications: Clear All Notifications');
+  await startWithCidre();
+  await code.shows('.repl', 'ticking');
+  await code.openFile('ticker.mjs');
+  await code.goTo(8);
+  await code.press('Alt+d', 'e');
+  await code.showsValues("sample();«'tick 2'»");
+  await code.hoverOverValue('tick');
+  await code.shows('.monaco-hover', "'tick 2'");
+  await code.goTo(3, 21);
+  await code.page.keyboard.insertText(' * 21');
+  await code.showsValues();
+  await code.press('Alt+d', 'e');
+  await code.showsValues('}«[Function: label]»');
+  await code.goTo(8);
+  await code.press('Alt+d', 'e');
+  await code.showsValues('}«[Function: label]»', "sample();«'tick 42'»");
+  await code.goTo(3, 20);
+  await code.press('Shift+ArrowRight', 'Alt+d', 'e');
+  await code.showsValues(
+    "return 'tick ' + n«ReferenceError: n is not defined» * 21;",
+    "sample();«'tick 42'»",
+  );
+  await code.hoverOverValue('ReferenceError');
+  await code.shows('.monaco-hover', 'ticker.mjs:3:20');
+  await screenshot('live');
+});
+
+scene('live: a form evaluated with #dbg stops, and an evaluation can be interrupted', async () => {
+  await code.goTo(2);
+  await code.press('Alt+d', 'Shift+e');
+  await code.showsValues('}«[Function: label]»', "sample();«'tick 42'»");
+  await code.goTo(8);
+  await code.press('Alt+d', 'e');
+  await code.pausedAt(3, 20);
+  await code.showsValues("return 'tick ' + n«2» * 21;", '}«[Function: label]»', 'sample();‹…›');
+  await screenshot('live-dbg');
+  await code.press('Alt+d', 'x');
+  await code.showsValues('}«[Function: label]»', 'sample();«interrupted»');
+  await code.evaluate('typeof ticks');
+  await code.shows('.repl .evaluation-result', "'number'");
+  await stop();
+  await code.showsValues();
+  await code.command('File: Revert File');
 });
 
 scene("package.json's scripts are offered as configurations", async () => {
