@@ -82,7 +82,13 @@ export function frameScope(inspection: Inspection, frame: Frame): NameScope {
           ),
           typed ? thread.remote.call('globalMembers', [], typed) : [],
         ]);
-        return matching(typed, [...locals, ...globals]);
+        // Evaluated code has its module's names in these.
+        const objects = frame.callFrame?.scopeChain.filter(({ type }) => type === 'with') ?? [];
+        const members = await Promise.all(
+          objects.map(({ object }) => thread.remote.call('members', new Live(object), [], typed)),
+        );
+        const outer = members.flat().map(({ name }): Candidate => ({ name, kind: 'variable' }));
+        return matching(typed, [...locals, ...outer, ...globals]);
       }
       const isGlobal =
         !variables.some(({ name }) => name === root) && (await thread.remote.call('isGlobal', root));

@@ -43,7 +43,7 @@ export interface CompileOptions {
   /** Open the file's top level to live evaluation. */
   live?: boolean;
   /** The source is code to evaluate in a live module. `filename` only chooses the syntax. */
-  snippet?: { path: string; scriptName: string };
+  snippet?: { path: string; scriptName: string; shownSource?: string };
 }
 
 export interface Compiled {
@@ -162,7 +162,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const asRun: FileData = {
     path: options.snippet?.path ?? filename,
     isSnippet: snippet && true,
-    source,
+    source: options.snippet?.shownSource ?? source,
     sites: weaver.sites,
     marks: marks.all.map(({ kind, start, end, at }) => ({ kind, start, end, at })),
     positions: keepSyntax ? undefined : positions,

@@ -7,6 +7,7 @@ import { needsLowering, withoutByteOrderMark } from '../instrument/dialect.js';
 import { InstrumentError } from '../instrument/problem.js';
 import { ProjectFiles } from '../loader/project-files.js';
 import type { Job } from '../resident/contract.js';
+import { Lines } from '../runtime/lines.js';
 import type { Origin } from './types.js';
 
 export type Snippet = Job['work'] & { kind: 'snippet' };
@@ -42,10 +43,14 @@ function syntaxes(code: string, file: string): string[] {
   return mayNeedLowering ? [typed] : [`${file}.js`, typed];
 }
 
-function placed(code: string, origin: Origin | undefined): string {
-  return origin
-    ? '\n'.repeat(Math.max(0, origin.line - 1)) + ' '.repeat(Math.max(0, origin.column - 1)) + code
-    : code;
+/** Blanks stand for what is before the code, so that it keeps its positions. */
+function placed(code: string, origin: Origin | undefined): { source: string; shownSource?: string } {
+  if (!origin) return { source: code };
+  const { line, column, text = '' } = origin;
+  const offset = new Lines(text).offset(line, column);
+  if (!text || !text.startsWith(code, offset))
+    return { source: '\n'.repeat(Math.max(0, line - 1)) + ' '.repeat(Math.max(0, column - 1)) + code };
+  return { source: text.slice(0, offset).replace(/[^\r\n]/g, ' ') + code, shownSource: text };
 }
 
 /** Throws an `InstrumentError` that names the place. */
@@ -54,13 +59,15 @@ export async function compileSnippet({ code, file, origin, mark, serial }: Snipp
   const isInFile = !!origin && path.isAbsolute(origin.file);
   const shown = isInFile ? origin.file : `<repl-${serial}>`;
   const scriptName = isInFile ? `${pathToFileURL(shown).href}?cidre=e${serial}` : shown;
-  const attempt = (text: string, filename: string): Compiled =>
-    compile(placed(text, origin), {
+  const attempt = (text: string, filename: string): Compiled => {
+    const { source, shownSource } = placed(text, origin);
+    return compile(source, {
       filename,
       targets: mark ? [null] : undefined,
-      snippet: { path: shown, scriptName },
+      snippet: { path: shown, scriptName, shownSource },
       compilerOptions: needsLowering(filename) ? project.typeScriptProject(file).compilerOptions : undefined,
     });
+  };
 
   let fault: InstrumentError | undefined;
   for (const text of readings(withoutByteOrderMark(code).replace(/^#!/, '//'))) {
@@ -105,10 +112,7 @@ export async function formAt(
   text: string,
   { file, line, column }: Origin,
 ): Promise<{ code: string; origin: Origin }> {
-  const [{ parseFile }, { Lines }] = await Promise.all([
-    import('../instrument/parse.js'),
-    import('../runtime/lines.js'),
-  ]);
+  const { parseFile } = await import('../instrument/parse.js');
   const { program, comments } = parseFile(text, file, 'unambiguous');
   const lines = new Lines(text);
   const offset = lines.offset(line, column);
@@ -126,5 +130,5 @@ export async function formAt(
     forms.find(({ from, to }) => from <= offset && offset <= to) ??
     forms.findLast(({ from, to }) => lines.position(from).line <= line && line <= lines.position(to).line);
   if (!form) throw new Error(`there is no top-level form on line ${line}`);
-  return { code: text.slice(form.from, form.to), origin: { file, ...lines.position(form.from) } };
+  return { code: text.slice(form.from, form.to), origin: { file, text, ...lines.position(form.from) } };
 }

@@ -13,4 +13,6 @@ export interface Origin {
   file: string;
   line: number;
   column: number;
+  /** The whole file, to show around the code at a stop. */
+  text?: string;
 }

@@ -42,18 +42,22 @@ export class Catalogue {
   }
 
   /** The definition's text from its doc comment on, with its directives disarmed and all else in place. */
-  formOf({ key, start, end }: Binding): Position & { code: string } {
+  formOf({ key, start, end }: Binding): Position & { code: string; text: string } {
     const { source, lines, marks } = this.runtime.engine.fileOf(key)!.table;
-    let text = source.slice(0, end);
-    for (const { at } of marks)
-      if (text[at] === '/')
+    let text = source;
+    for (const { at, ...mark } of marks)
+      if (text[at] === '/' && mark.start >= start && mark.end <= end)
         text =
           text.slice(0, at) + text.slice(at).replace(/#.*?(?=\*\/|$)/m, (word) => ' '.repeat(word.length));
     const comments =
       /(?:^[ \t]*(?:\/\/.*|\/\*(?:(?!\*\/)[^])*\*\/[ \t]*)\r?\n)*[ \t]*$(?![^])/m.exec(
         text.slice(0, start).slice(-5000),
       )?.[0] ?? '';
-    return { code: text.slice(start - comments.length), ...lines.position(start - comments.length) };
+    return {
+      text,
+      code: text.slice(start - comments.length, end),
+      ...lines.position(start - comments.length),
+    };
   }
 
   definitions(namespaces: Namespace[], withImports: boolean): Definition[] {

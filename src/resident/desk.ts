@@ -2,6 +2,7 @@
 import type { Readable } from 'node:stream';
 import type { Browser } from './browser.js';
 import type { Job } from './contract.js';
+import type { Task } from './evaluator.js';
 
 export class Desk {
   /** Evaluated code sees these, unless its module has the same names. */
@@ -15,6 +16,7 @@ export class Desk {
   isClosed = false;
   latestJob: Job | undefined;
   stdin: Readable | undefined;
+  askForInput: ((by: Task) => void) | undefined;
   browser: Browser | undefined;
 
   noteValue(value: unknown): void {

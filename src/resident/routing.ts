@@ -37,14 +37,17 @@ export class Routing {
     const { write } = stream;
     const value = (...args: unknown[]): boolean => {
       const [chunk, encoding] = args;
-      const job = this.task?.job;
-      if (!job || (typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)))
+      const { task } = this;
+      const job = task?.job;
+      if (!task || !job || (typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)))
         return Reflect.apply(write, stream, args);
       const text = Buffer.from(
         chunk as string,
         typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined,
       ).toString();
       this.send({ type: 'output', job: job.id, workspace: job.workspace, stream: name, text });
+      // A reader that is still open, as readline is, shows only by its prompt that it wants another line.
+      if (!task.isOver) task.desk.askForInput?.(task);
       const callback = args.at(-1);
       if (typeof callback === 'function') process.nextTick(callback, null);
       return true;
@@ -58,7 +61,7 @@ export class Routing {
     let isAsking = false;
     const stdin: Readable = new Readable({ highWaterMark: 0, read: () => ask() });
     // A stream also reads ahead, so it asks only once the reader has had a turn and still listens.
-    const ask = (): void => {
+    const ask = (by?: Task): void => {
       const job = desk.latestJob;
       if (isAsking || !job) return;
       isAsking = true;
@@ -66,17 +69,20 @@ export class Routing {
         isAsking = false;
         const isHeard =
           stdin.listenerCount('readable') > 0 || (stdin.readableFlowing && stdin.listenerCount('data') > 0);
-        if (isHeard && stdin.readableLength === 0 && !stdin.readableEnded)
+        if (isHeard && !by?.isOver && stdin.readableLength === 0 && !stdin.readableEnded)
           this.send({ type: 'needsInput', job: job.id, workspace: job.workspace });
       });
     };
-    stdin.on('resume', ask).on('newListener', (event) => (event === 'data' || event === 'readable') && ask());
+    stdin
+      .on('resume', () => ask())
+      .on('newListener', (event) => (event === 'data' || event === 'readable') && ask());
     // Input that nobody listens for waits for the next reader.
     stdin.on(
       'removeListener',
       (event) => event === 'data' && stdin.listenerCount('data') === 0 && stdin.pause(),
     );
     stdin.on('newListener', (event) => event === 'data' && process.nextTick(() => stdin.resume()));
+    desk.askForInput = ask;
     return (desk.stdin = stdin);
   }
 
