@@ -1,7 +1,8 @@
 // Descriptors, and users' middleware.
 import fs from 'node:fs';
+import net from 'node:net';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { BUILT_IN } from '../dist/nrepl/ops/index.js';
 import { inOrder } from '../dist/nrepl/order.js';
 import { parametersOf } from '../dist/nrepl/parameters.js';
@@ -94,6 +95,7 @@ describe("users' middleware", () => {
             unsendable: op(() => ({ value() {} })),
             evaluates: op(({ evaluate }) => evaluate('missing')),
             stray: op(() => { Promise.reject(new Error('astray')); return {}; }),
+            flood: op(({ reply }) => { for (let n = 0; n < 128; n++) reply({ out: 'x'.repeat(2 ** 20) }); return {}; }),
             count: op(({ state }) => ({ count: state.set('n', (state.get('n') ?? 0) + 1).get('n') })),
           },
           wrap({ message }, next) {
@@ -118,6 +120,13 @@ describe("users' middleware", () => {
     expect(
       [await ask('count'), await other.ask('count'), await ask('count')].map(({ count }) => count),
     ).toEqual([1, 1, 2]);
+  });
+
+  test('a client that does not read its replies is closed', async () => {
+    const socket = net.connect(server.address.port, '127.0.0.1').on('error', () => {});
+    onTestFinished(() => socket.destroy());
+    socket.write('d2:op5:floode');
+    await server.printed('stderr', /closed a connection: the client does not read/);
   });
 
   test('cannot leave a request unanswered, or end the server', async () => {

@@ -1,12 +1,21 @@
 // How a server starts and ends: `cidre serve`, and `startServer` in an application.
 import { once } from 'node:events';
 import fs from 'node:fs';
+import net from 'node:net';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { listen } from '../dist/nrepl/listen.js';
 import { connect, serve } from './support/nrepl.js';
 import { cidre, node, project, projectWith, start } from './support/project.js';
 
 const isWindows = process.platform === 'win32';
+
+test('a port is on loopback only', async () => {
+  const listener = net.createServer();
+  onTestFinished(() => listener.close());
+  await listen(listener, {});
+  expect(listener.address().address).toBe('127.0.0.1');
+});
 
 describe('cidre serve', () => {
   test.skipIf(isWindows)('announces its port, and a signal ends it with every request answered', async () => {
