@@ -223,6 +223,19 @@ describe('sessions', () => {
     expect(await get('still')).toMatch(/^hello still/);
   });
 
+  test('an interrupt may come at any moment, with more work behind it', async () => {
+    const { ask, begin, evaluate } = await connect(server);
+    for (let round = 0; round < 3; round++) {
+      for (const rest of ['for (;;);', "for (;;) console.log('more');", 'await new Promise(() => {});']) {
+        const { next, result } = begin(`console.log('begun'); ${rest}`);
+        const queued = evaluate(`${round}`);
+        await next();
+        await ask('interrupt');
+        expect([(await result).status, (await queued).value]).toEqual([['interrupted', 'done'], `${round}`]);
+      }
+    }
+  });
+
   test('50 clients at once each get only their own replies', async () => {
     const clients = await Promise.all(Array.from({ length: 50 }, () => connect(server)));
     const strays = [];
@@ -344,7 +357,9 @@ describe('tools', () => {
     expect((await evaluate('secret')).value).toBe('42');
     expect((await command('doc area')).out).toContain('The size of a rectangle.');
     expect((await command('nonsense')).status).toContain('error');
-    const endless = command(`inspect (() => { ${LOOP} })()`, ({ out }) => out && ask('interrupt'));
+    let endless;
+    await new Promise((looping) => (endless = command(`inspect (() => { ${LOOP} })()`, looping)));
+    await ask('interrupt');
     expect((await endless).status).toEqual(['interrupted', 'done']);
   });
 });

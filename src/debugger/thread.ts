@@ -1,5 +1,6 @@
 // One JavaScript thread of the program, and the life of its pauses.
 import { EventEmitter } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Situation } from '../runtime/control.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
@@ -45,6 +46,8 @@ interface ThreadEvents {
 const RECORD_DELAY_MS = 15;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
+/** How long a running thread has to obey V8's pause before it is asked again. */
+const PAUSE_PATIENCE_MS = 100;
 
 /** By default V8 keeps the text of every script that it has collected, each of the debugger's calls included. */
 const COLLECTED_SCRIPT_BYTES = 100_000;
@@ -65,6 +68,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   expectsPause = false;
   /** Asked at the next pause: whether to end the code that is running. */
   private endsIf: (() => Promise<boolean>) | undefined;
+  /** V8 is paused, whether or not that is a stop. */
+  private isHalted = false;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -93,9 +98,11 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
     cdp.on('Debugger.paused', (paused) => {
+      this.isHalted = true;
       this.remote.release();
       this.enqueue(() => this.onPause(paused));
     });
+    for (const event of ['Debugger.resumed', 'closed'] as const) cdp.on(event, () => (this.isHalted = false));
     cdp.on('closed', () => (this.stop = undefined));
     // Only the thread's own `resume` clears the stop first; a reload or another debugger does not.
     cdp.on('Debugger.resumed', () => this.stop && this.leaveStop({ kind: 'continue' }));
@@ -204,10 +211,23 @@ export class Thread extends EventEmitter<ThreadEvents> {
   async abandonIf(test: () => Promise<boolean>): Promise<void> {
     this.endsIf = test;
     this.expectsPause = true;
-    // The pause could otherwise fall in one of cidre's own calls.
-    this.remote.hold();
     await this.stepping.hideNode(true);
-    await this.cdp.send('Debugger.pause');
+    // V8 drops a request that comes at a bad moment, as in the middle of `console.log`.
+    while (this.endsIf === test && !this.stop) {
+      if (!this.isHalted) {
+        // The pause could otherwise fall in one of cidre's own calls.
+        this.remote.hold();
+        await this.cdp.send('Debugger.pause');
+      }
+      await delay(PAUSE_PATIENCE_MS);
+      // If the code has ended by itself, the request waits for the next that runs.
+      if (this.endsIf === test && !this.isHalted)
+        await this.cdp.send('Runtime.evaluate', { expression: '0' });
+    }
+    if (this.endsIf !== test) return;
+    // A stop was on its way already.
+    this.endsIf = undefined;
+    if ((await test()) && this.stop) await this.abandon(this.stop);
   }
 
   private async terminate(): Promise<void> {
