@@ -127,7 +127,10 @@ export class Workbench {
     const row = this.page
       .locator('.sidebar :is(.monaco-list-row, .pane-header)', { hasText: new RegExp(`^\\s*${name}`) })
       .first();
-    if ((await row.getAttribute('aria-expanded')) !== String(isExpanded)) await row.click();
+    if ((await row.getAttribute('aria-expanded')) === String(isExpanded)) return;
+    await row.click();
+    // VS Code may have opened the row itself in the meantime, and then the click has closed it.
+    if (isExpanded) await this.press('ArrowRight');
   }
 
   ended() {
