@@ -364,10 +364,12 @@ test('with no file there is the user namespace, from which modules load', async 
   const { value, command } = await liveProgram({
     'lib/a.ts': 'const hidden = 3;\nexport const a = hidden;',
     'bad.js': '// #dbg',
+    'node_modules/dep.js': '',
   });
   expect(await value('import { a } from "./lib/a"; a + typeof require')).toBe("'3function'");
   expect(await command('modules')).toBe('lib/a.ts\nuser');
   await expect(command('module bad')).rejects.toThrow('bad.js:1:1: #dbg has no expression');
+  await expect(command('module node_modules/dep')).rejects.toThrow('gets no probes');
   await expect(command('module nowhere')).rejects.toThrow('nowhere: no such module');
   expect(await command('module lib/a')).toBe('in lib/a.ts');
   expect(await value('hidden = 4')).toBe('4');

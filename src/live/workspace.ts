@@ -60,7 +60,10 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
     if (await live.has(module)) return live.nameOf(module);
     const name = live.findModule(module);
     if (!(await live.has(name))) valueOf(await live.begin(this, { module: name, load: true }).result);
-    return name;
+    if (await live.has(name)) return name;
+    throw new Error(
+      `${name} is compiled output or gets no probes, so its names cannot be reached; see --include`,
+    );
   }
 
   async enter(module: string): Promise<void> {

@@ -83,10 +83,7 @@ export class Evaluator {
   }
 
   private async load(file: string): Promise<{ value: unknown }> {
-    const value = await this.around.host.importerAt(file)(pathToFileURL(file).href);
-    // A file with no statements, or one that gets no probes, does not announce itself.
-    if (!this.namespaces.find(file)) this.namespaces.add(file);
-    return { value };
+    return { value: await this.around.host.importerAt(file)(pathToFileURL(file).href) };
   }
 
   private valueResult({ job, desk, run }: Task, value: unknown): Result {
@@ -97,7 +94,7 @@ export class Evaluator {
       kind: 'value',
       text: printWithin(value, host, job.limits),
       type: isOpen ? (className(value, host) ?? 'Object') : value === null ? 'null' : typeof value,
-      module: this.namespaces.get(job.module).name,
+      module: this.namespaces.find(job.module)?.name ?? this.namespaces.nameOf(job.module),
       defined: run?.defined ?? [],
     };
   }
