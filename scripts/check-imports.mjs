@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-const CORE = ['live', 'debugger', 'loader', 'runtime'];
+const CORE = ['live', 'testing', 'debugger', 'loader', 'runtime'];
 const MAY_IMPORT = {
   runtime: [],
   instrument: ['runtime'],
@@ -11,7 +11,8 @@ const MAY_IMPORT = {
   agent: ['resident', 'loader', 'instrument', 'runtime'],
   target: ['agent', 'loader', 'runtime'],
   debugger: ['target', 'loader', 'instrument', 'runtime'],
-  live: ['debugger', 'resident', 'target', 'loader', 'instrument', 'runtime'],
+  testing: ['debugger', 'loader', 'instrument', 'runtime'],
+  live: ['testing', 'debugger', 'resident', 'target', 'loader', 'instrument', 'runtime'],
   adapter: CORE,
   nrepl: CORE,
   terminal: ['nrepl', ...CORE],

@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { type Config, readConfig } from './config.js';
 import { projectRoot, realPath } from './paths.js';
-import type { LoaderSettings, Scope } from './settings.js';
+import type { LoaderSettings, Scope, TestSettings } from './settings.js';
 
 export interface SelectionOptions extends Omit<Config, 'break'> {
   all?: boolean;
   live?: boolean;
+  tests?: TestSettings;
 }
 
 /** `FILE[:FUNCTION]`. A Windows drive, or a file's own name, may hold a colon too. */
@@ -42,6 +43,7 @@ export function resolveSettings(
     breakpoints: {},
     all: options.all ?? false,
     live: options.live || undefined,
+    tests: options.tests,
   };
   return { settings, config };
 }

@@ -4,6 +4,16 @@ import type { CompiledBreakpoint } from '../runtime/contract.js';
 
 export type Scope = 'project' | 'marked';
 
+/** For a run of tests. */
+export interface TestSettings {
+  /** The files whose assertions are watched. Each is instrumented. */
+  files: string[];
+  /** A file to which each failed assertion is appended, as a `FailedAssertion` on one line of JSON. */
+  failures: string;
+  /** Stop where a test fails. */
+  stops: boolean;
+}
+
 /** Paths are absolute, with symbolic links resolved. */
 export interface LoaderSettings {
   root: string;
@@ -20,6 +30,7 @@ export interface LoaderSettings {
   all: boolean;
   /** Open each module to live evaluation. */
   live?: boolean;
+  tests?: TestSettings;
 }
 
 /** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */

@@ -71,3 +71,15 @@ export function traceLine(record: TraceRecord): string {
 export function oneLineJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
 }
+
+/** An assertion that threw, with what its inner expressions gave, in the order of their evaluation. */
+export interface FailedAssertion {
+  file: string;
+  line: number;
+  column: number;
+  endLine: number;
+  endColumn: number;
+  /** The message of what it threw. */
+  message: string;
+  values: { expression: string; value: string }[];
+}
