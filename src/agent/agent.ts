@@ -1,4 +1,5 @@
 // Sets up one thread of a Node program: the runtime, the loader and the link to the debugger.
+import fs from 'node:fs';
 import os from 'node:os';
 import process from 'node:process';
 import { setImmediate } from 'node:timers';
@@ -13,6 +14,7 @@ import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
 import { describeAs } from '../runtime/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
+import { oneLineJson } from '../runtime/trace-record.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
 import { forgetCallbacks, watchEndings } from './endings.js';
 import { ErrorText } from './error-text.js';
@@ -24,6 +26,9 @@ import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
 import { TraceSink } from './trace-sink.js';
 import { forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
+
+// Taken now, before a test can mock it.
+const { appendFileSync } = fs;
 
 function standaloneSettings(): AgentSettings {
   try {
@@ -56,6 +61,8 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const sink = link ? undefined : startSink(trace ?? { json: false }, loader.cwd, !!launcher);
   const host: Host = {
     ...nodeIntrospection(realm),
+    failedAssertion:
+      loader.tests && ((assertion) => appendFileSync(loader.tests!.failures, `${oneLineJson(assertion)}\n`)),
     write: sink?.write.bind(sink),
     writeValue: sink?.writeValue.bind(sink),
   };

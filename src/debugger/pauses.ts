@@ -65,7 +65,7 @@ async function explainProbe(
   paused: Paused,
   halt: HaltInfo & { kind: 'stop' },
 ): Promise<Verdict> {
-  const { reason, call, value, breakpoint, conditionError } = halt;
+  const { reason, call, value, breakpoint, conditionError, thrown, canRecover } = halt;
   if (thread.context.stopsNoMore() && reason !== 'pause') {
     await thread.remote.call('resume', 'continue-all');
     return 'resume';
@@ -85,7 +85,9 @@ async function explainProbe(
       .get(paused.callFrames.at(-1)!.location.scriptId)
       .url.startsWith('node:internal/main/'),
     call,
-    value,
+    ...(thrown === undefined
+      ? { value }
+      : { exception: { text: thrown, value: value!, isUncaught: false }, canRecover }),
     breakpoint,
     conditionError,
     recordedCallers: paused.asyncStackTrace,

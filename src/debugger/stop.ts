@@ -25,6 +25,8 @@ export interface StopDetails {
   /** What a condition threw. */
   conditionError?: string;
   exception?: { text: string; value: ValueInfo; isUncaught: boolean };
+  /** A marked form has thrown, and `inject` can give it a value instead. */
+  canRecover?: boolean;
   /** The error has already unwound the stack, so going on only ends the program. */
   isAfterTheFact?: boolean;
   /** Node is still running the entry file, which nothing awaits. */
@@ -62,7 +64,8 @@ export class Stop extends Inspection {
   /** The source text of an expression stop. */
   get expression(): string | undefined {
     const { probed } = this.top;
-    return probed && this.value && probed.table.text(probed.site);
+    const isShown = this.value || (this.details.byProbe && this.details.exception);
+    return probed && isShown ? probed.table.text(probed.site) : undefined;
   }
 
   /** What the user should know about this stop, beyond its place and value. */
@@ -125,7 +128,14 @@ export class Stop extends Inspection {
 
   /** Makes the result the value of the current expression, without moving on. */
   async inject(code: string): Promise<ValueInfo> {
-    if (!this.value) throw new Error('there is no value to replace here; step to an expression first');
+    if (this.details.exception && !this.details.canRecover)
+      throw new Error(
+        this.details.byProbe
+          ? 'the program cannot go on from here with a value'
+          : 'only a form under #break! or #dbg! can recover from a throw',
+      );
+    if (!this.value && !this.details.canRecover)
+      throw new Error('there is no value to replace here; step to an expression first');
     const result = await this.evaluation.evaluate(code, await this.frame());
     return (this.value = await this.thread.remote.call('inject', new Live(result)));
   }

@@ -40,6 +40,8 @@ export interface CompileOptions {
   original?: Original;
   /** Give the file's data, as JSON, in place of code. */
   dataOnly?: boolean;
+  /** Watch the assertions of a test file, and with `stop`, stop where a test fails. */
+  tests?: 'watch' | 'stop';
   /** Open the file's top level to live evaluation. */
   live?: boolean;
   /** The source is code to evaluate in a live module. `filename` only chooses the syntax. */
@@ -100,6 +102,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   else if (probes !== 'never' && !isInstrumented) {
     marks.addDirectives(program, file.comments ?? []);
     marks.addTargets(program, options.targets ?? []);
+    if (options.tests) marks.addTests(program, options.tests === 'stop');
   }
   const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
 
@@ -113,6 +116,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
         keepSyntax,
         options.original,
         options.live,
+        options.tests,
         options.snippet,
       ]),
     )
@@ -164,7 +168,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     isSnippet: snippet && true,
     source: options.snippet?.shownSource ?? source,
     sites: weaver.sites,
-    marks: marks.all.map(({ kind, start, end, at }) => ({ kind, start, end, at })),
+    marks: marks.all.map(({ kind, start, end, at, isTest }) => ({ kind, start, end, at, isTest })),
     positions: keepSyntax ? undefined : positions,
     breakpoints: weaver.compiledBreakpoints,
   };

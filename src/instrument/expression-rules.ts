@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { PREFIX, SiteFlag } from '../runtime/contract.js';
 import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from './forms.js';
+import { guardedExpression } from './guard-rules.js';
 import { canProbe, isInteresting } from './interesting.js';
 import { nextToken } from './parse.js';
 import { guardFor, quote, quotedParts } from './quotes.js';
@@ -14,7 +15,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
   const { node, parent } = path;
   if (!canProbe(path) || weaver.quiet.has(node) || isReadByTools(path)) return;
   const marks = weaver.marks.onEntry.get(node) ?? [];
-  const isStop = isInteresting(path) || weaver.marks.breaks.has(node);
+  const isStop = isInteresting(path) || weaver.marks.breaks.has(node) || weaver.marks.onThrow.has(node);
   if (!isStop && marks.length === 0) return;
 
   if (t.isObjectProperty(parent, { shorthand: true })) {
@@ -36,6 +37,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
       SiteFlag.expression | (callee ? SiteFlag.call : 0),
       callee && dottedPath(callee),
     );
+    guardedExpression(weaver, node, site, body);
     weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, 'expression')));
   }
   if (t.isSequenceExpression(node)) weaver.wrap(node, ['(', ')']);

@@ -11,6 +11,7 @@ import {
   qualifiedName,
   unwrap,
 } from './forms.js';
+import { openGuard } from './guard-rules.js';
 import { nextToken } from './parse.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
@@ -81,6 +82,7 @@ export function functionOrClass(weaver: Weaver, path: NodePath): void {
     weaver.body?.hoistedNames.add(node.id?.name ?? '');
   }
   weaver.within('body', undefined);
+  if (weaver.guard) weaver.within('guard', undefined);
   if (t.isFunction(node)) weaver.addSite(path, SiteFlag.function, nameOf(path));
   else weaver.onLeave(() => weaver.splice.insert(node.end! - 1, textTag(weaver, node)));
 }
@@ -119,7 +121,9 @@ function openBody(weaver: Weaver, owner: t.Node): { body: Body; runs: string } {
     body.tracedCalls.push(run);
     runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;
   }
-  const holdsMark = weaver.marks.all.some(({ start, end }) => start >= owner.start! && end <= owner.end!);
+  const holdsMark =
+    weaver.marks.all.some(({ start, end }) => start >= owner.start! && end <= owner.end!) ||
+    weaver.marks.onFailure.has(owner);
   body.needsFinally ||= weaver.traced || holdsMark || runs !== '';
   return { body, runs };
 }
@@ -201,12 +205,14 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
     breakpoints: weaver.breakpointsAt(node, 'statement'),
   });
   const opening = weaver.splice.insert(node.start!);
+  const guardEnds = weaver.marks.catching.size > 0 ? openGuard(weaver, path, body) : undefined;
   weaver.onLeave(() => {
+    const [guarded, unguarded] = guardEnds?.() ?? ['', ''];
     const [open, close] = body.needsFinally
       ? ['try{', `}finally{${shapes.tellCall(body, 'exit()')}}`]
       : ['', ''];
-    opening.pieces = [`{${declarations(body)}${runs}${open}${probe}return `];
-    weaver.splice.insert(node.end!, `${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
+    opening.pieces = [`{${declarations(body)}${runs}${open}${probe}${guarded}return `];
+    weaver.splice.insert(node.end!, `${unguarded}${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });
   if (!body.needsFinally) weaver.wrap(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node));
   for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));

@@ -38,9 +38,10 @@ export class LiveModule implements Extension {
     }
   }
 
-  after({ splice, source }: Weaver): void {
+  after({ splice, source, assignedInstead }: Weaver): void {
     for (const statement of this.program.node.body) {
       const node = declarationOf(statement);
+      if (assignedInstead.has(node)) continue;
       if (this.becomesLet(node)) splice.replace(node.start!, node.start! + 'const'.length, 'let');
       else if (t.isIdentifier(node) && this.isFixedFunction(node.name)) {
         // `export default f` copies the value; this form follows the name.

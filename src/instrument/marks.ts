@@ -7,6 +7,7 @@ import { type Directive, readDirective } from './directives.js';
 import { isField, isFunctionOrClass, qualifiedName, unwrap } from './forms.js';
 import { nextToken } from './parse.js';
 import { InstrumentError, type Problem, problemAt } from './problem.js';
+import { testForms } from './test-forms.js';
 
 export interface Mark extends EncodedMark, Directive {
   id: number;
@@ -26,6 +27,13 @@ export class Marks {
   readonly onEntry = new Map<t.Node, Mark[]>();
   /** Where `#break` stops: after an expression, or before a statement. */
   readonly breaks = new Map<t.Node, Mark[]>();
+
+  /** Expressions whose throw a mark wants to see. */
+  readonly onThrow = new Map<t.Node, Mark[]>();
+  /** The same for functions, and for statements that have no value. */
+  readonly onFailure = new Map<t.Node, Mark[]>();
+  /** The marks that want to see throws, each with the place where it does. */
+  readonly catching = new Map<Mark, t.Node>();
 
   constructor(
     private readonly source: string,
@@ -97,6 +105,15 @@ export class Marks {
     }
   }
 
+  /** `stops` makes a test's failure a stop. */
+  addTests(program: NodePath<t.Program>, stops: boolean): void {
+    const { assertions, tests } = testForms(program);
+    const add = (path: NodePath, kind: Mark['kind']): void =>
+      this.add(path, { kind, isTest: true }, path.node.start!, false);
+    for (const { path, failsTest } of assertions) add(path, stops && failsTest ? 'assert!' : 'assert');
+    if (stops) for (const path of tests) add(path, 'break!');
+  }
+
   /** The first function that starts on the line, or else the innermost around it. */
   private functionAt(program: NodePath<t.Program>, line: number): NodePath {
     const around: NodePath[] = [];
@@ -135,7 +152,12 @@ export class Marks {
     throw new InstrumentError('mark', this.filename, { message: `no function is named "${wanted}"${hint}` });
   }
 
-  private add(path: NodePath, directive: Directive, at: number, written: boolean): void {
+  private add(
+    path: NodePath,
+    directive: Directive & Pick<Mark, 'isTest'>,
+    at: number,
+    written: boolean,
+  ): void {
     const { node } = path;
     const form =
       path.key === 'body' && path.isBlockStatement() && t.isFunction(path.parent) ? path.parent : node;
@@ -143,7 +165,16 @@ export class Marks {
     this.all.push(mark);
 
     const callable = functionOrClassOf(form);
-    if (mark.kind === 'break') {
+    if (mark.kind === 'dbg!') this.catching.set(mark, form);
+    if (mark.kind === 'break!' || mark.isTest) {
+      const members = t.isClass(callable)
+        ? callable.body.body.map((each) => functionOrClassOf(each) ?? each)
+        : [];
+      const place = callable ?? (t.isThrowStatement(form) ? form : unwrap(valueOf(form) ?? form));
+      const isValue = t.isExpression(place) && !callable;
+      for (const each of [place, ...members]) append(isValue ? this.onThrow : this.onFailure, each, mark);
+      this.catching.set(mark, place);
+    } else if (mark.kind === 'break') {
       const places = t.isFunction(callable) ? returnsOf(callable) : [breakPlace(form)];
       for (const place of places) append(this.breaks, place, mark);
     } else if (callable) {

@@ -8,8 +8,10 @@ import {
   KEEPER,
   LOADER,
   Origin,
+  PREFIX,
   RUNTIME,
 } from '../runtime/contract.js';
+import { Recovery } from '../runtime/guard.js';
 import { oneLineJson as literal } from '../runtime/trace-record.js';
 import type { Mark } from './marks.js';
 import type { Guard } from './quotes.js';
@@ -101,6 +103,38 @@ export function beginRun({ key, frame }: Locals, mark: Mark): string {
 /** On entering a function that was created inside the run that `outer` holds. */
 export function nestRun({ frame }: Locals, outer: string): string {
   return `typeof ${outer}=="object"&&(${frame}=${RUNTIME}.track(${frame})).join(${outer})`;
+}
+
+const GUARD = `${PREFIX}G`;
+
+/** `at` is code for a `Catcher`'s. */
+export function catcher(mark: Mark, at: string, run?: string): string {
+  return `[${mark.id},${at},${run ? `${run}||false` : condition(mark, '$value')}]`;
+}
+
+export function guardedStatement(
+  { frame }: Locals,
+  {
+    site,
+    replayLimit,
+    canReturn,
+    catchers,
+  }: { site: number; replayLimit: number; canReturn: boolean; catchers: string[] },
+): [string, string] {
+  const [error, recovery] = [`${PREFIX}E`, `${PREFIX}Y`];
+  const failed = `${GUARD}.failed(${error},${site},${replayLimit},${canReturn},[${catchers.join(',')}])`;
+  const returns = canReturn ? `if(${recovery}==${Recovery.return})return ${GUARD}.value` : '';
+  return [
+    `{let ${GUARD}=${HAS_RUNTIME}&&${RUNTIME}.guard(${frame}=${RUNTIME}.track(${frame}));for(;;)try{`,
+    `;break}catch(${error}){let ${recovery}=${GUARD}&&${failed};if(!${recovery})throw ${error};${returns}}}`,
+  ];
+}
+
+export function guardedExpression({ temp }: Locals, site: number): [string, string] {
+  return [
+    `(${GUARD}&&${GUARD}.enter(${site})?${GUARD}.value:(${temp}=`,
+    `,${GUARD}&&${GUARD}.leave(${site},${temp}),${temp}))`,
+  ];
 }
 
 export function noteThrow({ key, temp }: Locals, site: number): string {

@@ -10,6 +10,7 @@ import { type EncodedDefinition, FRAME, PREFIX, RESULT, SNIPPET } from '../runti
 import { oneLineJson as literal } from '../runtime/trace-record.js';
 import { classesOf, declarationOf, definitionsOf } from './definitions.js';
 import { isTypeOnly, isValueUse, keyName, withWrappers } from './forms.js';
+import { assignInstead } from './guard-rules.js';
 import { sharePrivateNames } from './private-names.js';
 import type { Extension, Weaver } from './weaver.js';
 
@@ -44,6 +45,7 @@ export class Snippet implements Extension {
 
   before(weaver: Weaver): void {
     const { key, source, splice } = weaver;
+    weaver.assignsTopLevel = true;
     // A string alone parses as a directive.
     const [directive] = this.statements.length === 0 ? this.program.node.directives.slice(-1) : [];
     if (directive) splice.insert(directive.start!, `${RESULT}=`);
@@ -97,9 +99,10 @@ export class Snippet implements Extension {
     const group = path.key as number;
     const declaration = declarationOf(node);
     const name = this.facts.groups[group]![0]?.name;
-    if (t.isVariableDeclaration(declaration) && !declaration.kind.includes('using'))
-      this.assignInstead(weaver, declaration, group);
-    else if (t.isClassDeclaration(declaration) && name)
+    if (t.isVariableDeclaration(declaration) && !declaration.kind.includes('using')) {
+      assignInstead(weaver, declaration, `${SNIPPET}.begin(${group}),`);
+      weaver.onLeave(() => weaver.splice.insert(node.end!, `;${SNIPPET}.end(${group});`));
+    } else if (t.isClassDeclaration(declaration) && name)
       weaver.wrap(node, ['{', `;${SNIPPET}.define(${group},${name})}`]);
   }
 
@@ -109,18 +112,6 @@ export class Snippet implements Extension {
     if ((key !== 'callee' && key !== 'tag') || t.isNewExpression(parent) || path.node.name === 'eval') return;
     if (path.scope.getBinding(path.node.name)?.scope.path.isProgram() !== false)
       this.plainCallees.push(path.node);
-  }
-
-  private assignInstead(weaver: Weaver, node: t.VariableDeclaration, group: number): void {
-    const { splice } = weaver;
-    for (const { id, init } of node.declarations) {
-      const type = 'typeAnnotation' in id && id.typeAnnotation;
-      // The range of an identifier includes its type, and a `!` before that.
-      if (type) splice.replace(t.isIdentifier(id) ? id.start! + id.name.length : type.start!, type.end!);
-      if (!init && node.kind !== 'var') splice.insert(id.end!, '=void 0');
-    }
-    splice.replace(node.start!, node.start! + node.kind.length, `${SNIPPET}.begin(${group}),`);
-    weaver.onLeave(() => splice.insert(node.end!, `;${SNIPPET}.end(${group});`));
   }
 
   after(weaver: Weaver): void {

@@ -4,6 +4,7 @@ import * as t from '@babel/types';
 import { SiteFlag } from '../runtime/contract.js';
 import { isFunctionOrClass, unwrap } from './forms.js';
 import { beforeReturning, tracedResult } from './function-rules.js';
+import { guardedStatement } from './guard-rules.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
 
@@ -61,6 +62,7 @@ export function statement(weaver: Weaver, path: NodePath, body: Body): void {
   if (t.isForOfStatement(inner, { await: true })) {
     weaver.wrap(node, ['try{', `}finally{${shapes.tellCall(body, 'resume()')}}`]);
   }
+  guardedStatement(weaver, path, body);
 }
 
 function markedStatement(weaver: Weaver, node: t.Node, body: Body): void {

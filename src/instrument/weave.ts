@@ -59,6 +59,8 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>, extension?: 
     enter(path) {
       if (isMemberName(path) || isUntouchable(path)) return path.skip();
       weaver.enterForm();
+      if (weaver.afterForm.size > 0 && weaver.afterForm.has(path.node))
+        weaver.onLeave(weaver.afterForm.get(path.node)!);
       for (const rule of BODY_RULES) rule(weaver, path);
       if (weaver.body)
         for (const rule of t.isStatement(path.node) ? STATEMENT_RULES : EXPRESSION_RULES)

@@ -38,6 +38,12 @@ export interface Extension {
   after(weaver: Weaver): void;
 }
 
+/** A statement whose throws are caught. */
+export interface Guard {
+  /** For each mark that wants to see them, its code. */
+  catchers: Map<Mark, string>;
+}
+
 export class Weaver {
   readonly splice: Splice;
   readonly sites: EncodedSite[] = [];
@@ -54,6 +60,13 @@ export class Weaver {
   /** Statements that an extension adds, before the file's first and after its last. */
   prologue = '';
   epilogue = '';
+  /** Of the statement that the current expression belongs to. */
+  guard: Guard | undefined;
+  /** Declarations that have been turned into assignments, and whether an extension does so at the top level. */
+  readonly assignedInstead = new Set<t.Node>();
+  assignsTopLevel = false;
+  /** Runs once that form, which is still to come, has been left. */
+  readonly afterForm = new Map<t.Node, () => void>();
   /** The runs that the current form is inside. */
   runs: OpenRun[] = [];
   private site: { id: number; path: NodePath } | undefined;
@@ -88,7 +101,7 @@ export class Weaver {
   }
 
   /** Sets a field until the current form is left. */
-  within<Field extends 'body' | 'runs'>(field: Field, value: this[Field]): void {
+  within<Field extends 'body' | 'runs' | 'guard'>(field: Field, value: this[Field]): void {
     const outer = this[field];
     this[field] = value;
     this.onLeave(() => (this[field] = outer));
@@ -141,7 +154,7 @@ export class Weaver {
   /** The marks that a probe on `node` serves. */
   reasons(node: t.Node, kind: CompiledBreakpoint['kind'], isStop = true): Reasons {
     const breaks = this.marks.breaks.get(node) ?? [];
-    const runs = isStop ? this.runs : [];
+    const runs = isStop ? this.runs.filter(({ mark }) => mark.kind !== 'dbg!') : [];
     for (const mark of [...breaks, ...runs.map(({ mark }) => mark)]) this.served.add(mark);
     const breakpoints = this.breakpointsAt(node, kind);
     return { breaks, breakpoints, runs: runs.map(({ variable }) => variable) };

@@ -112,9 +112,17 @@ export class Loader {
     return this.settings.all || !!this.settings.named[file]?.length || holdsDirective(source);
   }
 
-  private marksFor(file: string, probes: Probes): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced'> {
-    const { named, breakpoints, all } = this.settings;
-    return { targets: named[file], breakpoints: breakpoints[file], traced: all && probes === 'always' };
+  private marksFor(
+    file: string,
+    probes: Probes,
+  ): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced' | 'tests'> {
+    const { named, breakpoints, all, tests } = this.settings;
+    return {
+      targets: named[file],
+      breakpoints: breakpoints[file],
+      traced: all && probes === 'always',
+      tests: tests?.files.includes(file) ? (tests.stops ? 'stop' : 'watch') : undefined,
+    };
   }
 
   private compileOptions(file: string, probes: Probes, context: LoadContext): CompileOptions {

@@ -33,9 +33,9 @@ export class Selection {
   }
 
   probesFor(file: string): Probes {
-    const { root, scope, named } = this.settings;
+    const { root, scope, named, tests } = this.settings;
     if (!path.isAbsolute(file) || file.startsWith(DIST + path.sep)) return 'never';
-    if (Object.hasOwn(named, file)) return 'always';
+    if (Object.hasOwn(named, file) || tests?.files.includes(file)) return 'always';
     const relative = path.relative(root, file).replaceAll(path.sep, '/');
     const absolute = file.replaceAll(path.sep, '/');
     if (this.isExcluded(relative) || this.isExcluded(absolute)) return 'never';

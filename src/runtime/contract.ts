@@ -40,7 +40,8 @@ export type EncodedSite = [
   name?: string,
 ];
 
-export type MarkKind = 'dbg' | 'trace' | 'break';
+/** The last two are a test's assertions, whose failure is reported; with the `!` it is also a stop. */
+export type MarkKind = 'dbg' | 'trace' | 'break' | 'dbg!' | 'break!' | 'assert' | 'assert!';
 
 export interface EncodedMark {
   kind: MarkKind;
@@ -48,6 +49,8 @@ export interface EncodedMark {
   end: number;
   /** The offset of the directive, for messages. */
   at: number;
+  /** Made for a run of tests. */
+  isTest?: boolean;
 }
 
 /** A breakpoint known before its file loads. Compiled in, a false condition costs nanoseconds. */

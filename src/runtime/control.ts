@@ -11,7 +11,7 @@ import type { LogRecord, TraceRecord } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values.js';
 
 export type HaltInfo =
-  | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo } & Request)
+  | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo; thrown?: string } & Request)
   | { kind: 'loaded'; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' }
@@ -106,6 +106,8 @@ export class Control {
     const { call, site, ...rest } = halted;
     if (!this.callIds.has(call)) this.callIds.set(call, ++this.lastCallId);
     const info = { ...rest, key: call.key, site: site.id, call: this.callIds.get(call)! };
+    if (rest.reason === 'exception')
+      return { ...info, value: this.expose(call.value), thrown: this.describeError(call.value) };
     return site.kind === 'expression' ? { ...info, value: this.expose(call.value) } : info;
   }
 
@@ -176,6 +178,7 @@ export class Control {
     const { halted } = this.engine;
     if (halted?.kind !== 'stop') throw new Error('there is no value to replace here');
     halted.call.value = value;
+    this.engine.hasInjected = true;
     return this.expose(value);
   }
 

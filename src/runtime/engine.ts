@@ -3,6 +3,7 @@
 import { Call, type CallObserver, CallStack, type Run } from './calls.js';
 import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files.js';
+import type { Shown } from './guard.js';
 import type { Host } from './host.js';
 import { printError } from './print.js';
 import { contains, type Site } from './source-file.js';
@@ -10,9 +11,11 @@ import { Step, type StepPlan } from './step.js';
 import { Tracer } from './tracer.js';
 
 export interface Request {
-  reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry';
+  reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry' | 'exception';
   breakpoint?: number;
   conditionError?: string;
+  /** The form has thrown, and can be given a value instead. */
+  canRecover?: boolean;
 }
 
 /** Why the runtime executed `debugger`. Only a `stop` is shown; the rest give the debugger a turn. */
@@ -49,6 +52,9 @@ export class Engine implements CallObserver {
   entry: string | undefined;
   /** The latest value thrown by an instrumented `throw`. */
   thrown: { value: unknown; key: string; site: number; at: number } | undefined;
+  shown: Shown | undefined;
+  /** Whether `inject` has been used at the latest stop. */
+  hasInjected = false;
   stopsNoMore = false;
   private step: Step | undefined;
   private hasModule = false;
@@ -120,7 +126,7 @@ export class Engine implements CallObserver {
     if (this.step?.endsAt(call, site)) request ??= { reason: this.step.reason };
     if (site.isStop) {
       for (const run of call.runs) {
-        if (!contains(run.mark, site)) continue;
+        if (!contains(run.mark, site) || run.mark.kind === 'dbg!') continue;
         if (run.prints) prints ||= site.kind === 'expression';
         if (this.stopsFor(run, call)) request ??= { reason: 'directive' };
       }
@@ -135,6 +141,19 @@ export class Engine implements CallObserver {
     if (prints) this.tracer.value(call, file.table, site, value);
     if (request) this.halt(this.stopAt(call, site, request));
     return call;
+  }
+
+  /** Stops at a form that has thrown. Gives the value to go on with, if one was injected. */
+  threw(call: Call, site: Site, error: unknown, canRecover: boolean): { value: unknown } | undefined {
+    const conditionError = this.takeConditionError();
+    this.unwindTo(call);
+    call.resume();
+    if (!this.host.halt) return void this.tracer.threw(call, site, error);
+    if (!this.acceptsStops) return undefined;
+    call.value = error;
+    this.hasInjected = false;
+    this.halt(this.stopAt(call, site, { reason: 'exception', canRecover, conditionError }));
+    return this.hasInjected ? { value: call.value } : undefined;
   }
 
   /** A call that is not tracked yet began before the probes were armed, so it is below all that came since. */

@@ -1,5 +1,5 @@
 // What the runtime needs from the place it runs in, Node or a page.
-import type { TraceRecord } from './trace-record.js';
+import type { FailedAssertion, TraceRecord } from './trace-record.js';
 
 export type Brand =
   | 'proxy'
@@ -36,6 +36,7 @@ export interface Host extends Introspection {
   writeValue?: (place: TraceRecord, depth: number, value: string) => void;
   /** Tells the debugger that records wait for it. */
   notify?: () => void;
+  failedAssertion?: (assertion: FailedAssertion) => void;
   /** Evaluates and redefines code, in a live program. */
   resident?: object;
   /** The running code is about to be ended from outside. */

@@ -1,10 +1,12 @@
 // Puts the runtime into a realm: the two globals that instrumented code looks for, and the patches that
 // hide the instrumentation from the program.
 import { type BreakpointTest, BreakpointTests } from './breakpoint.js';
+import type { Call } from './calls.js';
 import { ARMED, RUNTIME } from './contract.js';
 import { Control } from './control.js';
 import { Engine } from './engine.js';
 import { installFunctionText } from './function-text.js';
+import { Guard } from './guard.js';
 import type { Host } from './host.js';
 import { asyncIterable, iterable } from './iterables.js';
 import { StackMapper } from './stack-trace.js';
@@ -96,6 +98,7 @@ export class Runtime {
       start: engine.start.bind(engine),
       enter: engine.enter.bind(engine),
       track: engine.track.bind(engine),
+      guard: (call: Call) => new Guard(engine, call),
       wants: engine.wants.bind(engine),
       breaks: engine.breaks.bind(engine),
       watch: engine.watch.bind(engine),

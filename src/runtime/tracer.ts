@@ -1,7 +1,7 @@
 // Turns what the probes see into trace records, and hands them on.
 import type { Call, Run } from './calls.js';
 import type { Host } from './host.js';
-import { print } from './print.js';
+import { print, printError } from './print.js';
 import type { Site, SourceFile } from './source-file.js';
 import { cut, type LogRecord, type TraceRecord } from './trace-record.js';
 
@@ -59,6 +59,12 @@ export class Tracer {
       ...record,
       value: outcome && print(outcome.value, this.host),
     });
+  }
+
+  threw(call: Call, site: Site, error: unknown): void {
+    const { table } = call.file!;
+    const record = this.record(table, site.start, call.depth, cut(table.text(site), MAX_EXPRESSION_LENGTH));
+    this.add({ kind: 'throw', ...record, value: printError(error, this.host) });
   }
 
   conditionFailed(file: SourceFile, offset: number, depth: number, error: string): void {
