@@ -71,16 +71,16 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   describeAs(realm);
   runtime.install(realm);
   const repl = isMainThread && process.ppid === launcher?.pid ? launcher.repl : undefined;
-  const resident =
-    link && loader.live
-      ? new Resident(runtime, residentHost(realm, link, loader, { ...repl, staysAlive: !!repl }))
-      : undefined;
+  const liveHost =
+    link && loader.live ? residentHost(realm, link, loader, { ...repl, staysAlive: !!repl }) : undefined;
+  const resident = liveHost && new Resident(runtime, liveHost);
   host.resident = resident;
   host.abandonStack = () => {
     forgetCallbacks();
     setImmediate(() => link!.tellLive({ type: 'abandoned' }));
   };
   installLoader(loader, {
+    graph: liveHost?.graph,
     quietly: (work) => engine.quietly(work),
     beforeMappedScript(path, mapUrl) {
       if (engine.wantedPaths.size > 0) engine.halt({ kind: 'upcoming', path, mapUrl });

@@ -1,6 +1,7 @@
 // Gives the resident what only the agent can reach.
 import Module from 'node:module';
 import path from 'node:path';
+import { ModuleGraph } from '../loader/module-graph.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import type { FunctionLocation, ResidentHost } from '../resident/contract.js';
 import type { Realm } from '../runtime/runtime.js';
@@ -30,6 +31,7 @@ export function residentHost(
     root,
     cwd,
     ...life,
+    graph: new ModuleGraph(),
     send: (message) => link.tellLive(message),
     importerAt(file) {
       // Under the file's own name, the debugger would take this for the file.

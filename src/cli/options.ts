@@ -112,6 +112,7 @@ export const OPTIONS = {
     for: ['serve', 'connect'],
     summary: 'Use a Unix socket that only you can open, in place of a port',
   },
+  watch: { type: 'boolean', for: ['repl', 'serve'], summary: 'Reload changed modules after each save' },
   middleware: {
     type: 'string',
     multiple: true,

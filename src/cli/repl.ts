@@ -30,7 +30,11 @@ export async function repl(line: CommandLine): Promise<number> {
   if (line.isCommand) throw new UsageError('repl takes a file, not a command');
   const { prepareLive } = await import('../live/start.js');
   const { LocalBackend } = await import('../terminal/repl/local.js');
-  return drive(new LocalBackend(await prepareLive({ ...launchRequest(line), stdio: 'capture' })));
+  return drive(
+    new LocalBackend(
+      await prepareLive({ ...launchRequest(line), stdio: 'capture', watch: line.options.watch }),
+    ),
+  );
 }
 
 function findPortFile(folder: string): string | undefined {

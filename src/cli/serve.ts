@@ -33,6 +33,7 @@ export async function serve({ options, operands, isCommand }: CommandLine): Prom
     args,
     cwd: process.cwd(),
     stdio: 'capture',
+    watch: options.watch,
     dbg,
     break: options.break,
     scope: options.scope as Scope,

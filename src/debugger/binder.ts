@@ -173,6 +173,7 @@ export class Binder {
     wanted: Wanted,
   ): Promise<void> {
     if (table.hasCompiledIn(breakpoint.id)) return;
+    if (breakpoint.hasMoved && !table.isSnippet && table.source !== breakpoint.source) return;
     const { functionName } = breakpoint;
     const sites = functionName
       ? functionEntries(table, functionName)

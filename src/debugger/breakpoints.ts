@@ -4,7 +4,7 @@ import { Analysis, TooLargeError } from '../loader/analysis.js';
 import { displayPath } from '../loader/paths.js';
 import type { Range } from '../runtime/lines.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
-import { siteAtColumn, siteAtLine } from './placement.js';
+import { lineAfterEdit, siteAtColumn, siteAtLine } from './placement.js';
 import { mayAssign, toExpression } from './snippets.js';
 
 export interface BreakpointRequest {
@@ -26,6 +26,9 @@ export interface Breakpoint extends BreakpointRequest {
   place?: Range & { path: string };
   /** The site in the file as it is on disk. */
   site?: Site;
+  /** The text of the file that its line refers to, and whether it has followed an edit. */
+  source?: string;
+  hasMoved?: boolean;
   /** The condition, hit test and log parts, as arguments of a call. */
   tests: string;
   /** The condition, if it calls and changes nothing, and so may be tested twice. */
@@ -119,7 +122,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const where = path
       ? [displayPath(path, this.cwd), line, column].filter((part) => part !== undefined).join(':')
       : request.functionName;
-    const { place, site } = path ? this.locate(path, request, where!) : {};
+    const { place, site, source } = path ? this.locate(path, request, where!) : {};
     const tests = await testsOf(request).catch((error: Error) => {
       throw new Error(`${where}: ${error.message}`);
     });
@@ -127,7 +130,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const isPlain =
       !!condition.trim() && !/[(`]|\$value|\b(new|delete)\b/.test(condition) && !mayAssign(condition);
     const quickTest = isPlain ? await toExpression(condition, path ?? '') : undefined;
-    const breakpoint = { ...request, id: ++this.lastId, place, site, tests, quickTest };
+    const breakpoint = { ...request, id: ++this.lastId, place, site, source, tests, quickTest };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
   }
@@ -136,7 +139,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     path: string,
     request: BreakpointRequest,
     where: string,
-  ): Pick<Breakpoint, 'place' | 'site'> {
+  ): Pick<Breakpoint, 'place' | 'site' | 'source'> {
     const { line = 1, column } = request;
     let table: SourceFile;
     try {
@@ -150,10 +153,27 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     if (line > lastLine)
       throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
     const site = placeIn(table, request);
-    if (site) return { place: { path, ...table.range(site) }, site };
+    if (site) return { place: { path, ...table.range(site) }, site, source: table.source };
     throw new Error(
       `${where}: there is no ${column === undefined ? 'statement on or after this line' : 'expression here'} to stop at`,
     );
+  }
+
+  /** Moves the file's breakpoints along with their lines. One whose line is gone goes to what took its place. */
+  async followEdit(file: string): Promise<void> {
+    for (const breakpoint of this.all) {
+      if (breakpoint.path !== file || breakpoint.source === undefined) continue;
+      try {
+        const line = await lineAfterEdit(
+          breakpoint.source,
+          this.analysis.sitesOf(file).source,
+          breakpoint.place!.line,
+        );
+        Object.assign(breakpoint, this.locate(file, { ...breakpoint, line }, file), { line, hasMoved: true });
+      } catch {
+        // The file, or all code from there on, is gone; it may come back.
+      }
+    }
   }
 
   /** False if the file has been edited since the breakpoint was placed. */

@@ -77,6 +77,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
 
   const session = new Session({
     cwd: settings.cwd,
+    loaderSettings: settings,
     breakpoints: request.breakpoints,
     recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,

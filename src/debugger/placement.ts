@@ -64,3 +64,19 @@ export function functionEntries(table: SourceFile, name: string): Site[] {
     ({ id }) => table.sites.find(({ owner, kind }) => owner === id && kind === 'statement') ?? [],
   );
 }
+
+/** Where a line of the old text is in the new one. */
+export async function lineAfterEdit(before: string, after: string, line: number): Promise<number> {
+  const { diffLines } = await import('diff');
+  let [old, fresh] = [1, 1];
+  const changes = diffLines(before, after, { ignoreWhitespace: true });
+  for (const [index, { added, removed, count }] of changes.entries()) {
+    if (!added && line < old + count) {
+      const next = changes[index + 1];
+      return fresh + (removed ? Math.min(line - old, next?.added ? next.count - 1 : 0) : line - old);
+    }
+    if (!added) old += count;
+    if (!removed) fresh += count;
+  }
+  return fresh;
+}

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { Analysis } from '../loader/analysis.js';
 import { displayPath } from '../loader/paths.js';
+import type { LoaderSettings } from '../loader/settings.js';
 import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
@@ -26,6 +27,8 @@ export interface SessionOptions {
   recordsCallers?: boolean;
   /** An editor's, which outlive a restart. */
   breakpoints?: Breakpoints;
+  /** Of a program that cidre starts. */
+  loaderSettings?: LoaderSettings;
 }
 
 export interface Connection {
@@ -85,6 +88,10 @@ export class Session extends EventEmitter<SessionEvents> {
   /** The stops that wait for a command, oldest thread first. */
   get stops(): Stop[] {
     return [...this.threads.values()].flatMap(({ stop }) => stop ?? []);
+  }
+
+  get loaderSettings(): LoaderSettings | undefined {
+    return this.options.loaderSettings;
   }
 
   get isLaunched(): boolean {
@@ -178,6 +185,11 @@ export class Session extends EventEmitter<SessionEvents> {
     const breakpoint = await this.breakpoints.add(request);
     await this.bindBreakpoints();
     return breakpoint;
+  }
+
+  /** These files are about to be loaded again. An editor moves its own breakpoints. */
+  async followEdits(files: string[]): Promise<void> {
+    if (!this.options.breakpoints) for (const file of files) await this.breakpoints.followEdit(file);
   }
 
   /** Call after changing `breakpoints`. */

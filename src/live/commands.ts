@@ -2,6 +2,7 @@
 import { errorLines, FRAME_FLAGS } from './error-text.js';
 import { valueOf } from './errors.js';
 import { pageLines } from './inspector.js';
+import { RELOAD_COMMANDS } from './reload-commands.js';
 import type { Definition } from './types.js';
 import type { Workspace } from './workspace.js';
 
@@ -192,6 +193,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
       return [`depth ${limits.depth}, items ${limits.items}, length ${limits.length}`];
     },
   },
+  ...RELOAD_COMMANDS,
 ];
 
 async function remark(workspace: Workspace, argument: string, mark: boolean): Promise<string[]> {

@@ -3,7 +3,7 @@ import { Live as LiveValue } from '../debugger/remote.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { InstrumentError } from '../instrument/problem.js';
-import { type Job, SCRATCH } from '../resident/contract.js';
+import { type Job, type ReloadPlan, SCRATCH } from '../resident/contract.js';
 import { failure, UnknownModuleError } from './errors.js';
 import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
@@ -24,8 +24,8 @@ export interface EvaluateRequest {
   limits?: Partial<PrintLimits>;
 }
 
-/** Loads the module from its file. */
-export type LoadRequest = { module: string; load: true };
+/** Loads a module from its file, or reloads some. */
+export type LoadRequest = { module: string; load: true } | { reload: ReloadPlan };
 
 export class Evaluation {
   readonly result: Promise<Result>;
@@ -67,6 +67,12 @@ export class Evaluation {
   private async start(request: EvaluateRequest | LoadRequest): Promise<void> {
     const { workspace } = this;
     const { live } = workspace;
+    if ('reload' in request)
+      return this.send(live.mainThread, {
+        module: SCRATCH,
+        limits: workspace.limits,
+        work: { kind: 'reload', ...request.reload },
+      });
     const module = live.fileOf(request.module ?? workspace.module);
     const holder = await live.threadWith(module);
     const limits = { ...workspace.limits, ...('limits' in request && request.limits) };
@@ -96,7 +102,7 @@ export class Evaluation {
   private async send(thread: Thread, job: Pick<Job, 'module' | 'limits' | 'work'>): Promise<void> {
     const { workspace, id } = this;
     if (this.isOver) return;
-    if (thread.stop && (job.work.kind === 'load' || job.work.isAsync))
+    if (thread.stop && (job.work.kind !== 'snippet' || job.work.isAsync))
       return this.resolve(failure('await and import must wait until the program runs again'));
     this.thread = workspace.thread = thread;
     const whole = { ...job, id, workspace: workspace.id, isRouted: workspace.isRouted };

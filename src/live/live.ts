@@ -1,6 +1,5 @@
 // A live program: its modules, and the workspaces that evaluate in them.
 import { EventEmitter, once } from 'node:events';
-import { statSync } from 'node:fs';
 import path from 'node:path';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
@@ -8,10 +7,13 @@ import type { Thread } from '../debugger/thread.js';
 import { isSourceFile, withoutByteOrderMark } from '../instrument/dialect.js';
 import { originalOf } from '../loader/compiled-output.js';
 import { projectRoot, realPath } from '../loader/paths.js';
+import { firstFile } from '../loader/resolve.js';
 import { readSource } from '../loader/text.js';
 import { type Message, SCRATCH } from '../resident/contract.js';
+import { visible } from '../runtime/trace-record.js';
 import { failure, UnknownModuleError } from './errors.js';
 import { type EvaluateRequest, Evaluation, type LoadRequest } from './evaluation.js';
+import { Reloader } from './reloader.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, ModuleInfo } from './types.js';
 import { Workspace } from './workspace.js';
@@ -39,6 +41,7 @@ const EXTENSIONS = [
 export class Live extends EventEmitter<LiveEvents> {
   readonly root: string;
   readonly firstModule: string;
+  readonly reloader: Reloader;
   /** Stands in for the first thread, where that is only a launcher's, such as npm's. */
   programThread: Thread | undefined;
   private readonly workspaces = new Map<number, Workspace>();
@@ -56,6 +59,7 @@ export class Live extends EventEmitter<LiveEvents> {
     super();
     this.root = projectRoot(session.cwd);
     this.firstModule = entry ? this.nameOf(entry) : SCRATCH;
+    this.reloader = new Reloader(this);
     session.on('threadStarted', (thread) =>
       thread.link.onLive?.((message) => void this.receive(thread, message)),
     );
@@ -98,7 +102,6 @@ export class Live extends EventEmitter<LiveEvents> {
     } else {
       for (const each of workspace ? [workspace] : this.workspaces.values()) each.error = message.error;
       if (!workspace?.emit('uncaught', message.error, message.job!)) this.emit('uncaught', message.error);
-      this.emit('ready');
     }
   }
 
@@ -164,6 +167,18 @@ export class Live extends EventEmitter<LiveEvents> {
     return file === this.entry ? this.mainThread : undefined;
   }
 
+  /** These modules are no longer loaded. */
+  forgetHolders(files: string[]): void {
+    for (const file of files) this.holders.delete(file);
+    for (const each of this.workspaces.values())
+      if (files.includes(this.fileOf(each.module))) each.module = SCRATCH;
+  }
+
+  /** Says something that no request has asked for, among the program's output. */
+  log(stream: 'stdout' | 'stderr', lines: string[]): void {
+    this.session.emit('output', stream, lines.map((line) => `${visible(line)}\n`).join(''));
+  }
+
   async requireThreadWith(file: string): Promise<Thread> {
     const thread = await this.threadWith(file);
     if (!thread) throw new UnknownModuleError(`${this.nameOf(file)} has not been loaded`);
@@ -187,7 +202,7 @@ export class Live extends EventEmitter<LiveEvents> {
   findModule(typed: string): string {
     const file = [this.root, this.session.cwd]
       .flatMap((base) => EXTENSIONS.map((extension) => path.resolve(base, typed) + extension))
-      .find((each) => isSourceFile(each) && isFile(each));
+      .find((each) => isSourceFile(each) && firstFile([each]));
     if (!file) throw new UnknownModuleError(`${typed}: no such module`);
     return this.nameOf(file);
   }
@@ -198,7 +213,7 @@ export class Live extends EventEmitter<LiveEvents> {
 
   isOnDisk(file: string, text: string): boolean {
     const plain = (source: string): string => withoutByteOrderMark(source).replaceAll('\r\n', '\n');
-    return isFile(file) && plain(this.read(file)) === plain(text);
+    return !!firstFile([file]) && plain(this.read(file)) === plain(text);
   }
 
   async has(module: string): Promise<boolean> {
@@ -252,14 +267,6 @@ export class Live extends EventEmitter<LiveEvents> {
   async undefine(module: string, name: string): Promise<void> {
     const file = this.fileOf(module);
     await ask(await this.requireThreadWith(file), 'undefine', file, name);
-  }
-}
-
-function isFile(file: string): boolean {
-  try {
-    return statSync(file).isFile();
-  } catch {
-    return false;
   }
 }
 

@@ -16,9 +16,14 @@ export async function forRepl(session: Session, entry?: string): Promise<Live> {
 }
 
 /** Throws an error for the user if an option or a file is wrong. The program is not started yet. */
-export async function prepareLive(request: Omit<LaunchRequest, 'live'>): Promise<Live> {
+export async function prepareLive(request: Omit<LaunchRequest, 'live'> & { watch?: boolean }): Promise<Live> {
   const entry =
     request.program === undefined ? undefined : findProgram(request.program, realPath(request.cwd));
   const program = request.program ?? ownFile('resident/idle.js');
-  return forRepl(await prepareLaunch({ ...request, program, live: true, life: { repl: { entry } } }), entry);
+  const live = await forRepl(
+    await prepareLaunch({ ...request, program, live: true, life: { repl: { entry } } }),
+    entry,
+  );
+  if (request.watch) await live.reloader.watch();
+  return live;
 }

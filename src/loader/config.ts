@@ -17,13 +17,31 @@ export interface Config {
   exclude?: string[];
   dbg?: string[];
   break?: string[];
+  refresh?: RefreshConfig;
 }
+
+export interface RefreshConfig {
+  folders?: string[];
+  ignore?: string[];
+  /** Each is `FILE:FUNCTION`. */
+  before?: string[];
+  after?: string[];
+}
+
+/** A setting, or a section that has settings of its own. */
+type Key = { accepts(value: unknown): boolean; expected: string } | { keys: Record<string, Key> };
 
 const isStrings = (value: unknown): boolean =>
   Array.isArray(value) && value.every((item) => typeof item === 'string' && item);
 const STRINGS = { accepts: isStrings, expected: 'a list of strings' };
 
-const KEYS: Record<string, { accepts(value: unknown): boolean; expected: string }> = {
+const FUNCTIONS = {
+  accepts: (value: unknown) =>
+    isStrings(value) && (value as string[]).every((item) => /.:[^:\\/]+$/.test(item)),
+  expected: 'a list of strings, each FILE:FUNCTION',
+};
+
+const KEYS: Record<string, Key> = {
   $schema: { accepts: (value) => typeof value === 'string', expected: 'a string' },
   version: {
     accepts: (value) => value === FORMAT_VERSION,
@@ -34,6 +52,7 @@ const KEYS: Record<string, { accepts(value: unknown): boolean; expected: string 
   exclude: STRINGS,
   dbg: STRINGS,
   break: STRINGS,
+  refresh: { keys: { folders: STRINGS, ignore: STRINGS, before: FUNCTIONS, after: FUNCTIONS } },
 };
 
 /** Throws an error that names the place if the file is wrong. No file is an empty configuration. */
@@ -57,17 +76,22 @@ export function readConfig(root: string, cwd: string): Config {
         .replace(/\B[A-Z]/g, ' $&')
         .toLowerCase()}`,
     );
-  if (!tree) return {};
-  if (tree.type !== 'object') fail(tree.offset, 'expected an object');
-
-  const config: Record<string, unknown> = {};
-  for (const [key, value] of tree.children!.map(({ children }) => children as [Jsonc.Node, Jsonc.Node])) {
-    const name = key.value as string;
-    if (!Object.hasOwn(KEYS, name))
-      fail(key.offset, `unknown setting "${name}" (known: ${Object.keys(KEYS).slice(1).join(', ')})`);
-    if (name in config) fail(key.offset, `"${name}" is set twice`);
-    config[name] = jsonc.getNodeValue(value);
-    if (!KEYS[name]!.accepts(config[name])) fail(value.offset, `"${name}" must be ${KEYS[name]!.expected}`);
-  }
-  return config;
+  const read = (object: Jsonc.Node, keys: Record<string, Key>, section: string): object => {
+    if (object.type !== 'object')
+      fail(object.offset, section ? `"${section.slice(0, -1)}" must be an object` : 'expected an object');
+    const config: Record<string, unknown> = {};
+    for (const [key, value] of object.children!.map(({ children }) => children as [Jsonc.Node, Jsonc.Node])) {
+      const name = key.value as string;
+      const known = Object.keys(keys).filter((each) => each !== '$schema');
+      if (!Object.hasOwn(keys, name))
+        fail(key.offset, `unknown setting "${section}${name}" (known: ${known.join(', ')})`);
+      if (name in config) fail(key.offset, `"${section}${name}" is set twice`);
+      const rule = keys[name]!;
+      config[name] = 'keys' in rule ? read(value, rule.keys, `${name}.`) : jsonc.getNodeValue(value);
+      if ('accepts' in rule && !rule.accepts(config[name]))
+        fail(value.offset, `"${section}${name}" must be ${rule.expected}`);
+    }
+    return config;
+  };
+  return tree ? read(tree, KEYS, '') : {};
 }

@@ -1,6 +1,8 @@
 // The module hooks for a Node without `module.registerHooks`. They run in a thread of Node's.
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
+import type { MessagePort } from 'node:worker_threads';
 import { Loader } from './loader.js';
+import { RemoteTracker } from './module-graph.js';
 import { ModuleHooks } from './module-hooks.js';
 import { orExit, report } from './report.js';
 import type { LoaderSettings } from './settings.js';
@@ -8,8 +10,11 @@ import type { LoaderSettings } from './settings.js';
 let hooks: ModuleHooks;
 let isLive: boolean | undefined;
 
-export const initialize: InitializeHook<LoaderSettings> = (settings) => {
-  hooks = new ModuleHooks(new Loader(settings, report));
+export const initialize: InitializeHook<{ settings: LoaderSettings; port?: MessagePort }> = ({
+  settings,
+  port,
+}) => {
+  hooks = new ModuleHooks(new Loader(settings, report), port && new RemoteTracker(port));
   isLive = settings.live;
 };
 

@@ -10,6 +10,7 @@ import { pathToFileURL } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import { needsLowering } from '../instrument/dialect.js';
 import { Loader } from './loader.js';
+import type { ModuleGraph } from './module-graph.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
 import { unannounced } from './own-threads.js';
@@ -42,6 +43,8 @@ function synchronousHooks(): ((hooks: SynchronousHooks) => void) | undefined {
 }
 
 export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript'> {
+  /** Of a live program. */
+  graph?: ModuleGraph;
   /** Runs the loader's work with the program's probes muted. */
   quietly<Result>(work: () => Result): Result;
 }
@@ -64,6 +67,7 @@ function hooksThreadStarter(
   settings: LoaderSettings,
   loader: Loader,
   guarded: RequireHost['guarded'],
+  graph: ModuleGraph | undefined,
 ): () => void {
   const { register } = Module;
   let hasStarted = false;
@@ -76,7 +80,9 @@ function hooksThreadStarter(
         : guarded(() => loader.load(file, source, { via: 'import' }));
       return loaded?.format === 'module' ? loaded.code : undefined;
     });
-    unannounced(() => register(pathToFileURL(ownFile('bundles/hooks-thread.js')), { data: settings }));
+    const port = graph?.openPort();
+    const options = { data: { settings, port }, transferList: port ? [port] : [] };
+    unannounced(() => register(pathToFileURL(ownFile('bundles/hooks-thread.js')), options));
   };
 }
 
@@ -87,7 +93,9 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
   const loader = new Loader(settings, report);
   const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work), settings.live);
   const registerHooks = synchronousHooks();
-  const startHooksThread = registerHooks ? undefined : hooksThreadStarter(settings, loader, guarded);
+  const startHooksThread = registerHooks
+    ? undefined
+    : hooksThreadStarter(settings, loader, guarded, host.graph);
   const beforeCompile = (code: string, format: string | undefined): void => {
     if (startHooksThread && (format === 'module' || MAY_IMPORT.test(code))) host.quietly(startHooksThread);
   };
@@ -96,7 +104,7 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
     if (settings.live || startsAsModule(loader)) startHooksThread!();
     return loader;
   }
-  const hooks = new ModuleHooks(loader);
+  const hooks = new ModuleHooks(loader, host.graph);
   registerHooks({
     resolve(specifier, context, next) {
       const redirected = guarded(() => hooks.redirect(specifier, context));

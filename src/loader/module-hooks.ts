@@ -13,7 +13,9 @@ import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
 import { inlineSourceMap, splitInlineMap } from '../instrument/inline-map.js';
+import { VERSION_QUERY } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
+import type { Tracker } from './module-graph.js';
 import { resolveFromTypeScript } from './resolve.js';
 import { viteWithPlugin, WITH_PLUGIN } from './test-runners.js';
 
@@ -34,7 +36,10 @@ function isClaimed({ format }: LoadHookContext): boolean {
 }
 
 export class ModuleHooks {
-  constructor(private readonly loader: Loader) {}
+  constructor(
+    private readonly loader: Loader,
+    private readonly tracker?: Tracker,
+  ) {}
 
   /** The specifier that Node should resolve instead. */
   redirect(specifier: string, context: ResolveHookContext): string {
@@ -44,19 +49,26 @@ export class ModuleHooks {
     return isRequire(context) ? file : pathToFileURL(file).href;
   }
 
-  /** Vitest gets a Vite that has cidre's plugin. */
-  resolved(
-    specifier: string,
-    { parentURL = '' }: ResolveHookContext,
-    result: ResolveFnOutput,
-  ): ResolveFnOutput {
-    const isVitests = specifier === 'vite' && parentURL.includes('/node_modules/vitest/');
-    return isVitests ? { ...result, url: result.url + WITH_PLUGIN } : result;
+  /** Vitest gets a Vite that has cidre's plugin, and a file that has been unloaded gets a new URL. */
+  resolved(specifier: string, context: ResolveHookContext, result: ResolveFnOutput): ResolveFnOutput {
+    const { parentURL = '' } = context;
+    if (specifier === 'vite' && parentURL.includes('/node_modules/vitest/'))
+      return { ...result, url: result.url + WITH_PLUGIN };
+    const file = this.tracker && pathOf(result.url);
+    if (!file) return result;
+    const importer = pathOf(parentURL);
+    if (importer) this.tracker.importing(importer, file);
+    const version = isRequire(context) ? undefined : this.tracker.versionOf(file);
+    if (!version || VERSION_QUERY.test(result.url)) return result;
+    const url = new URL(result.url);
+    url.search += `${url.search && '&'}cidre=${version}`;
+    return { ...result, url: url.href };
   }
 
-  /** Loads what Node cannot. */
+  /** Loads what Node cannot. Every file comes here first. */
   loadLowered(url: string, context: LoadHookContext): LoadFnOutput | undefined {
     const file = pathOf(url);
+    if (file && !isRequire(context)) this.tracker?.loading(file, 'import');
     if (url.endsWith(WITH_PLUGIN))
       return { format: 'module', source: viteWithPlugin(url), shortCircuit: true };
     if (!file || !needsLowering(file) || isClaimed(context)) return undefined;

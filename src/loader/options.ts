@@ -4,7 +4,7 @@ import { type Config, readConfig } from './config.js';
 import { projectRoot, realPath } from './paths.js';
 import type { LoaderSettings, Scope, TestSettings } from './settings.js';
 
-export interface SelectionOptions extends Omit<Config, 'break'> {
+export interface SelectionOptions extends Pick<Config, 'scope' | 'include' | 'exclude' | 'dbg'> {
   all?: boolean;
   live?: boolean;
   tests?: TestSettings;

@@ -7,6 +7,7 @@ import { isInstrumentedCode, isSourceFile, needsLowering } from '../instrument/d
 import { sourceMapUrl } from '../instrument/inline-map.js';
 import { LOADER } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
+import type { Tracker } from './module-graph.js';
 import { resolveFromTypeScript } from './resolve.js';
 import { isJestTransform, withInstrumenting } from './test-runners.js';
 
@@ -22,6 +23,7 @@ interface Internals {
 }
 
 export interface RequireHost {
+  graph?: Tracker;
   /** Runs cidre's own work, so that the program's probes stay quiet and its errors are handled. */
   guarded<Result>(work: () => Result): Result;
   beforeCompile(code: string, format: string | undefined): void;
@@ -53,7 +55,7 @@ function feedOnce(file: string, instrument: (source: string) => string): () => v
 
 export function hookRequire(
   loader: Loader,
-  { guarded, beforeCompile, beforeMappedScript }: RequireHost,
+  { guarded, beforeCompile, beforeMappedScript, graph }: RequireHost,
 ): void {
   const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
   const { _compile: compile, load } = internals.prototype;
@@ -67,6 +69,7 @@ export function hookRequire(
   let stopFeeding: (() => void) | undefined;
 
   internals.prototype.load = function (filename) {
+    graph?.loading(filename, 'require');
     const hasOtherCompiler = !nodesOwn.has(extensions[path.extname(filename)]) && loader.concerns(filename);
     // It checks types and reads other files' types, so it must see the source as it is.
     if (hasOtherCompiler && TS_NODE in process && needsLowering(filename)) compiledByTsNode.add(filename);

@@ -25,6 +25,10 @@ function isFile(file: string): boolean {
   }
 }
 
+export function firstFile(paths: string[]): string | undefined {
+  return paths.find(isFile);
+}
+
 /** Undefined leaves the specifier to Node. Plain JavaScript resolves exactly as it does without cidre. */
 export function resolveFromTypeScript(
   specifier: string,
@@ -37,5 +41,5 @@ export function resolveFromTypeScript(
   const bases = isRelative
     ? [path.resolve(path.dirname(importer), specifier) + (specifier.endsWith('/') ? '/index' : '')]
     : project.typeScriptProject(importer).aliases(specifier);
-  return bases.flatMap(candidates).find(isFile);
+  return firstFile(bases.flatMap(candidates));
 }

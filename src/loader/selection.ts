@@ -13,7 +13,7 @@ export type Probes = 'always' | 'marked' | 'never';
 const TOOL_FILE = /(^|[\\/])(\.yarn[\\/]|\.pnp\.)/;
 const HIDDEN_FOLDER = /(^|[\\/])\.[^\\/.][^\\/]*[\\/]/;
 
-function matcher(globs: string[]): (file: string) => boolean {
+export function matcher(globs: string[]): (file: string) => boolean {
   if (globs.length === 0) return () => false;
   const picomatch = requireLibrary('picomatch') as typeof Picomatch;
   // A folder stands for all that is in it.

@@ -1,4 +1,5 @@
 // What the resident, inside a live program, and the `live` part in cidre agree on.
+import type { ModuleGraph, ModuleNode } from '../loader/module-graph.js';
 import type { EncodedDefinition } from '../runtime/contract.js';
 import type { PrintLimits } from '../runtime/print.js';
 
@@ -66,7 +67,37 @@ export interface Job {
         groups: (EncodedDefinition & { isExported: boolean })[][];
         isAsync: boolean;
       }
-    | { kind: 'load' };
+    | { kind: 'load' }
+    | ({ kind: 'reload' } & ReloadPlan);
+}
+
+export interface LoadedModule extends ModuleNode {
+  /** It has been unloaded, or failed to load. */
+  isMissing?: boolean;
+  /** Why it cannot be reloaded. */
+  stays?: 'declined' | 'required';
+}
+
+/** A top-level function of a module. */
+export interface Hook {
+  file: string;
+  name: string;
+}
+
+export interface ReloadPlan {
+  before: Hook[];
+  unload: string[];
+  load: string[];
+  after: Hook[];
+}
+
+export interface ReloadState {
+  missing: string[];
+  /** The `before` functions have run, and the `after` functions have not. */
+  isStopped: boolean;
+  /** What the latest reload was doing last, and whether it had unloaded all by then. */
+  step: string;
+  hasUnloaded: boolean;
 }
 
 export type Message =
@@ -113,6 +144,7 @@ export interface ResidentHost {
   entry?: string;
   /** The program outlives its own work and its uncaught errors. */
   staysAlive: boolean;
+  graph: ModuleGraph;
   send(message: Message): void;
   /** Gives `import()` as a file in this place would have it. */
   importerAt(file: string): (specifier: string, options?: object) => Promise<Record<string, unknown>>;

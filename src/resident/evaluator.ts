@@ -8,6 +8,7 @@ import type { Job, Result } from './contract.js';
 import type { Desk } from './desk.js';
 import type { ErrorReports } from './error-reports.js';
 import type { Namespaces } from './namespaces.js';
+import type { Reloading } from './reloading.js';
 import { SnippetRun, type Surroundings } from './snippet-run.js';
 import { withinTimeLimit } from './time-limit.js';
 
@@ -30,6 +31,7 @@ export class Evaluator {
   constructor(
     private readonly namespaces: Namespaces,
     private readonly reports: ErrorReports,
+    private readonly reloading: Reloading,
     private readonly around: Surroundings,
   ) {
     this.channel.port2.on('message', (id: number) => {
@@ -78,6 +80,8 @@ export class Evaluator {
   private work(task: Task): { value: unknown } | Promise<{ value: unknown }> {
     const { module, work } = task.job;
     if (work.kind === 'load') return this.load(module);
+    if (work.kind === 'reload')
+      return this.reloading.run(work, () => !!task.isOver).then((value) => ({ value }));
     const namespace = this.namespaces.find(module) ?? this.namespaces.add(module);
     return (task.run = new SnippetRun(namespace, work, this.around)).run(task.desk.results);
   }
@@ -88,7 +92,7 @@ export class Evaluator {
 
   private valueResult({ job, desk, run }: Task, value: unknown): Result {
     const { host } = this.around.runtime.engine;
-    desk.noteValue(value);
+    if (job.work.kind !== 'reload') desk.noteValue(value);
     const isOpen = isObject(value) && host.brandOf(value) !== 'proxy';
     return {
       kind: 'value',

@@ -23,6 +23,8 @@ export class Namespace {
   private opened: { scope: Record<string, unknown>; bindings: Map<string, Binding> } | undefined;
   /** The accessors of the module's own variables, also of those that have been undefined. */
   private own: Record<string, PropertyDescriptor> = {};
+  /** For each name that evaluated code has imported, how to import it anew. */
+  readonly importers = new Map<string, () => Promise<void>>();
   private unbound: string[] = [];
 
   constructor(
@@ -95,10 +97,16 @@ export class Namespace {
     }
   }
 
+  /** After a reload. An import that fails now keeps what it had. */
+  async importAgain(): Promise<void> {
+    for (const again of new Set(this.importers.values())) await again().catch(() => {});
+  }
+
   /** Makes the name writable. If the module's own variable is not, only evaluated code sees the new one. */
   declare(name: string): void {
     const { scope } = this;
     const value = this.read(name);
+    this.importers.delete(name);
     if (this.own[name]?.set) Object.defineProperty(scope, name, this.own[name]);
     if (!(name in scope) || !this.write(name, value))
       Object.defineProperty(scope, name, { value, writable: true, enumerable: true, configurable: true });
@@ -115,6 +123,7 @@ export class Namespace {
   undefine(name: string): void {
     if (this.bindings.get(name)?.kind !== 'import') this.write(name, undefined);
     this.bindings.delete(name);
+    this.importers.delete(name);
     delete this.scope[name];
   }
 }

@@ -20,13 +20,20 @@ export class Namespaces {
   }
 
   register(registration: Registration): Namespace {
-    return this.add(this.engine.fileOf(registration.key)!.path, registration);
+    const file = this.engine.fileOf(registration.key)!;
+    // Old code may still run after a reload, and its stack frames must be read by its own text.
+    if (registration.meta) this.engine.files.alias(registration.meta.url, file);
+    return this.add(file.path, registration);
   }
 
   add(file: string, registration?: Registration): Namespace {
     const namespace = new Namespace(file, this.nameOf(file), registration);
     this.byFile.set(file, namespace);
     return namespace;
+  }
+
+  delete(file: string): void {
+    this.byFile.delete(file);
   }
 
   nameOf(file: string): string {

@@ -5,7 +5,15 @@ import type { Runtime } from '../runtime/runtime.js';
 import { Browser } from './browser.js';
 import { Catalogue } from './catalogue.js';
 import { type Class, Classes, type Field } from './classes.js';
-import type { BrowseAction, Definition, Job, Page, ResidentHost } from './contract.js';
+import type {
+  BrowseAction,
+  Definition,
+  Job,
+  LoadedModule,
+  Page,
+  ReloadState,
+  ResidentHost,
+} from './contract.js';
 import { Desk } from './desk.js';
 import { watchEntry } from './entry.js';
 import { ErrorReports } from './error-reports.js';
@@ -13,6 +21,7 @@ import { Evaluator } from './evaluator.js';
 import type { Registration } from './namespace.js';
 import { Namespaces } from './namespaces.js';
 import { exportsOf, Redefinition } from './redefinition.js';
+import { Reloading } from './reloading.js';
 import { Routing } from './routing.js';
 
 export class Resident {
@@ -20,6 +29,7 @@ export class Resident {
   private readonly desks = new Map<number, Desk>();
   private readonly namespaces: Namespaces;
   private readonly redefinition: Redefinition;
+  private readonly reloading: Reloading;
   private readonly reports: ErrorReports;
   private readonly evaluator: Evaluator;
   private readonly catalogue: Catalogue;
@@ -33,10 +43,16 @@ export class Resident {
     const { classes } = this;
     const namespaces = (this.namespaces = new Namespaces(runtime.engine, host));
     const redefinition = (this.redefinition = new Redefinition(namespaces, classes));
+    this.reloading = new Reloading(namespaces, host);
     this.reports = new ErrorReports(runtime.engine.host, host.root);
-    this.evaluator = new Evaluator(namespaces, this.reports, { runtime, host, classes, redefinition });
+    this.evaluator = new Evaluator(namespaces, this.reports, this.reloading, {
+      runtime,
+      host,
+      classes,
+      redefinition,
+    });
     this.catalogue = new Catalogue(namespaces, runtime, host);
-    if (host.entry) this.entryStarted = watchEntry(host, host.entry);
+    if (host.entry) this.entryStarted = watchEntry(host, host.entry, () => this.reloading.noteFailedStart());
     this.routing = new Routing(
       () => this.evaluator.current,
       (message) => {
@@ -47,8 +63,9 @@ export class Resident {
   }
 
   register(registration: Registration): void {
-    const { file } = this.namespaces.register(registration);
-    if (file === this.host.entry) this.entryStarted?.();
+    const namespace = this.namespaces.register(registration);
+    this.reloading.starting(namespace);
+    if (namespace.file === this.host.entry) this.entryStarted?.();
   }
 
   noteFields(owner: Class, fields: Field[]): void {
@@ -110,6 +127,18 @@ export class Resident {
   /** For an editor, which opens the result as it does any value. */
   lastValue(workspace: number): unknown {
     return this.desk(workspace).results.$1;
+  }
+
+  loadedModules(): LoadedModule[] {
+    return this.reloading.modules();
+  }
+
+  reloadState(): ReloadState {
+    return this.reloading.state;
+  }
+
+  clearReloading(): void {
+    this.reloading.forget();
   }
 
   has(module: string): boolean {

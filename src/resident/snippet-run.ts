@@ -26,6 +26,12 @@ function wrap({ code, isAsync }: Snippet, isStrict: boolean): string {
   return `(function(){with(arguments[0])with(arguments[1]){${own}arguments[3](${PREFIX}Arm);${opening}\n${code}\nreturn{__proto__:null,value:${RESULT}}}}})`;
 }
 
+/** As `tsc` compiles it, an import from CommonJS reads `exports`, whose names Node may not have found. */
+function namedExports(module: Record<string, unknown>): Record<string, unknown> {
+  const compiled = module.default as Record<string, unknown> | undefined;
+  return compiled?.__esModule ? compiled : module;
+}
+
 export class SnippetRun {
   /** The snippet's top level. */
   call: Call | undefined;
@@ -105,7 +111,7 @@ export class SnippetRun {
     return Object.defineProperty(fn, 'name', { value: name });
   }
 
-  import(specifier: string, options?: object): Promise<object> {
+  import(specifier: string, options?: object): Promise<Record<string, unknown>> {
     return this.around.host.importerAt(this.namespace.file)(specifier, options);
   }
 
@@ -116,9 +122,8 @@ export class SnippetRun {
     names: [string, string | null][],
     module: Record<string, unknown>,
   ): void {
-    // As `tsc` compiles it, an import from CommonJS reads `exports`, whose names Node may not have found.
-    const compiled = module.default as Record<string, unknown> | undefined;
-    const source = compiled?.__esModule ? compiled : module;
+    let source = namedExports(module);
+    const again = async (): Promise<void> => void (source = namedExports((module = await this.import(from))));
     for (const [, name] of Array.from(names))
       if (name !== null && !(name in source)) throw new SyntaxError(`'${from}' does not export ${name}`);
     for (const [local, name] of Array.from(names)) {
@@ -129,6 +134,7 @@ export class SnippetRun {
         enumerable: true,
         configurable: true,
       });
+      this.namespace.importers.set(local, again);
     }
     this.record(group);
   }

@@ -37,6 +37,10 @@ export class Files {
     if (!file.isReprinted) this.byPath.set(file.runPath, file);
   }
 
+  alias(scriptName: string, file: LoadedFile): void {
+    this.byPath.set(scriptName, file);
+  }
+
   /** `name` is a script's name in a stack trace: a path or a file URL. */
   byScriptName(name: string): LoadedFile | undefined {
     if (!name.startsWith('file://') || this.byPath.has(name)) return this.byPath.get(name);

@@ -9,6 +9,7 @@ import { inspector } from './inspect.js';
 import { lookup } from './lookup.js';
 import { modules } from './modules.js';
 import { out } from './out.js';
+import { refresh } from './refresh.js';
 import { sessions } from './sessions.js';
 import { stacktrace } from './stacktrace.js';
 
@@ -18,6 +19,7 @@ export const BUILT_IN: readonly Layer[] = [
   evaluation,
   lookup,
   modules,
+  refresh,
   debug,
   inspector,
   stacktrace,

@@ -19,6 +19,15 @@ export function frameReply({ name, file, path, line, column, flags }: ErrorRepor
   };
 }
 
+export function causesReply(error: ErrorReport): Reply[] {
+  return [error, ...error.causes].map(({ type, message, data, frames }) => ({
+    class: type,
+    message,
+    data,
+    stacktrace: frames.map(frameReply),
+  }));
+}
+
 export const stacktrace: Layer = {
   name: 'stacktrace',
   requires: ['clone'],
@@ -36,8 +45,7 @@ export const stacktrace: Layer = {
       async run(_given, exchange) {
         const error = await exchange.session.workspace.lastError();
         if (!error) return { status: ['no-error'] };
-        for (const { type, message, data, frames } of [error, ...error.causes])
-          exchange.reply({ class: type, message, data, stacktrace: frames.map(frameReply) });
+        for (const cause of causesReply(error)) exchange.reply(cause);
         return {};
       },
     }),

@@ -1,0 +1,68 @@
+// The dot commands that reload modules.
+import type { LiveCommand } from './commands.js';
+import { refreshLines } from './reload-text.js';
+import type { RefreshScope } from './reloader.js';
+import type { Workspace } from './workspace.js';
+
+async function refresh(
+  workspace: Workspace,
+  scope: RefreshScope,
+  write: (line: string) => void,
+): Promise<string[]> {
+  const { live } = workspace;
+  const done = await live.reloader.refresh(workspace, scope);
+  const lines = refreshLines(done, live);
+  if (done.faults.length === 0 && !done.failure) return lines;
+  lines.slice(0, -1).forEach((line) => write(line));
+  throw new Error(lines.at(-1));
+}
+
+function reloading(isDeep: boolean): LiveCommand['run'] {
+  return (workspace, argument, write) =>
+    refresh(
+      workspace,
+      { module: argument ? workspace.live.findModule(argument) : workspace.module, isDeep },
+      write,
+    );
+}
+
+export const RELOAD_COMMANDS: LiveCommand[] = [
+  {
+    word: 'refresh',
+    summary: 'Reload the modules whose files have changed, and all that depend on them',
+    run: (workspace, _argument, write) => refresh(workspace, 'changed', write),
+  },
+  {
+    word: 'refresh-all',
+    summary: 'Reload every module',
+    run: (workspace, _argument, write) => refresh(workspace, 'all', write),
+  },
+  {
+    word: 'refresh-clear',
+    summary: 'Clear the tracker, so that the next refresh starts over',
+    async run({ live }) {
+      await live.reloader.clear();
+      return ['the next refresh reloads every module'];
+    },
+  },
+  {
+    word: 'reload',
+    argument: '[FILE]',
+    summary: 'Reload a module, changed or not, and all that depend on it',
+    run: reloading(false),
+  },
+  {
+    word: 'reload-deep',
+    argument: '[FILE]',
+    summary: 'As reload, with all that the module imports',
+    run: reloading(true),
+  },
+  {
+    word: 'watch',
+    summary: 'Refresh after each save, or stop doing so',
+    async run({ live: { reloader } }) {
+      await (reloader.isWatching ? reloader.unwatch() : reloader.watch());
+      return [reloader.isWatching ? 'refreshing after each save' : 'no longer watching'];
+    },
+  },
+];
