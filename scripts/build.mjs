@@ -29,6 +29,8 @@ await build({
     preload: 'src/agent/preload-entry.ts',
     agent: 'src/agent/agent.ts',
     relay: 'src/agent/relay.ts',
+    supervisor: 'src/testing/child/supervisor.ts',
+    'node-test': 'src/testing/child/node-test.ts',
   },
   format: 'cjs',
   outExtension: { '.js': '.cjs' },

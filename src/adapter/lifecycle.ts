@@ -38,16 +38,17 @@ function stdioFor({ client, connection }: Context, args: Arguments, cwd: string)
 }
 
 function isLive(args: Arguments): boolean {
-  return !!args.boolean('live') && !args.has('url') && !args.boolean('noDebug');
+  return !!args.boolean('live') && !args.has('url') && !args.has('test') && !args.boolean('noDebug');
 }
 
 async function launchSession(context: Context, args: Arguments): Promise<Session> {
   const { client, breakpoints } = context;
   const [program, command, url] = [args.string('program'), args.strings('command'), args.string('url')];
-  if ([program, command?.length, url].filter(Boolean).length !== 1)
-    throw new Error('launch needs one of "program", "command" and "url"');
+  const tests = args.strings('test')?.map((each) => client.spelledPath(each));
+  if ([program, command?.length, url, tests].filter(Boolean).length !== 1)
+    throw new Error('launch needs one of "program", "command", "test" and "url"');
   if (args.has('record')) throw new Error('"record" is not supported by this version');
-  const spelled = program && client.spelledPath(program);
+  const spelled = program ? client.spelledPath(program) : tests?.[0];
   const cwd =
     folder(context, args, 'cwd') ??
     (spelled && path.isAbsolute(spelled)
@@ -63,11 +64,8 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     return prepareBrowser({ url, ...runtime, cwd, roots, breakpoints, entry: entry ? '*' : undefined });
   }
   if (program) client.path(program, cwd);
-  return prepareLaunch({
-    program: spelled || undefined,
-    command,
-    args: args.strings('args'),
-    cwd,
+  for (const target of tests ?? []) client.path(target.replace(/:\d+$/, ''), cwd);
+  const options = {
     env: { ...environmentFile(context, args, cwd), ...args.environment('env') },
     recordsCallers: args.boolean('showAsyncStacks'),
     ...runtime,
@@ -80,6 +78,14 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     dbg: args.strings('dbg'),
     stdio: stdioFor(context, args, cwd),
     breakpoints,
+  };
+  if (tests) return (await import('./test-launch.js')).prepareTests(tests, cwd, options);
+  return prepareLaunch({
+    ...options,
+    program: spelled || undefined,
+    command,
+    args: args.strings('args'),
+    cwd,
   });
 }
 

@@ -17,6 +17,7 @@ const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
   repl: async (line) => (await import('./repl.js')).repl(line),
   serve: async (line) => (await import('./serve.js')).serve(line),
   connect: async (line) => (await import('./repl.js')).connect(line),
+  test: async (line) => (await import('./test.js')).test(line),
   list: async (line) => (await import('./list.js')).list(line),
   expand: async (line) => (await import('./expand.js')).expand(line),
 };

@@ -17,6 +17,7 @@ export const SUBCOMMANDS = {
   repl: { usage: 'repl [options] [FILE [ARG…]]', summary: 'A REPL inside the running program' },
   serve: { usage: 'serve [options] [FILE [ARG…]]', summary: 'Run a program with an nREPL server into it' },
   connect: { usage: 'connect [--socket PATH] [PORT]', summary: 'The same REPL, on an nREPL server' },
+  test: { usage: 'test [options] [FILE[:LINE]…]', summary: 'Run tests, report, debug a failure' },
   list: { usage: 'list [PATH…]', summary: 'List the marked forms' },
   expand: { usage: 'expand FILE[:LINE]', summary: 'Show the instrumented code' },
 } as const;
@@ -31,7 +32,7 @@ interface Option {
   summary: string;
 }
 
-const RUNNING = ['debug', 'trace', 'repl'] as const;
+const RUNNING = ['debug', 'trace', 'repl', 'test'] as const;
 const EVERY = Object.keys(SUBCOMMANDS) as Subcommand[];
 
 export const OPTIONS = {
@@ -80,12 +81,12 @@ export const OPTIONS = {
   commands: {
     type: 'string',
     value: 'FILE|-',
-    for: ['debug', 'attach'],
+    for: ['debug', 'attach', 'test'],
     summary: 'Read commands from there, one a line',
   },
   json: {
     type: 'boolean',
-    for: ['debug', 'trace', 'attach', 'list'],
+    for: ['debug', 'trace', 'attach', 'list', 'test'],
     summary: 'Machine mode: one JSON event a line',
   },
   'local-root': {
@@ -112,7 +113,11 @@ export const OPTIONS = {
     for: ['serve', 'connect'],
     summary: 'Use a Unix socket that only you can open, in place of a port',
   },
-  watch: { type: 'boolean', for: ['repl', 'serve'], summary: 'Reload changed modules after each save' },
+  watch: {
+    type: 'boolean',
+    for: ['repl', 'serve', 'test'],
+    summary: 'After each save, reload the changed modules, or run the affected tests',
+  },
   middleware: {
     type: 'string',
     multiple: true,
@@ -120,6 +125,22 @@ export const OPTIONS = {
     for: ['serve'],
     summary: "Add the file's nREPL middleware",
   },
+  only: {
+    type: 'string',
+    multiple: true,
+    value: 'TEXT|/REGEX/|@TAG',
+    for: ['test'],
+    summary: 'Run only the tests whose full name matches',
+  },
+  skip: {
+    type: 'string',
+    multiple: true,
+    value: 'TEXT|/REGEX/|@TAG',
+    for: ['test'],
+    summary: 'Leave out the tests whose full name matches',
+  },
+  failed: { type: 'boolean', for: ['test'], summary: 'Run the tests that failed when they last ran' },
+  debug: { type: 'boolean', for: ['test'], summary: 'Stop where a test fails, and at marks and breakpoints' },
   help: { type: 'boolean', short: 'h', for: EVERY, summary: 'Show this help' },
   version: { type: 'boolean', short: 'v', for: EVERY, summary: 'Show the version' },
 } as const satisfies Record<string, Option>;

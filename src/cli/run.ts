@@ -51,7 +51,7 @@ function forward(session: Session, signals: NodeJS.Signals[]): void {
 }
 
 /** Connects the front end that the options and the surroundings call for, and runs the session to its end. */
-async function drive(session: Session, { json, commands }: Values): Promise<number> {
+export async function drive(session: Session, { json, commands }: Values): Promise<number> {
   const fromFile =
     commands && commands !== '-' ? linesOfFile(path.resolve(commands), session.cwd) : undefined;
   const terminal = json || commands ? undefined : openTerminal();

@@ -3,6 +3,7 @@ import { errorLines, FRAME_FLAGS } from './error-text.js';
 import { valueOf } from './errors.js';
 import { pageLines } from './inspector.js';
 import { RELOAD_COMMANDS } from './reload-commands.js';
+import { TEST_COMMANDS } from './test-commands.js';
 import type { Definition } from './types.js';
 import type { Workspace } from './workspace.js';
 
@@ -194,6 +195,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     },
   },
   ...RELOAD_COMMANDS,
+  ...TEST_COMMANDS,
 ];
 
 async function remark(workspace: Workspace, argument: string, mark: boolean): Promise<string[]> {

@@ -30,6 +30,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   /** The latest error of an evaluation or of the program. */
   error: ErrorReport | undefined;
   readonly inspector = new Inspector(this);
+  private readonly chores = new Set<AbortController>();
 
   constructor(
     readonly id: number,
@@ -47,11 +48,26 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
     return this.live.begin(this, request);
   }
 
-  /** Ends all its unfinished evaluations. False if there are none. */
+  /** Does work outside the program, whose signal `interrupt` aborts. */
+  async interruptibly<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const chore = new AbortController();
+    this.chores.add(chore);
+    try {
+      return await work(chore.signal);
+    } catch (error) {
+      throw chore.signal.aborted ? new Error('interrupted') : error;
+    } finally {
+      this.chores.delete(chore);
+    }
+  }
+
+  /** Ends all its unfinished evaluations and other work. False if there is none. */
   async interrupt(): Promise<boolean> {
     const own = this.live.unfinished.filter(({ workspace }) => workspace === this);
+    const hadChores = this.chores.size > 0;
+    for (const chore of this.chores) chore.abort();
     for (const evaluation of own.reverse()) await evaluation.interrupt();
-    return own.length > 0;
+    return hadChores || own.length > 0;
   }
 
   /** Loads the module if it has not loaded. Gives its name. */
@@ -129,6 +145,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   }
 
   close(): void {
+    for (const chore of this.chores) chore.abort();
     this.live.forget(this);
     for (const thread of this.live.session.threads.values())
       ask(thread, 'closeDesk', this.id).catch(() => {});

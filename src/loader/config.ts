@@ -11,6 +11,13 @@ import { readText } from './text.js';
 export const CONFIG_FILE = 'cidre.config.json';
 const FORMAT_VERSION = 1;
 
+export interface TestConfig {
+  runner?: 'node' | 'vitest';
+  args?: string[];
+  files?: string[];
+  naming?: string[];
+}
+
 export interface Config {
   scope?: Scope;
   include?: string[];
@@ -18,6 +25,7 @@ export interface Config {
   dbg?: string[];
   break?: string[];
   refresh?: RefreshConfig;
+  test?: TestConfig;
 }
 
 export interface RefreshConfig {
@@ -53,6 +61,14 @@ const KEYS: Record<string, Key> = {
   dbg: STRINGS,
   break: STRINGS,
   refresh: { keys: { folders: STRINGS, ignore: STRINGS, before: FUNCTIONS, after: FUNCTIONS } },
+  test: {
+    keys: {
+      runner: { accepts: (value) => value === 'node' || value === 'vitest', expected: '"node" or "vitest"' },
+      args: STRINGS,
+      files: STRINGS,
+      naming: STRINGS,
+    },
+  },
 };
 
 /** Throws an error that names the place if the file is wrong. No file is an empty configuration. */

@@ -8,18 +8,21 @@ import { registerMarkCommands } from './mark-commands.js';
 import { Results } from './results.js';
 import { registerStopCommands } from './stop-commands.js';
 import { Stops } from './stops.js';
+import { registerTestCommands } from './test-commands.js';
 
 export function activate(context: vscode.ExtensionContext): void {
   const stops = new Stops();
   const results = new Results();
+  const cli = context.asAbsolutePath('adapter/dist/cli/main.js');
   context.subscriptions.push(
     stops,
     results,
-    registerAdapter(context.asAbsolutePath('adapter/dist/cli/main.js')),
+    registerAdapter(cli),
     ...registerConfigurations(),
     ...registerDecorations(stops),
     ...registerStopCommands(stops),
     ...registerMarkCommands(),
     ...registerLiveCommands(results),
+    ...registerTestCommands(cli),
   );
 }

@@ -4,8 +4,10 @@ import { activeEditor, registerCommands } from './command.js';
 import type { Results, Shown } from './results.js';
 
 /** Commands that only send a console line. To add one, write it here and in package.json. */
-const LINES: Record<string, () => string> = {
+const LINES: Record<string, () => string | Promise<string>> = {
   interrupt: () => 'interrupt',
+  refresh: () => afterSaving('refresh'),
+  refreshAll: () => afterSaving('refresh-all'),
 };
 
 /** Most evaluations end sooner, and a sign that they run would only flicker. */
@@ -30,6 +32,13 @@ function runningSession(): vscode.DebugSession {
   if (session?.type !== 'cidre')
     throw new Error('no program is running; press F5 and choose cidre, then try again while it runs');
   return session;
+}
+
+/** Modules are reloaded from disk. */
+async function afterSaving(line: string): Promise<string> {
+  runningSession();
+  await vscode.workspace.saveAll(false);
+  return line;
 }
 
 function tell(text: string): void {
@@ -91,6 +100,8 @@ export function registerLiveCommands(results: Results): vscode.Disposable[] {
   return registerCommands({
     evaluate: () => evaluate(results, false),
     evaluateWithDbg: () => evaluate(results, true),
-    ...Object.fromEntries(Object.entries(LINES).map(([name, line]) => [name, () => send(line())])),
+    ...Object.fromEntries(
+      Object.entries(LINES).map(([name, line]) => [name, async () => send(await line())]),
+    ),
   });
 }

@@ -12,6 +12,7 @@ import { out } from './out.js';
 import { refresh } from './refresh.js';
 import { sessions } from './sessions.js';
 import { stacktrace } from './stacktrace.js';
+import { test } from './test.js';
 
 export const BUILT_IN: readonly Layer[] = [
   describe,
@@ -23,6 +24,7 @@ export const BUILT_IN: readonly Layer[] = [
   debug,
   inspector,
   stacktrace,
+  test,
   out,
   command,
 ];
