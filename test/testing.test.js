@@ -7,7 +7,7 @@ import { affectedTests } from '../dist/testing/imports.js';
 import { openTestProject } from '../dist/testing/project.js';
 import { diffOf } from '../dist/testing/report.js';
 import { batches } from '../dist/testing/run.js';
-import { BIN, cidre, project, start } from './support/project.js';
+import { BIN, cidre, node, project, ROOT, start } from './support/project.js';
 import { openTerminal } from './support/pty.js';
 import { header, RUNNERS, testedProject, testEvents, TIP, tipProject } from './support/tested-project.js';
 
@@ -179,16 +179,29 @@ function isRunning(pid) {
   }
 }
 
-test("Vitest's own configuration and tags count", async () => {
+test("Vitest's own configuration and tags count, wherever cidre is installed", async () => {
   const folder = testedProject(
     'vitest',
-    { 'checks/a.js': "test('a', { tags: ['db'] }, () => {});\ntest('b', () => {});", 'no.test.js': '' },
+    {
+      'checks/a.js': "test('a', { tags: ['db'] }, () => {});\ntest('b', () => {});",
+      'checks/b.js': "test('c', () => fs.writeFileSync('ran', ''));\nimport fs from 'node:fs';",
+      'no.test.js': '',
+    },
     {
       'vitest.config.js':
-        "export default { test: { include: ['checks/*.js'], tags: [{ name: 'db' }], pool: 'threads' } };",
+        "export default { test: { include: ['checks/*.js'], tags: [{ name: 'db' }], pool: 'threads', isolate: false, maxWorkers: 1 } };",
     },
   );
-  expect(await testEvents(folder, ['--only', '@db'])).toMatchObject({ code: 0, ran: ['passed a'] });
+  // As a global installation or the editor's own copy: under node_modules, with no Vitest in reach.
+  const modules = path.join(project(), 'node_modules');
+  for (const name of ['dist', 'package.json'])
+    fs.cpSync(path.join(ROOT, name), path.join(modules, 'cidre', name), { recursive: true });
+  for (const name of fs.readdirSync(path.join(ROOT, 'node_modules')))
+    if (!/^(\.|vitest$|cidre$)/.test(name))
+      fs.symlinkSync(path.join(ROOT, 'node_modules', name), path.join(modules, name), 'junction');
+  const result = await node(folder, [path.join(modules, 'cidre/dist/cli/main.js'), 'test', '--only', '@db']);
+  expect(result).toMatchObject({ code: 0, stdout: expect.stringMatching(/^1 passed in 1 file/) });
+  expect(fs.existsSync(path.join(folder, 'ran'))).toBe(false);
 });
 
 test('node:test in CommonJS, with subtests and the flags of the test script', async () => {
@@ -198,9 +211,14 @@ test('node:test in CommonJS, with subtests and the flags of the test script', as
     'checks/a.js': `require('node:test')('outer', async (t) => {
       await t.test('good', (t) => t.assert.ok(isSetUp));
       await t.test('bad', (t) => t.assert.fail());
-    });`,
+    });
+    require('node:test').only('needs a flag to be the only one', () => {});`,
   });
-  expect((await testEvents(folder)).ran).toEqual(['failed outer > bad', 'passed outer > good']);
+  expect((await testEvents(folder)).ran).toEqual([
+    'failed outer > bad',
+    'passed needs a flag to be the only one',
+    'passed outer > good',
+  ]);
 });
 
 describe('choosing', () => {

@@ -73,7 +73,7 @@ async function watch(line: CommandLine, { root, cwd }: TestProject, signal: Abor
     const files = affectedTests(choice.files, changed);
     const more = changed.length > 1 ? ` and ${changed.length - 1} more` : '';
     note(
-      `${displayPath(changed[0]!, cwd)}${more} changed${files.length > 0 ? '' : ', which no test imports'}`,
+      `${displayPath(changed[0]!, cwd)}${more} changed${files.length > 0 ? '' : ', which affects none of the tests'}`,
     );
     if (files.length > 0) await runOnce(line, project, { ...choice, files }, signal);
   };

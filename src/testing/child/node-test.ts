@@ -18,6 +18,7 @@ interface Test {
   parent: Test | null;
   subtests: Test[];
   hooks: Record<'before' | 'after', Test[]>;
+  harness?: { isFilteringByOnly?: boolean } | null;
   reportedType?: string;
   tags?: readonly string[];
   error: Failure | null;
@@ -139,6 +140,8 @@ class Relay {
     const relay = this;
     Object.assign(prototype, {
       createSubtest(this: Test, ...args: unknown[]): Test {
+        // A file that Node runs by itself obeys `only` unasked, from Node 22 on. Under `node --test` it does not.
+        if (root.harness) root.harness.isFilteringByOnly = process.execArgv.includes('--test-only');
         const test = createSubtest.apply(this, args);
         relay.declared(test);
         return test;

@@ -1,4 +1,5 @@
 // Runs the plan's files in Vitest, with a reporter that relays their outcomes.
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Reporter, TestCase, TestModule, TestSuite } from 'vitest/node';
 import { ownFile } from '../../loader/own-files.js';
@@ -89,6 +90,22 @@ const reporter: Reporter = {
   },
 };
 
+/**
+ * Vitest leaves a file under node_modules to Node, which runs it once for each worker and may not find Vitest from
+ * there. So the set-up file is written elsewhere, in a hidden folder, where it gets no probes.
+ */
+function writeSetUp(): string {
+  const file = path.join(realPath(path.dirname(plan.outcomes)), '.cidre', 'select.js');
+  const code = [
+    'import { beforeAll, inject } from "vitest";',
+    `import { skipper } from ${JSON.stringify(ownFile('testing/child/vitest-skip.js'))};`,
+    'beforeAll(skipper(inject("cidre")));',
+  ];
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, code.join('\n'));
+  return file;
+}
+
 let hasEnded = false;
 process.on('exit', (code) => {
   if (!hasEnded && code === 0) failRun('exit', plainError('Vitest exited before its tests had ended'));
@@ -105,10 +122,10 @@ try {
     const specifications = all.filter(({ moduleId }) => wanted.has(realPath(moduleId)));
     const { parts, only, skip } = plan;
     vitest.provide('cidre' as never, { parts, only, skip } as never);
+    const setUp = plan.files.some((file) => selector.narrows(file)) && writeSetUp();
     for (const { config } of vitest.projects) {
       config.includeTaskLocation = true;
-      if (plan.files.some((file) => selector.narrows(file)))
-        config.setupFiles.push(ownFile('testing/child/vitest-setup.js'));
+      if (setUp) config.setupFiles.push(setUp);
     }
     // `standalone` is the newer name.
     await (vitest.standalone ?? vitest.init).call(vitest);
