@@ -1,10 +1,11 @@
-// Generated programs do the same, in the same order, plain, idle, traced and with no runtime at all.
+// Generated programs do the same, in the same order, plain, idle, traced, recorded and with no runtime at all.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { nodeIntrospection } from '../dist/agent/introspection.js';
 import { instrument } from '../dist/index.js';
+import { compile } from '../dist/instrument/compile.js';
 import { readDirective } from '../dist/instrument/directives.js';
 import { Runtime } from '../dist/runtime/runtime.js';
 
@@ -77,6 +78,8 @@ const { statement } = fc.letrec((tie) => {
     'new (class { f = id(b); #p = a; })().f',
     '(/* #dbg */ id(#0))',
     '(/* #break when $value */ id(#0))',
+    '(/* #break! */ id(#0)(#1))',
+    '(/* #dbg! */ [#0, #1])',
   ];
   const statements = [
     '#2 #3',
@@ -89,6 +92,9 @@ const { statement } = fc.letrec((tie) => {
     '{ const { n, k = #1 } = id(#0); show(k); }',
     '{ const [p] = id(#0); show(p); }',
     '{ /* #trace */ const v = #0; show(v); }',
+    '{ /* #dbg! */ { const { n: u = 1 } = id(#0), w = #1; #2 show(w); } }',
+    '/* #light */ for (let i = 0, j; i < 2; i++) { j = #0; #2 }',
+    '/* #dbg! */ { out: for (const x of list) { if (#0) continue out; show(#1); } }',
     'if (#0) return #1;',
     '{ const inner = async function* () { #2 return #0; }; show(yield* inner()); }',
   ];
@@ -117,7 +123,8 @@ const program = fc.array(statement, { minLength: 1, maxLength: 4 }).map(
 
 async function effects(code, hasRuntime) {
   const context = vm.createContext(vm.constants.DONT_CONTEXTIFY);
-  if (hasRuntime) new Runtime({ ...nodeIntrospection(globalThis), write() {} }).install(context);
+  if (hasRuntime)
+    new Runtime({ ...nodeIntrospection(globalThis), write() {}, recordSize: 50 }).install(context);
   vm.runInContext(code, context);
   await nextTurn();
   return [...context.log];
@@ -132,6 +139,8 @@ test('generated programs behave the same', () =>
       );
       expect(await effects(idle, true)).toEqual(plain);
       expect(await effects(traced, true)).toEqual(plain);
+      const recorded = compile(source, { filename: 'a.js', sourceType: 'script', recorded: true }).code;
+      expect(await effects(recorded, true)).toEqual(plain);
       // Without a runtime, the check of an iterable reads its iterator method a second time.
       const seen = (log) => log.filter((entry) => !String(entry).startsWith('get Symbol('));
       expect(seen(await effects(idle, false))).toEqual(seen(plain));
@@ -184,8 +193,13 @@ test.for([
   ['*\n * #trace when a &&\n *   b\n ', { directive: { kind: 'trace', condition: 'a && b' } }],
   [' #dbg the total is wrong', { directive: { kind: 'dbg' } }],
   [' #dbg if a', { directive: { kind: 'dbg' }, warning: expect.stringContaining('starts with "when"') }],
+  [' #DBG! when a', { directive: { kind: 'dbg!', condition: 'a' } }],
+  [' #ligth', { warning: expect.stringContaining('did you mean #light') }],
   [' #debug', { warning: expect.stringContaining('did you mean #dbg') }],
   [' # break', { warning: expect.stringContaining('did you mean #break') }],
   [' #dbg when', { error: '#dbg when needs a condition' }],
-  ...['#region', '#__PURE__', '# sourceMappingURL=a', '#traceback', ' see #dbg'].map((text) => [text, {}]),
+  ...['#region', '#__PURE__', '# sourceMappingURL=a', '#traceback', '#right', ' see #dbg'].map((text) => [
+    text,
+    {},
+  ]),
 ])('the comment %j', ([text, reading]) => expect(readDirective(text, 'a.js')).toEqual(reading));

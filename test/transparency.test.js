@@ -21,12 +21,14 @@ test.for(fs.readdirSync(path.join(ROOT, 'test/fixtures/transparent')))('%s', asy
   const entry = fs.readdirSync(folder).find((file) => file.startsWith('main.'));
   const plain = await node(folder, [entry]);
   expect(plain).toMatchObject({ code: 0 });
-  const [idle, traced, live] = await Promise.all([
+  const [idle, traced, live, recorded] = await Promise.all([
     cidre(folder, ['debug', entry]),
     cidre(folder, ['trace', '--all', '--output', 'trace.log', entry]),
     runLive(folder, entry),
+    cidre(folder, ['debug', '--record=1000', entry]),
   ]);
   expect(idle).toMatchObject({ code: 0, stdout: plain.stdout });
+  expect(recorded).toMatchObject({ code: 0, stdout: plain.stdout });
   expect(live).toEqual({ code: 0, stdout: plain.stdout });
   expect(traced).toMatchObject({ code: 0, stdout: plain.stdout, stderr: plain.stderr });
   expect(fs.statSync(path.join(folder, 'trace.log')).size).toBeGreaterThan(0);

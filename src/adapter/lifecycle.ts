@@ -47,7 +47,6 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
   const tests = args.strings('test')?.map((each) => client.spelledPath(each));
   if ([program, command?.length, url, tests].filter(Boolean).length !== 1)
     throw new Error('launch needs one of "program", "command", "test" and "url"');
-  if (args.has('record')) throw new Error('"record" is not supported by this version');
   const spelled = program ? client.spelledPath(program) : tests?.[0];
   const cwd =
     folder(context, args, 'cwd') ??

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import process from 'node:process';
-import { setImmediate } from 'node:timers';
+import { setImmediate, setTimeout } from 'node:timers';
 import vm from 'node:vm';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { installLoader } from '../loader/install.js';
@@ -63,11 +63,14 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
     ...nodeIntrospection(realm),
     failedAssertion:
       loader.tests && ((assertion) => appendFileSync(loader.tests!.failures, `${oneLineJson(assertion)}\n`)),
+    recordSize: link && loader.record,
+    later,
     write: sink?.write.bind(sink),
     writeValue: sink?.writeValue.bind(sink),
   };
   const runtime = new Runtime(host);
   const { engine } = runtime;
+  engine.setSwitches({ lit: loader.lit ?? [], traced: [] });
   describeAs(realm);
   runtime.install(realm);
   const repl = isMainThread && process.ppid === launcher?.pid ? launcher.repl : undefined;
@@ -96,7 +99,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
       report: (error, fromPromise) => engine.quietly(() => errorText.fatalReport(error, fromPromise)),
       write: (text) => void writeAll(2, text),
       last(code) {
-        engine.flush();
+        engine.finish();
         sink?.flush();
         link?.close(code);
       },
@@ -113,6 +116,15 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   if (link) keepLocalsReadable();
   if (loader.scope === 'project') optimiseDespiteProbes();
   if (launcher && !link) startRelay(launcher);
+}
+
+function later(work: () => void, milliseconds: number): void {
+  if (isExiting()) return work();
+  process.once('exit', work);
+  setTimeout(() => {
+    process.off('exit', work);
+    work();
+  }, milliseconds).unref();
 }
 
 function isExiting(): boolean {
@@ -145,9 +157,9 @@ function connect(realm: Realm, runtime: Runtime, host: Host, link: Link): void {
     if (!isOrdered) {
       isOrdered = true;
       beforeEachWrite(flush);
-      process.prependListener('exit', flush);
+      process.prependListener('exit', () => runtime.engine.finish());
     }
-    if (isExiting()) flush();
+    if (isExiting()) runtime.engine.finish();
     else link.announceRecords();
   };
   if (!link.waitForDebugger()) runtime.control.detach();

@@ -69,7 +69,11 @@ export function install(nodeTypes?: NodeTypes): void {
   const introspection = nodeTypes
     ? { brandOf: brandFinder(nodeTypes), peek: () => undefined }
     : pageIntrospection();
-  const runtime = new Runtime({ ...introspection, write: (record) => log('%s', traceLine(record)) });
+  const runtime = new Runtime({
+    ...introspection,
+    later: (work, delay) => void setTimeout(work, delay),
+    write: (record) => log('%s', traceLine(record)),
+  });
   // A Node that is running already has no instrumented code to hide.
   if (nodeTypes) runtime.expose(globalThis);
   else runtime.install(globalThis);

@@ -20,6 +20,7 @@ export function nodeIntrospection(realm: object): Introspection {
   const settled = new WeakMap<object, Hidden>();
   return {
     brandOf: brandFinder(types),
+    isProxy: types.isProxy,
     peek(value) {
       try {
         const hidden = settled.get(value) ?? peek(ownInspector(realm), value);

@@ -20,7 +20,9 @@ export function helpText(): string {
     'The same for any command that starts Node',
   ]);
   const options = Object.entries(OPTIONS).map(([name, option]): [string, string] => [
-    'value' in option ? `--${name} ${option.value}` : `--${name}`,
+    'value' in option
+      ? `--${name} ${option.value}`
+      : `--${name}${'inlineValue' in option ? `[=${option.inlineValue}]` : ''}`,
     option.summary,
   ]);
   return `cidre steps JavaScript and TypeScript by expression, and shows each value in place.
@@ -36,6 +38,8 @@ ${table([
   ['// #dbg', 'Stop at every expression in the next form'],
   ['// #break', 'Stop once, when the next form has its value'],
   ['// #trace', 'Print every expression in the next form'],
+  ['// #light', "Show its variables' latest values, without stopping"],
+  ['// #break!, // #dbg!', 'Stop only if it, or any expression in it, throws'],
   ['// #dbg when n > 3', 'Only if the condition holds'],
 ])}
 `;

@@ -28,6 +28,8 @@ interface Option {
   multiple?: true;
   short?: string;
   value?: string;
+  /** A value that it may have after `=`. */
+  inlineValue?: string;
   for: readonly Subcommand[];
   summary: string;
 }
@@ -77,6 +79,19 @@ export const OPTIONS = {
     value: 'FILE',
     for: ['trace'],
     summary: 'Write the trace there instead of stderr',
+  },
+  record: {
+    type: 'boolean',
+    inlineValue: 'N',
+    for: ['debug', 'repl', 'serve', 'test'],
+    summary: 'Keep the last N values (a million) for stepping back',
+  },
+  light: {
+    type: 'string',
+    multiple: true,
+    value: 'FILE',
+    for: ['debug', 'trace', 'repl', 'serve'],
+    summary: "Show the latest values of the file's variables as it runs",
   },
   commands: {
     type: 'string',
@@ -149,7 +164,9 @@ type ValueOf<Spec> = Spec extends { multiple: true }
   ? string[]
   : Spec extends { type: 'string' }
     ? string
-    : boolean;
+    : Spec extends { inlineValue: string }
+      ? string | true
+      : boolean;
 export type Values = { -readonly [Name in keyof typeof OPTIONS]?: ValueOf<(typeof OPTIONS)[Name]> };
 
 export interface CommandLine {
@@ -175,7 +192,8 @@ function setOption(
   const option: Option = OPTIONS[name as keyof Values];
   if (!option.for.includes(subcommand))
     throw new UsageError(`${rawName} is an option of ${option.for.join(' and ')}, not of ${subcommand}`);
-  if (option.type === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+  if (option.type === 'boolean' && value !== undefined && !option.inlineValue)
+    throw new UsageError(`${rawName} takes no value`);
   if (option.type === 'string' && (!value || (!inlineValue && value.startsWith('--'))))
     throw new UsageError(`${rawName} needs a value: ${option.value}`);
   const record = values as Record<string, unknown>;
@@ -203,6 +221,12 @@ export function parseCommandLine(argv: string[]): CommandLine {
   if (scope && scope !== 'project' && scope !== 'marked')
     throw new UsageError(`--scope must be project or marked, not "${scope}"`);
   return line;
+}
+
+export function recordOption({ record }: Values): number | true | undefined {
+  if (typeof record !== 'string') return record;
+  if (!/^\d[\d_,]*$/.test(record)) throw new UsageError(`--record=${record}: give a whole number of values`);
+  return Number(record.replace(/[_,]/g, ''));
 }
 
 export function portNumber(text: string, lowest: number): number {

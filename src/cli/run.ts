@@ -15,7 +15,7 @@ import { linesOfFile, linesOfStdin } from '../terminal/command-source.js';
 import { driveByMachine } from '../terminal/machine.js';
 import { drivePlainly } from '../terminal/plain.js';
 import { openTerminal } from '../terminal/tty.js';
-import { type CommandLine, portNumber, UsageError, type Values } from './options.js';
+import { type CommandLine, portNumber, recordOption, UsageError, type Values } from './options.js';
 
 export function launchRequest({
   subcommand,
@@ -37,6 +37,8 @@ export function launchRequest({
     include,
     exclude,
     all,
+    record: recordOption(options),
+    light: options.light,
   };
 }
 

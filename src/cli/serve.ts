@@ -3,13 +3,13 @@ import { once } from 'node:events';
 import os from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { prepareLive } from '../live/start.js';
-import type { Scope } from '../loader/settings.js';
 import { writeAll } from '../loader/streams.js';
 import { Host } from '../nrepl/host.js';
 import { LOOPBACK, type Place } from '../nrepl/listen.js';
 import { keepPortFile } from '../nrepl/port-file.js';
 import { Server, surviveStrayErrors } from '../nrepl/server.js';
 import { type CommandLine, portNumber, UsageError } from './options.js';
+import { launchRequest } from './run.js';
 
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 /** A file that awaits its own server's end never finishes loading. */
@@ -22,24 +22,13 @@ function banner({ port, socket }: Place): string {
     : `nREPL server started on port ${port} on host ${LOOPBACK} - nrepl://${LOOPBACK}:${port}\n`;
 }
 
-export async function serve({ options, operands, isCommand }: CommandLine): Promise<number> {
-  const { socket, middleware, dbg, include, exclude } = options;
+export async function serve(line: CommandLine): Promise<number> {
+  const { options, isCommand } = line;
+  const { socket, middleware } = options;
   if (isCommand) throw new UsageError('serve runs a file, not a command');
   if (options.port && socket) throw new UsageError('give --port or --socket, not both');
   const port = portNumber(options.port ?? '0', 0);
-  const [program, ...args] = operands;
-  const live = await prepareLive({
-    program,
-    args,
-    cwd: process.cwd(),
-    stdio: 'capture',
-    watch: options.watch,
-    dbg,
-    break: options.break,
-    scope: options.scope as Scope,
-    include,
-    exclude,
-  });
+  const live = await prepareLive({ ...launchRequest(line), stdio: 'capture', watch: options.watch });
   const { session } = live;
   const host = new Host(live);
   const signalled = new Promise<number>((resolve) => {

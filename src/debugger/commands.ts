@@ -1,8 +1,11 @@
 // The commands. This one table drives the keys, the help, machine mode and the reference page.
+import { realPath } from '../loader/paths.js';
 import type { Child, ValueInfo } from '../runtime/values.js';
 import type { Breakpoint } from './breakpoints.js';
 import type { Frame } from './frames.js';
+import type { LitFile } from './lights.js';
 import type { Move } from './moves.js';
+import { back, history, origin, reverseContinue } from './past-stop.js';
 import { siteAtColumn, stopsOnLine } from './placement.js';
 import { parseBreakpoint, parsePlace } from './places.js';
 import type { Session } from './session.js';
@@ -17,6 +20,9 @@ export type Outcome =
   | { kind: 'stack'; frames: Frame[]; selected: number }
   | { kind: 'frame'; frame: Frame; index: number }
   | { kind: 'breakpoints'; breakpoints: Breakpoint[] }
+  | { kind: 'history'; values: string[]; more: number }
+  | { kind: 'switched'; file: string; isOn: boolean }
+  | { kind: 'lights'; files: LitFile[] }
   | { kind: 'help' };
 
 interface Description {
@@ -40,6 +46,21 @@ async function go(stop: Stop, move: Move): Promise<Outcome> {
 
 function moving(key: string, word: string, move: Move, summary: string): Command {
   return { key, word, summary, needsStop: true, run: (stop) => go(stop, move) };
+}
+
+function travelling(
+  key: string,
+  word: string,
+  travel: (stop: Stop, argument: string) => Promise<void>,
+  summary: string,
+): Command {
+  return {
+    key,
+    word,
+    summary,
+    needsStop: true,
+    run: (stop, argument) => travel(stop, argument).then(() => ({ kind: 'running' })),
+  };
 }
 
 async function here(stop: Stop, argument: string, session: Session, force: boolean): Promise<Outcome> {
@@ -150,6 +171,42 @@ export const COMMANDS: readonly Command[] = [
       stop.selected = index;
       return { kind: 'frame', frame, index };
     },
+  },
+  travelling('b', 'back', back, 'The previous recorded value'),
+  travelling(
+    'B',
+    'reverse-continue',
+    reverseContinue,
+    'The previous run of a mark or breakpoint in the record',
+  ),
+  {
+    ...travelling('w', 'origin', origin, 'The earliest recorded expression that gave this value'),
+    argument: '[EXPR]',
+  },
+  {
+    key: 'y',
+    word: 'history',
+    summary: 'Every recorded value of this expression',
+    needsStop: true,
+    run: async (stop) => ({ kind: 'history', ...(await history(stop)) }),
+  },
+  {
+    word: 'light',
+    argument: '[FILE]',
+    summary: "Switch the showing of a whole file's values on or off",
+    needsStop: false,
+    async run(stop, argument, session) {
+      const file = argument ? realPath(argument, session.cwd) : (await stop?.frame())?.source.path;
+      if (!file) throw new Error('write light FILE');
+      if (argument) session.analysis.sitesOf(file);
+      return { kind: 'switched', file, isOn: await session.toggleLit(file) };
+    },
+  },
+  {
+    word: 'lights',
+    summary: 'The latest lit values, beside their lines',
+    needsStop: false,
+    run: async (_stop, _argument, session) => ({ kind: 'lights', files: session.lights.files }),
   },
   {
     word: 'break',

@@ -4,6 +4,7 @@ import { ClosedError } from '../target/cdp.js';
 import { COMMANDS, type Outcome, parseCommand, runCommand } from './commands.js';
 import type { DebugEvent, FrameInfo, ResultEvent, StoppedEvent } from './events.js';
 import type { Frame } from './frames.js';
+import { annotations, type LitFile } from './lights.js';
 import type { Session } from './session.js';
 import type { Stop } from './stop.js';
 
@@ -22,6 +23,7 @@ export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
     value: stop.value?.text,
     exception: details.exception?.text,
     breakpoint: details.breakpoint,
+    past: details.past,
     note: stop.note,
     thread: thread.id === 1 ? undefined : thread.name,
   };
@@ -29,6 +31,10 @@ export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
 
 function frameInfo(session: Session, { name, source, range: { line, column }, isAsync }: Frame): FrameInfo {
   return { function: name, file: session.display(source.path), line, column, async: isAsync || undefined };
+}
+
+export function annotatedLines(session: Session, lit: LitFile): NonNullable<ResultEvent['lights']> {
+  return annotations(lit).map((line) => ({ file: session.display(lit.path), ...line }));
 }
 
 /** Undefined for a command that only lets the program run. */
@@ -71,6 +77,12 @@ export async function resultEvent(
           condition,
         })),
       };
+    case 'history':
+      return { event, values: outcome.values, more: outcome.more || undefined };
+    case 'switched':
+      return { event, lit: { file: session.display(outcome.file), on: outcome.isOn } };
+    case 'lights':
+      return { event, lights: outcome.files.flatMap((file) => annotatedLines(session, file)) };
     case 'help':
       return {
         event,
@@ -100,6 +112,9 @@ export class Dialogue {
         if (record.kind !== 'log')
           void emit({ event: 'trace', ...record, file: session.display(record.file) });
       }
+    });
+    session.on('lights', ({ path, changed }) => {
+      for (const light of changed) void emit({ event: 'light', file: session.display(path), ...light });
     });
     session.on('stopped', (stop) => {
       this.waiting.push(stop);

@@ -21,6 +21,7 @@ export interface EvaluateOptions {
   timeoutMs?: number;
 }
 
+export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the present';
 export const DEFAULT_TIMEOUT_MS = 5000;
 const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
 
@@ -28,7 +29,7 @@ type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
 
 export class Evaluation {
   /** V8 copies the scopes at the pause, so after an evaluation they may be out of date. */
-  private mayHaveChanged = false;
+  mayHaveChanged = false;
 
   constructor(
     private readonly cdp: Cdp,
@@ -83,6 +84,7 @@ export class Evaluation {
     const { callFrame } = frame;
     if (frame.isAsync)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
+    if (frame.isPast && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
     const compiledNames = await this.compiledNames(frame);
     const code = asCompiled(await toStatements(text, frame.source.path), compiledNames);
     // V8 lets code outside a class use its private names, but not from within a block.
@@ -117,7 +119,7 @@ export class Evaluation {
   /** What a compiler has made of the names that the frame can see. */
   private async compiledNames(frame: Frame): Promise<Map<string, string>> {
     const { probed, callFrame } = frame;
-    if (!probed || !callFrame || !wasCompiledAfter(probed)) return new Map();
+    if (!probed || !callFrame || frame.isPast || !wasCompiledAfter(probed)) return new Map();
     const names = importsAsCompiled(
       await this.scripts.get(callFrame.location.scriptId).generatedCode(),
       probed.key,
@@ -233,8 +235,9 @@ export class Evaluation {
   }
 }
 
-function explain(message: string, code: string, { probed }: Frame): string {
+function explain(message: string, code: string, { probed, isPast }: Frame): string {
   const missing = /^ReferenceError: (.+) is not defined$/.exec(message)?.[1];
+  if (missing && isPast) return `${missing} was not recorded in this call`;
   const outer = probed?.table.sites[probed.table.sites[probed.site.owner]!.parent?.owner ?? 0];
   if (missing && outer?.id && namesIn(probed!.table.text(outer)).has(missing)) {
     return `${message} (V8 keeps an outer function's variable only if an inner one uses it; select the outer frame)`;

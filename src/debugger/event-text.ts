@@ -22,6 +22,10 @@ function stopLines(stop: StoppedEvent): string[] {
   ];
 }
 
+export function lightLines(lights: NonNullable<ResultEvent['lights']>): string[] {
+  return lights.map(({ file, line, code, label }) => `${file}:${line}  ${oneLine(code.trim())}  // ${label}`);
+}
+
 export function resultLines({
   value,
   children = [],
@@ -31,7 +35,17 @@ export function resultLines({
   frame,
   breakpoints,
   commands,
+  values,
+  lit,
+  lights,
 }: ResultEvent): string[] {
+  if (values)
+    return [
+      ...(more ? [`... ${more} older`] : []),
+      ...(values.length > 0 ? values : ['no values are recorded']),
+    ];
+  if (lit) return [`${lit.file} is ${lit.on ? 'lit' : 'no longer lit'}`];
+  if (lights) return lights.length > 0 ? lightLines(lights) : ['nothing lit has run'];
   if (value !== undefined) {
     return [
       `=> ${value}`,

@@ -21,6 +21,8 @@ export interface StoppedEvent extends Place {
   /** What was thrown. */
   exception?: string;
   breakpoint?: number;
+  /** At a stop in the record: how many values back it is. */
+  past?: number;
   /** Something that a person should be told about this stop. */
   note?: string;
   /** The thread's name, if it is not the first thread of the program. */
@@ -51,6 +53,12 @@ export interface ResultEvent {
   frame?: FrameInfo;
   /** `break`, `breakpoints` and `delete` */
   breakpoints?: BreakpointInfo[];
+  /** `history`, oldest first. `more` counts the older ones that are left out. */
+  values?: string[];
+  /** `light` */
+  lit?: { file: string; on: boolean };
+  /** `lights`: the lines that have values. */
+  lights?: { file: string; line: number; code: string; label: string }[];
   /** `help` */
   commands?: { word: string; key?: string; argument?: string; summary: string }[];
 }
@@ -58,13 +66,25 @@ export interface ResultEvent {
 export interface TraceEvent extends Place {
   event: 'trace';
   /** Absent for an expression and its value. */
-  kind?: 'call' | 'return' | 'throw' | 'statement' | 'error';
+  kind?: 'call' | 'return' | 'throw' | 'statement' | 'error' | 'light';
   depth: number;
+  /** In a trace of calls: the async call that this one is, or is part of. */
+  task?: string;
   expression: string;
   value?: string;
 }
 
+/** The latest value of a lit variable, whose name the range covers, or of a returned expression. */
+export interface LightEvent extends Place {
+  event: 'light';
+  endLine: number;
+  endColumn: number;
+  name?: string;
+  value: string;
+}
+
 export type DebugEvent =
+  | LightEvent
   | StoppedEvent
   | ResultEvent
   | TraceEvent

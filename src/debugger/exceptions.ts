@@ -25,6 +25,8 @@ function objectsOf(frames: CallFrame[]): RemoteObject[] {
 
 export class Exceptions {
   filters: ExceptionFilters = {};
+  /** A trace of calls shows what each threw, so the runtime is told of every throw. */
+  tellsThrows = false;
   private budgetMs = 0;
   private lastId = 0;
   /** No frames means that the throw has been a stop already. */
@@ -40,10 +42,15 @@ export class Exceptions {
   async configure(filters = this.filters): Promise<void> {
     this.filters = filters;
     const { caught, uncaught } = filters;
-    const watchesAll = caught || (uncaught && this.hearsFatal && this.budgetMs > 0);
+    const watchesAll = caught || this.tellsThrows || (uncaught && this.hearsFatal && this.budgetMs > 0);
     await this.cdp.send('Debugger.setPauseOnExceptions', {
       state: watchesAll ? 'all' : uncaught ? 'uncaught' : 'none',
     });
+  }
+
+  watchAll(tellsThrows: boolean): Promise<void> {
+    this.tellsThrows = tellsThrows;
+    return this.configure();
   }
 
   /** A pause is not invisible, so a program without ES modules is spared those that only they need. */

@@ -17,6 +17,8 @@ export interface Frame {
   probed?: Instrumented & { site: Site };
   /** It awaits the frame above it, so it has no variables to show. */
   isAsync?: boolean;
+  /** It is from the record, and so are its variables. */
+  isPast?: boolean;
   /** V8's frame. Its id is empty if the call has ended, and only a copy of its scopes remains. */
   callFrame?: CallFrame;
 }

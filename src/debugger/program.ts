@@ -20,6 +20,9 @@ export interface LaunchOptions {
   scope?: 'project' | 'marked';
   include?: string[];
   exclude?: string[];
+  /** True keeps a million values. */
+  record?: boolean | number;
+  light?: string[];
 }
 
 /** Iterating gives the events in order; the last is `exited`. Leaving a loop early loses none. */
@@ -37,7 +40,16 @@ export async function launch(options: LaunchOptions): Promise<Program> {
   const { program, command, args, cwd = process.cwd(), env, dbg, entry, scope, include, exclude } = options;
   if (!program === !command?.length)
     throw new TypeError('launch: give either options.program or options.command');
-  const selection = { dbg, break: options.break, entry, scope, include, exclude };
+  const selection = {
+    dbg,
+    break: options.break,
+    entry,
+    scope,
+    include,
+    exclude,
+    record: options.record,
+    light: options.light,
+  };
   const session = await prepareLaunch({ program, command, args, cwd, env, ...selection, stdio: 'capture' });
   const commands = new Queue<string>();
   const events = new Queue<DebugEvent>();

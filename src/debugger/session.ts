@@ -1,13 +1,16 @@
 // One debugged program: its threads, its breakpoints, and the events that front ends show.
 import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
 import type { Analysis } from '../loader/analysis.js';
 import { displayPath } from '../loader/paths.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
+import type { Switches } from '../runtime/watch.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints.js';
 import type { ExceptionFilters } from './exceptions.js';
+import { Lights, type LitFile } from './lights.js';
 import { PathMapping, type Roots } from './path-mapping.js';
 import type { Script } from './scripts.js';
 import type { Stop } from './stop.js';
@@ -46,6 +49,8 @@ export interface SessionEvents {
   script: [Script];
   /** Traces and logpoint messages, in order. Paths are absolute. */
   records: [(TraceRecord | LogRecord)[]];
+  /** Lit values have changed in this file. At most ten times a second for each thread, and at each pause. */
+  lights: [LitFile];
   output: [stream: 'stdout' | 'stderr', text: string];
   /** Something went wrong in the debugger; the program goes on. */
   problem: [message: string];
@@ -54,10 +59,20 @@ export interface SessionEvents {
 
 export const QUIT_CODE = 130;
 
+/** True if the item has been added, false if an equal one has been taken out. */
+function toggle<Item>(list: Item[], item: Item): boolean {
+  const index = list.findIndex((other) => isDeepStrictEqual(other, item));
+  if (index < 0) list.push(item);
+  else list.splice(index, 1);
+  return index < 0;
+}
+
 export class Session extends EventEmitter<SessionEvents> {
   readonly cwd: string;
   readonly analysis: Analysis;
   readonly breakpoints: Breakpoints;
+  readonly lights = new Lights();
+  readonly switches: Switches;
   readonly threads = new Map<number, Thread>();
   /** Resolves with the exit status. */
   readonly ended: Promise<number>;
@@ -81,6 +96,7 @@ export class Session extends EventEmitter<SessionEvents> {
     super();
     this.cwd = options.cwd;
     this.breakpoints = options.breakpoints ?? new Breakpoints(this.cwd);
+    this.switches = { lit: [...(options.loaderSettings?.lit ?? [])], traced: [] };
     this.analysis = this.breakpoints.analysis;
     this.ended = new Promise((resolve) => this.once('exited', resolve));
   }
@@ -117,6 +133,7 @@ export class Session extends EventEmitter<SessionEvents> {
       entry: this.options.entry,
       keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
       recordsCallers: this.options.recordsCallers ?? !isLaunched,
+      switches: this.switches,
       getsProbes,
       stopsNoMore: () => this.stopsNoMore,
       drainOutput: async () => {
@@ -157,6 +174,10 @@ export class Session extends EventEmitter<SessionEvents> {
       this.recordCount += records.length;
       this.emit('records', records);
     });
+    thread.on('lights', (values) => {
+      this.recordCount += values.length;
+      for (const file of this.lights.update(values)) this.emit('lights', file);
+    });
     thread.on('output', (stream, text) => this.emit('output', stream, text));
     thread.on('script', (script) => this.emit('script', script));
     thread.on('problem', (error) => this.emit('problem', error.message));
@@ -195,6 +216,29 @@ export class Session extends EventEmitter<SessionEvents> {
   /** Call after changing `breakpoints`. */
   bindBreakpoints(): Promise<void> {
     return this.inEachThread((thread) => thread.binder.sync());
+  }
+
+  /** True if the whole file is lit now. */
+  async toggleLit(file: string): Promise<boolean> {
+    const { live, record, lit } = this.loaderSettings ?? {};
+    if (!live && !record && !lit?.includes(file))
+      throw new Error(
+        `${this.display(file)} was not loaded to be lit; start with --light FILE, or in a live program`,
+      );
+    const isOn = toggle(this.switches.lit, file);
+    await this.inEachThread((thread) => thread.followSwitches());
+    if (isOn) return true;
+    // What is still on its way must not light the file again.
+    await this.inEachThread((thread) => thread.fetchLights());
+    this.emit('lights', this.lights.clear(file));
+    return false;
+  }
+
+  /** True if the function, or without a name the whole file, is traced now. */
+  async toggleTraced(path: string, name?: string): Promise<boolean> {
+    const isOn = toggle(this.switches.traced, { path, name });
+    await this.inEachThread((thread) => thread.followSwitches());
+    return isOn;
   }
 
   setExceptionFilters(filters: ExceptionFilters): Promise<void> {

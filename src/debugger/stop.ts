@@ -27,6 +27,8 @@ export interface StopDetails {
   exception?: { text: string; value: ValueInfo; isUncaught: boolean };
   /** A marked form has thrown, and `inject` can give it a value instead. */
   canRecover?: boolean;
+  /** For a stop in the record: how many values back it is. */
+  past?: number;
   /** The error has already unwound the stack, so going on only ends the program. */
   isAfterTheFact?: boolean;
   /** Node is still running the entry file, which nothing awaits. */

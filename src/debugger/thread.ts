@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Situation } from '../runtime/control.js';
+import type { Switches } from '../runtime/watch.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
 import { Binder } from './binder.js';
@@ -9,6 +10,7 @@ import type { Breakpoints } from './breakpoints.js';
 import { consoleOutput } from './console-output.js';
 import { type ExceptionFilters, Exceptions } from './exceptions.js';
 import { Inspection } from './inspection.js';
+import type { LightValue } from './lights.js';
 import type { Move } from './moves.js';
 import type { PathMapping } from './path-mapping.js';
 import { depthOfUserCode, explain, isThrow } from './pauses.js';
@@ -28,6 +30,7 @@ export interface ThreadContext {
   /** Whether a program started with `--inspect-brk` stays stopped at its start. */
   keepsStartPause(): boolean;
   recordsCallers: boolean;
+  switches: Switches;
   getsProbes(file: string): boolean;
   stopsNoMore(): boolean;
   drainOutput(): Promise<void>;
@@ -37,6 +40,7 @@ interface ThreadEvents {
   stopped: [Stop];
   resumed: [Move];
   records: [Situation['records']];
+  lights: [LightValue[]];
   script: [Script];
   output: [stream: 'stdout' | 'stderr', text: string];
   problem: [Error];
@@ -44,6 +48,7 @@ interface ThreadEvents {
 
 /** Trace records wait this long in the program, so that they travel in batches. */
 const RECORD_DELAY_MS = 15;
+const LIGHT_INTERVAL_MS = 100;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
 /** How long a running thread has to obey V8's pause before it is asked again. */
@@ -70,6 +75,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private endsIf: (() => Promise<boolean>) | undefined;
   /** V8 is paused, whether or not that is a stop. */
   private isHalted = false;
+  private isPollingLights = false;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -122,6 +128,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.stepping.hideNode(false),
       this.exceptions.configure(filters),
     ]);
+    if (this.context.switches.traced.length > 0) await this.exceptions.watchAll(true);
     await this.introduce();
     if (pausesAtOnce) await this.pause();
     await this.link.start();
@@ -135,7 +142,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
   /** A page that has been loaded anew has a new runtime, which knows nothing yet. */
   async introduce(): Promise<void> {
-    await this.remote.call('configure', { entry: this.context.entry });
+    await this.remote.call('configure', { entry: this.context.entry, switches: this.context.switches });
     await this.binder.sync();
   }
 
@@ -155,17 +162,63 @@ export class Thread extends EventEmitter<ThreadEvents> {
     const records = await this.remote.call('takeRecords');
     await this.context.drainOutput();
     if (records.length > 0) this.emit('records', records);
+    if (!this.isPollingLights)
+      this.pollLights()
+        .catch(unlessClosed)
+        .catch((error: Error) => this.emit('problem', error));
+  }
+
+  /** The program says only when its lights begin to change. */
+  private async pollLights(): Promise<void> {
+    this.isPollingLights = true;
+    try {
+      while (await this.fetchLights()) await delay(LIGHT_INTERVAL_MS);
+    } finally {
+      this.isPollingLights = false;
+    }
+  }
+
+  /** False if nothing has changed. */
+  async fetchLights(): Promise<boolean> {
+    const updates = await this.remote.call('takeLights', this.isPollingLights);
+    await this.announceLights(updates);
+    return updates.length > 0;
+  }
+
+  private async announceLights(updates: Situation['lights']): Promise<void> {
+    const values: LightValue[] = [];
+    for (const { key, ...rest } of updates)
+      values.push({ table: (await this.scripts.file(key))!.table, ...rest });
+    if (values.length > 0) this.emit('lights', values);
+  }
+
+  /** After a change to the session's switches. */
+  async followSwitches(): Promise<void> {
+    const { switches } = this.context;
+    await Promise.all([
+      this.remote.call('configure', { switches }),
+      this.exceptions.watchAll(switches.traced.length > 0),
+    ]);
+  }
+
+  /** Shows another stop, in the record or back in the present, while the thread stays paused. */
+  replaceStop(old: Stop, stop: Stop): void {
+    if (!old.isCurrent) throw new Error('the program is not paused');
+    this.leaveStop({ kind: 'next' });
+    // As after any move, the answer to the command comes before the stop.
+    setImmediate(() => this.cdp.isClosed || this.emit('stopped', (this.stop = stop)));
   }
 
   private async onPause(paused: Protocol.Debugger.PausedEvent): Promise<void> {
     const began = performance.now();
     try {
       // The program stands still, so its output can be read while it answers.
-      const [{ halt, records }] = await Promise.all([
+      const [{ halt, records, lights }] = await Promise.all([
         this.remote.call('situation'),
         this.context.drainOutput(),
       ]);
       if (records.length > 0) this.emit('records', records);
+      await this.announceLights(lights);
       const { endsIf } = this;
       this.endsIf = undefined;
       if (await endsIf?.()) return await this.terminate();

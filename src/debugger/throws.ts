@@ -31,6 +31,8 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
     ({ functionName, location }) =>
       /^(holds|quietly|halt)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
   );
+  if (exceptions.tellsThrows && !isOurs)
+    await thread.remote.call('noteThrow', new Live(error)).catch(() => {});
   if (frames.length === 0 || isOurs || thread.context.stopsNoMore()) return 'resume';
 
   const filter = exceptions.filterFor(paused);

@@ -42,10 +42,14 @@ export interface CompileOptions {
   dataOnly?: boolean;
   /** Watch the assertions of a test file, and with `stop`, stop where a test fails. */
   tests?: 'watch' | 'stop';
+  /** Keep each value in the record. */
+  recorded?: boolean;
+  /** Let the whole file be lit, as that of a live program can. */
+  lightable?: boolean;
   /** Open the file's top level to live evaluation. */
   live?: boolean;
   /** The source is code to evaluate in a live module. `filename` only chooses the syntax. */
-  snippet?: { path: string; scriptName: string; shownSource?: string };
+  snippet?: { path: string; scriptName: string; home: string; shownSource?: string };
 }
 
 export interface Compiled {
@@ -117,6 +121,8 @@ function compileSource(source: string, options: CompileOptions): Compiled {
         options.original,
         options.live,
         options.tests,
+        options.recorded,
+        options.lightable,
         options.snippet,
       ]),
     )
@@ -133,6 +139,9 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     (!translation && options.breakpoints) || [],
   );
   if (translation) weaver.rewrittenNames = translation.rewrittenNames();
+  const isSwitchable = options.live || options.snippet || options.lightable;
+  const isMarked = marks.all.some(({ kind }) => kind === 'light');
+  weaver.watches = options.recorded ? 'recorded' : isSwitchable ? 'all' : isMarked ? 'marked' : undefined;
   const lowers = !isJavaScript && !keepSyntax;
   const sourceType = file.program.sourceType;
   const format = lowers
@@ -169,6 +178,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     source: options.snippet?.shownSource ?? source,
     sites: weaver.sites,
     marks: marks.all.map(({ kind, start, end, at, isTest }) => ({ kind, start, end, at, isTest })),
+    variables: weaver.watches && weaver.variables,
     positions: keepSyntax ? undefined : positions,
     breakpoints: weaver.compiledBreakpoints,
   };
@@ -177,6 +187,8 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     path: data.path,
     runPath: options.snippet?.scriptName ?? (translation && filename),
     traced,
+    isRecorded: options.recorded,
+    home: options.snippet?.home,
     isModule: format === 'module' && !keepSyntax && !snippet,
   };
   const needsMap = keepSyntax ? hasProbes : lowers && !hasProbes && !isInstrumented;

@@ -15,12 +15,12 @@ export function isSourceFile(filename: string): boolean {
 
 /** Also true of a string that looks like a directive, so only a parse is certain. */
 export function holdsDirective(source: string): boolean {
-  return /\/[/*][\s*/]*#(dbg|break|trace)(?![\w-])/i.test(source);
+  return /\/[/*][\s*/]*#(dbg|break|trace|light)(?![\w-])/i.test(source);
 }
 
 /** As `holdsDirective`, with near misses, which deserve a warning. */
 export function mayHoldDirective(source: string): boolean {
-  return /\/[/*][\s*/]*#(?!\s*source|region|endregion|__)\s?[bdlrt]/i.test(source);
+  return /\/[/*][\s*/]*#(?!\s*source|region|endregion|__)\s?[bdelrt]/i.test(source);
 }
 
 export function isInstrumentedCode(source: string): boolean {

@@ -15,13 +15,14 @@ export interface Reading {
   error?: string;
 }
 
-const KINDS: readonly MarkKind[] = ['dbg', 'break', 'trace'];
-const RESERVED = new Set(['light', 'dbg!', 'break!']);
+const KINDS: readonly MarkKind[] = ['dbg', 'break', 'trace', 'light', 'dbg!', 'break!'];
 const SYNONYMS = new Map([
   ['debug', 'dbg'],
   ['debugger', 'dbg'],
   ['breakpoint', 'break'],
   ['brk', 'break'],
+  ['debug!', 'dbg!'],
+  ['enlighten', 'light'],
 ]);
 
 /** `comment` is the text between the comment's delimiters. */
@@ -30,11 +31,12 @@ export function readDirective(comment: string, filename: string): Reading {
   if (!match) return {};
   const [, gap, written = '', tail = ''] = match;
   const word = written.toLowerCase();
-  if (!gap && RESERVED.has(word)) return { warning: `#${word} is not supported by this version; ignored` };
 
   const kind = KINDS.find((known) => known === word);
   if (!kind || gap) {
-    const meant = gap ? kind : (SYNONYMS.get(word) ?? KINDS.find((known) => isOneSlipFrom(word, known)));
+    const meant = gap
+      ? kind
+      : (SYNONYMS.get(word) ?? KINDS.find((known) => isOneSlipFrom(word, known) && !/^[^l]ight$/.test(word)));
     return meant ? { warning: `#${gap}${written} is not a directive; did you mean #${meant}?` } : {};
   }
 

@@ -14,6 +14,7 @@ import {
 import { openGuard } from './guard-rules.js';
 import { nextToken } from './parse.js';
 import * as shapes from './shapes.js';
+import { watchedEntry, watchedResult } from './watch-rules.js';
 import type { Body, Weaver } from './weaver.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
@@ -49,7 +50,9 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
     directives.at(-1)?.end ?? statements[0]?.start ?? /^(#!.*\s*)?/.exec(weaver.source)![0].length;
   const opening = weaver.splice.insert(start);
   weaver.onLeave(() => {
-    opening.pieces = [`;${[shapes.startFile(body), ...body.variables].join(',')};${weaver.prologue}`];
+    opening.pieces = [
+      `;${[shapes.startFile(body), ...body.variables, ...(weaver.watches ? [shapes.watchFile(weaver.key)] : [])].join(',')};${weaver.prologue}`,
+    ];
     weaver.splice.insert(
       statements.at(-1)?.end ?? start,
       ';',
@@ -121,10 +124,11 @@ function openBody(weaver: Weaver, owner: t.Node): { body: Body; runs: string } {
     body.tracedCalls.push(run);
     runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;
   }
+  if (t.isFunction(owner)) runs += watchedEntry(weaver, owner, weaver.currentSite, body);
   const holdsMark =
     weaver.marks.all.some(({ start, end }) => start >= owner.start! && end <= owner.end!) ||
     weaver.marks.onFailure.has(owner);
-  body.needsFinally ||= weaver.traced || holdsMark || runs !== '';
+  body.needsFinally ||= weaver.traced || holdsMark || weaver.runs.length > 0;
   return { body, runs };
 }
 
@@ -152,7 +156,9 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
   const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
   weaver.onLeave(() => {
     const early = isCallableEarly(path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
-    const returned = body.tracedCalls.map((run) => `;${shapes.tellRun(run, 'returns()')}`).join('');
+    const returned = resultHooks(weaver, body)
+      .map((hook) => `;${hook}`)
+      .join('');
     const exit = shapes.tellCall(body, 'exit()');
     const fits = body.needsFinally && !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
     if (!body.needsFinally) for (const fill of body.exitHooks) fill();
@@ -215,11 +221,13 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
     weaver.splice.insert(node.end!, `${unguarded}${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });
   if (!body.needsFinally) weaver.wrap(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node));
-  for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
+  for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
-export function tracedResult(body: Body, run: string, value: t.Node): [string, string] {
-  return beforeReturning(body, shapes.tellRun(run, `returns(${body.temp})`), value);
+/** The code that reports a call's result. If there is a `value`, it is in the temporary. */
+export function resultHooks(weaver: Weaver, body: Body, value?: t.Node): string[] {
+  const traced = body.tracedCalls.map((run) => shapes.tellRun(run, `returns(${value ? body.temp : ''})`));
+  return [...traced, ...watchedResult(weaver, body, value)];
 }
 
 /** The comma keeps a function from taking the variable's name. */

@@ -124,7 +124,7 @@ function canSplit({ scope }: NodePath, node: t.VariableDeclaration): boolean {
     const binding = scope.getBinding(name);
     const isEarly = (use: NodePath): boolean =>
       use.isIdentifier() &&
-      use.node.start! < node.end! &&
+      use.node.start! < binding!.path.node.end! &&
       use.scope.getFunctionParent() === scope.getFunctionParent();
     return (
       node.kind === 'var' ||

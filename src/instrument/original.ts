@@ -6,7 +6,7 @@ import {
   LEAST_UPPER_BOUND,
   TraceMap,
 } from '@jridgewell/trace-mapping';
-import { type EncodedSite, type FileData, SiteFlag } from '../runtime/contract.js';
+import { type EncodedSite, type EncodedVariable, type FileData, SiteFlag } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
 import type { Compiled } from './compile.js';
 import type { Mark } from './marks.js';
@@ -137,6 +137,25 @@ export class Translation {
         ]);
     }
     const marks = compiled.marks.map(({ at }) => this.written.data.marks.find((mark) => mark.at === at)!);
-    return { path, source, sites, marks, breakpoints: [], compiled };
+    const variables = compiled.variables?.map((variable) => this.variableAsWritten(variable, sites));
+    return { path, source, sites, marks, variables, breakpoints: [], compiled };
+  }
+
+  /** One that the compiler added gets no place. A block's variable is taken to belong to its whole function. */
+  private variableAsWritten([name, start, end]: EncodedVariable, sites: EncodedSite[]): EncodedVariable {
+    const { source } = this.written.data;
+    const from = this.offsets.get(start) ?? -1;
+    const isAround = ([flags, siteStart, siteEnd]: EncodedSite): boolean =>
+      !!(flags & SiteFlag.function) && siteStart <= from && from < siteEnd;
+    const [, scopeStart = 0, scopeEnd = 0] = sites.findLast(isAround) ?? [];
+    if (from < 0 || !source.startsWith(name, from)) return ['', 0, 0, 0, 0];
+    const expression = sites.find(([flags, siteStart]) => flags & SiteFlag.expression && siteStart === from);
+    return [
+      name,
+      from,
+      name ? from + name.length : (expression?.[2] ?? from + end - start),
+      scopeStart,
+      scopeEnd,
+    ];
   }
 }

@@ -105,6 +105,55 @@ export function nestRun({ frame }: Locals, outer: string): string {
   return `typeof ${outer}=="object"&&(${frame}=${RUNTIME}.track(${frame})).join(${outer})`;
 }
 
+/** The runs are those of the `#light` marks around a hook. */
+export interface Watching {
+  key: string;
+  runs: string[];
+}
+
+const watchOf = (key: string): string => `${PREFIX}W_${key}`;
+
+/** A declarator, for the top of the file. */
+export function watchFile(key: string): string {
+  return `${watchOf(key)}=${HAS_RUNTIME}&&${RUNTIME}.watchOf("${key}")`;
+}
+
+/** `calls` gets the file's `Watch`, and code for whether a run lights this place. */
+function watched({ key, runs }: Watching, calls: (watch: string, lit: string) => string): string {
+  const watch = watchOf(key);
+  return `typeof ${watch}=="object"&&(${[`${watch}.on`, ...runs].join('||')})&&(${calls(watch, runs.join('||') || '0')})`;
+}
+
+export function watchEntry(
+  { frame }: Locals,
+  gate: Watching,
+  site: number,
+  first: number,
+  names: string[],
+): string {
+  return watched(
+    gate,
+    (watch, lit) => `${frame}=${watch}.entered(${frame},${site},${first},[${names.join(',')}],${lit})`,
+  );
+}
+
+export function watchBound(
+  { frame }: Locals,
+  gate: Watching,
+  variables: [id: number, name: string][],
+): string {
+  return watched(gate, (watch, lit) =>
+    variables.map(([id, name]) => `${watch}.bound(${frame},${id},${name},${lit})`).join(','),
+  );
+}
+
+export function watchResult({ frame, temp }: Locals, gate: Watching, variable: number): string {
+  return watched(
+    gate,
+    (watch, lit) => `${watch}.returns(${frame},${variable},${variable < 0 ? 'void 0' : temp},${lit})`,
+  );
+}
+
 const GUARD = `${PREFIX}G`;
 
 /** `at` is code for a `Catcher`'s. */

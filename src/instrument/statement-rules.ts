@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../runtime/contract.js';
 import { isFunctionOrClass, unwrap } from './forms.js';
-import { beforeReturning, tracedResult } from './function-rules.js';
+import { beforeReturning, resultHooks } from './function-rules.js';
 import { guardedStatement } from './guard-rules.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
@@ -107,7 +107,7 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
 export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
   if (parent.type !== 'ReturnStatement' || body === weaver.top) return;
   body.exitHooks.push(weaver.wrapLater(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node)));
-  for (const run of body.tracedCalls) weaver.wrap(node, tracedResult(body, run, node));
+  for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
 export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body): void {
@@ -115,10 +115,10 @@ export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body):
   if (t.isTryStatement(node) && node.finalizer) body.needsFinally = true;
   if (!t.isReturnStatement(node)) return;
   const exit = shapes.tellCall(body, 'exit()');
-  const effects = node.argument ? [] : body.tracedCalls.map((run) => shapes.tellRun(run, 'returns()'));
+  const effects = node.argument ? [] : resultHooks(weaver, body);
   if (body === weaver.top) effects.push(exit);
   if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
-  else if (!node.argument) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
+  if (!node.argument && body !== weaver.top) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
 }
 
 export function hoistedNames(_weaver: Weaver, { node }: NodePath, body: Body): void {

@@ -5,6 +5,7 @@ import * as expressions from './expression-rules.js';
 import * as functions from './function-rules.js';
 import * as statements from './statement-rules.js';
 import { isUntouchable } from './untouchable.js';
+import * as watches from './watch-rules.js';
 import type { Body, Extension, Weaver } from './weaver.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
@@ -18,7 +19,9 @@ type Rule = (weaver: Weaver, path: NodePath, body: Body) => void;
 // Rules for forms inside a body. The earlier a rule, the further out its code stands.
 const STATEMENT_RULES: Rule[] = [
   statements.asyncLoopBody,
+  watches.loopBody,
   statements.statement,
+  watches.declaration,
   statements.handler,
   statements.returnStatement,
   statements.hoistedNames,
@@ -27,6 +30,7 @@ const EXPRESSION_RULES: Rule[] = [
   statements.returnedValue,
   statements.thrownValue,
   expressions.suspension,
+  watches.assignment,
   expressions.expression,
   expressions.resumption,
   expressions.call,

@@ -1,7 +1,12 @@
 // The state that the rules share while one file is walked.
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { type CompiledBreakpoint, type EncodedSite, PREFIX } from '../runtime/contract.js';
+import {
+  type CompiledBreakpoint,
+  type EncodedSite,
+  type EncodedVariable,
+  PREFIX,
+} from '../runtime/contract.js';
 import { childIndex } from './forms.js';
 import type { Mark, Marks } from './marks.js';
 import type { Locals, Reasons } from './shapes.js';
@@ -21,6 +26,8 @@ export interface Body extends Locals {
   tracedCalls: string[];
   /** Names declared with `var`, as parameters, or as functions in blocks. */
   hoistedNames: Set<string>;
+  /** It reports its parameters and its result by name. */
+  isWatched?: boolean;
   usesEval: boolean;
   /** Whether the end of the call must be reported however it comes. Known once the body is left. */
   needsFinally: boolean;
@@ -53,6 +60,9 @@ export class Weaver {
   readonly served = new Set<Mark>();
   /** Names of the source that are something else in the compiled code. */
   rewrittenNames = new Map<string, string>();
+  /** Where variables are reported by name: in all code, with `recorded` to the end of each call; or under a `#light`. */
+  watches: 'recorded' | 'all' | 'marked' | undefined;
+  readonly variables: EncodedVariable[] = [];
   readonly compiledBreakpoints: number[] = [];
   /** Undefined in parameters and class heads, which cannot reach a call's variables. */
   body: Body | undefined;
@@ -154,7 +164,7 @@ export class Weaver {
   /** The marks that a probe on `node` serves. */
   reasons(node: t.Node, kind: CompiledBreakpoint['kind'], isStop = true): Reasons {
     const breaks = this.marks.breaks.get(node) ?? [];
-    const runs = isStop ? this.runs.filter(({ mark }) => mark.kind !== 'dbg!') : [];
+    const runs = isStop ? this.runs.filter(({ mark }) => mark.kind === 'dbg' || mark.kind === 'trace') : [];
     for (const mark of [...breaks, ...runs.map(({ mark }) => mark)]) this.served.add(mark);
     const breakpoints = this.breakpointsAt(node, kind);
     return { breaks, breakpoints, runs: runs.map(({ variable }) => variable) };

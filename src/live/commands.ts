@@ -1,4 +1,5 @@
 // The dot commands of a live program. This one table serves the REPL, `cidre connect` and editors' consoles.
+import { TRACE_COMMANDS } from './call-tracing.js';
 import { errorLines, FRAME_FLAGS } from './error-text.js';
 import { valueOf } from './errors.js';
 import { pageLines } from './inspector.js';
@@ -194,6 +195,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
       return [`depth ${limits.depth}, items ${limits.items}, length ${limits.length}`];
     },
   },
+  ...TRACE_COMMANDS,
   ...RELOAD_COMMANDS,
   ...TEST_COMMANDS,
 ];

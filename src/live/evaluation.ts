@@ -81,13 +81,18 @@ export class Evaluation {
 
     const file = module === SCRATCH ? `${live.session.cwd}/${SCRATCH}` : module;
     const origin = request.isFile ? { file, line: 1, column: 1 } : request.origin;
-    const snippet = await compileSnippet({ ...request, file, origin, serial: this.id }).catch(
-      (error: unknown) => {
-        // Code for a paused scope may name `super` or a private field, which a module cannot.
-        if (live.session.stops.length > 0 && !request.isTopLevel && !request.isFile) return undefined;
-        throw error;
-      },
-    );
+    const snippet = await compileSnippet({
+      ...request,
+      file,
+      origin,
+      serial: this.id,
+      home: module,
+      recorded: !!live.session.loaderSettings?.record,
+    }).catch((error: unknown) => {
+      // Code for a paused scope may name `super` or a private field, which a module cannot.
+      if (live.session.stops.length > 0 && !request.isTopLevel && !request.isFile) return undefined;
+      throw error;
+    });
     const [stop] = live.session.stops;
     const staysInModule = request.isTopLevel || request.isFile || (snippet && redefines(snippet));
     if (stop && !staysInModule) return this.resolve(await this.inPausedScope(stop, limits));

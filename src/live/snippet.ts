@@ -18,6 +18,9 @@ export interface SnippetRequest {
   file: string;
   origin?: Origin;
   mark?: boolean;
+  /** The module, if that is not `file`. */
+  home?: string;
+  recorded?: boolean;
   /** Numbers the script. */
   serial: number;
 }
@@ -54,7 +57,15 @@ function placed(code: string, origin: Origin | undefined): { source: string; sho
 }
 
 /** Throws an `InstrumentError` that names the place. */
-export async function compileSnippet({ code, file, origin, mark, serial }: SnippetRequest): Promise<Snippet> {
+export async function compileSnippet({
+  code,
+  file,
+  origin,
+  mark,
+  serial,
+  home = file,
+  recorded,
+}: SnippetRequest): Promise<Snippet> {
   const { compile } = await loadCompiler();
   const isInFile = !!origin && path.isAbsolute(origin.file);
   const shown = isInFile ? origin.file : `<repl-${serial}>`;
@@ -64,7 +75,8 @@ export async function compileSnippet({ code, file, origin, mark, serial }: Snipp
     return compile(source, {
       filename,
       targets: mark ? [null] : undefined,
-      snippet: { path: shown, scriptName, shownSource },
+      snippet: { path: shown, scriptName, home, shownSource },
+      recorded,
       compilerOptions: needsLowering(filename) ? project.typeScriptProject(file).compilerOptions : undefined,
     });
   };

@@ -115,12 +115,14 @@ export class Loader {
   private marksFor(
     file: string,
     probes: Probes,
-  ): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced' | 'tests'> {
-    const { named, breakpoints, all, tests } = this.settings;
+  ): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced' | 'tests' | 'recorded' | 'lightable'> {
+    const { named, breakpoints, all, tests, record, lit } = this.settings;
     return {
       targets: named[file],
       breakpoints: breakpoints[file],
       traced: all && probes === 'always',
+      recorded: record ? true : undefined,
+      lightable: lit?.includes(file) || undefined,
       tests: tests?.files.includes(file) ? (tests.stops ? 'stop' : 'watch') : undefined,
     };
   }

@@ -8,6 +8,9 @@ export interface SelectionOptions extends Pick<Config, 'scope' | 'include' | 'ex
   all?: boolean;
   live?: boolean;
   tests?: TestSettings;
+  /** True for the default size. */
+  record?: boolean | number;
+  light?: string[];
 }
 
 /** `FILE[:FUNCTION]`. A Windows drive, or a file's own name, may hold a colon too. */
@@ -16,6 +19,15 @@ function parseTarget(spec: string, base: string): [file: string, name: string | 
   return file && !existsSync(realPath(spec, base))
     ? [realPath(file, base), name!]
     : [realPath(spec, base), null];
+}
+
+const DEFAULT_RECORD = 1_000_000;
+const MAX_RECORD = 20_000_000;
+
+function recordSize(record: boolean | number | undefined): number | undefined {
+  if (typeof record !== 'number') return record ? DEFAULT_RECORD : undefined;
+  if (Number.isInteger(record) && record >= 1 && record <= MAX_RECORD) return record;
+  throw new Error(`the record holds 1 to ${MAX_RECORD.toLocaleString('en-US')} values`);
 }
 
 /** Lists add to those of the configuration. Its paths are relative to the root, the options' to `cwd`. */
@@ -33,6 +45,8 @@ export function resolveSettings(
     ...(options.dbg ?? []).map((spec) => parseTarget(spec, cwd)),
   ];
   for (const [file, name] of targets) (named[file] ??= []).push(name);
+  const lit = options.light?.map((file) => realPath(file, cwd));
+  for (const file of lit ?? []) named[file] ??= [];
   const settings = {
     root,
     cwd,
@@ -44,6 +58,8 @@ export function resolveSettings(
     all: options.all ?? false,
     live: options.live || undefined,
     tests: options.tests,
+    record: recordSize(options.record),
+    lit,
   };
   return { settings, config };
 }

@@ -31,6 +31,10 @@ export interface LoaderSettings {
   /** Open each module to live evaluation. */
   live?: boolean;
   tests?: TestSettings;
+  /** How many values to keep for stepping back. */
+  record?: number;
+  /** Files that are lit from the start. */
+  lit?: string[];
 }
 
 /** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */

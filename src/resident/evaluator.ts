@@ -111,7 +111,7 @@ export class Evaluator {
     this.keepAliveIfNeeded();
     runtime.engine.stopsNoMore = false;
     const message = { type: 'result', job: task.job.id, result: runtime.engine.quietly(result) } as const;
-    if (message.result.kind !== 'interrupted') runtime.engine.flush();
+    if (message.result.kind !== 'interrupted') runtime.engine.finish();
     host.send(message);
   }
 

@@ -1,6 +1,8 @@
 // The calls and runs in progress. Instrumented code holds these objects and calls their methods.
+import type { TraceNode } from './call-traces.js';
 import type { EncodedMark } from './contract.js';
 import type { LoadedFile } from './files.js';
+import type { Visit } from './recorder.js';
 import type { Site } from './source-file.js';
 
 export interface CallObserver {
@@ -44,6 +46,10 @@ export class Call {
   traced = false;
   /** A statement that holds an expression breakpoint, while it runs. */
   watched: Site | undefined = undefined;
+  traceNode: TraceNode | undefined = undefined;
+  /** For the record: its part in that, and its latest probe. */
+  visit: Visit | undefined = undefined;
+  lastSite = 0;
   /** It has been interrupted, along with the calls that it made. */
   isInterrupted = false;
   private below: Call | undefined;
@@ -150,6 +156,8 @@ export class Run {
   /** It stops only while this is the stepper's epoch; `continue` starts a new one. */
   epoch = 0;
   prints = false;
+  /** Whether one of its probes has fired. */
+  hasReported = false;
   /** What the mark's condition threw, until a stop has reported it. */
   conditionError: string | undefined = undefined;
   /** For a traced function: the call as it was printed, and then its result. */

@@ -40,8 +40,17 @@ export type EncodedSite = [
   name?: string,
 ];
 
+/** A place where a variable gets a value, and the variable's scope. With no name, a returned expression. */
+export type EncodedVariable = [
+  name: string,
+  start: number,
+  end: number,
+  scopeStart: number,
+  scopeEnd: number,
+];
+
 /** The last two are a test's assertions, whose failure is reported; with the `!` it is also a stop. */
-export type MarkKind = 'dbg' | 'trace' | 'break' | 'dbg!' | 'break!' | 'assert' | 'assert!';
+export type MarkKind = 'dbg' | 'trace' | 'break' | 'light' | 'dbg!' | 'break!' | 'assert' | 'assert!';
 
 export interface EncodedMark {
   kind: MarkKind;
@@ -85,6 +94,10 @@ export interface FileHeader {
   runPath?: string;
   /** Print every expression. */
   traced?: boolean;
+  /** Keep each value in the record. */
+  isRecorded?: boolean;
+  /** For a snippet: the module that it is evaluated in. */
+  home?: string;
   /** V8 runs it as an ES module. */
   isModule?: boolean;
 }
@@ -95,6 +108,7 @@ export interface FileData {
   source: string;
   sites: EncodedSite[];
   marks: EncodedMark[];
+  variables?: EncodedVariable[];
   /** Absent if another tool transforms the code further: its source map applies instead. */
   positions?: Positions;
   /** The source is only some forms of the file, each at its own line and column. */

@@ -3,12 +3,16 @@ import { Call } from './calls.js';
 import { PREFIX, REMEMBERED_THROWS } from './contract.js';
 import type { Engine, Request, Resume } from './engine.js';
 import { textAsWritten } from './function-text.js';
+import type { LightUpdate } from './lights.js';
 import { type Candidate, Members } from './members.js';
+import { Past } from './past.js';
 import { print, printError, type PrintLimits, printWithin } from './print.js';
 import { isObject } from './reflect.js';
+import type { Site } from './source-file.js';
 import { asyncCallers, type Caller, type Place, type StackMapper } from './stack-trace.js';
 import type { LogRecord, TraceRecord } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values.js';
+import type { Switches } from './watch.js';
 
 export type HaltInfo =
   | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo; thrown?: string } & Request)
@@ -21,12 +25,14 @@ export type HaltInfo =
 export interface Situation {
   halt: HaltInfo;
   records: (TraceRecord | LogRecord)[];
+  lights: LightUpdate[];
 }
 
 export interface Settings {
   wantedPaths?: string[];
   breakpoints?: number[];
   entry?: string;
+  switches?: Switches;
 }
 
 const VALUE_NAME = '$value';
@@ -37,6 +43,7 @@ export class Control {
   readonly names: Members;
   private readonly values: Values;
   private readonly callIds = new WeakMap<Call, number>();
+  private reader: Past | undefined;
   private lastCallId = 0;
   private pausedAt: number | undefined;
   private isMuting = false;
@@ -73,7 +80,8 @@ export class Control {
     return JSON.stringify(this.dispatch(args));
   }
 
-  configure({ wantedPaths, breakpoints, entry }: Settings): void {
+  configure({ wantedPaths, breakpoints, entry, switches }: Settings): void {
+    if (switches) this.engine.setSwitches(switches);
     if (breakpoints) this.engine.liveBreakpoints = new Set(breakpoints);
     if (wantedPaths) this.engine.wantedPaths = new Set(wantedPaths);
     if (entry) this.engine.entry = entry;
@@ -93,7 +101,34 @@ export class Control {
   situation(): Situation {
     this.pausedAt = Date.now();
     this.engine.tracer.hasUnsettled = false;
-    return { halt: this.haltInfo(), records: this.engine.tracer.take(true) };
+    return {
+      halt: this.haltInfo(),
+      records: this.engine.tracer.take(true),
+      lights: this.engine.lights.take(),
+    };
+  }
+
+  takeLights(isPolling: boolean): LightUpdate[] {
+    return this.engine.lights.take(isPolling);
+  }
+
+  /** Only V8 sees an error that no `throw` of the project made. */
+  noteThrow(value: unknown): void {
+    this.engine.callTraces.thrown = { value, at: ++this.engine.stack.clock };
+  }
+
+  private get past(): Past {
+    const { engine } = this;
+    if (!engine.recorder)
+      throw new Error('nothing is recorded; start the program with --record, or "record" in an editor');
+    const atProbe = (): { call: Call; site: Site } | undefined =>
+      engine.halted?.kind === 'stop' && engine.halted.reason !== 'exception' ? engine.halted : undefined;
+    return (this.reader ??= new Past(engine.recorder, engine.host, atProbe));
+  }
+
+  /** A call of one of the record's methods. */
+  recall(method: keyof Past, ...args: unknown[]): unknown {
+    return Reflect.apply(this.past[method], this.past, args);
   }
 
   private haltInfo(): HaltInfo {
@@ -179,6 +214,9 @@ export class Control {
     if (halted?.kind !== 'stop') throw new Error('there is no value to replace here');
     halted.call.value = value;
     this.engine.hasInjected = true;
+    const { recorder } = this.engine;
+    if (halted.reason !== 'exception' && recorder?.endsWith(halted.call, halted.site))
+      recorder.replaceLatest(value);
     return this.expose(value);
   }
 

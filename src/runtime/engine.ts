@@ -1,14 +1,18 @@
 // Decides, at each probe that fires, whether to trace and whether to stop.
 // Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
 import { Call, type CallObserver, CallStack, type Run } from './calls.js';
+import { CallTraces } from './call-traces.js';
 import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files.js';
 import type { Shown } from './guard.js';
 import type { Host } from './host.js';
+import { Lights } from './lights.js';
 import { printError } from './print.js';
+import { Recorder } from './recorder.js';
 import { contains, type Site } from './source-file.js';
 import { Step, type StepPlan } from './step.js';
 import { Tracer } from './tracer.js';
+import { type Switches, Watch } from './watch.js';
 
 export interface Request {
   reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry' | 'exception';
@@ -38,6 +42,11 @@ export class Engine implements CallObserver {
   readonly files = new Files();
   readonly stack = new CallStack(this);
   readonly tracer: Tracer;
+  readonly lights: Lights;
+  readonly callTraces: CallTraces;
+  /** Made as the first recorded file loads. */
+  recorder: Recorder | undefined;
+  private switches: Switches = { lit: [], traced: [] };
   /** Set while the program stands still in `halt`. */
   halted: Halt | undefined;
   /** Above zero while cidre itself runs the program's code, which must then neither stop nor trace. */
@@ -74,6 +83,8 @@ export class Engine implements CallObserver {
     private readonly setArmed: (armed: boolean) => void,
   ) {
     this.tracer = new Tracer(host, () => this.flush());
+    this.lights = new Lights(host);
+    this.callTraces = new CallTraces(host, this.tracer, () => ++this.stack.clock);
   }
 
   /** `loader` is the function that makes this call. Its layout shows whether the code was printed anew. */
@@ -83,12 +94,25 @@ export class Engine implements CallObserver {
     const parsed = JSON.parse(header) as FileHeader;
     const file = known ?? new LoadedFile(key, parsed, json, isReprinted);
     const { path } = file;
-    if (file.traced && !known) this.listen(1);
+    if (file.isRecorded && this.host.recordSize)
+      this.recorder ??= new Recorder(this.host.recordSize, this.host);
+    if ((file.traced || (file.isRecorded && this.recorder)) && !known) this.listen(1);
     this.files.add(file);
     const isFirstModule = !!parsed.isModule && !this.hasModule;
     this.hasModule ||= isFirstModule;
     if (isFirstModule || this.wantedPaths.has(path) || this.wantedPaths.has('*'))
       this.halt({ kind: 'loaded', isFirstModule });
+  }
+
+  watchOf(key: string): Watch | false {
+    const file = this.fileOf(key);
+    if (file && !file.watch) (file.watch = new Watch(this, file)).follow(this.switches);
+    return file?.watch ?? false;
+  }
+
+  setSwitches(switches: Switches): void {
+    this.switches = switches;
+    for (const { watch } of this.files.byKey.values()) watch?.follow(switches);
   }
 
   start(key: string): Call {
@@ -122,16 +146,20 @@ export class Engine implements CallObserver {
     if (site.kind === 'hidden') return call;
     if (this.watchesNext || call.watched) this.updateWatch(call, site);
     let request = this.request;
+    let isMarked = request !== undefined && request.reason !== 'pause';
     let prints = site.kind === 'expression' && (file.traced || call.traced);
     if (this.step?.endsAt(call, site)) request ??= { reason: this.step.reason };
-    if (site.isStop) {
+    if (site.isStop && call.runs.length > 0) {
       for (const run of call.runs) {
-        if (!contains(run.mark, site) || run.mark.kind === 'dbg!') continue;
+        if (!contains(run.mark, site) || run.mark.kind === 'dbg!' || run.mark.kind === 'light') continue;
+        isMarked ||= !run.hasReported && run.mark.kind === 'dbg';
+        run.hasReported = true;
         if (run.prints) prints ||= site.kind === 'expression';
         if (this.stopsFor(run, call)) request ??= { reason: 'directive' };
       }
     }
 
+    if (file.isRecorded) this.recorder?.probe(call, site, value, isMarked);
     if (request && !this.host.halt) {
       if (request.conditionError)
         this.tracer.conditionFailed(file.table, site.start, call.depth, request.conditionError);
@@ -199,6 +227,13 @@ export class Engine implements CallObserver {
     if (this.tracer.hasUnsettled && this.muted === 0) this.halt({ kind: 'flush' });
   }
 
+  /** As `flush`, at an end: the latest lights go too. */
+  finish(): void {
+    this.lights.write();
+    if ((this.tracer.hasUnsettled || this.lights.hasChanged) && this.muted === 0)
+      this.halt({ kind: 'flush' });
+  }
+
   quietly<Result>(work: () => Result): Result {
     this.muted++;
     try {
@@ -260,7 +295,8 @@ export class Engine implements CallObserver {
 
   wants(key: string, markId: number, condition: (() => unknown) | undefined): boolean {
     if (this.muted > 0) return false;
-    if (this.stopsNoMore && this.fileOf(key)?.table.marks[markId]?.kind !== 'trace') return false;
+    if (this.stopsNoMore && !/^(trace|light)$/.test(this.fileOf(key)?.table.marks[markId]?.kind ?? ''))
+      return false;
     return this.holds(condition);
   }
 
@@ -299,7 +335,7 @@ export class Engine implements CallObserver {
     run.epoch = this.epoch;
     run.prints = run.mark.kind === 'trace' || !this.host.halt;
     const error = this.takeConditionError();
-    if (this.host.halt) run.conditionError = error;
+    if (this.host.halt && run.mark.kind !== 'light' && run.mark.kind !== 'dbg!') run.conditionError = error;
     else if (error) this.tracer.conditionFailed(run.owner.file!.table, run.mark.at, run.owner.depth, error);
   }
 
@@ -308,6 +344,7 @@ export class Engine implements CallObserver {
   }
 
   exited(call: Call, hasThrown: boolean): void {
+    if (call.traceNode) this.callTraces.ended(call.traceNode);
     for (const run of call.runs) {
       if (run.owner === call)
         this.tracer.left(run, this.thrown && this.thrown.at > run.serial ? this.thrown : undefined);

@@ -1,5 +1,6 @@
 import type { FileData, FileHeader } from './contract.js';
 import { SourceFile } from './source-file.js';
+import type { Watch } from './watch.js';
 
 /** A file that has announced itself. Its table is decoded when something first needs it. */
 export class LoadedFile {
@@ -9,10 +10,14 @@ export class LoadedFile {
   /** The file that V8 names in stack traces. */
   readonly runPath: string;
   readonly traced: boolean;
+  readonly isRecorded: boolean;
+  /** For a snippet: its module. */
+  readonly home: string | undefined;
+  watch: Watch | undefined;
 
   constructor(
     readonly key: string,
-    { path, runPath = path, traced = false }: FileHeader,
+    { path, runPath = path, traced = false, isRecorded = false, home }: FileHeader,
     readonly json: string,
     /** Another tool has printed the code anew, so its positions hold only after that tool's source map. */
     readonly isReprinted: boolean,
@@ -20,6 +25,8 @@ export class LoadedFile {
     this.path = path;
     this.runPath = runPath;
     this.traced = traced;
+    this.isRecorded = isRecorded;
+    this.home = home;
   }
 
   get table(): SourceFile {

@@ -23,6 +23,8 @@ export interface Hidden {
 /** Looks at an object without running any of the program's code. */
 export interface Introspection {
   brandOf(value: object): Brand | undefined;
+  /** Faster than `brandOf`. */
+  isProxy?: (value: object) => boolean;
   /** The inside of a promise or proxy, if the host can see it. */
   peek(value: object): Hidden | undefined;
 }
@@ -36,6 +38,10 @@ export interface Host extends Introspection {
   writeValue?: (place: TraceRecord, depth: number, value: string) => void;
   /** Tells the debugger that records wait for it. */
   notify?: () => void;
+  /** How many values the record keeps. */
+  recordSize?: number;
+  /** Calls back after that long, or as the program ends, and does not keep it alive. */
+  later?: (work: () => void, milliseconds: number) => void;
   failedAssertion?: (assertion: FailedAssertion) => void;
   /** Evaluates and redefines code, in a live program. */
   resident?: object;

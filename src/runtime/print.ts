@@ -24,6 +24,9 @@ export interface PrintLimits {
   width?: number;
 }
 
+/** Objects that stand for recorded ones: the text of one that was only shown, or how many parts were not kept. */
+export const standIns = new WeakMap<object, { text: string | undefined; omitted: number }>();
+
 const ON_ONE_LINE = { depth: 2, items: Infinity };
 
 export function printWithin(value: unknown, host: Introspection, limits: PrintLimits): string {
@@ -124,6 +127,8 @@ class Printer {
   }
 
   private object(object: object, depth: number): string {
+    const shown = standIns.get(object)?.text;
+    if (shown !== undefined) return shown;
     if (this.open.includes(object)) {
       if (!this.cyclic.includes(object)) this.cyclic.push(object);
       return `[Circular *${this.cyclic.indexOf(object) + 1}]`;
@@ -158,6 +163,9 @@ class Printer {
     const items = this.items(object, brand, isList, depth);
     if (!isList || this.length(object) <= MAX_ARRAY_WITH_KEYS)
       items.push(...this.properties(object, depth, isList));
+    const omitted = standIns.get(object)?.omitted;
+    if (omitted && this.room <= 0 && items.at(-1)?.startsWith('... ')) items[items.length - 1] = '... more';
+    else if (omitted) items.push(`... ${omitted < 0 ? 'more' : `${omitted} more`} not recorded`);
     return this.layOut(label + (isList ? '[' : '{'), items, isList ? ']' : '}', depth);
   }
 
@@ -242,6 +250,7 @@ class Printer {
     else if (brand === 'set') size = reflect.setSize(object);
     else if (reflect.isTypedArray(object) || (Array.isArray(object) && name !== 'Array'))
       size = this.length(object);
+    if (size !== undefined) size += standIns.get(object)?.omitted ?? 0;
     const tag = reflect.dataProperty(object, Symbol.toStringTag, this.host);
     if (name === undefined) return `[${tag === 'Module' ? tag : 'Object'}: null prototype] `;
     const tagged = typeof tag === 'string' && tag && tag !== name ? `[${tag}] ` : '';

@@ -1,11 +1,16 @@
 // Reads objects without running the program's code: no getter, and no trap of a proxy.
 import type { Introspection } from './host.js';
 
-let describe = Reflect.getOwnPropertyDescriptor;
+let { getOwnPropertyDescriptor: describe, get } = Reflect;
 
 /** Node fills some properties in on first use, in the realm of whoever asks, and aborts in a foreign one. */
 export function describeAs(realm: typeof globalThis): void {
-  describe = realm.Reflect.getOwnPropertyDescriptor;
+  ({ getOwnPropertyDescriptor: describe, get } = realm.Reflect);
+}
+
+/** For a property that is known to have no getter. */
+export function readData(object: object, key: PropertyKey): unknown {
+  return get(object, key);
 }
 
 /** Without a prototype, where the program may have put a `value` or a `get`. */
@@ -51,8 +56,8 @@ export function className(object: object, host: Introspection): string | undefin
 }
 
 function getter(prototype: object, key: PropertyKey): (target: object) => unknown {
-  const { get } = descriptorOf(prototype, key)!;
-  return (target) => Reflect.apply(get!, target, []);
+  const read = descriptorOf(prototype, key)!.get!;
+  return (target) => Reflect.apply(read, target, []);
 }
 
 const typedArrayPrototype = Reflect.getPrototypeOf(Uint8Array.prototype)!;

@@ -98,6 +98,7 @@ export class Runtime {
       start: engine.start.bind(engine),
       enter: engine.enter.bind(engine),
       track: engine.track.bind(engine),
+      watchOf: engine.watchOf.bind(engine),
       guard: (call: Call) => new Guard(engine, call),
       wants: engine.wants.bind(engine),
       breaks: engine.breaks.bind(engine),
@@ -109,6 +110,7 @@ export class Runtime {
       },
       throwing(key: string, site: number, value: unknown): void {
         engine.thrown = { key, site, value, at: ++engine.stack.clock };
+        engine.callTraces.thrown = engine.thrown;
       },
       /** From a probe, which then reports if this is true. */
       breaksAt: ((id, condition, acceptsHit, log, value) => {

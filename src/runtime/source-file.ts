@@ -9,6 +9,8 @@ export interface Site {
   parent: Site | undefined;
   /** The id of the innermost function around this site. */
   owner: number;
+  /** The id of the statement that an expression belongs to. */
+  statement: number;
   /** Whether stepping stops here. */
   isStop: boolean;
   isLoop: boolean;
@@ -22,6 +24,11 @@ const KINDS = ['function', 'hidden', 'statement', 'expression'] as const;
 export interface Span {
   start: number;
   end: number;
+}
+
+export interface Variable extends Span {
+  name: string;
+  scope: Span;
 }
 
 export function contains(outer: Span, inner: Span): boolean {
@@ -54,6 +61,7 @@ export class SourceFile {
         end,
         parent,
         owner: kind === 'function' ? id : parent!.owner,
+        statement: kind === 'statement' || kind === 'function' ? id : parent!.statement,
         isStop: (flags & (SiteFlag.expression | SiteFlag.bare)) !== 0,
         isLoop: (flags & SiteFlag.loop) !== 0,
         isCall: (flags & SiteFlag.call) !== 0,
@@ -75,6 +83,23 @@ export class SourceFile {
 
   get isSnippet(): boolean {
     return !!this.data.isSnippet;
+  }
+
+  /** With no name, it stands for a returned expression. */
+  variable(id: number): Variable {
+    const [name, start, end, scopeStart, scopeEnd] = this.data.variables![id]!;
+    return { name, start, end, scope: { start: scopeStart, end: scopeEnd } };
+  }
+
+  /** For each name that can be seen at a place, where its variable first gets a value. */
+  variablesAt(place: Span): Map<string, Variable> {
+    const visible = new Map<string, Variable>();
+    for (const [id, [name, , , start, end]] of (this.data.variables ?? []).entries()) {
+      const known = visible.get(name)?.scope;
+      if (name && contains({ start, end }, place) && (!known || end - start < known.end - known.start))
+        visible.set(name, this.variable(id));
+    }
+    return visible;
   }
 
   hasCompiledIn(breakpoint: number): boolean {

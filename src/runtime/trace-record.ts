@@ -2,12 +2,14 @@
 
 export interface TraceRecord {
   /** Absent for an expression and its value. */
-  kind?: 'call' | 'return' | 'throw' | 'statement' | 'error';
+  kind?: 'call' | 'return' | 'throw' | 'statement' | 'error' | 'light';
   file: string;
   line: number;
   column: number;
   /** How many traced calls are in progress. */
   depth: number;
+  /** In a trace of calls: the async call that this one is, or is part of. */
+  task?: string;
   expression: string;
   value?: string;
 }
@@ -52,8 +54,8 @@ export function depthBars(depth: number): string {
 }
 
 /** The part of a trace line after the place and the bars. */
-export function traceText({ kind, expression, value }: TraceRecord): string {
-  const form = oneLine(expression);
+export function traceText({ kind, expression, value, task }: TraceRecord): string {
+  const form = (task ? `[${task}] ` : '') + oneLine(expression);
   if (kind === 'throw') return `${form} threw${value === undefined ? '' : ` ${value}`}`;
   if (kind === 'error') return `${form}: ${value}`;
   return value === undefined ? form : `${form} => ${value}`;

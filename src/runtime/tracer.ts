@@ -88,7 +88,7 @@ export class Tracer {
     return { file: file.path, line, column, depth, expression };
   }
 
-  private add(record: TraceRecord | LogRecord): void {
+  add(record: TraceRecord | LogRecord): void {
     if (this.host.write) return this.host.write(record as TraceRecord);
     this.hasUnsettled = true;
     const count = this.waiting.push(record);

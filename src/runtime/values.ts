@@ -1,7 +1,7 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
 import { PREFIX } from './contract.js';
 import type { Introspection } from './host.js';
-import { accessorLabel, DEFAULT_LENGTH, print } from './print.js';
+import { accessorLabel, DEFAULT_LENGTH, print, standIns } from './print.js';
 import * as reflect from './reflect.js';
 
 export interface ValueInfo {
@@ -72,6 +72,7 @@ export class Values {
       };
     }
     if (!reflect.isObject(value)) return { text, type: value === null ? 'null' : typeof value };
+    if (standIns.get(value)?.text !== undefined) return { text, type: 'recorded text' };
     const ref = this.held.push(value);
     if (this.host.brandOf(value) === 'proxy') return { text, type: 'Proxy', ref };
     const type = reflect.className(value, this.host) ?? 'Object';
@@ -169,6 +170,7 @@ export class Values {
     const object = this.get(ref);
     if (!reflect.isObject(object) || this.own.has(object) || name.startsWith('[['))
       throw new Error(`${name} cannot be set`);
+    if (standIns.has(object)) throw new Error('the past cannot be changed');
     const brand = this.host.brandOf(object);
     if (brand === 'set' && reflect.isIndex(name)) throw new Error("a Set's item cannot be replaced");
     if (brand === 'map' && reflect.isIndex(name)) {

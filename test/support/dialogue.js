@@ -2,7 +2,7 @@
 //
 // `run` gives the arguments, a line that starts with `>` is a command, and any other is the next reply:
 // `at EXPR => VALUE`, `before line N`, `threw ERROR at line N`, `trace …`, `= VALUE`, `locals` (at least
-// these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `error` (part of the message),
+// these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `values`, `lights`, `lit`, `error` (part of the message),
 // `stdout` or `exit`.
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -31,6 +31,9 @@ function reply(folder, event) {
     return `trace ${event.kind ? `${event.kind} ` : ''}${event.expression}${event.value ? ` => ${event.value}` : ''}`;
   if (event.event === 'error') return `error ${event.message}`;
   if (event.event === 'exited') return `exit ${event.code}`;
+  if (event.values) return `values ${event.values.join(' ')}`;
+  if (event.lights) return `lights ${event.lights.map(({ line, label }) => `${line}: ${label}`).join('; ')}`;
+  if (event.lit) return `lit ${event.lit.on}`;
   if (event.locals) return `locals ${pairs(Object.entries(event.locals))}`;
   if (event.frames) return `frames ${event.frames.map((frame) => frame.function).join(' ')}`;
   if (event.frame) return `frame ${event.frame.function}`;
@@ -43,6 +46,7 @@ function reply(folder, event) {
 function transcript(folder, events) {
   let unfinished = '';
   return events.flatMap((event) => {
+    if (event.event === 'light') return [];
     if (event.event !== 'output') return [reply(folder, event)];
     if (event.stream !== 'stdout') return [];
     const lines = (unfinished + event.text).split('\n');

@@ -13,6 +13,7 @@ import { refresh } from './refresh.js';
 import { sessions } from './sessions.js';
 import { stacktrace } from './stacktrace.js';
 import { test } from './test.js';
+import { trace } from './trace.js';
 
 export const BUILT_IN: readonly Layer[] = [
   describe,
@@ -21,6 +22,7 @@ export const BUILT_IN: readonly Layer[] = [
   lookup,
   modules,
   refresh,
+  trace,
   debug,
   inspector,
   stacktrace,

@@ -1,0 +1,183 @@
+// A stop in the record. The program stays where it is; only the view moves.
+import type { Goal, Moment, Past, Spot } from '../runtime/past.js';
+import type { Site, SourceFile } from '../runtime/source-file.js';
+import { PAST_IS_FIXED } from './evaluation.js';
+import { type CallFrame, type Frame, frameAt } from './frames.js';
+import { type Move, upcomingCalls } from './moves.js';
+import { Live, type RemoteObject } from './remote.js';
+import { locateIn } from './scripts.js';
+import { Stop, type StopDetails } from './stop.js';
+import type { Thread } from './thread.js';
+
+const GOALS: Partial<Record<Move['kind'], Goal>> = {
+  next: { kind: 'value' },
+  in: { kind: 'value' },
+  'next-statement': { kind: 'statement' },
+  out: { kind: 'caller' },
+  finish: { kind: 'caller' },
+};
+
+function recall<Name extends keyof Past>(
+  thread: Thread,
+  name: Name,
+  ...args: Parameters<Past[Name]>
+): Promise<ReturnType<Past[Name]>> {
+  return thread.remote.call('recall', name, ...args) as Promise<ReturnType<Past[Name]>>;
+}
+
+class PastStop extends Stop {
+  constructor(
+    details: StopDetails,
+    readonly present: Stop,
+    readonly moment: Moment,
+  ) {
+    super(present.thread, details);
+  }
+
+  override get note(): string {
+    const { age, isOldest } = this.moment;
+    return `in the past, ${age} value${age === 1 ? '' : 's'} back${isOldest ? ', at the start of the record' : ''}`;
+  }
+
+  override async inject(): Promise<never> {
+    throw new Error(PAST_IS_FIXED);
+  }
+
+  /** A move that the record cannot satisfy leads to the present, or if it is not a step, on from there. */
+  override async resume(move: Move): Promise<void> {
+    if (move.kind === 'restart') throw new Error(PAST_IS_FIXED);
+    if (move.kind === 'trace')
+      throw new Error('trace needs the present; history lists the values that an expression has had');
+    const spots =
+      move.kind === 'here'
+        ? move.target.spans.map((span) => ({ ...span, path: move.target.path }))
+        : undefined;
+    const goal =
+      GOALS[move.kind] ??
+      (spots ? { kind: 'spots', spots } : move.kind === 'continue' && marksOf(this.thread));
+    const found = goal ? await recall(this.thread, 'seek', this.moment.index, 1, goal) : undefined;
+    if (typeof found === 'object') return show(this, found);
+    const isStep = move.kind in GOALS || (move.kind === 'continue' && this.present.reason === 'exception');
+    if (found || isStep) return this.thread.replaceStop(this, await again(this.present));
+    this.thread.stop = this.present;
+    await this.present.resume(move).catch((error: unknown) => {
+      if (this.thread.stop === this.present) this.thread.stop = this;
+      throw error;
+    });
+  }
+}
+
+/** Front ends take each stop for a new one, with frames of its own. */
+async function again(present: Stop): Promise<Stop> {
+  async function* callers(): AsyncGenerator<Frame> {
+    for (const frame of (await present.frames(Infinity, false)).slice(1))
+      if (!frame.isAsync) yield { ...frame };
+  }
+  const stop = new Stop(present.thread, {
+    ...present.details,
+    top: { ...present.top },
+    value: present.value,
+    callers: callers(),
+  });
+  stop.evaluation.mayHaveChanged = present.evaluation.mayHaveChanged;
+  return stop;
+}
+
+/** A condition cannot be tested in the past, so a breakpoint that has one counts only where it did stop. */
+function marksOf({ context }: Thread): Goal {
+  const spots = context.breakpoints.all.flatMap(
+    ({ path, site, condition, hitCondition, logMessage }): Spot[] =>
+      path && site && !condition && !hitCondition && !logMessage
+        ? [{ path, kind: site.kind, start: site.start, end: site.end }]
+        : [],
+  );
+  return { kind: 'spots', spots, marks: true };
+}
+
+/** The call that a function went on to make after this site. */
+function callAfter(table: SourceFile, site: Site): Site {
+  return site.kind === 'function' ? site : (upcomingCalls(table, site)[0] ?? site);
+}
+
+async function* framesOf({ remote, scripts }: Thread, { index, frames }: Moment): AsyncGenerator<Frame> {
+  for (const [depth, { key, site: id }] of frames.entries()) {
+    const file = (await scripts.file(key))!;
+    const site = depth === 0 ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);
+    const [local, outer] = await Promise.all(
+      [true, false].map((isLocal) => remote.fetch('recall', 'scope', index, depth, isLocal)),
+    );
+    const scopeChain = [
+      { type: 'local', object: local! },
+      { type: 'closure', name: 'as read', object: outer! },
+    ] satisfies CallFrame['scopeChain'];
+    const callFrame = { callFrameId: '', scopeChain, this: { type: 'undefined' } } as CallFrame;
+    yield { ...frameAt(locateIn(file, site.start), '', site), callFrame, isPast: true };
+  }
+}
+
+async function show(from: Stop, moment: Moment): Promise<void> {
+  const { thread } = from;
+  const callers = framesOf(thread, moment);
+  const top = (await callers.next()).value as Frame;
+  const value =
+    top.probed!.site.kind === 'expression'
+      ? await thread.remote.call(
+          'describe',
+          new Live(await thread.remote.fetch('recall', 'valueAt', moment.index)),
+        )
+      : undefined;
+  const details: StopDetails = {
+    reason: 'step',
+    top,
+    callers,
+    value,
+    call: moment.frames[0]!.call,
+    past: moment.age,
+    isAfterTheFact: true,
+  };
+  return thread.replaceStop(
+    from,
+    new PastStop(details, from instanceof PastStop ? from.present : from, moment),
+  );
+}
+
+function indexOf(stop: Stop): number | undefined {
+  return stop instanceof PastStop ? stop.moment.index : undefined;
+}
+
+const AT_START = 'this is the start of the record';
+
+export async function back(stop: Stop): Promise<void> {
+  const found = await recall(stop.thread, 'seek', indexOf(stop), -1, { kind: 'value' });
+  if (typeof found !== 'object') throw new Error(AT_START);
+  await show(stop, found);
+}
+
+/** With no earlier mark or breakpoint, it goes to the start of the record. */
+export async function reverseContinue(stop: Stop): Promise<void> {
+  const found =
+    (await recall(stop.thread, 'seek', indexOf(stop), -1, marksOf(stop.thread))) ??
+    (await recall(stop.thread, 'oldest', indexOf(stop)));
+  if (typeof found !== 'object') throw new Error(AT_START);
+  await show(stop, found);
+}
+
+/** Of `code`, or else of the current value. */
+export async function origin(stop: Stop, code: string): Promise<void> {
+  if (!code && !stop.value && !stop.details.exception)
+    throw new Error('there is no current value here; write origin EXPR');
+  const value: RemoteObject = await stop.evaluation.evaluate(
+    code || '$value',
+    code ? await stop.frame() : stop.top,
+  );
+  const found = await recall(stop.thread, 'origin', indexOf(stop), new Live(value));
+  if (!found) throw new Error('no recorded expression gave this value');
+  if (found === 'here') throw new Error('this is the earliest recorded expression that gave this value');
+  await show(stop, found);
+}
+
+export async function history(stop: Stop): Promise<{ values: string[]; more: number }> {
+  const { probed } = await stop.frame();
+  if (probed?.site.kind !== 'expression') throw new Error('there is no expression here; step to one first');
+  return recall(stop.thread, 'history', probed.key, probed.site.id);
+}

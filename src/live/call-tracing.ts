@@ -1,0 +1,71 @@
+// Switches the tracing of calls on and off in a live program.
+import type { LiveCommand } from './commands.js';
+import type { Workspace } from './workspace.js';
+
+export type TraceStatus = 'traced' | 'untraced' | 'not-found' | 'not-traceable';
+
+/** `name` is a function, a class, or a dotted path to a method, as the module sees it. */
+export async function toggleFunction(
+  workspace: Workspace,
+  name: string,
+  module = workspace.module,
+): Promise<TraceStatus> {
+  const { live } = workspace;
+  const [owner, member] = name.split(/\.(?=[^.]+$)/);
+  const found =
+    (await workspace.lookup(name, module)) ??
+    (member ? await workspace.lookup(`${owner}.prototype.${member}`, module) : undefined);
+  if (!found) return 'not-found';
+  // A redefinition stays traced, so the switch goes by the module and the name.
+  const home = found.module
+    ? live.fileOf(found.module)
+    : found.file?.startsWith('<')
+      ? live.fileOf(module)
+      : found.file;
+  if (!found.signature || !home || !(await live.has(home))) return 'not-traceable';
+  const holder = member ? await workspace.lookup(owner!, module) : undefined;
+  const written = holder?.kind === 'class' ? `${holder.name}.${found.name}` : found.name;
+  return (await live.session.toggleTraced(home, written)) ? 'traced' : 'untraced';
+}
+
+export async function toggleModule({ live }: Workspace, module: string): Promise<TraceStatus> {
+  if (!(await live.has(module))) return 'not-found';
+  return (await live.session.toggleTraced(live.fileOf(module))) ? 'traced' : 'untraced';
+}
+
+function said(subject: string, status: TraceStatus): string[] {
+  if (status === 'not-found') throw new Error(`${subject} is not defined, or has not been loaded`);
+  if (status === 'not-traceable') throw new Error(`${subject} is no function of an instrumented module`);
+  return [`${subject} is ${status === 'traced' ? 'traced' : 'no longer traced'}`];
+}
+
+export const TRACE_COMMANDS: LiveCommand[] = [
+  {
+    word: 'trace-fn',
+    argument: 'NAME',
+    summary: 'Print each call of a function, method or class, with its result; again to stop',
+    run: async (workspace, argument) => said(argument, await toggleFunction(workspace, argument)),
+  },
+  {
+    word: 'trace-module',
+    argument: '[FILE]',
+    summary: 'The same for each named function of a module',
+    async run(workspace, argument) {
+      const module =
+        argument && !(await workspace.live.has(argument))
+          ? workspace.live.findModule(argument)
+          : argument || workspace.module;
+      return said(module, await toggleModule(workspace, module));
+    },
+  },
+  {
+    word: 'traced',
+    summary: 'List what is traced',
+    async run({ live }) {
+      const lines = live.session.switches.traced.map(
+        ({ path, name }) => `${live.nameOf(path)}${name ? `:${name}` : ''}`,
+      );
+      return lines.length > 0 ? lines : ['nothing is traced'];
+    },
+  },
+];

@@ -1,0 +1,210 @@
+// The record: a ring of the latest values. It is bounded both by their number and by their size.
+import type { Call } from './calls.js';
+import type { LoadedFile } from './files.js';
+import type { Introspection } from './host.js';
+import { isObject } from './reflect.js';
+import { Snapshot, Snapshots } from './snapshot.js';
+import type { Site } from './source-file.js';
+
+/** A call, as far as the record needs it. */
+export class Visit {
+  /** How many async calls the chain of callers has. */
+  readonly awaits: number;
+
+  constructor(
+    readonly file: LoadedFile,
+    readonly parent: Visit | undefined,
+    /** The caller's latest site as this call began. */
+    readonly from: number,
+    /** The index of its first entry, or one before that. */
+    readonly first: number,
+    canSuspend: boolean,
+  ) {
+    this.awaits = (parent?.awaits ?? 0) + Number(canSuspend);
+  }
+}
+
+export const Entry = {
+  /** An entry that is neither of these is an expression's. */
+  variable: 1,
+  statement: 2,
+  /** Its value is in `numbers`, not in `stored`. */
+  number: 4,
+  /** Its value was an object, whose identity is in `numbers`. */
+  object: 8,
+  /** The first value of its statement. */
+  opening: 16,
+  /** A run of a mark began here, or a breakpoint stopped. */
+  marked: 32,
+} as const;
+
+const NO_VALUE = Entry.variable | Entry.statement;
+/** Variables and statements take entries too. */
+const ENTRIES_A_VALUE = 1.5;
+const SPARE_ENTRIES = 256;
+const BYTES_A_VALUE = 40;
+const MIN_BYTES = 4 << 20;
+const VISIT_BYTES = 64;
+/** An async function that calls itself for ever must not keep all its callers. */
+const MAX_AWAITS = 100;
+
+export class Recorder {
+  /** Entries are numbered from 0 for ever; these are the ones that are kept. */
+  start = 0;
+  end = 0;
+  readonly size: number;
+  readonly flags: Uint8Array;
+  /** A site, or a variable. */
+  readonly places: Int32Array;
+  readonly numbers: Float64Array;
+  readonly stored: unknown[];
+  readonly visits: (Visit | undefined)[];
+  readonly snapshots: Snapshots;
+  private readonly costs: Uint16Array;
+  private readonly maxBytes: number;
+  private head = 0;
+  private tail = 0;
+  private valueCount = 0;
+  private bytes = 0;
+  private lastIdentity = 0;
+  /** The entry that last paid for a copy of each object. Two generations, so that neither grows for ever. */
+  private latest = new WeakMap<object, number>();
+  private earlier = new WeakMap<object, number>();
+  private rotatedAt = 0;
+
+  constructor(
+    private readonly capacity: number,
+    host: Introspection,
+  ) {
+    const size = (this.size = Math.ceil(capacity * ENTRIES_A_VALUE) + SPARE_ENTRIES);
+    this.flags = new Uint8Array(size);
+    this.places = new Int32Array(size);
+    this.numbers = new Float64Array(size);
+    this.costs = new Uint16Array(size);
+    this.stored = Array<unknown>(size).fill(undefined);
+    this.visits = Array<Visit | undefined>(size).fill(undefined);
+    this.snapshots = new Snapshots(host);
+    this.maxBytes = Math.max(MIN_BYTES, capacity * BYTES_A_VALUE);
+  }
+
+  probe(call: Call, site: Site, value: unknown, isMarked: boolean): void {
+    let flags = isMarked ? Entry.marked : 0;
+    if (site.kind === 'statement') this.add(call, site.id, flags | Entry.statement);
+    else {
+      // Most statements go straight on to a value, which then stands for both.
+      const last = (this.head || this.size) - 1;
+      const follows =
+        this.flags[last]! & Entry.statement &&
+        this.places[last] === site.statement &&
+        this.visits[last] === call.visit;
+      if (follows) {
+        flags |= Entry.opening | (this.flags[last]! & Entry.marked);
+        this.places[last] = site.id;
+        this.flags[last] = flags;
+      }
+      const slot = follows ? last : this.add(call, site.id, flags);
+      this.valueCount++;
+      this.store(slot, value);
+    }
+    call.lastSite = site.id;
+  }
+
+  variable(call: Call, variable: number, value: unknown): void {
+    this.store(this.add(call, variable, Entry.variable), value);
+  }
+
+  /** Whether the latest entry is that of this probe. */
+  endsWith(call: Call, site: Site): boolean {
+    const last = (this.head || this.size) - 1;
+    return (
+      this.end > this.start &&
+      this.visits[last] === call.visit &&
+      this.places[last] === site.id &&
+      !(this.flags[last]! & Entry.variable)
+    );
+  }
+
+  /** After `inject`. */
+  replaceLatest(value: unknown): void {
+    const last = (this.head || this.size) - 1;
+    this.flags[last]! &= ~(Entry.number | Entry.object);
+    this.store(last, value);
+  }
+
+  /** Undefined for an object that is not in the record. */
+  identityOf(object: object): number | undefined {
+    const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
+    return index >= this.start ? this.numbers[index % this.size] : undefined;
+  }
+
+  private add(call: Call, place: number, flags: number): number {
+    if (this.end - this.start === this.size) this.dropOldest();
+    const slot = this.head;
+    if (call.visit) this.visits[slot] = call.visit;
+    else {
+      this.visits[slot] = this.visit(call);
+      this.pay(slot, VISIT_BYTES);
+    }
+    this.places[slot] = place;
+    this.flags[slot] = flags;
+    this.head = slot + 1 === this.size ? 0 : slot + 1;
+    this.end++;
+    return slot;
+  }
+
+  private visit(call: Call): Visit {
+    const caller = call.parent;
+    const above = caller?.file ? (caller.visit ?? this.visit(caller)) : undefined;
+    const parent = above && above.awaits < MAX_AWAITS ? above : undefined;
+    return (call.visit = new Visit(call.file!, parent, caller?.lastSite ?? 0, this.end, call.canSuspend));
+  }
+
+  private store(slot: number, value: unknown): void {
+    if (typeof value === 'number') {
+      this.numbers[slot] = value;
+      this.flags[slot]! |= Entry.number;
+    } else if (isObject(value)) this.storeObject(slot, value);
+    else if (typeof value === 'string' || typeof value === 'bigint') {
+      this.stored[slot] = this.snapshots.take(value);
+      this.pay(slot, this.snapshots.bytes);
+    } else this.stored[slot] = value;
+    while (this.valueCount > this.capacity || this.bytes > this.maxBytes) this.dropOldest();
+  }
+
+  private storeObject(slot: number, object: object): void {
+    const { start, end, size } = this;
+    const fresh = this.snapshots.take(object) as Snapshot;
+    const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
+    const known = index >= start ? index % size : -1;
+    this.flags[slot]! |= Entry.object;
+    this.numbers[slot] = known < 0 ? ++this.lastIdentity : this.numbers[known]!;
+    // A copy counts against the entry that made it, so it is shared only while that entry is young.
+    const old = known >= 0 && end - index <= (end - start) / 4 ? this.stored[known] : undefined;
+    if (old instanceof Snapshot && fresh.equals(old)) {
+      this.stored[slot] = old;
+      return;
+    }
+    this.stored[slot] = fresh;
+    this.pay(slot, this.snapshots.bytes + 32);
+    if (start > this.rotatedAt)
+      [this.earlier, this.latest, this.rotatedAt] = [this.latest, new WeakMap(), end];
+    this.latest.set(object, end - 1);
+  }
+
+  private pay(slot: number, bytes: number): void {
+    const cost = Math.min(bytes, 0xffff - this.costs[slot]!);
+    this.costs[slot]! += cost;
+    this.bytes += cost;
+  }
+
+  private dropOldest(): void {
+    const slot = this.tail;
+    if (!(this.flags[slot]! & NO_VALUE)) this.valueCount--;
+    if (!(this.flags[slot]! & Entry.number)) this.stored[slot] = undefined;
+    this.bytes -= this.costs[slot]!;
+    this.costs[slot] = 0;
+    this.visits[slot] = undefined;
+    this.tail = slot + 1 === this.size ? 0 : slot + 1;
+    this.start++;
+  }
+}

@@ -1,0 +1,221 @@
+// A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
+import type { Brand, Introspection } from './host.js';
+import { accessorLabel, DEFAULT_LENGTH, print, standIns } from './print.js';
+import * as reflect from './reflect.js';
+
+/** How many elements and properties one copy holds, at all its levels together. */
+const MAX_PARTS = 32;
+const MAX_DEPTH = 2;
+/** Listing the keys of a larger object takes too long to do each time, so its first ones are remembered. */
+const MANY_KEYS = 200;
+/** V8 copies a shorter string. A longer one may be a window onto a large one, and keep all of it alive. */
+const ALWAYS_FLAT = 13;
+const BIG = 2n ** 128n;
+
+/** What the objects of one prototype share. */
+interface Kind {
+  name: string | undefined;
+  brand: Brand | 'typed' | undefined;
+  /** The keys of the latest copy, for the next to share. */
+  keys: string[];
+}
+
+/** Its parts are primitives and other snapshots. One that has `text` is only shown. */
+export class Snapshot {
+  constructor(
+    readonly text: string | undefined,
+    readonly kind?: Kind,
+    readonly parts?: unknown[],
+    /** Absent for an array, a Map or a Set. */
+    readonly keys?: string[],
+    /** -1 if it is many, and has not been counted. */
+    readonly omitted = 0,
+  ) {}
+
+  equals(other: Snapshot): boolean {
+    const { parts } = this;
+    if (this.text !== other.text || this.kind !== other.kind || this.omitted !== other.omitted) return false;
+    if (parts?.length !== other.parts?.length || !sameKeys(this.keys, other.keys)) return false;
+    for (let index = 0; parts && index < parts.length; index++) {
+      const [mine, theirs] = [parts[index], other.parts![index]];
+      if (
+        !Object.is(mine, theirs) &&
+        !(mine instanceof Snapshot && theirs instanceof Snapshot && mine.equals(theirs))
+      )
+        return false;
+    }
+    return true;
+  }
+}
+
+function sameKeys(a: string[] | undefined, b: string[] | undefined): boolean {
+  if (a === b) return true;
+  if (!a || a.length !== b?.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
+  __lookupGetter__(key: PropertyKey): unknown;
+};
+const getterOf = Function.prototype.call.bind(lookupGetter) as (object: object, key: PropertyKey) => unknown;
+
+export class Snapshots {
+  /** Roughly what the latest copy takes in memory. */
+  bytes = 0;
+  private room = 0;
+  private readonly kinds = new WeakMap<object, Kind>();
+  private readonly withoutPrototype: Kind = { name: undefined, brand: undefined, keys: [] };
+  private readonly functions = new WeakMap<object, Snapshot>();
+  private readonly manyKeys = new WeakMap<object, string[]>();
+  private hasManyKeys = false;
+  private readonly isProxy: (value: object) => boolean;
+  /** Looking into a promise or a proxy takes the inspector, which is too slow for this. */
+  private readonly host: Introspection;
+
+  constructor({ brandOf, isProxy }: Introspection) {
+    this.host = { brandOf, peek: () => undefined };
+    this.isProxy = isProxy ?? ((value) => brandOf(value) === 'proxy');
+  }
+
+  /** A primitive, or a `Snapshot`. */
+  take(value: unknown): unknown {
+    this.bytes = 0;
+    this.room = MAX_PARTS;
+    try {
+      return this.copy(value, 0);
+    } catch {
+      // A module's export is not initialised, an object only looks like a built-in, or the stack is full.
+      return this.shown('[Object]');
+    }
+  }
+
+  private copy(value: unknown, depth: number): unknown {
+    if (typeof value === 'string') {
+      if (value.length > DEFAULT_LENGTH) return this.shown(print(value, this.host));
+      this.bytes += (value.length < ALWAYS_FLAT ? 24 : 56) + value.length;
+      return value.length < ALWAYS_FLAT ? value : ` ${value}`.slice(1);
+    }
+    if (typeof value === 'bigint' && (value > BIG || value < -BIG))
+      return this.shown(print(value, this.host));
+    if (!reflect.isObject(value)) {
+      if (typeof value === 'number' && (value | 0) !== value) this.bytes += 16;
+      return value;
+    }
+    if (this.isProxy(value)) return this.shown('Proxy');
+    if (typeof value !== 'function') return this.object(value, depth);
+    if (!this.functions.has(value))
+      this.functions.set(value, this.shown(print(value, this.host, 0).replace(/ \{ \.\.\. .*/, '')));
+    return this.functions.get(value);
+  }
+
+  private shown(text: string): Snapshot {
+    this.bytes += 120 + text.length;
+    return new Snapshot(` ${text}`.slice(1));
+  }
+
+  private kindOf(object: object): Kind {
+    const prototype = Reflect.getPrototypeOf(object);
+    let kind = prototype ? this.kinds.get(prototype) : this.withoutPrototype;
+    if (!kind) {
+      const brand = reflect.isTypedArray(object) ? 'typed' : this.host.brandOf(object);
+      kind = {
+        name: reflect.className(object, this.host),
+        brand: brand === 'arguments' ? undefined : brand,
+        keys: [],
+      };
+      this.kinds.set(prototype!, kind);
+    }
+    return kind;
+  }
+
+  private object(object: object, depth: number): Snapshot {
+    const kind = this.kindOf(object);
+    const { brand, name } = kind;
+    if (brand === 'promise') return this.shown(`[${name}]`);
+    if (brand && brand !== 'map' && brand !== 'set') return this.shown(print(object, this.host, 100));
+    if (depth > MAX_DEPTH || this.room <= 0) return this.shown(`[${name ?? 'Object: null prototype'}]`);
+
+    let keys: string[] | undefined;
+    let parts: unknown[];
+    let omitted: number;
+    if (brand) [parts, omitted] = this.entries(object, brand);
+    else if (Array.isArray(object)) {
+      parts = [];
+      for (let index = 0; index < object.length && index < this.room; index++)
+        parts.push(this.read(object, index));
+      omitted = object.length - parts.length;
+    } else {
+      [keys, omitted] = this.keysOf(object, kind);
+      parts = keys.map((key) => this.read(object, key));
+    }
+    this.room -= parts.length;
+    this.bytes += 112 + 8 * parts.length;
+    // `map` gives an array with no room to spare.
+    return new Snapshot(
+      undefined,
+      kind,
+      parts.map((part) => (part === GETTER ? part : this.copy(part, depth + 1))),
+      keys,
+      omitted,
+    );
+  }
+
+  private read(object: object, key: string | number): unknown {
+    return getterOf(object, key) ? GETTER : reflect.readData(object, key);
+  }
+
+  private entries(object: object, brand: 'map' | 'set'): [parts: unknown[], omitted: number] {
+    const parts: unknown[] = [];
+    let count = 0;
+    for (const entry of brand === 'map' ? reflect.mapEntries(object) : reflect.setValues(object)) {
+      if (parts.length >= this.room) break;
+      if (brand === 'map') parts.push((entry as unknown[])[0], (entry as unknown[])[1]);
+      else parts.push(entry);
+      count++;
+    }
+    return [parts, (brand === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
+  }
+
+  private keysOf(object: object, kind: Kind): [keys: string[], omitted: number] {
+    const first = this.hasManyKeys ? this.manyKeys.get(object) : undefined;
+    const all = first?.filter((key) => Object.hasOwn(object, key)) ?? Object.keys(object);
+    // An object that has lost those keys may be small again.
+    if (first && all.length < first.length) this.manyKeys.delete(object);
+    if (all.length > MANY_KEYS) {
+      this.hasManyKeys = true;
+      this.manyKeys.set(object, all.slice(0, MAX_PARTS));
+    }
+    const keys = all.length > this.room ? all.slice(0, this.room) : all;
+    if (!sameKeys(keys, kind.keys)) {
+      kind.keys = keys;
+      this.bytes += 48 + 16 * keys.length;
+    }
+    return [kind.keys, first ? -1 : all.length - keys.length];
+  }
+}
+
+const GETTER = new Snapshot(accessorLabel({ get() {} }));
+
+/** An object that prints and opens as the value did. */
+export function replicaOf(stored: unknown): unknown {
+  if (!(stored instanceof Snapshot)) return stored;
+  const { text, kind, keys, omitted } = stored;
+  const parts = stored.parts?.map(replicaOf) ?? [];
+  let replica: object;
+  if (!kind) replica = Object.create(null) as object;
+  else if (kind.brand === 'set') replica = new Set(parts);
+  else if (kind.brand === 'map')
+    replica = new Map(
+      parts.flatMap((key, at): [unknown, unknown][] => (at % 2 ? [] : [[key, parts[at + 1]]])),
+    );
+  else replica = keys ? Object.fromEntries(keys.map((key, at) => [key, parts[at]])) : parts;
+  if (kind && kind.name !== replica.constructor?.name) {
+    const base = Object.create(Reflect.getPrototypeOf(replica), {
+      constructor: { value: Object.defineProperty(function () {}, 'name', { value: kind.name }) },
+    }) as object;
+    Reflect.setPrototypeOf(replica, kind.name === undefined ? null : base);
+  }
+  standIns.set(replica, { text, omitted });
+  return replica;
+}

@@ -1,0 +1,244 @@
+// Stepping back through the record.
+import { expect, test } from 'vitest';
+import { dialogue } from './support/dialogue.js';
+import { cidre, project } from './support/project.js';
+
+const CART = {
+  'app.ts': `
+    class Item { constructor(public price: number) {} }
+    function cost(item: Item, count: number) {
+      let sum = item.price * count;
+      item.price = -1;
+      sum += 1;
+      return sum;
+    }
+    const item = new Item(Number('4'));
+    const total = [2].map((n) => cost(item, n));
+    debugger;`,
+};
+
+test('the past has its place, calls, locals and values as they were', async () => {
+  const events = await dialogue(
+    CART,
+    `
+    run --record app.ts
+    before line 10
+    > back
+    at [2].map((n) => cost(item, n)) => [ 9 ]
+    > b
+    at cost(item, n) => 9
+    > b
+    at sum => 9
+    > b
+    at sum += 1 => 9
+    > b
+    at item.price * count => 8
+    > locals
+    locals count=2
+    > eval [item, item.price + $value]
+    = [ Item { price: 4 }, 12 ]
+    > eval sum
+    error sum was not recorded
+    > eval count = 3
+    error past
+    > inject 1
+    error past
+    > inspect item
+    children price=4
+    > stack
+    frames cost (anonymous) (top level)
+    > frame 1
+    frame (anonymous)
+    > locals
+    locals n=2
+    > next-statement
+    before line 4
+    > locals
+    locals sum=8
+    > finish
+    at cost(item, n) => 9
+    > next
+    at [2].map((n) => cost(item, n)) => [ 9 ]
+    > next
+    before line 10
+    > eval item
+    = Item { price: -1 }
+    > stack
+    frames (top level)
+    > back
+    at [2].map((n) => cost(item, n)) => [ 9 ]
+    exit 0`,
+  );
+  const stops = events.filter(({ event }) => event === 'stopped');
+  expect(stops.slice(0, 3).map(({ past }) => past)).toEqual([undefined, 1, 2]);
+  expect(stops[2].note).toBe('in the past, 2 values back');
+  expect(stops.at(-2).past).toBeUndefined();
+  expect(events.find(({ frames }) => frames).frames.map(({ line, column }) => `${line}:${column}`)).toEqual([
+    '3:13',
+    '9:30',
+    '9:15',
+  ]);
+});
+
+test('the ring keeps the last N values, and says where it starts', async () => {
+  const events = await dialogue(
+    { 'app.js': 'for (let i = 0; i < 5000; i++);\nconst n = 7;\n/* #break */ -n;' },
+    `
+    run --record=3 app.js
+    at -n => -7
+    > back
+    at n => 7
+    > back
+    at i < 5000 => false
+    > back
+    error start of the record
+    > reverse-continue
+    error start of the record
+    > history
+    values false
+    > continue
+    at -n => -7
+    > inject 1
+    exit 0`,
+  );
+  expect(events.find(({ past }) => past === 2).note).toContain('at the start of the record');
+});
+
+test('reverse-continue goes to earlier runs of marks, and to breakpoints, new ones too', () =>
+  dialogue(
+    {
+      'app.js':
+        '// #dbg\nconst f = (n) => n + 1;\nlet a = 0;\nfor (const k of [1, 2]) {\n  a = f(k);\n}\ndebugger;',
+    },
+    `
+    run --record app.js
+    at n => 1
+    > inject 10
+    at n + 1 => 11
+    > c
+    at n => 2
+    > c
+    before line 7
+    > B
+    at n => 2
+    > history
+    values 10 2
+    > break 5
+    breakpoints 1@5:3
+    > B
+    at k => 2
+    > B
+    at n => 10
+    > continue
+    at k => 2
+    > here 2:18
+    at n + 1 => 3
+    > delete 1
+    breakpoints
+    > B
+    at n => 2
+    > B
+    at n => 10
+    > B
+    at k => 1
+    > continue-all
+    exit 0`,
+  ));
+
+test.for(['js', 'mjs'])('from an uncaught error, back and origin lead to the cause: %s', (type) =>
+  dialogue(
+    {
+      [`app.${type}`]: `
+        const find = (id) => new Map().get(id);
+        const make = (id) => ({ id, owner: find(id) });
+        async function main() {
+          const order = make(7);
+          await null;
+          const copy = order;
+          const { owner } = copy;
+          return owner.name;
+        }
+        main();`,
+    },
+    `
+    run --record app.${type}
+    threw TypeError: Cannot read properties of undefined (reading 'name') at line 8
+    > origin owner
+    at new Map().get(id) => undefined
+    > stack
+    frames find make main (top level)
+    > origin
+    error earliest
+    > continue
+    threw TypeError: Cannot read properties of undefined (reading 'name') at line 8
+    > back
+    at copy => { id: 7, owner: undefined }
+    > origin
+    at { id, owner: find(id) } => { id: 7, owner: undefined }
+    exit 1`,
+  ),
+);
+
+test('a copy is bounded, and runs no getter or trap', () =>
+  dialogue(
+    {
+      'app.js': `
+        let reads = 0;
+        const cycle = { get loud() { reads++; }, trap: new Proxy({}, { ownKeys() { reads++; return []; } }) };
+        cycle.self = cycle;
+        const values = [cycle, new Map([['k', new Set([1])]]), Array(40).fill(0), 'é'.repeat(300), new Date(0), new RangeError('no'), Math.max,
+          Object.create(null), 10n ** 60n, Promise.resolve(), new Uint8Array(2), Object.fromEntries(Array.from({ length: 300 }, (_, i) => ['k' + i, 0])), 0];
+        for (const value of values) /* #break when value === values.at(-1) */ value;`,
+    },
+    `
+    run --record app.js
+    at value => 0
+    > eval reads
+    = 0
+    > history
+    values ${[
+      '{ loud: [Getter], trap: Proxy, self: { loud: [Getter], trap: Proxy, self: { loud: [Getter], trap: Proxy, self: [Object] } } }',
+      "Map(1) { 'k' => Set(1) { 1 } }",
+      `[ ${'0, '.repeat(32)}... 8 more not recorded ]`,
+      `'${'é'.repeat(200)}'... 100 more characters`,
+      '1970-01-01T00:00:00.000Z [RangeError: no] [Function: max] [Object: null prototype] {}',
+      `1${'0'.repeat(60)}n [Promise] Uint8Array(2) [ 0, 0 ]`,
+      `{ ${Array.from({ length: 27 }, (_, i) => `k${i}: 0`).join(', ')}, ... more } 0`,
+    ].join(' ')}
+    exit 0`,
+  ));
+
+test("the record holds on to none of the program's objects", async () => {
+  const source = `
+    const refs = Array.from({ length: 10 }, () => new WeakRef({ list: [1, 2] }));
+    setTimeout(() => { gc(); console.log(refs.filter((ref) => ref.deref()).length) });`;
+  const { stdout } = await cidre(project({ 'app.js': source }), [
+    '--record',
+    '--',
+    process.execPath,
+    '--expose-gc',
+    'app.js',
+  ]);
+  expect(stdout).toBe('0\n');
+});
+
+test('a failed test can be stepped back from', async () => {
+  const folder = project({
+    'package.json': '{}',
+    'a.test.js':
+      "const assert = require('assert');\nconst tip = (n) => n * 3;\nrequire('node:test')('a', () => assert.equal(tip(2), 4));",
+  });
+  const { stderr } = await cidre(folder, ['test', '--debug', '--record', '--commands', '-'], {
+    input: 'b\nb\nlocals\n',
+  });
+  expect(stderr).toMatch(/tip\(2\) => 6\n.*\n.*n \* 3 => 6\n.*in the past.*\nn = 2/);
+});
+
+test('without a record, and with a wrong size, the message says what to do', async () => {
+  await dialogue({ 'app.js': 'debugger;' }, 'run app.js\nbefore line 1\n> back\nerror --record\nexit 0');
+  for (const size of ['0', 'many', '99999999999'])
+    expect(await cidre(project({ 'app.js': '' }), [`--record=${size}`, 'app.js'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('values'),
+    });
+});
