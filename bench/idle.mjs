@@ -47,17 +47,19 @@ let best = Infinity;
 for (const end = performance.now() + 2000; performance.now() < end; ) best = Math.min(best, round());
 console.log('RESULT', best);`;
 
-const plainly = (folder) => Number(/RESULT (\S+)/.exec(node(folder, ['main.js']).stdout)[1]);
+const codeOf = (library) => library.code.replace(/\/\/# sourceMappingURL=.*/, '');
+export const libraryProject = (library) => project({ 'main.js': driver(library), 'lib.js': codeOf(library) });
+
+export const plainly = (folder) => Number(/RESULT (\S+)/.exec(node(folder, ['main.js']).stdout)[1]);
 
 export async function idle() {
   const ratios = { cidre: [], condition: [], marked: [], jsDebug: [], istanbul: [] };
   const each = [];
   for (const [name, library] of Object.entries(libraries())) {
-    const code = library.code.replace(/\/\/# sourceMappingURL=.*/, '');
-    const folder = project({ 'main.js': driver(library), 'lib.js': code });
+    const folder = libraryProject(library);
     const counted = project({
       'main.js': driver(library),
-      'lib.js': istanbul().instrumentSync(code, 'lib.js'),
+      'lib.js': istanbul().instrumentSync(codeOf(library), 'lib.js'),
     });
     const under = (start, breakpoints, launch) => () =>
       debugging(start, folder, breakpoints, ({ result }) => result(), launch);

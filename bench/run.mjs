@@ -5,11 +5,24 @@ import { conditions, logpoints, startUp, steps } from './editor.mjs';
 import { growth } from './growth.mjs';
 import { idle, instrumenting } from './idle.mjs';
 import { live } from './live.mjs';
+import { recording } from './record.mjs';
 import { reload } from './reload.mjs';
 import { installPeers } from './support.mjs';
 import { tracing } from './tracing.mjs';
 
-const PARTS = { steps, conditions, logpoints, startUp, tracing, idle, instrumenting, live, reload, growth };
+const PARTS = {
+  steps,
+  conditions,
+  logpoints,
+  startUp,
+  tracing,
+  idle,
+  instrumenting,
+  live,
+  reload,
+  recording,
+  growth,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {

@@ -121,10 +121,18 @@ socket.on('connect', () => {
 // A launcher that ended well took its socket away; this process was started after that, and is on its own.
 socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && runAlone());
 
-socket.on('close', () => {
+function end(): void {
   if (mayOutliveLauncher) return;
   if (isGuest) return runAlone();
   // The launcher was killed, or the user quit. No more of the program runs.
-  rmSync(folder, { recursive: true, force: true });
-  process.kill(process.pid, 'SIGKILL');
-});
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } finally {
+    // Removing can fail while the launcher does the same.
+    process.kill(process.pid, 'SIGKILL');
+  }
+}
+
+socket.on('close', end);
+// Without this thread, a program that waits for the debugger would wait for ever.
+process.on('exit', end);

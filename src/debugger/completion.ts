@@ -80,21 +80,21 @@ export function frameScope(inspection: Inspection, frame: Frame): NameScope {
             'annotate',
             own.map(({ name, value }) => [name, value.ref]),
           ),
-          typed ? thread.remote.call('globalMembers', [], typed) : [],
+          typed ? thread.remote.call('names.ofGlobal', [], typed) : [],
         ]);
         // Evaluated code has its module's names in these.
         const objects = frame.callFrame?.scopeChain.filter(({ type }) => type === 'with') ?? [];
         const members = await Promise.all(
-          objects.map(({ object }) => thread.remote.call('members', new Live(object), [], typed)),
+          objects.map(({ object }) => thread.remote.call('names.under', new Live(object), [], typed)),
         );
         const outer = members.flat().map(({ name }): Candidate => ({ name, kind: 'variable' }));
         return matching(typed, [...locals, ...outer, ...globals]);
       }
       const isGlobal =
-        !variables.some(({ name }) => name === root) && (await thread.remote.call('isGlobal', root));
-      if (isGlobal) return thread.remote.call('globalMembers', [root, ...keys], typed);
+        !variables.some(({ name }) => name === root) && (await thread.remote.call('names.isGlobal', root));
+      if (isGlobal) return thread.remote.call('names.ofGlobal', [root, ...keys], typed);
       const object = await read(root).catch(() => undefined);
-      return object ? thread.remote.call('members', new Live(object), keys, typed) : [];
+      return object ? thread.remote.call('names.under', new Live(object), keys, typed) : [];
     },
   };
 }

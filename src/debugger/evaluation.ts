@@ -212,7 +212,7 @@ export class Evaluation {
   async properties({ ref, mayHavePrivates }: ValueInfo): Promise<Child[]> {
     if (ref === undefined) return [];
     const [open, hidden] = await Promise.all([
-      this.remote.call('properties', ref),
+      this.remote.call('values.properties', ref),
       mayHavePrivates ? this.privateFields(ref) : [],
     ]);
     const firstInternal = open.findIndex(({ name, value }) => name.startsWith('[[') || value.isGetter);
@@ -220,7 +220,7 @@ export class Evaluation {
   }
 
   private async privateFields(ref: number): Promise<Child[]> {
-    const { objectId } = await this.remote.fetch('held', ref);
+    const { objectId } = await this.remote.fetch('values.get', ref);
     const { privateProperties = [] } = await this.cdp.send('Runtime.getProperties', {
       objectId: objectId!,
       ownProperties: true,

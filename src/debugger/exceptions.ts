@@ -75,7 +75,7 @@ export class Exceptions {
     const objects = objectsOf(copied ?? []).map((object) => new Live(object));
     // A throw that crosses realms cannot be copied.
     const firstId = await this.remote
-      .call('rememberThrow', id, new Live(error), ...objects)
+      .call('throws.remember', id, new Live(error), ...objects)
       .catch(() => undefined);
     if (firstId === id || (firstId && !frames)) this.throws.set(firstId, copied);
     if (this.throws.size > REMEMBERED_THROWS) this.throws.delete(this.throws.keys().next().value!);
@@ -90,13 +90,13 @@ export class Exceptions {
 
   /** The frames at the throw of the error that is ending the program: none if they were not copied. */
   async framesOfFatal(): Promise<CallFrame[] | 'shown'> {
-    const id = await this.remote.call('fatalThrow');
+    const id = await this.remote.call('throws.fatalThrow');
     if (id === undefined || !this.throws.has(id)) return [];
     const frames = this.throws.get(id);
     if (!frames) return 'shown';
     await Promise.all(
       objectsOf(frames).map(async (object, index) =>
-        Object.assign(object, await this.remote.fetch('rememberedScope', id, index)),
+        Object.assign(object, await this.remote.fetch('throws.scope', id, index)),
       ),
     );
     return frames.map((frame) => ({ ...frame, callFrameId: '' }));

@@ -45,7 +45,9 @@ export class Inspection {
 
   /** A page of a value's elements or entries, of which it has `value.items`. */
   items({ ref }: ValueInfo, start: number, count: number): Promise<Child[]> {
-    return ref === undefined ? Promise.resolve([]) : this.thread.remote.call('items', ref, start, count);
+    return ref === undefined
+      ? Promise.resolve([])
+      : this.thread.remote.call('values.items', ref, start, count);
   }
 
   /** A value's other parts. For a getter, this runs it. */

@@ -1,5 +1,5 @@
 // A stop in the record. The program stays where it is; only the view moves.
-import type { Goal, Moment, Past, Spot } from '../runtime/past.js';
+import type { Goal, Moment, Spot } from '../runtime/past.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
 import { PAST_IS_FIXED } from './evaluation.js';
 import { type CallFrame, type Frame, frameAt } from './frames.js';
@@ -16,14 +16,6 @@ const GOALS: Partial<Record<Move['kind'], Goal>> = {
   out: { kind: 'caller' },
   finish: { kind: 'caller' },
 };
-
-function recall<Name extends keyof Past>(
-  thread: Thread,
-  name: Name,
-  ...args: Parameters<Past[Name]>
-): Promise<ReturnType<Past[Name]>> {
-  return thread.remote.call('recall', name, ...args) as Promise<ReturnType<Past[Name]>>;
-}
 
 class PastStop extends Stop {
   constructor(
@@ -55,7 +47,7 @@ class PastStop extends Stop {
     const goal =
       GOALS[move.kind] ??
       (spots ? { kind: 'spots', spots } : move.kind === 'continue' && marksOf(this.thread));
-    const found = goal ? await recall(this.thread, 'seek', this.moment.index, 1, goal) : undefined;
+    const found = goal ? await this.thread.remote.call('past.seek', this.moment.index, 1, goal) : undefined;
     if (typeof found === 'object') return show(this, found);
     const isStep = move.kind in GOALS || (move.kind === 'continue' && this.present.reason === 'exception');
     if (found || isStep) return this.thread.replaceStop(this, await again(this.present));
@@ -104,7 +96,7 @@ async function* framesOf({ remote, scripts }: Thread, { index, frames }: Moment)
     const file = (await scripts.file(key))!;
     const site = depth === 0 ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);
     const [local, outer] = await Promise.all(
-      [true, false].map((isLocal) => remote.fetch('recall', 'scope', index, depth, isLocal)),
+      [true, false].map((isLocal) => remote.fetch('past.scope', index, depth, isLocal)),
     );
     const scopeChain = [
       { type: 'local', object: local! },
@@ -123,7 +115,7 @@ async function show(from: Stop, moment: Moment): Promise<void> {
     top.probed!.site.kind === 'expression'
       ? await thread.remote.call(
           'describe',
-          new Live(await thread.remote.fetch('recall', 'valueAt', moment.index)),
+          new Live(await thread.remote.fetch('past.valueAt', moment.index)),
         )
       : undefined;
   const details: StopDetails = {
@@ -148,7 +140,7 @@ function indexOf(stop: Stop): number | undefined {
 const AT_START = 'this is the start of the record';
 
 export async function back(stop: Stop): Promise<void> {
-  const found = await recall(stop.thread, 'seek', indexOf(stop), -1, { kind: 'value' });
+  const found = await stop.thread.remote.call('past.seek', indexOf(stop), -1, { kind: 'value' });
   if (typeof found !== 'object') throw new Error(AT_START);
   await show(stop, found);
 }
@@ -156,8 +148,8 @@ export async function back(stop: Stop): Promise<void> {
 /** With no earlier mark or breakpoint, it goes to the start of the record. */
 export async function reverseContinue(stop: Stop): Promise<void> {
   const found =
-    (await recall(stop.thread, 'seek', indexOf(stop), -1, marksOf(stop.thread))) ??
-    (await recall(stop.thread, 'oldest', indexOf(stop)));
+    (await stop.thread.remote.call('past.seek', indexOf(stop), -1, marksOf(stop.thread))) ??
+    (await stop.thread.remote.call('past.oldest', indexOf(stop)));
   if (typeof found !== 'object') throw new Error(AT_START);
   await show(stop, found);
 }
@@ -170,7 +162,7 @@ export async function origin(stop: Stop, code: string): Promise<void> {
     code || '$value',
     code ? await stop.frame() : stop.top,
   );
-  const found = await recall(stop.thread, 'origin', indexOf(stop), new Live(value));
+  const found = await stop.thread.remote.call('past.origin', indexOf(stop), new Live(value));
   if (!found) throw new Error('no recorded expression gave this value');
   if (found === 'here') throw new Error('this is the earliest recorded expression that gave this value');
   await show(stop, found);
@@ -179,5 +171,5 @@ export async function origin(stop: Stop, code: string): Promise<void> {
 export async function history(stop: Stop): Promise<{ values: string[]; more: number }> {
   const { probed } = await stop.frame();
   if (probed?.site.kind !== 'expression') throw new Error('there is no expression here; step to one first');
-  return recall(stop.thread, 'history', probed.key, probed.site.id);
+  return stop.thread.remote.call('past.history', probed.key, probed.site.id);
 }

@@ -1,6 +1,6 @@
 // Typed calls to the runtime's `Control`, inside the program.
 import { RUNTIME } from '../runtime/contract.js';
-import type { Control } from '../runtime/control.js';
+import type { Control, Parts } from '../runtime/control.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
 
 export type RemoteObject = Protocol.Runtime.RemoteObject;
@@ -10,11 +10,18 @@ export class Live {
   constructor(readonly object: RemoteObject) {}
 }
 
-type Methods = {
+type MethodsOf<Owner, Prefix extends string = ''> = {
   [
-    Name in keyof Control as Control[Name] extends (...args: never[]) => unknown ? Name : never
-  ]: Control[Name];
+    Name in keyof Owner & string as Owner[Name] extends (...args: never[]) => unknown
+      ? `${Prefix}${Name}`
+      : never
+  ]: Owner[Name];
 };
+type Methods = MethodsOf<Control> &
+  MethodsOf<Parts['names'], 'names.'> &
+  MethodsOf<Parts['past'], 'past.'> &
+  MethodsOf<Parts['throws'], 'throws.'> &
+  MethodsOf<Parts['values'], 'values.'>;
 type Arguments<Name extends keyof Methods> =
   Parameters<Methods[Name]> extends infer List extends unknown[]
     ? { [Index in keyof List]: List[Index] | Live }

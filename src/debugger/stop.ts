@@ -145,7 +145,7 @@ export class Stop extends Inspection {
   /** The `stack` of the error that this stop is about. */
   async errorStack(): Promise<string | undefined> {
     const ref = this.details.exception?.value.ref;
-    const error = ref === undefined ? undefined : await this.thread.remote.fetch('held', ref);
+    const error = ref === undefined ? undefined : await this.thread.remote.fetch('values.get', ref);
     return error?.subtype === 'error' ? error.description : undefined;
   }
 

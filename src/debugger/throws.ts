@@ -32,7 +32,7 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
       /^(holds|quietly|halt)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
   );
   if (exceptions.tellsThrows && !isOurs)
-    await thread.remote.call('noteThrow', new Live(error)).catch(() => {});
+    await thread.remote.call('throws.note', new Live(error)).catch(() => {});
   if (frames.length === 0 || isOurs || thread.context.stopsNoMore()) return 'resume';
 
   const filter = exceptions.filterFor(paused);
@@ -87,10 +87,10 @@ export async function explainFatal(thread: Thread): Promise<StopDetails | 'resum
   if (!exceptions.filters.uncaught || thread.context.stopsNoMore()) return 'resume';
   const frames = await exceptions.framesOfFatal();
   if (frames === 'shown') return 'resume';
-  const error = await remote.fetch('fatalError');
+  const error = await remote.fetch('throws.fatalError');
   let stack = await topAndCallers(scripts, frames);
   if (!stack) {
-    const place = await remote.call('fatalPlace');
+    const place = await remote.call('throws.fatalPlace');
     const file = place && (await scripts.file(place.key));
     if (!file) return 'resume';
     stack = { top: frameAt(locateIn(file, place.offset), ''), callers: userFrames(scripts, []) };

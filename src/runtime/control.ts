@@ -1,15 +1,15 @@
 // What the debugger calls, through the inspector. Arguments and results are JSON, or the program's values.
 import { Call } from './calls.js';
-import { PREFIX, REMEMBERED_THROWS } from './contract.js';
+import { PREFIX } from './contract.js';
 import type { Engine, Request, Resume } from './engine.js';
 import { textAsWritten } from './function-text.js';
 import type { LightUpdate } from './lights.js';
 import { type Candidate, Members } from './members.js';
 import { Past } from './past.js';
 import { print, printError, type PrintLimits, printWithin } from './print.js';
-import { isObject } from './reflect.js';
 import type { Site } from './source-file.js';
-import { asyncCallers, type Caller, type Place, type StackMapper } from './stack-trace.js';
+import { asyncCallers, type Caller, type StackMapper } from './stack-trace.js';
+import { ThrowMemory } from './throw-memory.js';
 import type { LogRecord, TraceRecord } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values.js';
 import type { Switches } from './watch.js';
@@ -35,13 +35,17 @@ export interface Settings {
   switches?: Switches;
 }
 
+/** The debugger calls their methods as `PART.METHOD`. */
+export type Parts = Pick<Control, 'names' | 'past' | 'throws' | 'values'>;
+
 const VALUE_NAME = '$value';
 
 export class Control {
   /** The request of the breakpoint that V8 is about to pause at. */
   nativeRequest: Request | undefined;
   readonly names: Members;
-  private readonly values: Values;
+  readonly values: Values;
+  readonly throws: ThrowMemory;
   private readonly callIds = new WeakMap<Call, number>();
   private reader: Past | undefined;
   private lastCallId = 0;
@@ -49,14 +53,14 @@ export class Control {
   private isMuting = false;
   private definesValue = false;
   private expected: unknown[] = [];
-  private throws: { id: number; error: unknown; scopes: unknown[] }[] = [];
 
   constructor(
     private readonly engine: Engine,
-    private readonly stacks: StackMapper,
+    stacks: StackMapper,
     private readonly globals: () => (typeof globalThis)[],
   ) {
     this.values = new Values(engine.host);
+    this.throws = new ThrowMemory(engine, stacks);
     this.names = new Members(
       engine.host,
       () => globals()[0]!,
@@ -67,10 +71,12 @@ export class Control {
   /** The inspector's way in: JSON of a method's name and its arguments, then the values that each null in it stands for. */
   dispatch(args: IArguments): unknown {
     const [json, ...values] = Array.prototype.slice.call(args) as [string, ...unknown[]];
-    const [name, ...rest] = JSON.parse(json) as [keyof Control, ...({ arg: unknown } | null)[]];
+    const [path, ...rest] = JSON.parse(json) as [string, ...({ arg: unknown } | null)[]];
+    const [name, part] = path.split('.').reverse() as [string, keyof Parts | undefined];
+    const owner = part ? this[part] : this;
     return Reflect.apply(
-      this[name] as () => unknown,
-      this,
+      Reflect.get(owner, name) as () => unknown,
+      owner,
       rest.map((each) => (each ? each.arg : values.shift())),
     );
   }
@@ -112,23 +118,13 @@ export class Control {
     return this.engine.lights.take(isPolling);
   }
 
-  /** Only V8 sees an error that no `throw` of the project made. */
-  noteThrow(value: unknown): void {
-    this.engine.callTraces.thrown = { value, at: ++this.engine.stack.clock };
-  }
-
-  private get past(): Past {
+  get past(): Past {
     const { engine } = this;
     if (!engine.recorder)
       throw new Error('nothing is recorded; start the program with --record, or "record" in an editor');
     const atProbe = (): { call: Call; site: Site } | undefined =>
       engine.halted?.kind === 'stop' && engine.halted.reason !== 'exception' ? engine.halted : undefined;
     return (this.reader ??= new Past(engine.recorder, engine.host, atProbe));
-  }
-
-  /** A call of one of the record's methods. */
-  recall(method: keyof Past, ...args: unknown[]): unknown {
-    return Reflect.apply(this.past[method], this.past, args);
   }
 
   private haltInfo(): HaltInfo {
@@ -169,40 +165,6 @@ export class Control {
       this.definesValue = true;
     }
     return this.values.describe(value);
-  }
-
-  fatalError(): unknown {
-    return this.engine.halted?.kind === 'fatal' ? this.engine.halted.error : undefined;
-  }
-
-  /** Keeps the scopes at a throw, in case the error later ends the program. Gives the id of its first throw. */
-  rememberThrow(id: number, error: unknown, ...scopes: unknown[]): number {
-    const first = isObject(error) && this.throws.find((known) => known.error === error);
-    if (first) return first.id;
-    this.throws = [...this.throws.slice(1 - REMEMBERED_THROWS), { id, error, scopes }];
-    return id;
-  }
-
-  /** The id under which the throw of the fatal error was remembered. */
-  fatalThrow(): number | undefined {
-    return this.throws.findLast(({ error }) => Object.is(error, this.fatalError()))?.id;
-  }
-
-  rememberedScope(id: number, index: number): unknown {
-    return this.throws.find((known) => known.id === id)?.scopes[index];
-  }
-
-  /** Where the fatal error was made or thrown, as far as instrumented code shows it. */
-  fatalPlace(): Place | undefined {
-    const error = this.fatalError();
-    const { thrown } = this.engine;
-    if (!thrown || !Object.is(thrown.value, error)) {
-      const made = this.stacks.placeOf(error);
-      const table = made && this.engine.fileOf(made.key)?.table;
-      if (!table || table.asRun === table) return made;
-      return { key: made.key, offset: table.sites[table.asRun.innermostSite(made.offset).id]!.start };
-    }
-    return { key: thrown.key, offset: this.engine.fileOf(thrown.key)?.table.sites[thrown.site]!.start ?? 0 };
   }
 
   describeError(error: unknown): string {
@@ -287,18 +249,6 @@ export class Control {
     return printWithin(value, this.engine.host, limits);
   }
 
-  held(ref: number): unknown {
-    return this.values.get(ref);
-  }
-
-  items(ref: number, start: number, count: number): Child[] {
-    return this.values.items(ref, start, count);
-  }
-
-  properties(ref: number): Child[] {
-    return this.values.properties(ref);
-  }
-
   named(names: string[], ...values: unknown[]): Child[] {
     return names.map((name, index) => this.values.child(name, values[index], `.${name}`));
   }
@@ -312,19 +262,6 @@ export class Control {
   assign(ref: number, name: string, value: unknown): ValueInfo {
     this.values.assign(ref, name, value);
     return this.values.describe(value);
-  }
-
-  /** What may follow `root.key.key.`. */
-  members(root: unknown, keys: string[], typed: string): Candidate[] {
-    return this.names.of(this.names.follow(root, keys)?.value, typed);
-  }
-
-  globalMembers(keys: string[], typed: string): Candidate[] {
-    return this.names.ofGlobal(keys, typed);
-  }
-
-  isGlobal(name: string): boolean {
-    return Object.hasOwn(this.globals()[0]!, name);
   }
 
   annotate(variables: [name: string, ref: number | undefined][]): Candidate[] {

@@ -110,8 +110,17 @@ export class Members {
       });
   }
 
+  /** What may follow `root.key.key.`. */
+  under(root: unknown, keys: string[], typed: string): Candidate[] {
+    return this.of(this.follow(root, keys)?.value, typed);
+  }
+
+  isGlobal(name: string): boolean {
+    return Object.hasOwn(this.global(), name);
+  }
+
   ofGlobal(keys: string[], typed: string): Candidate[] {
-    return this.of(this.follow(this.global(), keys)?.value, typed);
+    return this.under(this.global(), keys, typed);
   }
 
   private holdersOf(value: unknown): object[] {

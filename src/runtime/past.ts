@@ -75,12 +75,13 @@ export class Past {
 
   /** `from` is an entry, or else the present. Going forward, the present itself is the last that can match. */
   seek(from: number | undefined, step: 1 | -1, goal: Goal): Moment | 'present' | undefined {
-    const { present, record } = this;
+    const { present } = this;
+    const { start, end } = this.record;
     const callers = new Set<Visit>();
     for (let visit = from === undefined ? undefined : this.visitAt(from); visit; visit = visit.parent)
       callers.add(visit);
     if (goal.kind === 'caller') callers.delete(this.visitAt(from!));
-    for (let index = (from ?? present) + step; index >= record.start && index < record.end; index += step)
+    for (let index = (from ?? present) + step; index >= start && index < end; index += step)
       if (this.meets(index, goal, callers)) return index < present ? this.momentAt(index) : 'present';
     return undefined;
   }
@@ -144,7 +145,8 @@ export class Past {
     const found = new Map<string, { index: number; declaredAt: number | undefined }>();
     const names = new Map<number, string | undefined>();
     const visible = table.variablesAt(site);
-    for (let at = index; at >= Math.max(visit.first, this.record.start); at--) {
+    const first = Math.max(visit.first, this.record.start);
+    for (let at = index; at >= first; at--) {
       if (this.visitAt(at) !== visit || this.flagsAt(at) & Entry.statement) continue;
       const isVariable = this.flagsAt(at) & Entry.variable;
       const place = this.record.places[at % this.record.size]!;

@@ -36,21 +36,21 @@ export const Entry = {
   opening: 16,
   /** A run of a mark began here, or a breakpoint stopped. */
   marked: 32,
+  /** It has something in `stored` or `costs`. */
+  holds: 64,
 } as const;
 
-const NO_VALUE = Entry.variable | Entry.statement;
 /** Variables and statements take entries too. */
 const ENTRIES_A_VALUE = 1.5;
 const SPARE_ENTRIES = 256;
-const BYTES_A_VALUE = 40;
+const BYTES_A_VALUE = 30;
 const MIN_BYTES = 4 << 20;
 const VISIT_BYTES = 64;
 /** An async function that calls itself for ever must not keep all its callers. */
 const MAX_AWAITS = 100;
 
 export class Recorder {
-  /** Entries are numbered from 0 for ever; these are the ones that are kept. */
-  start = 0;
+  /** Entries are numbered from 0 for ever. This is the next one's. */
   end = 0;
   readonly size: number;
   readonly flags: Uint8Array;
@@ -63,8 +63,9 @@ export class Recorder {
   private readonly costs: Uint16Array;
   private readonly maxBytes: number;
   private head = 0;
-  private tail = 0;
-  private valueCount = 0;
+  /** The entries before this were dropped to save memory. */
+  private trimmed = 0;
+  private counted = { end: 0, start: 0 };
   private bytes = 0;
   private lastIdentity = 0;
   /** The entry that last paid for a copy of each object. Two generations, so that neither grows for ever. */
@@ -87,6 +88,23 @@ export class Recorder {
     this.maxBytes = Math.max(MIN_BYTES, capacity * BYTES_A_VALUE);
   }
 
+  /** The first entry that is still in the ring. */
+  private get oldest(): number {
+    return Math.max(this.trimmed, this.end - this.size);
+  }
+
+  /** The first entry of the record. The values are counted only now, which makes recording them faster. */
+  get start(): number {
+    const { end, oldest, flags, size } = this;
+    if (this.counted.end === end) return Math.max(oldest, this.counted.start);
+    let start = end;
+    for (let values = 0; start > oldest; start--)
+      if (!(flags[(start - 1) % size]! & (Entry.variable | Entry.statement)) && ++values > this.capacity)
+        break;
+    this.counted = { end, start };
+    return start;
+  }
+
   probe(call: Call, site: Site, value: unknown, isMarked: boolean): void {
     let flags = isMarked ? Entry.marked : 0;
     if (site.kind === 'statement') this.add(call, site.id, flags | Entry.statement);
@@ -98,12 +116,11 @@ export class Recorder {
         this.places[last] === site.statement &&
         this.visits[last] === call.visit;
       if (follows) {
-        flags |= Entry.opening | (this.flags[last]! & Entry.marked);
+        flags |= Entry.opening | (this.flags[last]! & (Entry.marked | Entry.holds));
         this.places[last] = site.id;
         this.flags[last] = flags;
       }
       const slot = follows ? last : this.add(call, site.id, flags);
-      this.valueCount++;
       this.store(slot, value);
     }
     call.lastSite = site.id;
@@ -117,7 +134,7 @@ export class Recorder {
   endsWith(call: Call, site: Site): boolean {
     const last = (this.head || this.size) - 1;
     return (
-      this.end > this.start &&
+      this.end > 0 &&
       this.visits[last] === call.visit &&
       this.places[last] === site.id &&
       !(this.flags[last]! & Entry.variable)
@@ -134,21 +151,21 @@ export class Recorder {
   /** Undefined for an object that is not in the record. */
   identityOf(object: object): number | undefined {
     const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
-    return index >= this.start ? this.numbers[index % this.size] : undefined;
+    return index >= this.oldest ? this.numbers[index % this.size] : undefined;
   }
 
   private add(call: Call, place: number, flags: number): number {
-    if (this.end - this.start === this.size) this.dropOldest();
     const slot = this.head;
+    this.head = slot + 1 === this.size ? 0 : slot + 1;
+    this.end++;
+    if (this.flags[slot]! & Entry.holds) this.release(slot);
+    this.places[slot] = place;
+    this.flags[slot] = flags;
     if (call.visit) this.visits[slot] = call.visit;
     else {
       this.visits[slot] = this.visit(call);
       this.pay(slot, VISIT_BYTES);
     }
-    this.places[slot] = place;
-    this.flags[slot] = flags;
-    this.head = slot + 1 === this.size ? 0 : slot + 1;
-    this.end++;
     return slot;
   }
 
@@ -156,23 +173,25 @@ export class Recorder {
     const caller = call.parent;
     const above = caller?.file ? (caller.visit ?? this.visit(caller)) : undefined;
     const parent = above && above.awaits < MAX_AWAITS ? above : undefined;
-    return (call.visit = new Visit(call.file!, parent, caller?.lastSite ?? 0, this.end, call.canSuspend));
+    return (call.visit = new Visit(call.file!, parent, caller?.lastSite ?? 0, this.end - 1, call.canSuspend));
   }
 
   private store(slot: number, value: unknown): void {
     if (typeof value === 'number') {
       this.numbers[slot] = value;
       this.flags[slot]! |= Entry.number;
-    } else if (isObject(value)) this.storeObject(slot, value);
-    else if (typeof value === 'string' || typeof value === 'bigint') {
-      this.stored[slot] = this.snapshots.take(value);
-      this.pay(slot, this.snapshots.bytes);
-    } else this.stored[slot] = value;
-    while (this.valueCount > this.capacity || this.bytes > this.maxBytes) this.dropOldest();
+    } else {
+      this.flags[slot]! |= Entry.holds;
+      if (isObject(value)) this.storeObject(slot, value);
+      else if (typeof value === 'string' || typeof value === 'bigint') {
+        this.stored[slot] = this.snapshots.take(value);
+        this.pay(slot, this.snapshots.bytes);
+      } else this.stored[slot] = value;
+    }
   }
 
   private storeObject(slot: number, object: object): void {
-    const { start, end, size } = this;
+    const { oldest: start, end, size } = this;
     const fresh = this.snapshots.take(object) as Snapshot;
     const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
     const known = index >= start ? index % size : -1;
@@ -194,17 +213,18 @@ export class Recorder {
   private pay(slot: number, bytes: number): void {
     const cost = Math.min(bytes, 0xffff - this.costs[slot]!);
     this.costs[slot]! += cost;
+    this.flags[slot]! |= Entry.holds;
     this.bytes += cost;
+    while (this.bytes > this.maxBytes) {
+      const dropped = (this.trimmed = this.oldest + 1) - 1;
+      this.release(dropped % this.size);
+      this.visits[dropped % this.size] = undefined;
+    }
   }
 
-  private dropOldest(): void {
-    const slot = this.tail;
-    if (!(this.flags[slot]! & NO_VALUE)) this.valueCount--;
-    if (!(this.flags[slot]! & Entry.number)) this.stored[slot] = undefined;
+  private release(slot: number): void {
     this.bytes -= this.costs[slot]!;
     this.costs[slot] = 0;
-    this.visits[slot] = undefined;
-    this.tail = slot + 1 === this.size ? 0 : slot + 1;
-    this.start++;
+    this.stored[slot] = undefined;
   }
 }

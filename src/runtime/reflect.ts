@@ -1,16 +1,17 @@
 // Reads objects without running the program's code: no getter, and no trap of a proxy.
 import type { Introspection } from './host.js';
 
-let { getOwnPropertyDescriptor: describe, get } = Reflect;
+let describe = Reflect.getOwnPropertyDescriptor;
 
 /** Node fills some properties in on first use, in the realm of whoever asks, and aborts in a foreign one. */
 export function describeAs(realm: typeof globalThis): void {
-  ({ getOwnPropertyDescriptor: describe, get } = realm.Reflect);
+  describe = realm.Reflect.getOwnPropertyDescriptor;
 }
 
-/** For a property that is known to have no getter. */
-export function readData(object: object, key: PropertyKey): unknown {
-  return get(object, key);
+/** The value of an own data property. Faster than `descriptorOf`. */
+export function ownValue(object: object, key: PropertyKey, ifAccessor: unknown): unknown {
+  const descriptor = describe(object, key);
+  return descriptor && (Object.hasOwn(descriptor, 'value') ? descriptor.value : ifAccessor);
 }
 
 /** Without a prototype, where the program may have put a `value` or a `get`. */

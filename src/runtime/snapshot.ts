@@ -1,7 +1,8 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
 import type { Brand, Introspection } from './host.js';
-import { accessorLabel, DEFAULT_LENGTH, print, standIns } from './print.js';
+import { accessorLabel, DEFAULT_LENGTH, print, printWithin, standIns } from './print.js';
 import * as reflect from './reflect.js';
+import { cut } from './trace-record.js';
 
 /** How many elements and properties one copy holds, at all its levels together. */
 const MAX_PARTS = 32;
@@ -18,6 +19,8 @@ interface Kind {
   brand: Brand | 'typed' | undefined;
   /** The keys of the latest copy, for the next to share. */
   keys: string[];
+  /** What stands for an object that is not opened. */
+  closed?: Snapshot;
 }
 
 /** Its parts are primitives and other snapshots. One that has `text` is only shown. */
@@ -33,6 +36,7 @@ export class Snapshot {
   ) {}
 
   equals(other: Snapshot): boolean {
+    if (this === other) return true;
     const { parts } = this;
     if (this.text !== other.text || this.kind !== other.kind || this.omitted !== other.omitted) return false;
     if (parts?.length !== other.parts?.length || !sameKeys(this.keys, other.keys)) return false;
@@ -55,18 +59,13 @@ function sameKeys(a: string[] | undefined, b: string[] | undefined): boolean {
   return true;
 }
 
-const { __lookupGetter__: lookupGetter } = Object.prototype as unknown as {
-  __lookupGetter__(key: PropertyKey): unknown;
-};
-const getterOf = Function.prototype.call.bind(lookupGetter) as (object: object, key: PropertyKey) => unknown;
-
 export class Snapshots {
   /** Roughly what the latest copy takes in memory. */
   bytes = 0;
   private room = 0;
   private readonly kinds = new WeakMap<object, Kind>();
   private readonly withoutPrototype: Kind = { name: undefined, brand: undefined, keys: [] };
-  private readonly functions = new WeakMap<object, Snapshot>();
+  private readonly texts = new WeakMap<object, Snapshot>();
   private readonly manyKeys = new WeakMap<object, string[]>();
   private hasManyKeys = false;
   private readonly isProxy: (value: object) => boolean;
@@ -102,11 +101,18 @@ export class Snapshots {
       if (typeof value === 'number' && (value | 0) !== value) this.bytes += 16;
       return value;
     }
-    if (this.isProxy(value)) return this.shown('Proxy');
-    if (typeof value !== 'function') return this.object(value, depth);
-    if (!this.functions.has(value))
-      this.functions.set(value, this.shown(print(value, this.host, 0).replace(/ \{ \.\.\. .*/, '')));
-    return this.functions.get(value);
+    if (this.isProxy(value)) return PROXY;
+    return typeof value === 'function' ? this.unchanging(value) : this.object(value, depth);
+  }
+
+  /** A function or a regular expression, without its properties. */
+  private unchanging(object: object): Snapshot {
+    let known = this.texts.get(object);
+    if (!known) {
+      const text = printWithin(object, this.host, { depth: -1, items: 0, length: DEFAULT_LENGTH });
+      this.texts.set(object, (known = this.shown(cut(text, DEFAULT_LENGTH))));
+    }
+    return known;
   }
 
   private shown(text: string): Snapshot {
@@ -132,9 +138,11 @@ export class Snapshots {
   private object(object: object, depth: number): Snapshot {
     const kind = this.kindOf(object);
     const { brand, name } = kind;
-    if (brand === 'promise') return this.shown(`[${name}]`);
-    if (brand && brand !== 'map' && brand !== 'set') return this.shown(print(object, this.host, 100));
-    if (depth > MAX_DEPTH || this.room <= 0) return this.shown(`[${name ?? 'Object: null prototype'}]`);
+    if (brand === 'regexp') return this.unchanging(object);
+    const isOpened = !brand || brand === 'map' || brand === 'set';
+    if (brand === 'promise' || (isOpened && (depth > MAX_DEPTH || this.room <= 0)))
+      return (kind.closed ??= this.shown(`[${name ?? 'Object: null prototype'}]`));
+    if (!isOpened) return this.shown(print(object, this.host, 100));
 
     let keys: string[] | undefined;
     let parts: unknown[];
@@ -143,11 +151,11 @@ export class Snapshots {
     else if (Array.isArray(object)) {
       parts = [];
       for (let index = 0; index < object.length && index < this.room; index++)
-        parts.push(this.read(object, index));
+        parts.push(reflect.ownValue(object, index, GETTER));
       omitted = object.length - parts.length;
     } else {
       [keys, omitted] = this.keysOf(object, kind);
-      parts = keys.map((key) => this.read(object, key));
+      parts = keys.map((key) => reflect.ownValue(object, key, GETTER));
     }
     this.room -= parts.length;
     this.bytes += 112 + 8 * parts.length;
@@ -159,10 +167,6 @@ export class Snapshots {
       keys,
       omitted,
     );
-  }
-
-  private read(object: object, key: string | number): unknown {
-    return getterOf(object, key) ? GETTER : reflect.readData(object, key);
   }
 
   private entries(object: object, brand: 'map' | 'set'): [parts: unknown[], omitted: number] {
@@ -195,6 +199,7 @@ export class Snapshots {
   }
 }
 
+const PROXY = new Snapshot('Proxy');
 const GETTER = new Snapshot(accessorLabel({ get() {} }));
 
 /** An object that prints and opens as the value did. */
