@@ -23,6 +23,8 @@ export interface CompileOptions {
   /** Which files get probes: `always` (the default), only if something in them is marked, or `never`. */
   probes?: 'always' | 'marked' | 'never';
   targets?: Targets;
+  /** The same, as if with `#light`. */
+  litTargets?: Targets;
   breakpoints?: CompiledBreakpoint[];
   /** Print every expression. */
   traced?: boolean;
@@ -106,6 +108,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   else if (probes !== 'never' && !isInstrumented) {
     marks.addDirectives(program, file.comments ?? []);
     marks.addTargets(program, options.targets ?? []);
+    marks.addTargets(program, options.litTargets ?? [], 'light');
     if (options.tests) marks.addTests(program, options.tests === 'stop');
   }
   const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
@@ -115,6 +118,7 @@ function compileSource(source: string, options: CompileOptions): Compiled {
       JSON.stringify([
         filename,
         options.targets,
+        options.litTargets,
         options.breakpoints,
         traced,
         keepSyntax,

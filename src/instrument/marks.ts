@@ -93,7 +93,7 @@ export class Marks {
     }
   }
 
-  addTargets(program: NodePath<t.Program>, targets: Targets): void {
+  addTargets(program: NodePath<t.Program>, targets: Targets, kind: 'dbg' | 'light' = 'dbg'): void {
     for (const target of new Set(targets)) {
       const forms =
         target === null
@@ -101,7 +101,7 @@ export class Marks {
           : /^\d+$/.test(target)
             ? [this.functionAt(program, Number(target))]
             : this.functionsNamed(program, target);
-      for (const form of forms) this.add(form, { kind: 'dbg' }, form.node.start!, false);
+      for (const form of forms) this.add(form, { kind }, form.node.start!, false);
     }
   }
 

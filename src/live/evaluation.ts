@@ -17,6 +17,8 @@ export interface EvaluateRequest {
   origin?: Origin;
   /** As if `#dbg` stood before each top-level form. */
   mark?: boolean;
+  /** The same for `#light`. */
+  light?: boolean;
   /** The code is the whole text of the module, which need not have loaded. */
   isFile?: boolean;
   /** Evaluate in the module even if the program is paused. */

@@ -18,6 +18,7 @@ export interface SnippetRequest {
   file: string;
   origin?: Origin;
   mark?: boolean;
+  light?: boolean;
   /** The module, if that is not `file`. */
   home?: string;
   recorded?: boolean;
@@ -62,6 +63,7 @@ export async function compileSnippet({
   file,
   origin,
   mark,
+  light,
   serial,
   home = file,
   recorded,
@@ -75,6 +77,7 @@ export async function compileSnippet({
     return compile(source, {
       filename,
       targets: mark ? [null] : undefined,
+      litTargets: light ? [null] : undefined,
       snippet: { path: shown, scriptName, home, shownSource },
       recorded,
       compilerOptions: needsLowering(filename) ? project.typeScriptProject(file).compilerOptions : undefined,

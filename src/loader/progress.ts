@@ -6,7 +6,8 @@ import { requireLibrary } from './libraries.js';
 import { writeAll } from './streams.js';
 
 const QUIET_MS = 1000;
-const [SAVE_CURSOR, ERASE] = ['\x1b7', '\x1b8\x1b[J'];
+/** tmux would copy the screen to its history if it were erased from the top left corner in one go. */
+const [SAVE_CURSOR, ERASE] = ['\x1b7', '\x1b8\x1b[K\x1b[C\x1b[J\x1b8'];
 
 function hasTerminal(): boolean {
   return process.env.TERM !== 'dumb' && (requireLibrary('node:tty') as typeof import('node:tty')).isatty(2);

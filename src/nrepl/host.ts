@@ -1,15 +1,16 @@
 // What all clients of one program share: the sessions, the debuggers, and where output goes.
-import { eventLines } from '../debugger/event-text.js';
 import { errorLines } from '../live/error-text.js';
 import type { Live } from '../live/live.js';
 import type { Workspace } from '../live/workspace.js';
 import { report } from '../loader/report.js';
 import { writeAll } from '../loader/streams.js';
-import { type LogRecord, type TraceRecord, visible } from '../runtime/trace-record.js';
+import { visible } from '../runtime/trace-record.js';
 import type { Connection } from './connection.js';
 import { Debuggers } from './debuggers.js';
 import type { Channel } from './exchange.js';
+import { Enlightener } from './lights.js';
 import { asText, ClientSession, type Turn } from './session.js';
+import { Traces } from './traces.js';
 
 type Stream = 'stdout' | 'stderr';
 
@@ -23,6 +24,7 @@ export class Host {
   /** Those who asked for the output that belongs to no request, by session. */
   readonly subscribers = new Map<ClientSession, Channel>();
   readonly debuggers: Debuggers = new Debuggers(this);
+  readonly traces: Traces = new Traces(this);
   private readonly owners = new WeakMap<Workspace, ClientSession>();
   private readonly ephemeral = new Map<Connection, ClientSession[]>();
 
@@ -30,7 +32,12 @@ export class Host {
     const { session } = live;
     session.on('output', (stream, text) => this.write(stream, text));
     session.on('problem', report);
-    session.on('records', (records) => this.trace(records));
+    session.on('records', (records) => this.traces.send(records));
+    const enlightener = new Enlightener(live);
+    session.on('lights', (lit) => {
+      const messages = enlightener.messages(lit);
+      for (const channel of this.debuggers.channels) for (const message of messages) channel.send(message);
+    });
     session.on('stopped', (stop) => this.debuggers.take(stop));
     live.on('uncaught', (error) => this.reportUncaught(errorLines(error)));
   }
@@ -85,20 +92,5 @@ export class Host {
   reportUncaught([first, ...rest]: string[], channel?: Channel): void {
     const lines = [`Uncaught ${first}`, ...rest].flatMap((line) => line.split('\n'));
     this.write('stderr', asText(lines.map(visible)), channel);
-  }
-
-  private trace(records: (TraceRecord | LogRecord)[]): void {
-    const text = asText(
-      records.flatMap((record) =>
-        record.kind === 'log'
-          ? visible(record.text)
-          : eventLines({ event: 'trace', ...record, file: this.live.session.display(record.file) }),
-      ),
-    );
-    // A record does not name its evaluation. The one that began last is the likeliest to be running.
-    const evaluating = [...this.busy].findLast(({ channel }) => channel.connection.isOpen);
-    const readers = evaluating ? [evaluating.channel] : this.debuggers.channels;
-    for (const channel of readers) channel.send({ out: text });
-    if (readers.length === 0) this.write('stderr', text);
   }
 }

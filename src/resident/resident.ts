@@ -56,7 +56,9 @@ export class Resident {
     this.routing = new Routing(
       () => this.evaluator.current,
       (message) => {
-        runtime.engine.flush();
+        // An evaluation's lights come before its result.
+        if (message.type === 'result') runtime.engine.finish();
+        else runtime.engine.flush();
         host.send(message);
       },
     );

@@ -1,15 +1,16 @@
 // What the keys do at a stop. Commands run through `runCommand`; this decides how to ask and how to show.
 import { type Command, COMMANDS, type Outcome, parseCommand, runCommand } from '../debugger/commands.js';
 import { complete } from '../debugger/completion.js';
-import { resultEvent } from '../debugger/dialogue.js';
+import { annotatedLines, resultEvent } from '../debugger/dialogue.js';
 import { resultLines } from '../debugger/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
 import type { Child } from '../runtime/values.js';
+import { asksFirst, situationOf } from './hints.js';
 import { Inspector } from './inspector.js';
 import type { Key } from './keyboard.js';
-import { helpView, LocalsView, StackView } from './lists.js';
+import { helpView, historyView, lightsView, LocalsView, StackView } from './lists.js';
 import type { Completer } from './menu.js';
 import type { Scene } from './panel.js';
 import { PlaceCursor } from './place-cursor.js';
@@ -77,12 +78,10 @@ export class Controls implements Scene {
   }
 
   private async begin({ word, argument }: Command): Promise<void> {
-    const { stop } = this;
     if (word === 'locals' && this.locals) this.hideLocals();
     else if (word.endsWith('here')) await this.choosePlace(word);
-    else if (!argument || (word === 'inspect' && (stop.value ?? stop.details.exception)))
-      await this.run(word);
-    else this.ask(`${word} `);
+    else if (asksFirst(argument, situationOf(this.session, this.stop))) this.ask(`${word} `);
+    else await this.run(word);
   }
 
   private async choosePlace(word: string): Promise<void> {
@@ -152,11 +151,20 @@ export class Controls implements Scene {
       case 'help':
         this.view = helpView(this.width());
         return;
-      default:
-        this.messages = resultLines((await resultEvent(session, stop, outcome))!).map((text) => [
-          piece(text),
-        ]);
+      case 'history': {
+        if (outcome.values.length === 0) break;
+        const { table, site } = (await stop.frame()).probed!;
+        this.view = historyView(oneLine(table.text(site), 24), outcome.values, outcome.more);
+        return;
+      }
+      case 'lights': {
+        const lines = outcome.files.flatMap((file) => annotatedLines(session, file));
+        if (lines.length === 0) break;
+        this.view = lightsView(lines, this.width());
+        return;
+      }
     }
+    this.messages = resultLines((await resultEvent(session, stop, outcome))!).map((text) => [piece(text)]);
   }
 
   private async inspect({ name, value }: Child): Promise<void> {

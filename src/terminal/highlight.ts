@@ -1,6 +1,6 @@
 // Syntax colours. A file is tokenised a block at a time, so the cost does not grow with its size.
 import jsTokens, { type Token } from 'js-tokens';
-import type { Style } from './rows.js';
+import { piece, type Row, type Style } from './rows.js';
 
 const BLOCK = 1 << 16;
 const LOOK_BACK = 1 << 14;
@@ -35,7 +35,18 @@ export class Highlighter {
   styleAt(offset: number): Style {
     const start = offset - (offset % BLOCK);
     if (!this.blocks.has(start)) this.blocks.set(start, this.tokenise(start));
-    return this.blocks.get(start)![offset - start]!;
+    return this.blocks.get(start)![offset - start] ?? 'plain';
+  }
+
+  /** A part of the text, in its colours. `show` may respell it. */
+  row(from: number, to: number, show: (text: string) => string): Row {
+    const row: Row = [];
+    for (let start = from, end = from; start < to; start = end) {
+      const style = this.styleAt(start);
+      while (end < to && this.styleAt(end) === style) end++;
+      row.push(piece(show(this.text.slice(start, end)), style));
+    }
+    return row;
   }
 
   private restartBefore(start: number): number {
@@ -46,7 +57,7 @@ export class Highlighter {
   }
 
   private tokenise(start: number): Style[] {
-    const styles = Array<Style>(BLOCK).fill('plain');
+    const styles = Array<Style>(Math.max(0, Math.min(BLOCK, this.text.length - start))).fill('plain');
     let offset = this.restartBefore(start);
     let before = '';
     for (const token of jsTokens(this.text.slice(offset, start + BLOCK + LOOK_BACK))) {

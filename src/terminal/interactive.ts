@@ -4,6 +4,8 @@ import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { Conversation } from './conversation.js';
 import { Keyboard } from './keyboard.js';
+import { LitPrinter, onLitChange } from './lit-lines.js';
+import { litRows } from './lit-rows.js';
 import { recordRows } from './record-rows.js';
 import { piece } from './rows.js';
 import { Screen } from './screen.js';
@@ -50,6 +52,20 @@ class Interactive {
       this.conversation.redraw();
     });
     pauseOnInterrupt(session, say);
+    this.printLights();
+  }
+
+  /** The panel shows them at a stop, so stepping adds nothing to the scrollback. */
+  private printLights(): void {
+    const { session, screen } = this;
+    const printer = new LitPrinter((lines) => screen.print(litRows(lines, screen.width)));
+    const pace = (): void => (session.stops.length > 0 ? printer.hold() : printer.resume());
+    onLitChange(session, (change) => {
+      printer.update(change);
+      pace();
+    });
+    session.on('stopped', pace).on('resumed', pace).on('threadEnded', pace);
+    session.on('exited', () => printer.flush());
   }
 
   /** Threads that stop at the same time are shown one after the other. */

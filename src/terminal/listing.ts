@@ -1,4 +1,5 @@
 // The source around a place: numbered, coloured, scrolled to the marked form, with a label beside it.
+import type { LitLine } from '../debugger/event-text.js';
 import { Lines, type Range } from '../runtime/lines.js';
 import { visible } from '../runtime/trace-record.js';
 import { Highlighter } from './highlight.js';
@@ -31,8 +32,10 @@ interface Placed extends Mark {
 const GAP = 0;
 /** Columns of the code after a mark that scrolling keeps in view. */
 const CONTEXT = 8;
+/** With fewer columns left than these, a line's lit values are left out. */
+const MIN_LIGHT = 10;
 
-function withoutTabs(text: string): string {
+export function withoutTabs(text: string): string {
   return text.replaceAll('\t', '    ');
 }
 
@@ -46,7 +49,12 @@ export class Listing {
   }
 
   /** `isLabelCut` says that there was no room for all of the label. */
-  render(mark: Mark, width: number, height: number): { rows: Row[]; isLabelCut: boolean } {
+  render(
+    mark: Mark,
+    width: number,
+    height: number,
+    lights: Omit<LitLine, 'file'>[] = [],
+  ): { rows: Row[]; isLabelCut: boolean } {
     const placed = this.place(mark);
     const numbers = this.linesInView(placed, height);
     const digits = String(numbers.at(-1)).length;
@@ -59,10 +67,20 @@ export class Listing {
       const [head, tail] = this.code(line, placed, shift, room);
       if (isFocus && mark.label) head.push(piece(' '), mark.label);
       if (isFocus) isLabelCut = !!mark.label && rowWidth(head) + Math.sign(tail.length) > room;
+      // The lights may be those of another version of the file.
+      const lit = lights.find((each) => each.line === line && each.code === this.lines.lineText(line));
+      let code = [...head, ...tail];
+      if (lit) {
+        const values = piece(`  // ${lit.label}`, 'light');
+        // A line that is not being stepped gives up its end for its values.
+        const isMarked = mark.range.line <= line && line <= mark.range.endLine;
+        if (!isMarked) code = fit(code, Math.max(Math.ceil(room * 0.6), room - rowWidth([values])));
+        if (rowWidth(code) + MIN_LIGHT <= room) code.push(values);
+      }
       return [
         piece(`${isFocus ? '>' : ' '} ${String(line).padStart(digits)}`, isFocus ? 'strong' : 'dim'),
         piece(shift > 0 ? ' │…' : ' │ ', 'dim'),
-        ...fit([...head, ...tail], room),
+        ...fit(code, room),
       ];
     });
     return { rows, isLabelCut };
@@ -122,12 +140,6 @@ export class Listing {
   }
 
   private coloured(from: number, to: number): Row {
-    const row: Row = [];
-    for (let start = from, end = from; start < to; start = end) {
-      const style = this.highlighter.styleAt(start);
-      while (end < to && this.highlighter.styleAt(end) === style) end++;
-      row.push(piece(withoutTabs(this.text.slice(start, end)), style));
-    }
-    return row;
+    return this.highlighter.row(from, to, withoutTabs);
   }
 }

@@ -1,8 +1,10 @@
-// The locals, the stack and the help: lists whose rows are all at hand.
+// The locals, the stack, the history, the lights and the help: lists whose rows are all at hand.
 import { COMMANDS, usage } from '../debugger/commands.js';
+import { type LitLine, runsOf } from '../debugger/event-text.js';
 import type { Frame } from '../debugger/frames.js';
 import type { Child } from '../runtime/values.js';
 import type { Key } from './keyboard.js';
+import { litRows } from './lit-rows.js';
 import { piece, type Row, wrap, wrapWords } from './rows.js';
 import { type Hint, hintRow, type Pane, Selection, type View } from './view.js';
 
@@ -14,6 +16,7 @@ class ListView implements View, Pane {
     private readonly title: string,
     private readonly rows: Row[],
     private readonly hints: Hint[],
+    readonly isTall = false,
   ) {
     this.selection = new Selection(rows.length);
   }
@@ -80,6 +83,38 @@ export class StackView extends ListView {
   }
 }
 
+const PAGING: Hint[] = [
+  ['space', 'next page'],
+  ['pgup', 'previous'],
+  ['home/end', 'first, last'],
+  ['esc', 'close'],
+];
+
+/** `more` values are older than these. */
+export function historyView(expression: string, values: string[], more: number): View {
+  const runs = runsOf(values).map(({ value, first, count }) => {
+    const number = more + first + 1;
+    return { value, count, numbers: count > 1 ? `${number}-${number + count - 1}` : `${number}` };
+  });
+  const width = Math.max(...runs.map(({ numbers }) => numbers.length));
+  const rows = runs.map(({ value, count, numbers }) => [
+    piece(`${numbers.padStart(width)}  `, 'dim'),
+    // Before the value, which may fill the row.
+    piece(count > 1 ? `${count}× ` : '', 'note'),
+    piece(value),
+  ]);
+  const amount = more > 0 ? `the last ${values.length} of ${more + values.length}` : values.length;
+  return new ListView(
+    `history of ${expression}: ${amount} value${values.length > 1 ? 's' : ''}`,
+    rows,
+    PAGING,
+  );
+}
+
+export function lightsView(lines: LitLine[], width: number): View {
+  return new ListView('lights', litRows(lines, width - 2), PAGING);
+}
+
 const USAGE_WIDTH = 16;
 
 export function helpView(width: number): View {
@@ -97,9 +132,14 @@ export function helpView(width: number): View {
       ...summary.map((line) => [piece(' '.repeat(indent) + line)]),
     ];
   });
-  return new ListView('help', rows, [
-    ['space', 'next page'],
-    [':', 'type any command'],
-    ['esc', 'close'],
-  ]);
+  return new ListView(
+    'help',
+    rows,
+    [
+      ['space', 'next page'],
+      [':', 'type any command'],
+      ['esc', 'close'],
+    ],
+    true,
+  );
 }

@@ -1,30 +1,19 @@
 // Lays out the panel for one stop, in whatever room the window has.
-import { COMMANDS } from '../debugger/commands.js';
+import { messageLines } from '../debugger/event-text.js';
 import type { Frame } from '../debugger/frames.js';
+import { annotations } from '../debugger/lights.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
-import { Listing, type Mark } from './listing.js';
+import { commandHints, situationOf } from './hints.js';
+import { Listing, type Mark, withoutTabs } from './listing.js';
 import { fit, fitEnd, hasColour, piece, type Row, rowWidth, wrap } from './rows.js';
-import { type Hint, hintRow, type Pane, type View } from './view.js';
+import type { Pane, View } from './view.js';
 
 const SOURCE_ROWS = 11;
 const SOURCE_ROWS_WITH_PANE = 5;
 const PANE_ROWS = 30;
 const WRAPPED_ROWS = 4;
-/** The commands of the hint row, the most useful first. */
-const HINTED = [
-  'next',
-  'in',
-  'out',
-  'continue',
-  'eval',
-  'locals',
-  'quit',
-  'here',
-  'inject',
-  'inspect',
-  'stack',
-];
+const RECOVERY = 'j goes on with a value in place of the error; any other move rethrows it';
 
 export interface Scene {
   stop: Stop;
@@ -35,18 +24,24 @@ export interface Scene {
   messages: Row[];
 }
 
-export function commandHints(width: number): Row {
-  const hints = [...HINTED, 'help'].map((word): Hint => [
-    COMMANDS.find((each) => each.word === word)!.key!,
-    word,
-  ]);
-  return hintRow(hints, width);
+/** The past has a double line, which shows without colour too. */
+function rule(title: Row, width: number, isPast = false): Row {
+  const [line, style] = isPast ? (['═', 'past'] as const) : (['─', 'dim'] as const);
+  const row = fit([piece(`${line}${line} `, style), ...title], width);
+  const rest = width - rowWidth(row);
+  return rest > 1 ? [...row, piece(` ${line.repeat(rest - 1)}`, style)] : row;
 }
 
-function rule(title: Row, width: number): Row {
-  const row = fit([piece('── ', 'dim'), ...title], width);
-  const rest = width - rowWidth(row);
-  return rest > 1 ? [...row, piece(` ${'─'.repeat(rest - 1)}`, 'dim')] : row;
+function valueText({ value, details }: Stop): string {
+  return `${details.past === undefined ? '=>' : 'was'} ${value!.text}`;
+}
+
+function thrownRows(text: string, maxLines: number): Row[] {
+  const lines = messageLines(`threw ${text}`);
+  const rows = lines.map((line) => [piece(withoutTabs(line), 'error')]);
+  if (lines.length <= maxLines) return rows;
+  const more = `  … ${lines.length - maxLines + 1} more lines; p inspects the error`;
+  return [...rows.slice(0, maxLines - 1), [piece(more, 'dim')]];
 }
 
 function markOf(stop: Stop, { range, probed }: Frame): Mark {
@@ -58,13 +53,17 @@ function markOf(stop: Stop, { range, probed }: Frame): Mark {
     const length = probed!.table.lines.lineText(range.line).length;
     range = { ...range, endLine: range.line, endColumn: length + 1 };
   }
-  const mark: Mark = { range, style: 'mark' };
+  const isPast = details.past !== undefined;
+  const mark: Mark = { range, style: isPast ? 'pastMark' : 'mark' };
   if (stop.selected > 0) return mark;
   if (details.exception) {
     // V8 gives only a position, and a label there would split the statement.
-    return probed ? { ...mark, label: piece(badge(`threw ${details.exception.text}`), 'thrown') } : mark;
+    const [first, ...rest] = messageLines(details.exception.text);
+    // A message of many lines stands below the source.
+    const label = piece(badge(`threw ${rest.length > 0 ? first!.split(': ', 1)[0] : first}`), 'thrown');
+    return probed ? { ...mark, label } : mark;
   }
-  return value ? { ...mark, label: piece(badge(`=> ${value.text}`), 'value') } : mark;
+  return value ? { ...mark, label: piece(badge(valueText(stop)), isPast ? 'pastValue' : 'value') } : mark;
 }
 
 export class Panel {
@@ -74,21 +73,30 @@ export class Panel {
 
   async render({ stop, view, locals, messages }: Scene, width: number, height: number): Promise<Row[]> {
     const frame = await stop.frame();
-    const footer = view?.footer(width) ?? commandHints(width);
-    const notes = stop.note && stop.selected === 0 ? [[piece(stop.note, 'note')]] : [];
+    const footer = view?.footer(width) ?? commandHints(situationOf(this.session, stop), width);
+    const { exception, canRecover, past } = stop.details;
+    const note = stop.note ?? (canRecover ? RECOVERY : undefined);
+    const notes = messageLines((stop.selected === 0 && note) || '')
+      .filter(Boolean)
+      .map((line) => [piece(line, past === undefined ? 'note' : 'past')]);
     const text = await frame.source.text().catch((error: Error) => {
       notes.push([piece(`the source cannot be shown: ${error.message}`, 'note')]);
       return undefined;
     });
     if (text !== undefined && text !== this.listing.text) this.listing = new Listing(text);
     const mark = view?.mark ?? markOf(stop, frame);
+    // Lights are the present's values.
+    const lit =
+      past === undefined && this.session.lights.files.find(({ path }) => path === frame.source.path);
+    const lights = lit ? annotations(lit) : [];
     const source = (rows: number): ReturnType<Listing['render']> =>
-      text === undefined ? { rows: [], isLabelCut: true } : this.listing.render(mark, width, rows);
+      text === undefined ? { rows: [], isLabelCut: true } : this.listing.render(mark, width, rows, lights);
     const pane = view?.pane ?? locals;
-    if (!view?.pane && !view?.mark && stop.selected === 0 && (!mark.label || source(1).isLabelCut)) {
-      const { exception } = stop.details;
-      if (exception) notes.unshift([piece(`threw ${exception.text}`, 'error')]);
-      else if (stop.value) notes.unshift([piece(`=> ${stop.value.text}`, 'result')]);
+    const isWhole = (): boolean =>
+      !!mark.label && !exception?.text.trimEnd().includes('\n') && !source(1).isLabelCut;
+    if (!view?.pane && !view?.mark && stop.selected === 0 && !isWhole()) {
+      if (exception) notes.unshift(...thrownRows(exception.text, Math.max(2, height >> 1)));
+      else if (stop.value) notes.unshift([piece(valueText(stop), past === undefined ? 'result' : 'strong')]);
     }
 
     // The header, the footer and one line of source come first; then the messages; then the pane.
@@ -102,8 +110,8 @@ export class Panel {
     const noted = take(notes);
     const paneRows: Row[] = [];
     if (pane && spare >= 2) {
-      const forSource = Math.min(SOURCE_ROWS_WITH_PANE - 1, Math.floor((spare - 2) / 3));
-      const room = Math.min(pane.size() || 1, PANE_ROWS, spare - 1 - forSource);
+      const forSource = pane.isTall ? 0 : Math.min(SOURCE_ROWS_WITH_PANE - 1, Math.floor((spare - 2) / 3));
+      const room = Math.min(pane.size() || 1, pane.isTall ? Infinity : PANE_ROWS, spare - 1 - forSource);
       const { title, rows } = await pane.render(width, room);
       paneRows.push(rule([piece(title, 'strong')], width), ...rows);
       spare -= 1 + (pane.size() > room ? room : rows.length);
@@ -117,15 +125,21 @@ export class Panel {
 
   private header(stop: Stop, { source, range, name }: Frame, width: number): Row {
     const { reason, details, thread, selected, value } = stop;
+    const isPast = details.past !== undefined;
     const facts = [
-      details.exception?.isUncaught ? 'uncaught exception' : reason,
+      !isPast && (details.exception?.isUncaught ? 'uncaught exception' : reason),
       !value && !details.exception && selected === 0 && 'before the statement',
       selected > 0 && `frame ${selected}`,
       thread.id > 1 && thread.name,
     ].filter(Boolean);
-    const after = [piece(' in ', 'dim'), piece(name, 'name'), piece(` · ${facts.join(' · ')}`, 'dim')];
+    const after = [
+      piece(' in ', 'dim'),
+      piece(name, 'name'),
+      piece(facts.map((fact) => ` · ${fact}`).join(''), 'dim'),
+    ];
+    const before = isPast ? [piece(' PAST ', 'pastMark'), piece(' ')] : [];
     const place = `${this.session.display(source.path)}:${range.line}:${range.column}`;
-    const room = Math.max(Math.ceil(width / 2), width - rowWidth(after) - 3);
-    return rule([piece(fitEnd(place, room), 'strong'), ...after], width);
+    const room = Math.max(Math.ceil(width / 2), width - rowWidth([...before, ...after]) - 3);
+    return rule([...before, piece(fitEnd(place, room), 'strong'), ...after], width, isPast);
   }
 }

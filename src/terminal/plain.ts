@@ -2,10 +2,17 @@
 import { Dialogue, type NextLine } from '../debugger/dialogue.js';
 import type { DebugEvent } from '../debugger/events.js';
 import type { Session } from '../debugger/session.js';
-import { eventLines } from '../debugger/event-text.js';
+import { eventLines, lightLines } from '../debugger/event-text.js';
 import { writeAll } from '../loader/streams.js';
+import { visible } from '../runtime/trace-record.js';
+import { LitPrinter, onLitChange } from './lit-lines.js';
 
 export function drivePlainly(session: Session, nextLine: NextLine): Dialogue {
+  const printer = new LitPrinter((lines) => {
+    for (const line of lightLines(lines)) writeAll(2, `${visible(line)}\n`);
+  });
+  onLitChange(session, (change) => printer.update(change));
+  session.on('exited', () => printer.flush());
   return new Dialogue(session, nextLine, (event: DebugEvent) => {
     // Only an attached program's output passes through cidre.
     if (event.event === 'output') writeAll(event.stream === 'stdout' ? 1 : 2, event.text);

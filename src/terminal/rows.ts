@@ -20,12 +20,23 @@ const COLOURS = {
   target: '30;46',
   value: '30;42',
   thrown: '97;41',
+  pastMark: '30;45',
+  pastValue: '30;47',
+  past: '35',
+  light: '3;36',
   selected: '7',
 };
 
 export type Style = keyof typeof COLOURS;
 
-const WITHOUT_COLOUR: Partial<Record<Style, string>> = { strong: '1', mark: '7', target: '7', selected: '7' };
+const WITHOUT_COLOUR: Partial<Record<Style, string>> = {
+  strong: '1',
+  mark: '7',
+  pastMark: '7',
+  light: '3',
+  target: '7',
+  selected: '7',
+};
 
 export interface Piece {
   text: string;

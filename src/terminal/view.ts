@@ -16,6 +16,8 @@ export interface View {
 export interface Pane {
   /** How many rows it could fill. */
   size(): number;
+  /** It may take the whole window. */
+  isTall?: boolean;
   render(width: number, height: number): Promise<{ title: string; rows: Row[] }>;
 }
 

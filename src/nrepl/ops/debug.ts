@@ -4,6 +4,7 @@ import { resultEvent } from '../../debugger/dialogue.js';
 import { eventLines } from '../../debugger/event-text.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
+import { inModule } from '../../live/in-module.js';
 import { readDebugInput } from '../debug-input.js';
 import { ednString } from '../edn.js';
 import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
@@ -87,7 +88,9 @@ export const debug: Layer = {
         coor: "The path of child indexes from the file's top to it",
         'input-type': 'The command words, or "expression" when asking for code',
         'original-id': 'The id of the evaluation that stopped',
+        past: 'At a stop in the record: how many values back it is',
         text: 'The stop as plain text',
+        status: 'enlighten for a lit value, which has debug-value, name, its place and text',
       },
       async run(_given, { host, session, channel }) {
         await host.debuggers.add(session, channel);
@@ -97,16 +100,16 @@ export const debug: Layer = {
     'debug-input': op({
       doc: 'Run a debugger command',
       requires: { input: 'A command line, a keyword such as :next, or a map with :response' },
-      optional: { key: 'The stop; by default the one that waits. break and pause need none' },
+      optional: { key: 'The stop; by default the one that waits. break, light and pause need none' },
       returns: { text: 'The result as plain text', status: 'unknown-key if that stop is over' },
-      async run({ input, key }, { host }) {
+      async run({ input, key }, { host, session: client }) {
         const { session } = host.live;
         const prompt = host.debuggers.prompt(key);
         if (prompt) return prompt.inTurn(() => answer(prompt, input, session));
         const { line } = readDebugInput(input, undefined);
         // Without a stop, `quit` would be the end of the program.
         if (key !== undefined || parseCommand(line).command?.word === 'quit') throw noStop();
-        const { lines } = await run(line, session);
+        const { lines } = await run(inModule(line, client.workspace), session);
         return { text: lines.length > 0 ? asText(lines) : undefined };
       },
     }),

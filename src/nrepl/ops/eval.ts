@@ -35,6 +35,7 @@ export const evaluation: Layer = {
         line: { type: 'integer', doc: 'The line where it starts there, from 1' },
         column: { type: 'integer', doc: 'The column, from 1' },
         dbg: { type: 'flag', doc: 'As if #dbg stood before each top-level form' },
+        enlighten: { type: 'flag', doc: 'As if #light did; the values go to the debuggers' },
         inspect: {
           type: 'flag',
           doc: "Open the result in the inspector; value is then the inspector's page",
@@ -44,7 +45,7 @@ export const evaluation: Layer = {
       },
       returns: { ...RETURNS, ns: 'The module that it ran in' },
       run(given, exchange) {
-        const { code, ns, file, line = 1, column = 1, dbg, inspect } = given;
+        const { code, ns, file, line = 1, column = 1, dbg, enlighten, inspect } = given;
         const { live } = exchange.host;
         const limits = printLimits(given);
         return exchange.session.inTurn(exchange.channel, async (turn) => {
@@ -53,7 +54,14 @@ export const evaluation: Layer = {
             : undefined;
           // An editor that knows no JavaScript cannot name the module, but it does name the file.
           const module = ns ?? (origin && (await live.has(origin.file)) ? origin.file : undefined);
-          const result = await evaluate(exchange, turn, { code, module, origin, mark: !!dbg, limits });
+          const result = await evaluate(exchange, turn, {
+            code,
+            module,
+            origin,
+            mark: !!dbg,
+            light: !!enlighten,
+            limits,
+          });
           if (result.kind === 'error') replyWithError(exchange, result.error);
           else {
             const shown = inspect

@@ -2,6 +2,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
+import type { Situation } from '../hints.js';
+import type { LitChange } from '../lit-lines.js';
 import type { Candidates } from '../menu.js';
 import type { Row } from '../rows.js';
 
@@ -12,6 +14,7 @@ export type Answer =
 export interface Halt {
   /** The place, and `EXPR => VALUE`. */
   readonly lines: string[];
+  readonly situation: Situation;
   /** The stop itself, if it is in this process's session. */
   readonly stop?: Stop;
   /** Runs a debugger command, and gives its reply. Throws if it fails. */
@@ -22,6 +25,7 @@ export interface BackendEvents {
   output: [stream: 'stdout' | 'stderr', text: string];
   /** Traces, and what cidre itself has to say. */
   notes: [rows: Row[]];
+  lights: [change: LitChange];
   /** An error that no evaluation waits for. */
   uncaught: [lines: string[]];
   /** `halt` or `wantsInput` has changed. */

@@ -9,7 +9,7 @@ import { wrapWords } from '../rows.js';
 import type { Answer, Backend } from './backend.js';
 
 /** The debugger's commands that need no stop. */
-export const DEBUGGER_WORDS = ['break', 'breakpoints', 'delete', 'pause'];
+export const DEBUGGER_WORDS = ['break', 'breakpoints', 'delete', 'pause', 'light', 'lights'];
 
 const DOT_COMMANDS: readonly { word: string; argument?: string; summary: string }[] = [
   ...LIVE_COMMANDS,
@@ -99,7 +99,7 @@ export async function completeEntry(before: string, backend: Backend): Promise<C
   const { argument, usage = '' } = command;
   const start = before.length - argument.length;
   if (/^\[?FILE/.test(usage)) {
-    const files = sourceFiles(command.word === 'break' ? process.cwd() : backend.root, argument);
+    const files = sourceFiles(DEBUGGER_WORDS.includes(command.word) ? process.cwd() : backend.root, argument);
     if (command.word === 'module') files.push({ name: 'user', kind: 'module' });
     return { start, candidates: files.filter(({ name }) => name.startsWith(argument)) };
   }

@@ -1,18 +1,19 @@
 // The debugger's keys at a stop that is known only as lines, as it is over nREPL.
 import { COMMANDS } from '../../debugger/commands.js';
 import { Preferences } from '../controls.js';
+import { asksFirst, commandHints } from '../hints.js';
 import type { Key } from '../keyboard.js';
-import { commandHints } from '../panel.js';
 import { commandPrompt, type Prompt } from '../prompt.js';
 import { piece, type Row } from '../rows.js';
 import type { Backend, Halt } from './backend.js';
 
 /** Colours the value in `PLACE: EXPR => VALUE`. */
-export function haltRows({ lines }: Halt): Row[] {
+export function haltRows({ lines, situation: { isPast } }: Halt): Row[] {
   return lines
     .flatMap((line) => line.split('\n'))
     .map((line) => {
       const [, place = '', form = line, value = ''] = /^(.*?:\d+:\d+ .*?: )(.*?)( => .*)?$/.exec(line) ?? [];
+      if (isPast) return [piece(place, 'dim'), piece(form, place ? 'strong' : 'past'), piece(value, 'past')];
       return [piece(place, 'dim'), piece(form, 'strong'), piece(value, 'result')];
     });
 }
@@ -31,17 +32,17 @@ export class HaltPrompt {
     this.prompt = undefined;
   }
 
-  rows(width: number, height: number): Row[] {
-    if (!this.prompt) return [commandHints(width)];
+  rows({ situation }: Halt, width: number, height: number): Row[] {
+    if (!this.prompt) return [commandHints(situation, width)];
     return [this.prompt.footer(width), ...(this.prompt.pane?.page(width, height - 1).rows ?? [])];
   }
 
   /** Throws if the key is no command. */
-  async press(key: Key): Promise<void> {
+  async press({ situation }: Halt, key: Key): Promise<void> {
     const command = COMMANDS.find((each) => each.key === key.name);
     if (this.prompt) await this.prompt.press(key);
     else if (key.name === ':') this.ask('');
-    else if (command?.argument && command.word !== 'inspect') this.ask(`${command.word} `);
+    else if (command && asksFirst(command.argument, situation)) this.ask(`${command.word} `);
     else if (command) await this.run(command.word);
     else if (key.name === 'ctrl-c') throw new Error('the program is paused already; q ends the evaluation');
     else if (key.text) throw new Error(`${key.name} is not a command; ? lists them`);

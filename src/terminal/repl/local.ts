@@ -7,9 +7,12 @@ import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import { isLiveCommand, runLiveCommand } from '../../live/commands.js';
 import { errorLines } from '../../live/error-text.js';
+import { inModule } from '../../live/in-module.js';
 import type { Live } from '../../live/live.js';
 import type { ErrorReport } from '../../live/types.js';
 import type { Workspace } from '../../live/workspace.js';
+import { situationOf } from '../hints.js';
+import { onLitChange } from '../lit-lines.js';
 import type { Candidates } from '../menu.js';
 import { recordRows } from '../record-rows.js';
 import { piece } from '../rows.js';
@@ -45,10 +48,16 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
       const rows = records.flatMap((record) => recordRows(session, record));
       this.emit('notes', rows);
     });
+    onLitChange(session, (change) => this.emit('lights', change));
     session.on('stopped', (stop) => {
       const lines = eventLines(stoppedEvent(session, stop));
       if (stop.details.conditionError) lines.push(`  (${stop.note})`);
-      this.halts.push({ lines, stop, run: (line) => this.debug(line, stop) });
+      this.halts.push({
+        lines,
+        stop,
+        situation: situationOf(session, stop),
+        run: (line) => this.debug(line, stop),
+      });
       changed();
     });
   }
@@ -78,7 +87,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
   async command(line: string, write: (line: string) => void, width?: number): Promise<void> {
     this.workspace.limits = { ...this.workspace.limits, width };
     if (isLiveCommand(line)) await this.finishing(line, runLiveCommand(line, this.workspace, write));
-    else for (const reply of await this.debug(line, undefined)) write(reply);
+    else for (const reply of await this.debug(inModule(line, this.workspace), undefined)) write(reply);
   }
 
   complete(before: string): Promise<Candidates> {

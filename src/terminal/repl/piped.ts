@@ -2,9 +2,11 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
+import { lightLines } from '../../debugger/event-text.js';
 import { Queue } from '../../debugger/queue.js';
 import { writeAll } from '../../loader/streams.js';
 import { visible } from '../../runtime/trace-record.js';
+import { LitPrinter } from '../lit-lines.js';
 import type { Backend, Halt } from './backend.js';
 import { needsMoreLines, runEntry } from './entries.js';
 
@@ -14,6 +16,7 @@ export class PipedRepl {
   private readonly lines = new Queue<string>();
   /** A terminal that cannot move its cursor, such as an Emacs shell, still needs a prompt. */
   private readonly hasUser = isatty(0);
+  private readonly lights = new LitPrinter((lines) => this.say(2, lightLines(lines).map(visible)));
   private code = '';
   private isBusy = false;
   private hasFailed = false;
@@ -32,6 +35,7 @@ export class PipedRepl {
     backend.on('output', (stream, text) => this.write(stream === 'stdout' ? 1 : 2, text));
     backend.on('notes', (rows) => rows.forEach((row) => this.say(2, [row.map(({ text }) => text).join('')])));
     backend.on('uncaught', ([first, ...rest]) => this.fail([`Uncaught ${first}`, ...rest]));
+    backend.on('lights', (change) => this.lights.update(change));
     backend.on('changed', () => this.announce());
     process.on('SIGINT', () => {
       if (!this.hasUser) this.leave(INTERRUPTED_CODE);
@@ -43,9 +47,10 @@ export class PipedRepl {
       }
     });
     const left = new Promise<number>((resolve) => (this.leave = resolve));
-    return Promise.race([left, cancelled, backend.ended, this.converse()]).finally(
-      () => (this.hasLeft = true),
-    );
+    return Promise.race([left, cancelled, backend.ended, this.converse()]).finally(() => {
+      this.lights.flush();
+      this.hasLeft = true;
+    });
   }
 
   private async converse(): Promise<number> {
@@ -89,8 +94,10 @@ export class PipedRepl {
   private async enter(text: string): Promise<void> {
     try {
       const answer = await runEntry(text, this.backend, (line) => this.say(1, [line]));
-      if (answer === 'exit') this.end(this.status());
-      else if (answer?.kind === 'value') this.say(1, [answer.text]);
+      if (answer === 'exit') {
+        this.lights.flush();
+        this.end(this.status());
+      } else if (answer?.kind === 'value') this.say(1, [answer.text]);
       else if (answer?.kind === 'error') this.fail(answer.lines);
       else if (answer) this.say(2, ['interrupted']);
     } catch (error) {

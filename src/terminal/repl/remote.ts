@@ -166,9 +166,17 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
 
   private onDebugger(reply: Message): void {
     const key = textOf(reply.key);
+    if (hasStatus(reply, 'enlighten')) return this.onLight(reply);
     if (!hasStatus(reply, 'need-debug-input') || key === undefined) return this.receive(reply);
     const halt: RemoteHalt = this.halts.get(key) ?? {
       lines: linesOf(reply.text),
+      situation: {
+        isPast: reply.past !== undefined,
+        isRecording: reply.recording !== undefined,
+        hasValue: !!reply['debug-value'],
+        hasThrown: reply['caught-msg'] !== undefined,
+        canRecover: reply['can-recover'] !== undefined,
+      },
       origin: reply['original-id'],
       isAsking: true,
       run: async (input) => {
@@ -184,6 +192,13 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
     halt.isAsking = true;
     this.halts.set(key, halt);
     this.emit('changed');
+  }
+
+  private onLight(reply: Message): void {
+    const [file, code, label] = ['display-file', 'line-code', 'line-values'].map((key) => textOf(reply[key]));
+    if (file === undefined) return;
+    const lines = code && label ? [{ file, line: Number(reply['end-line']), code, label }] : [];
+    this.emit('lights', { file, lines, isFresh: reply['debug-value'] === undefined });
   }
 
   private async debug(message: Message): Promise<string[]> {

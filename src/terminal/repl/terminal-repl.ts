@@ -15,6 +15,7 @@ import { enteredRows, valueRows } from './code-rows.js';
 import { completeEntry, needsMoreLines, runEntry } from './entries.js';
 import { HaltPrompt, haltRows } from './halt-prompt.js';
 import { History, historyFile } from './history.js';
+import { LitRegion } from './lit-region.js';
 
 /** A stop waits for a gap this long in the typing, or the rest of a word would run as commands. */
 const TYPING_MS = 600;
@@ -37,6 +38,7 @@ export class TerminalRepl {
   private readonly suspend: () => void;
   private readonly conversation: Conversation | undefined;
   private readonly haltPrompt: HaltPrompt;
+  private readonly lights = new LitRegion(() => this.keyboard.wake());
   private history!: History;
   private prompt!: CodePrompt;
   private stdinPrompt: Prompt | undefined;
@@ -90,6 +92,9 @@ export class TerminalRepl {
     } finally {
       this.hasLeft = true;
       this.flushOutput();
+      screen.erase();
+      const lit = this.litRows();
+      if (lit.length > 0) screen.print(lit);
       screen.close();
     }
   }
@@ -99,6 +104,7 @@ export class TerminalRepl {
     backend.on('output', (stream, text) => this.output(stream, text));
     backend.on('notes', (rows) => this.print(rows));
     backend.on('uncaught', ([first, ...rest]) => this.print(errorRows([`Uncaught ${first}`, ...rest])));
+    backend.on('lights', (change) => this.lights.update(change, this.isBusy));
     backend.on('changed', () => keyboard.wake());
     process.on('exit', () => screen.close());
     process.on('SIGINT', () => this.isBusy && this.interrupt());
@@ -135,7 +141,7 @@ export class TerminalRepl {
     } else if (this.isBusy && backend.wantsInput) await this.atStdin();
     else if (this.isBusy) await this.whileBusy();
     else if (now < this.steppedAt + STEP_MS)
-      await this.nextKey([], () => false, this.steppedAt + STEP_MS - now);
+      await this.nextKey(this.litRows(), () => false, this.steppedAt + STEP_MS - now);
     else await this.atPrompt(halt && this.typedAt + TYPING_MS - now);
   }
 
@@ -160,7 +166,9 @@ export class TerminalRepl {
   private async atPrompt(ms: number | undefined): Promise<void> {
     const { backend, screen, prompt, keyboard } = this;
     // Of keys typed ahead, only the last needs a picture.
-    const rows = keyboard.hasKeys ? [] : prompt.rows(backend.module, screen.width, screen.height);
+    const rows = keyboard.hasKeys
+      ? []
+      : this.belowLights((height) => prompt.rows(backend.module, screen.width, height));
     const key = await this.nextKey(rows, undefined, ms);
     if (!key) return;
     this.typedAt = performance.now();
@@ -175,7 +183,8 @@ export class TerminalRepl {
       // The code was not meant for the paused scope, so it stays at the prompt.
       if (backend.halt) return;
       const text = prompt.take().trimEnd();
-      this.replacePrompt(enteredRows(backend.module, text, screen.width));
+      const settled = this.lights.takeSettled(screen.width, screen.height);
+      this.replacePrompt([...settled, ...enteredRows(backend.module, text, screen.width)]);
       if (!text) return;
       this.history.add(text);
       this.busy(this.enter(text));
@@ -206,7 +215,7 @@ export class TerminalRepl {
   /** Other keys wait for the prompt, or for a stop. */
   private async whileBusy(): Promise<void> {
     const names = ['ctrl-c', 'ctrl-z', ...(this.interrupting ? ['ctrl-d'] : [])];
-    const key = await this.nextKey([], ({ name }) => names.includes(name));
+    const key = await this.nextKey(this.litRows(), ({ name }) => names.includes(name));
     if (key?.name === 'ctrl-d') this.leave(0);
     else if (key) this.interrupt();
   }
@@ -239,7 +248,7 @@ export class TerminalRepl {
       complete: async (before) => ({ start: before.length, candidates: [] }),
       submit: async () => {},
     }));
-    const key = await this.nextKey([prompt.footer(this.screen.width)]);
+    const key = await this.nextKey([...this.litRows(), prompt.footer(this.screen.width)]);
     if (key?.name === 'ctrl-c') this.interrupt();
     else if (key?.name === 'ctrl-d' && !prompt.text) this.backend.input('');
     else if (key?.name === 'enter') {
@@ -263,13 +272,23 @@ export class TerminalRepl {
       haltPrompt.close();
       this.print(haltRows((this.announced = halt)));
     }
-    const key = await this.nextKey(haltPrompt.rows(screen.width, screen.height));
-    if (key) await haltPrompt.press(key).catch(this.complain);
+    const key = await this.nextKey(this.belowLights((height) => haltPrompt.rows(halt, screen.width, height)));
+    if (key) await haltPrompt.press(halt, key).catch(this.complain);
   }
 
   private async debug(line: string): Promise<void> {
     this.replacePrompt(line.includes(' ') ? [[piece(':', 'name'), piece(line)]] : []);
     this.print(rowsOf((await this.backend.halt?.run(line)) ?? []));
+  }
+
+  private litRows(): Row[] {
+    return this.lights.rows(this.screen.width, this.screen.height);
+  }
+
+  /** `rest` gets the height that the lights leave. */
+  private belowLights(rest: (height: number) => Row[]): Row[] {
+    const lit = this.litRows();
+    return [...lit, ...rest(this.screen.height - lit.length)];
   }
 
   private replacePrompt(rows: Row[]): void {

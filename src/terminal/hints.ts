@@ -1,0 +1,51 @@
+// The keys that the last row offers at a stop.
+import { COMMANDS } from '../debugger/commands.js';
+import type { Session } from '../debugger/session.js';
+import type { Stop } from '../debugger/stop.js';
+import type { Row } from './rows.js';
+import { type Hint, hintRow } from './view.js';
+
+/** What decides which commands are of most use. */
+export interface Situation {
+  isPast: boolean;
+  isRecording: boolean;
+  /** An expression's value, or an error. */
+  hasValue: boolean;
+  hasThrown: boolean;
+  canRecover: boolean;
+}
+
+const USUAL = 'next in out continue eval locals quit here inject inspect stack'.split(' ');
+const IN_THE_PAST = 'back next reverse-continue origin history continue eval locals quit stack'.split(' ');
+const AT_A_RECOVERY: Record<string, string> = { inject: 'recover with a value', continue: 'rethrow' };
+
+export function situationOf(session: Session, { value, details }: Stop): Situation {
+  return {
+    isPast: details.past !== undefined,
+    isRecording: !!session.loaderSettings?.record,
+    hasValue: !!(value ?? details.exception),
+    hasThrown: !!details.exception,
+    canRecover: !!details.canRecover,
+  };
+}
+
+/** Whether the command's key asks for its argument first. `inspect` and `origin` take the current value. */
+export function asksFirst(argument: string | undefined, { hasValue }: Situation): boolean {
+  return !!argument && !(argument === '[EXPR]' && hasValue);
+}
+
+/** The most useful first. */
+function wordsFor({ isPast, isRecording, hasThrown, canRecover }: Situation): string[] {
+  if (isPast) return IN_THE_PAST;
+  const first = canRecover ? ['inject', 'continue'] : [];
+  if (isRecording) first.push(...(hasThrown ? ['back'] : ['next', 'back']));
+  return [...new Set([...first, ...USUAL])];
+}
+
+export function commandHints(situation: Situation, width: number): Row {
+  const hints = [...wordsFor(situation), 'help'].map((word): Hint => [
+    COMMANDS.find((each) => each.word === word)!.key!,
+    (situation.canRecover && AT_A_RECOVERY[word]) || word,
+  ]);
+  return hintRow(hints, width);
+}
