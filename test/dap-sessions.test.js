@@ -176,7 +176,7 @@ describe('bad input', () => {
     await refuses('configurationDone', {}, 'sent already');
     await refuses('launch', { program: 'main.js' }, 'has a program already');
     await refuses('toString', {}, 'unknown request');
-    await refuses('stepBack', { threadId: 1 }, 'unknown request');
+    await refuses('stepBack', { threadId: 1 }, 'needs "record": true');
     await refuses('next', {}, '"threadId" is missing');
     await refuses('next', { threadId: 'one' }, '"threadId" must be a whole number');
     await refuses('next', { threadId: 9 }, 'there is no thread 9');

@@ -46,6 +46,27 @@ test('calls keep their values apart, and code without probes has none', () => {
   expect(visit(1, 3, 1, 2, 'back')).toEqual(['outer']);
 });
 
+test('the past shows no earlier values, and leaves those of the present as they were', () => {
+  const values = new CallValues();
+  const visit = visitor(values);
+  const past = (line) =>
+    values.visit({
+      call: -1,
+      past: 1,
+      line,
+      column: 1,
+      endLine: line,
+      endColumn: 2,
+      expression: 'x',
+      value: 'old',
+    });
+  visit(1, 1, 1, 2, 'first');
+  visit(1, 2, 1, 2, 'second');
+  past(1);
+  expect(past(2)).toEqual([]);
+  expect(visit(1, 2, 1, 2, 'second')).toEqual(['first']);
+});
+
 test('a label is one line of bounded length that cannot reorder the code', () => {
   const plain = (value, length) => label(value, length).replaceAll('\u00a0', ' ');
   expect(plain('a\nb\u202ec', 80)).toBe('=> a\\u000ab\\u202ec');

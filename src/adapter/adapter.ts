@@ -10,6 +10,7 @@ import { FORM_REQUEST } from './form-request.js';
 import { LIFECYCLE } from './lifecycle.js';
 import { STACK_REQUESTS } from './stack-requests.js';
 import { STEP_REQUESTS } from './step-requests.js';
+import { TRACE_REQUEST } from './trace-request.js';
 import { VARIABLE_REQUESTS } from './variable-requests.js';
 
 const HANDLERS: Handlers = {
@@ -20,6 +21,7 @@ const HANDLERS: Handlers = {
   ...VARIABLE_REQUESTS,
   ...EVALUATE_REQUESTS,
   ...FORM_REQUEST,
+  ...TRACE_REQUEST,
   cancel({ connection }, args) {
     const requestId = args.integer('requestId');
     if (requestId !== undefined) connection.cancel(requestId);
@@ -41,6 +43,8 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsExceptionInfoRequest: true,
   supportsStepInTargetsRequest: true,
   supportsRestartFrame: true,
+  // Until a `capabilities` event says whether the launch records.
+  supportsStepBack: true,
   supportsDelayedStackTraceLoading: true,
   supportsEvaluateForHovers: true,
   supportsClipboardContext: true,

@@ -49,6 +49,12 @@ export class Arguments {
     return this.read(name, 'true or false', (value) => typeof value === 'boolean');
   }
 
+  booleanOrNumber(name: string): boolean | number | undefined {
+    return this.read(name, 'true, false or a number', (value) =>
+      ['boolean', 'number'].includes(typeof value),
+    );
+  }
+
   oneOf<const Choice extends string>(name: string, choices: readonly Choice[]): Choice | undefined {
     return this.read(name, choices.map((choice) => `"${choice}"`).join(' or '), (value) =>
       choices.includes(value as Choice),

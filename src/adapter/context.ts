@@ -66,6 +66,15 @@ export class Context {
     throw new Error(args.boolean('noDebug') ? `${need}, without "noDebug"` : need);
   }
 
+  /** `feature` names what needs it, for the error. */
+  requireRecord(feature: string): void {
+    if (this.running.loaderSettings?.record) return;
+    const { command, args } = this.origin!;
+    const need = `${feature} needs "record": true in the launch configuration`;
+    if (command === 'attach') throw new Error(`${need}; an attached program cannot be recorded`);
+    throw new Error(args.has('url') ? `${need}; a page cannot be recorded` : need);
+  }
+
   thread(args: Arguments): Thread {
     const id = args.need('integer', 'threadId');
     const thread = this.running.threads.get(id);

@@ -1,6 +1,7 @@
 // Hovers, watches and the debug console.
 import { COMMANDS } from '../debugger/commands.js';
 import { complete, type Completions } from '../debugger/completion.js';
+import { PAST_IS_FIXED } from '../debugger/evaluation.js';
 import { Stop } from '../debugger/stop.js';
 import type { Handlers } from './context.js';
 import { liveCommand, liveInput, liveWords } from './live-console.js';
@@ -69,6 +70,7 @@ export const EVALUATE_REQUESTS: Handlers = {
     const [target, code] = [args.need('string', 'expression').trim(), args.need('string', 'value')];
     const where = await context.scope(args);
     const { inspection, frame } = where;
+    if (frame.isPast) throw new Error(PAST_IS_FIXED);
     const isCurrent = target === CURRENT && inspection instanceof Stop;
     const value = await (isCurrent
       ? inject(context, inspection, code)

@@ -1,5 +1,6 @@
 // A session's events as the protocol's.
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { annotations, type LitFile } from '../debugger/lights.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import {
@@ -24,7 +25,30 @@ export function announceValue({ connection, client }: Context, stop: Stop): void
     ...client.range(top.range),
     expression: stop.expression,
     value: value?.text,
+    exception: value ? undefined : details.exception?.text,
+    canRecover: details.canRecover || undefined,
+    past: details.past,
   });
+}
+
+/** `cidre/light`: all of a file's lit values. `lines` has them ready to draw, with the code they belong to. */
+function announceLights({ connection, client }: Context, file: LitFile): void {
+  connection.event('cidre/light', {
+    source: client.fileSource(file.path),
+    values: file.values.map(({ name, value, ...range }) => ({ ...client.range(range), name, value })),
+    lines: annotations(file).map(({ line, code, label }) => ({
+      line: client.position({ line, column: 1 }).line,
+      code,
+      label,
+    })),
+  });
+}
+
+function describeStop({ expression, value, details: { exception }, note }: Stop): string | undefined {
+  const form = expression === undefined ? undefined : oneLine(expression, DESCRIBED_LENGTH);
+  if (value) return `${form} => ${value.text}`;
+  if (exception) return form && `${form} threw ${exception.text}`;
+  return note;
 }
 
 function announceStop(context: Context, stop: Stop): void {
@@ -33,15 +57,14 @@ function announceStop(context: Context, stop: Stop): void {
   const isFunction = breakpoint !== undefined && !!breakpoints.get(breakpoint)?.functionName;
   if (conditionError)
     connection.event('output', { category: 'stderr', output: `cidre: ${visible(stop.note!)}\n` });
+  // Few clients show a stop's `text`.
+  if (stop.note?.endsWith('the start of the record'))
+    connection.event('output', { category: 'console', output: `cidre: ${stop.note}\n` });
   announceValue(context, stop);
   connection.event('stopped', {
     reason: isFunction ? 'function breakpoint' : stop.reason === 'directive' ? 'breakpoint' : stop.reason,
     threadId: stop.thread.id,
-    description: stop.value
-      ? `${oneLine(stop.expression!, DESCRIBED_LENGTH)} => ${stop.value.text}`
-      : exception
-        ? undefined
-        : stop.note,
+    description: describeStop(stop),
     text: exception?.text ?? stop.note,
     hitBreakpointIds: breakpoint === undefined ? undefined : [breakpoint],
     allThreadsStopped: false,
@@ -92,6 +115,7 @@ export function forwardEvents(context: Context, session: Session): void {
     connection.event('loadedSource', { reason: 'new', source: client.source(script.source) }),
   );
   session.on('records', (records) => announceRecords(context, records));
+  session.on('lights', (file) => context.session === session && announceLights(context, file));
   session.on('output', (category, output) => connection.event('output', { category, output }));
   session.on('problem', (message) =>
     connection.event('output', { category: 'important', output: `cidre: ${visible(message)}\n` }),

@@ -41,6 +41,14 @@ function isLive(args: Arguments): boolean {
   return !!args.boolean('live') && !args.has('url') && !args.has('test') && !args.boolean('noDebug');
 }
 
+/** Only cidre's own loader can prepare code for these. `subject` is what was asked for instead. */
+function refuseWatching(args: Arguments, subject: string): void {
+  const hint = 'works only in a launch with "program", "command" or "test"';
+  if (args.booleanOrNumber('record')) throw new Error(`${subject} cannot be recorded; "record" ${hint}`);
+  if (args.strings('light')?.length)
+    throw new Error(`the files of ${subject} cannot be lit; "light" ${hint}`);
+}
+
 async function launchSession(context: Context, args: Arguments): Promise<Session> {
   const { client, breakpoints } = context;
   const [program, command, url] = [args.string('program'), args.strings('command'), args.string('url')];
@@ -59,6 +67,7 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
   };
   const entry = args.boolean('stopOnEntry');
   if (url) {
+    refuseWatching(args, 'a page');
     const roots = { webRoot: folder(context, args, 'webRoot', cwd) ?? cwd };
     return prepareBrowser({ url, ...runtime, cwd, roots, breakpoints, entry: entry ? '*' : undefined });
   }
@@ -71,6 +80,8 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     entry,
     withoutAgent: args.boolean('noDebug'),
     live: isLive(args),
+    record: args.boolean('noDebug') ? undefined : args.booleanOrNumber('record'),
+    light: args.strings('light')?.map((file) => client.path(file, cwd)),
     scope: args.oneOf('scope', ['project', 'marked']),
     include: args.strings('include'),
     exclude: args.strings('exclude'),
@@ -89,6 +100,7 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
 }
 
 function attachSession(context: Context, args: Arguments): Session {
+  refuseWatching(args, 'an attached program');
   const cwd = folder(context, args, 'cwd') ?? context.client.path('.');
   const [localRoot, remoteRoot] = [folder(context, args, 'localRoot', cwd), args.string('remoteRoot')];
   return prepareAttach({
@@ -129,6 +141,9 @@ async function open(context: Context, command: 'launch' | 'attach', args: Argume
   Object.assign(context, { session, liveProgram, stepping, origin: { command, args } });
   await previous?.quit();
   forwardEvents(context, session);
+  context.connection.event('capabilities', {
+    capabilities: { supportsStepBack: !!session.loaderSettings?.record },
+  });
   await startIfReady(context);
 }
 

@@ -13,7 +13,7 @@ function stackFrame({ client, frames }: Context, stop: Stop, frame: Frame): Debu
   const isExpression = frame.probed?.site.kind === 'expression';
   return {
     id: ids.get(frame)!,
-    name: frame.isAsync ? `async ${frame.name}` : frame.name,
+    name: frame.isAsync ? `async ${frame.name}` : frame.isPast ? `${frame.name} (past)` : frame.name,
     source: client.source(frame.source),
     ...(isExpression ? client.range(frame.range) : client.position(frame.range)),
     canRestart: canRestart(frame),

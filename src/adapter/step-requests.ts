@@ -1,10 +1,12 @@
 // Threads, stepping, and the command words.
-import { runCommand } from '../debugger/commands.js';
+import { parseCommand, runCommand } from '../debugger/commands.js';
 import { resultEvent } from '../debugger/dialogue.js';
+import { PAST_IS_FIXED } from '../debugger/evaluation.js';
 import { resultLines } from '../debugger/event-text.js';
 import type { ResultEvent } from '../debugger/events.js';
 import { canRestart } from '../debugger/frames.js';
 import type { Move } from '../debugger/moves.js';
+import { back, reverseContinue } from '../debugger/past-stop.js';
 import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
 import type { ValueInfo } from '../runtime/values.js';
@@ -23,6 +25,9 @@ export const STEPPING: Word = {
   summary: "Switch what the editor's step buttons do",
 };
 
+/** The core's own refusal of these names an option of the command line. */
+const RECORD_WORDS = new Set(['back', 'reverse-continue', 'origin', 'history']);
+
 function switchStepping(context: Context, argument: string): CommandReply {
   const other = context.stepping === 'expression' ? 'statement' : 'expression';
   const mode = argument ? STEPPING_MODES.find((known) => known === argument) : other;
@@ -36,6 +41,8 @@ export async function command(context: Context, line: string, stop: Stop | undef
   const [isStepping, argument = ''] = /^\s*stepping(?:\s+(.*?))?\s*$/.exec(line) ?? [];
   if (isStepping) return switchStepping(context, argument);
   const session = context.running;
+  const word = parseCommand(line).command?.word;
+  if (word && RECORD_WORDS.has(word)) context.requireRecord(word);
   const outcome = await runCommand(line, session, stop);
   const result = await resultEvent(session, stop, outcome);
   if (outcome.kind === 'value') context.noteChange();
@@ -50,9 +57,20 @@ export async function command(context: Context, line: string, stop: Stop | undef
 }
 
 /** The client knows that its own request resumes the thread; an event as well would make it flicker. */
-async function resume(context: Context, stop: Stop, move: Move): Promise<void> {
+async function leave(context: Context, stop: Stop, go: (stop: Stop) => Promise<void>): Promise<void> {
   context.requestedResume = stop.thread;
-  await stop.resume(move).finally(() => (context.requestedResume = undefined));
+  await go(stop).finally(() => (context.requestedResume = undefined));
+}
+
+function resume(context: Context, stop: Stop, move: Move): Promise<void> {
+  return leave(context, stop, () => stop.resume(move));
+}
+
+function backwards(travel: (stop: Stop) => Promise<void>): Handlers[string] {
+  return (context, args) => {
+    context.requireRecord('stepping back');
+    return leave(context, context.stop(args), travel);
+  };
 }
 
 export const STEP_REQUESTS: Handlers = {
@@ -73,6 +91,9 @@ export const STEP_REQUESTS: Handlers = {
   stepOut: (context, args) =>
     resume(context, context.stop(args), { kind: context.stepping === 'statement' ? 'finish' : 'out' }),
 
+  stepBack: backwards(back),
+  reverseContinue: backwards(reverseContinue),
+
   stepIn(context, args) {
     const stop = context.stop(args);
     const targetId = args.integer('targetId');
@@ -84,7 +105,7 @@ export const STEP_REQUESTS: Handlers = {
 
   stepInTargets({ frames, client }, args) {
     const { inspection: stop, frame } = frames.get(args.need('integer', 'frameId'));
-    const calls = frame === stop.top ? stop.upcomingCalls() : [];
+    const calls = frame === stop.top && !frame.isPast ? stop.upcomingCalls() : [];
     return {
       targets: calls.map(({ site, text, range }) => ({
         id: site.id,
@@ -96,6 +117,7 @@ export const STEP_REQUESTS: Handlers = {
 
   restartFrame(context, args) {
     const { inspection: stop, frame } = context.frames.get(args.need('integer', 'frameId'));
+    if (frame.isPast) throw new Error(PAST_IS_FIXED);
     if (!canRestart(frame))
       throw new Error(`${frame.name} cannot be restarted; V8 restarts only plain function calls`);
     return resume(context, stop, { kind: 'restart', callFrameId: frame.callFrame!.callFrameId });

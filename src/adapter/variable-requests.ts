@@ -1,5 +1,6 @@
 // Scopes and variables.
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { PAST_IS_FIXED } from '../debugger/evaluation.js';
 import type { Frame } from '../debugger/frames.js';
 import type { Inspection } from '../debugger/inspection.js';
 import { scopesOf } from '../debugger/scopes.js';
@@ -40,7 +41,9 @@ function variable(
     ? { lazy: true }
     : name.startsWith('[[')
       ? { kind: 'virtual', visibility: 'internal' }
-      : undefined;
+      : where.frame?.isPast
+        ? { attributes: ['readOnly'] }
+        : undefined;
   return { name, ...present(context, where, value, evaluateName), evaluateName, presentationHint };
 }
 
@@ -140,6 +143,7 @@ async function assign(
   code: string,
 ): Promise<ValueInfo> {
   const { inspection, frame } = container;
+  if (frame?.isPast) throw new Error(PAST_IS_FIXED);
   switch (container.kind) {
     case 'current':
       if (name !== CURRENT) throw new Error(`this scope holds only ${CURRENT}`);
@@ -169,7 +173,7 @@ export const VARIABLE_REQUESTS: Handlers = {
     const { containers } = context;
     const { inspection, frame } = context.frames.get(args.need('integer', 'frameId'));
     const scopes = scopesOf(frame).map((scope, index): DebugProtocol.Scope => ({
-      name: scope.name,
+      name: frame.isPast ? `${scope.kind === 'local' ? 'Local' : 'Outer'} (past)` : scope.name,
       presentationHint: scope.kind === 'local' ? 'locals' : undefined,
       variablesReference: containers.add({ kind: 'scope', inspection, frame, index }),
       expensive: false,
@@ -182,7 +186,8 @@ export const VARIABLE_REQUESTS: Handlers = {
         expensive: false,
       });
     }
-    if (frame.callFrame)
+    // The globals are those of the present.
+    if (frame.callFrame && !frame.isPast)
       scopes.push({
         name: 'Global',
         variablesReference: containers.add({ kind: 'globals', inspection, frame }),

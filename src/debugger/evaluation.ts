@@ -169,17 +169,34 @@ export class Evaluation {
     });
   }
 
-  private async inEndedCall(code: string, callFrame: CallFrame, limits: object): Promise<Reply> {
+  private async inEndedCall(
+    code: string,
+    callFrame: CallFrame,
+    limits: { throwOnSideEffect?: boolean },
+  ): Promise<Reply> {
     const scopes = callFrame.scopeChain.filter(({ type }) => type !== 'global').reverse();
     const held = `${PREFIX}Ended`;
     // Only `Runtime.evaluate` takes a time limit, and it takes no arguments, so they go through a global.
-    await this.cdp.send('Runtime.callFunctionOn', {
+    const { result } = await this.cdp.send('Runtime.callFunctionOn', {
+      returnByValue: true,
       objectId: scopes[0]?.object.objectId,
-      functionDeclaration: `function (...value) { Reflect.defineProperty(globalThis, '${held}', { value, configurable: true }) }`,
+      functionDeclaration: `function (...value) { Reflect.defineProperty(globalThis, '${held}', { value, configurable: true }); return value.slice(1).map(Object.keys) }`,
       arguments: [callFrame.this, ...scopes.map(({ object }) => object)].map(callArgument),
     });
     const opened = scopes.map((_, index) => `with (${held}[${index + 1}])`).join(' ');
-    const expression = `(function () { ${opened} return eval(${JSON.stringify(code)}) }).call(${held}[0])`;
+    let body = `${opened} return eval(${JSON.stringify(code)})`;
+    // V8 takes `with` and `eval` for side effects, so a hover gets its variables as constants.
+    if (limits.throwOnSideEffect) {
+      const mentioned = namesIn(code);
+      body = (result.value as string[][]).reduceRight(
+        (inner, list, index) => {
+          const names = list.filter((name) => name !== 'this' && mentioned.has(name));
+          return `{ const { ${names.join(', ')} } = ${held}[${index + 1}]; ${inner} }`;
+        },
+        `return (${code.replace(/;\s*$/, '')}\n)`,
+      );
+    }
+    const expression = `(function () { ${body} }).call(${held}[0])`;
     return this.cdp.send('Runtime.evaluate', {
       expression,
       objectGroup: UNTIL_RESUME,

@@ -12,6 +12,12 @@ export interface Place {
   endColumn: number;
   expression?: string;
   value?: string;
+  /** What the expression threw. */
+  exception?: string;
+  /** `inject` can give it a value instead. */
+  canRecover?: boolean;
+  /** For a stop in the record: how many values back it is. */
+  past?: number;
 }
 
 export type Value = Place & { expression: string; value: string };
@@ -49,7 +55,8 @@ export class CallValues {
   visit(stop: Place): Value[] {
     const { hasSkipped } = this;
     this.hasSkipped = false;
-    if (stop.call === undefined) return [];
+    // The record is walked both ways, so a value seen before may be from this moment's future.
+    if (stop.call === undefined || stop.past !== undefined) return [];
     const known = this.byCall.get(stop.call) ?? [];
     // A step arrives at the start of a turn. After a skip, any value may be from the last one.
     const isStale = hasSkipped && known.some((value) => showsNewTurn(value, stop));

@@ -31,20 +31,25 @@ async function dynamicConfigurations(folder?: vscode.WorkspaceFolder): Promise<v
   ];
 }
 
-function complete(given: vscode.DebugConfiguration): vscode.DebugConfiguration {
+function complete(
+  folder: vscode.WorkspaceFolder | undefined,
+  given: vscode.DebugConfiguration,
+): vscode.DebugConfiguration {
   // F5 without a launch.json gives an empty configuration.
   const configuration = given.request
     ? given
     : { ...given, ...configurationFor(vscode.window.activeTextEditor?.document) };
   if (configuration.request !== 'launch') return configuration;
+  const record =
+    !configuration.url && vscode.workspace.getConfiguration('cidre', folder).get<boolean>('record');
   // VS Code sets this for its extensions; it would break any Electron that the program starts.
-  return { live: true, ...configuration, env: { ELECTRON_RUN_AS_NODE: null, ...configuration.env } };
+  return { live: true, record, ...configuration, env: { ELECTRON_RUN_AS_NODE: null, ...configuration.env } };
 }
 
 export function registerConfigurations(): vscode.Disposable[] {
   return [
     vscode.debug.registerDebugConfigurationProvider('cidre', {
-      resolveDebugConfiguration: (_folder, given) => complete(given),
+      resolveDebugConfiguration: complete,
     }),
     vscode.debug.registerDebugConfigurationProvider(
       'cidre',

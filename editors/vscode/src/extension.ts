@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { registerAdapter } from './adapter.js';
 import { registerConfigurations } from './configurations.js';
 import { registerDecorations } from './decorations.js';
+import { Lights } from './lights.js';
 import { registerLiveCommands } from './live-commands.js';
 import { registerMarkCommands } from './mark-commands.js';
 import { Results } from './results.js';
@@ -17,6 +18,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     stops,
     results,
+    new Lights(),
     registerAdapter(cli),
     ...registerConfigurations(),
     ...registerDecorations(stops),

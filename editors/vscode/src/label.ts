@@ -3,10 +3,10 @@
 /** Control characters and direction overrides could hide or reorder the code around the value. */
 const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
-export function label(value: string, maxLength: number): string {
+export function label(value: string, maxLength: number, prefix = '=> '): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const characters = [...value.replace(UNSAFE, escape)];
   const shown = characters.length > maxLength ? [...characters.slice(0, maxLength - 1), '…'] : characters;
   // The editor would collapse a run of plain spaces.
-  return `=> ${shown.join('')}`.replaceAll(' ', '\u00a0');
+  return (prefix + shown.join('')).replaceAll(' ', '\u00a0');
 }

@@ -8,6 +8,8 @@ const LINES: Record<string, () => string | Promise<string>> = {
   interrupt: () => 'interrupt',
   refresh: () => afterSaving('refresh'),
   refreshAll: () => afterSaving('refresh-all'),
+  toggleLight: () => `light ${activeEditor().document.uri.fsPath}`,
+  traceModule: () => `trace-module ${activeEditor().document.uri.fsPath}`,
 };
 
 /** Most evaluations end sooner, and a sign that they run would only flicker. */
@@ -96,10 +98,25 @@ async function send(command: string): Promise<void> {
   if (text) tell(text.split('\n').at(-1)!);
 }
 
+/** The adapter finds the function in the file as saved. */
+async function traceFunction(): Promise<void> {
+  const session = runningSession();
+  const editor = activeEditor();
+  if (editor.document.isDirty) await editor.document.save();
+  const { line, character } = editor.selection.active;
+  const { text } = (await session.customRequest('cidre/trace', {
+    source: { path: editor.document.uri.fsPath },
+    line: line + 1,
+    column: character + 1,
+  })) as { text: string };
+  tell(text);
+}
+
 export function registerLiveCommands(results: Results): vscode.Disposable[] {
   return registerCommands({
     evaluate: () => evaluate(results, false),
     evaluateWithDbg: () => evaluate(results, true),
+    traceFunction,
     ...Object.fromEntries(
       Object.entries(LINES).map(([name, line]) => [name, async () => send(await line())]),
     ),

@@ -2,7 +2,10 @@
 import * as vscode from 'vscode';
 import { hasValue } from './call-values.js';
 import { activeEditor, registerCommands } from './command.js';
+import { label } from './label.js';
 import type { Stop, Stops } from './stops.js';
+
+const HISTORY_LENGTH = 200;
 
 /** In the indentation or past the code, the cursor means the line. */
 function placeAtCursor(): string {
@@ -18,13 +21,45 @@ async function send({ session, place }: Stop, command: string): Promise<void> {
 }
 
 async function inject(stop: Stop): Promise<void> {
-  if (!hasValue(stop.place)) throw new Error('there is no value to replace here; step to an expression');
+  const { past, canRecover, value, exception } = stop.place;
+  if (past !== undefined) throw new Error('the past cannot be changed; Continue leads back to the present');
+  if (exception && !canRecover) throw new Error('this throw cannot be recovered from; see #break! and #dbg!');
+  if (!hasValue(stop.place) && !canRecover)
+    throw new Error('there is no value to replace here; step to an expression');
   const code = await vscode.window.showInputBox({
     title: `Inject a value for ${stop.place.expression}`,
-    prompt: 'An expression in the paused scope; $value is the current value.',
-    placeHolder: stop.place.value,
+    prompt: `An expression in the paused scope; $value is ${exception ? 'what was thrown' : 'the current value'}.`,
+    placeHolder: value ?? exception,
   });
   if (code?.trim()) await send(stop, `inject ${code}`);
+}
+
+/** Newest first, since the latest values are the likeliest to matter. */
+async function history({ session, place }: Stop): Promise<void> {
+  const { values, more = 0 } = (await session.customRequest('cidre/command', {
+    threadId: place.threadId,
+    command: 'history',
+  })) as { values: string[]; more?: number };
+  const items = values.map((value, index) => ({
+    // VS Code would draw `$(name)` as an icon.
+    label: label(value, HISTORY_LENGTH, '').replaceAll('\u00a0', ' ').replaceAll('$(', '\\$('),
+    description: `#${more + index + 1}`,
+    value,
+  }));
+  const choice = await vscode.window.showQuickPick(items.reverse(), {
+    title: `History of ${label(place.expression ?? 'this expression', HISTORY_LENGTH, '')}`,
+    placeHolder: `${more + values.length} recorded, newest first. Type to filter; Enter copies.`,
+  });
+  if (choice) await vscode.env.clipboard.writeText(choice.value);
+}
+
+/** Of the selected code, or else of the current value. */
+function origin(stop: Stop): Promise<void> {
+  const editor = vscode.window.activeTextEditor;
+  const selected = editor?.document.getText(editor.selection) ?? '';
+  // VS Code itself selects the current expression, which must not be evaluated again.
+  const isCurrent = selected.replace(/\s/g, '') === stop.place.expression?.replace(/\s/g, '');
+  return send(stop, isCurrent ? 'origin' : `origin ${selected}`);
 }
 
 async function switchStepping(): Promise<void> {
@@ -48,6 +83,8 @@ export function registerStopCommands(stops: Stops): vscode.Disposable[] {
     trace: () => send(paused(), 'trace'),
     forceOut: () => send(paused(), 'force-out'),
     continueAll: () => send(paused(), 'continue-all'),
+    origin: () => origin(paused()),
+    history: () => history(paused()),
     switchStepping,
   });
 }

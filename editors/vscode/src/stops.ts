@@ -20,7 +20,15 @@ interface Message {
 }
 
 /** The adapter sends no `continued` event for these. */
-const RESUMING_REQUESTS = new Set(['continue', 'next', 'stepIn', 'stepOut', 'restartFrame']);
+const RESUMING_REQUESTS = new Set([
+  'continue',
+  'next',
+  'stepIn',
+  'stepOut',
+  'restartFrame',
+  'stepBack',
+  'reverseContinue',
+]);
 
 export class Stops implements vscode.Disposable {
   /** The latest is last. */

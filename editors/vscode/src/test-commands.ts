@@ -11,6 +11,9 @@ interface Place {
   folder: vscode.WorkspaceFolder | undefined;
 }
 
+/** Where the latest run's paths start from. A problem matcher's own `${cwd}` is the workspace's folder. */
+let testFolder: string | undefined;
+
 function place(): Place {
   const uri = vscode.window.activeTextEditor?.document.uri;
   const file = uri?.scheme === 'file' ? uri : undefined;
@@ -42,6 +45,7 @@ async function run(cli: string, args: string[]): Promise<void> {
   const node = await findNode(command || 'node', cwd);
   // VS Code would otherwise ask what to do with the run in progress.
   await Promise.all(vscode.tasks.taskExecutions.filter(({ task }) => task.source === 'cidre').map(end));
+  testFolder = cwd;
   const execution = new vscode.ProcessExecution(node, [cli, 'test', ...args], { cwd });
   const scope = folder ?? vscode.TaskScope.Workspace;
   const task = new vscode.Task({ type: 'cidre', args }, scope, 'test', 'cidre', execution, '$cidre-test');
@@ -74,11 +78,12 @@ async function debugAtCursor(): Promise<void> {
 }
 
 export function registerTestCommands(cli: string): vscode.Disposable[] {
-  return registerCommands({
+  const commands = registerCommands({
     testAtCursor: async () => run(cli, [await atCursor()]),
     testFile: () => run(cli, [activeFile()]),
     testAll: () => run(cli, []),
     testFailed: () => run(cli, ['--failed']),
     debugTestAtCursor: debugAtCursor,
   });
+  return [...commands, vscode.commands.registerCommand('cidre.testFolder', () => testFolder ?? place().cwd)];
 }

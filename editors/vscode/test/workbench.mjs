@@ -11,12 +11,14 @@ function findChromium() {
   return found;
 }
 
-/** Runs in the page. Decorations are CSS content: the current value is read as «…», earlier ones as ‹…›. */
+/** Runs in the page. Decorations are CSS content: the current value is read as «…», earlier ones as ‹…›, lights as ⟦…⟧. */
 function editorLines() {
   const drawn = (span) => {
-    const { content, fontStyle } = getComputedStyle(span, '::after');
-    if (!content.startsWith('"=>')) return span.textContent;
-    const text = content.slice(4, -1).replace(/\\(.)/g, '$1');
+    const { content, fontStyle, marginLeft } = getComputedStyle(span, '::after');
+    if (!/^".*(=|threw)/.test(content)) return span.textContent;
+    const whole = content.slice(1, -1).replace(/\\(.)/g, '$1');
+    if (parseFloat(marginLeft) > 20) return `⟦${whole}⟧`;
+    const text = whole.replace(/^=>./, '');
     return fontStyle === 'italic' ? `‹${text}›` : `«${text}»`;
   };
   return [...document.querySelectorAll('.editor-instance .view-lines .view-line')]
@@ -87,7 +89,7 @@ export class Workbench {
 
   /** Waits until exactly these lines hold values. */
   async showsValues(...expected) {
-    const valued = `(${editorLines})().filter((line) => /[«‹]/.test(line))`;
+    const valued = `(${editorLines})().filter((line) => /[«‹⟦]/.test(line))`;
     try {
       await this.page.waitForFunction(
         `JSON.stringify(${valued}) === ${JSON.stringify(JSON.stringify(expected))}`,
@@ -96,6 +98,12 @@ export class Workbench {
       assert.deepEqual(await this.page.evaluate(valued), expected);
       throw error;
     }
+  }
+
+  /** Waits until a line matches, and gives the match. */
+  async lineLike(pattern) {
+    const found = `(${editorLines})().map((line) => ${pattern}.exec(line)).find(Boolean)`;
+    return (await this.page.waitForFunction(found)).jsonValue();
   }
 
   async hoverOverValue(text) {
@@ -116,6 +124,12 @@ export class Workbench {
       new RegExp(`^${line}:${column}$`),
     );
     await this.isPaused();
+  }
+
+  async clickInToolbar(name) {
+    await this.page.locator(`.debug-toolbar .codicon-debug-${name}`).click();
+    // Or the button's tooltip stays.
+    await this.page.mouse.move(0, 0);
   }
 
   isPaused() {

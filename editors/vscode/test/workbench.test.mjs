@@ -48,6 +48,42 @@ console.log('ticking');
 export const sample = () => label(2);
 sample();
 `,
+  'orders.js': `function parse(text) {
+  const [name, count] = text.split(':');
+  return count ? { name, count } : null;
+}
+const orders = [];
+for (const text of ['cider:3', 'bread']) orders.push(parse(text));
+const last = orders.at(-1);
+console.log(last.name);
+`,
+  'config.js': `const config = /* #break! */ JSON.parse('{');
+// #dbg!
+console.log('port', config.port);
+`,
+  'meter.mjs': `import { unit } from './unit.mjs';
+let turns = 0;
+// #light
+function measure(n) {
+  const twice = n * 2;
+  return twice + unit();
+}
+function idle(reason) {
+  return reason.length;
+}
+clearInterval(globalThis.timer);
+globalThis.timer = setInterval(() => measure(++turns) + idle('rest'), 100);
+`,
+  'unit.mjs': "export const unit = () => 'cm';\n",
+  'packages/tips/package.json': '{}',
+  'packages/tips/tip.test.js': `const assert = require('node:assert');
+const { test } = require('node:test');
+const tip = (bill) => bill * 0.5;
+test('a tip is a tenth', () => {
+  assert.equal(tip(20), 2);
+});
+test('no bill, no tip', () => assert.equal(tip(0), 1));
+`,
   'threads.mjs': `import { Worker, isMainThread } from 'node:worker_threads';
 if (isMainThread) new Worker(new URL(import.meta.url));
 ${ROLE};
@@ -59,7 +95,7 @@ const folder = path.join(scratch, 'shop');
 let server, code;
 
 before(async () => {
-  fs.mkdirSync(path.join(folder, '.vscode'), { recursive: true });
+  for (const name of ['.vscode', 'packages/tips']) fs.mkdirSync(path.join(folder, name), { recursive: true });
   for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(path.join(folder, name), text);
   fs.rmSync(SCREENSHOTS, { recursive: true, force: true });
   server = await startCodeServer({
@@ -352,6 +388,131 @@ scene('live: a form evaluated with #dbg stops, and an evaluation can be interrup
   await stop();
   await code.showsValues();
   await code.command('File: Revert File');
+});
+
+scene('recovery: a marked form shows what it threw, and takes a value instead', async () => {
+  await code.press('Control+Shift+d');
+  await code.openFile('config.js');
+  for (const word of [/^#break!$/, /^#dbg!$/]) await code.shows('.view-line > span > span', word);
+  await startWithCidre();
+  await code.pausedAt(1, 30);
+  await code.lineLike(/JSON.parse\('{'\)«threw SyntaxError: .*»;/);
+  assert.equal(await code.page.locator('.debug-toolbar .codicon-debug-step-back').count(), 0);
+  await screenshot('recovery');
+  await code.press('Alt+d', 'j');
+  await code.answer('{ port: 80 }');
+  await code.pausedAt(3, 21);
+  await code.press('F5');
+  await code.shows('.repl', 'port 80');
+  await code.ended();
+});
+
+scene('past: Step Back leads from an error to its cause, and forward again', async () => {
+  await configure('recording', { 'cidre.record': true });
+  await code.openFile('orders.js');
+  await startWithCidre();
+  await code.shows('.exception-widget', 'Cannot read properties of null');
+  await code.clickInToolbar('step-back');
+  await code.pausedAt(7, 14);
+  await code.showsValues('const last = orders.at(-1)«1 back => null»;');
+  await code.openFile('orders.js');
+  await code.press('Alt+d', 'b');
+  await code.pausedAt(3, 10);
+  await code.showsValues('return count ? { name, count } : null«4 back => null»;');
+  await code.shows('.debug-call-stack .stack-frame', 'parse (past)');
+  await code.setExpanded('Local', true);
+  await code.shows('.debug-variables .monaco-list-row', /text\s*=\s*'bread'/);
+  await screenshot('vscode-past');
+  await code.press('Alt+d', 'y');
+  await code.shows('.quick-input-widget .monaco-list-row', "{ name: 'cider', count: '3' }");
+  await screenshot('history');
+  await code.press('Escape', 'Alt+d', 'j');
+  await code.shows('.notification-list-item', 'the past cannot be changed');
+  await code.command('Notifications: Clear All Notifications');
+  await code.clickInToolbar('reverse-continue');
+  await code.shows('.repl', 'at the start of the record');
+  await code.lineLike(/«\d+ back => /);
+  await code.isPaused();
+  await code.press('F5');
+  await code.shows('.exception-widget', 'Cannot read properties of null');
+  await code.showsValues();
+  await stop();
+  await configure('not recording', {});
+});
+
+scene('lights: #light changes while the program runs, and goes from an edited line', async () => {
+  await code.openFile('meter.mjs');
+  await code.shows('.view-line > span > span', /^#light$/);
+  await startWithCidre();
+  const [, first] = await code.lineLike(/^function measure\(n\) {⟦n = (\d+)⟧$/);
+  await code.lineLike(new RegExp(`⟦n = (?!${first}⟧)`));
+  await code.lineLike(/^return twice \+ unit\(\);⟦=> '\d+cm'⟧$/);
+  await code.openFile('meter.mjs');
+  await code.goTo(5, 22);
+  await code.page.keyboard.insertText('1');
+  await code.lineLike(/^const twice = n \* 21;$/);
+  await code.command('File: Revert File');
+  await code.lineLike(/^const twice = n \* 2;⟦twice = \d+⟧$/);
+});
+
+scene('lights: a file is lit and unlit, and calls are traced', async () => {
+  await code.press('Alt+d', 'l');
+  await code.lineLike(/^return reason.length;⟦=> 4⟧$/);
+  await code.goTo(9, 5);
+  await code.press('Alt+d', 'f');
+  await code.shows('.repl', "idle('rest') => 4");
+  await screenshot('vscode-lights');
+  await code.press('Alt+d', 'f');
+  await code.shows('.statusbar', 'idle is no longer traced');
+  await code.press('Alt+d', 'l');
+  await code.lineLike(/^return reason.length;$/);
+  await code.press('Alt+d', 'Shift+f');
+  await code.shows('.repl', /measure\(\d+\) => '\d+cm'/);
+  await code.press('Alt+d', 'Shift+f');
+  await code.shows('.statusbar', 'meter.mjs is no longer traced');
+});
+
+scene('lights: Refresh Changed Modules saves and reloads, and the end takes the lights away', async () => {
+  await code.openFile('unit.mjs');
+  await code.goTo(1, 28);
+  await code.page.keyboard.insertText('k');
+  await code.press('Escape', 'Alt+d', 'r');
+  await code.shows('.repl', /unit\.mjs/);
+  await code.openFile('meter.mjs');
+  await code.lineLike(/⟦=> '\d+kcm'⟧$/);
+  await screenshot('refresh');
+  await stop();
+  await code.showsValues();
+});
+
+scene('tests: a failing test is debugged, and can be stepped back from', async () => {
+  await configure('recording tests', { 'cidre.record': true });
+  await code.openFile('tip.test.js');
+  await code.goTo(5);
+  await code.press('Alt+d', 'Shift+u');
+  await code.showsValues('assert.equal(tip(20), 2)«threw AssertionError: 10 == 2»;');
+  await code.isPaused();
+  await screenshot('test-debug');
+  await code.clickInToolbar('step-back');
+  await code.showsValues('assert.equal(tip(20)«1 back => 10», 2);');
+  await code.isPaused();
+  await code.press('Alt+d', 'Shift+c');
+  await code.shows('.repl', '1 failed');
+  await code.ended();
+  await configure('not recording tests', {});
+});
+
+scene("tests: the test at the cursor runs, and its failure leads to the sub-package's file", async () => {
+  await code.openFile('tip.test.js');
+  await code.goTo(5);
+  await code.press('Alt+d', 'u');
+  await code.shows('.xterm-rows', '1 failed');
+  await screenshot('test-run');
+  await code.openFile('unit.mjs');
+  await code.command('Problems: Focus on Problems View');
+  await code.page.locator('.markers-panel .monaco-list-row', { hasText: /cidre.*\[Ln 5/ }).click();
+  await code.page.locator('.editor-instance .monaco-editor[data-uri$="packages/tips/tip.test.js"]').waitFor();
+  await screenshot('test-problem');
 });
 
 scene("package.json's scripts are offered as configurations", async () => {
