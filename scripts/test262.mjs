@@ -1,4 +1,4 @@
-// Runs test262's language tests plain, instrumented and idle, and with every expression traced.
+// Runs test262's language tests plain, instrumented and idle, with every expression traced, and recorded.
 //   npm run test262 -- PATH_OF_A_COPY [PATTERN]
 // Fails if fewer than 99.9% of the tests that pass plain also pass instrumented.
 import { fork } from 'node:child_process';
@@ -18,6 +18,7 @@ if (!root || !fs.existsSync(path.join(root, 'test/language'))) {
   process.exit(2);
 }
 
+const MODES = ['idle', 'traced', 'recorded'];
 const TARGET = 0.999;
 const BATCH = 400;
 const STRICT = '"use strict";\n';
@@ -48,7 +49,12 @@ function instrumenter(mode, isValid) {
   return (source, filename, sourceType) => {
     if (mode === 'plain') return source;
     try {
-      return compile(source, { filename, sourceType, traced: mode === 'traced' }).code;
+      return compile(source, {
+        filename,
+        sourceType,
+        traced: mode === 'traced',
+        recorded: mode === 'recorded',
+      }).code;
     } catch {
       if (isValid) declined.add(filename);
       return source;
@@ -101,7 +107,8 @@ async function execute(file, source, isModule, context, instrument) {
 
 /** Undefined if the test passes; else what went wrong. */
 async function failure(file, source, { flags, includes, throws }, mode) {
-  const runtime = mode === 'plain' ? undefined : new Runtime({ ...introspection, write() {} });
+  const runtime =
+    mode === 'plain' ? undefined : new Runtime({ ...introspection, write() {}, recordSize: 100 });
   const context = createRealm(runtime);
   const isAsync = flags.includes('async');
   let outcome;
@@ -125,8 +132,10 @@ async function failure(file, source, { flags, includes, throws }, mode) {
   return error === undefined ? undefined : String(error.message ?? error).split('\n')[0];
 }
 
+const zeros = (...keys) => Object.fromEntries(keys.map((key) => [key, 0]));
+
 async function runBatch(names) {
-  const passed = { plain: 0, idle: 0, traced: 0 };
+  const passed = zeros('plain', ...MODES);
   for (const name of names) {
     const file = path.resolve(root, 'test/language', name);
     const text = fs.readFileSync(file, 'utf8');
@@ -136,7 +145,7 @@ async function runBatch(names) {
     for (const prefix of prefixes) {
       if (await failure(file, prefix + text, meta, 'plain')) continue;
       passed.plain++;
-      for (const mode of ['idle', 'traced']) {
+      for (const mode of MODES) {
         const fault = await failure(file, prefix + text, meta, mode);
         if (fault) console.log(`FAIL ${mode} ${name}${prefix && ' (strict)'}: ${fault.slice(0, 120)}`);
         else passed[mode]++;
@@ -153,7 +162,7 @@ async function runAll() {
     .readdirSync(path.join(root, 'test/language'), { recursive: true })
     .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE') && new RegExp(pattern).test(name))
     .sort();
-  const total = { plain: 0, idle: 0, traced: 0, declined: 0 };
+  const total = zeros('plain', 'declined', ...MODES);
   const work = async () => {
     while (names.length > 0) {
       const child = fork(import.meta.filename, [root]);
@@ -168,9 +177,9 @@ async function runAll() {
   console.log(
     `${total.plain} pass plain on Node ${process.versions.node}; ${total.declined} valid files ran without probes`,
   );
-  for (const mode of ['idle', 'traced'])
+  for (const mode of MODES)
     console.log(`${mode}: ${total[mode]} (${((100 * total[mode]) / total.plain).toFixed(3)}%)`);
-  process.exit(Math.min(total.idle, total.traced) / total.plain >= TARGET ? 0 : 1);
+  process.exit(MODES.every((mode) => total[mode] / total.plain >= TARGET) ? 0 : 1);
 }
 
 if (process.send) {

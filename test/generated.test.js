@@ -95,6 +95,11 @@ const { statement } = fc.letrec((tie) => {
     '{ /* #dbg! */ { const { n: u = 1 } = id(#0), w = #1; #2 show(w); } }',
     '/* #light */ for (let i = 0, j; i < 2; i++) { j = #0; #2 }',
     '/* #dbg! */ { out: for (const x of list) { if (#0) continue out; show(#1); } }',
+    '/* #dbg! */ { #2 #3 }',
+    '/* #dbg! */ { switch (#0) { case #1: break; default: #2 } }',
+    '{ /* #break! */ function* f(p = a, { q } = obj) { show(p); return id(q); } show(yield* f(#0)); }',
+    '/* #dbg! */ { class K { static s = id(a); [id(b)]() {} static { show(b); } } show(K); #2 }',
+    '/* #dbg! */ for (let i = #0, n = 0; n < 2; n++) #2',
     'if (#0) return #1;',
     '{ const inner = async function* () { #2 return #0; }; show(yield* inner()); }',
   ];

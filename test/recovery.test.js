@@ -25,6 +25,17 @@ test('inject recovers, and what ran before the throw does not run again', () =>
     exit 0`,
   ));
 
+test('a switch recovers in its head, and still compares its cases', () =>
+  run(
+    'const one = 1, two = 2;\n// #dbg!\nswitch (bad()) { case one: console.log("one"); break; case note(two): console.log("two"); }',
+    `threw Error: oops at line 5
+    > inject 2
+    at one => 1
+    > continue
+    stdout two
+    exit 0`,
+  ));
+
 test('going on rethrows the same error, which is shown once for each mark', () =>
   run(
     '// #dbg!\nconst down = (n) => (n ? down(n - 1) : bad());\ntry { /* #break! */ down(2); } catch (error) { console.log(error === oops); }\ntry { down(0) } catch {}',

@@ -100,6 +100,8 @@ export function guardedStatement(weaver: Weaver, path: NodePath, body: Body): vo
       const [open, close] = ends();
       opening.pieces = [`${open}${body.temp}=(0,`];
       splice.insert(test.end!, `)${close}${t.isIfStatement(node) ? 'if' : 'switch'}(${body.temp}`);
+      // The tests of the cases stand outside the `try`.
+      weaver.guard = undefined;
     });
     return;
   }
