@@ -86,6 +86,16 @@ console.log(sum);`;
     expect((await client.step('continue')).description).toBe('item.size * rate => 6');
   });
 
+  test('by statement, stepBack stays in the call, and a value is still there to step to', async () => {
+    const client = await recorded({ stepping: 'statement' });
+    const lines = [];
+    for (const command of ['stepBack', 'stepBack', 'stepBack', 'next'])
+      lines.push((await client.step(command)).frames[0].line);
+    expect(lines).toEqual([8, 7, 6, 7]);
+    await client.step('next');
+    expect((await client.step('stepIn')).description).toBe('box => { size: 10 }');
+  });
+
   test('a number is the size, and a restart without it switches stepping back off', async () => {
     const client = await recorded({ record: 5 });
     expect(await canStepBack(client)).toBe(true);

@@ -60,6 +60,20 @@ test('--light lights a whole file, and the last values come before the end, unde
   expect(stderr).toMatch(/app.js:1:16 +x => 4\napp.js:1:22 +x \* 2 => 8\napp.js:2:7 +r => 8\n/);
 });
 
+test('a line shows a variable once, with its latest value, wherever it is assigned', () =>
+  dialogue(
+    {
+      'app.js':
+        'let turns = 0;\nconst turn = () => ++turns;\nfor (var i = 0; i < 2; i++)\n  turn(turns *= 2);\ndebugger;',
+    },
+    `
+    run --light app.js app.js
+    before line 5
+    > lights
+    lights 1: turns = 0; 2: turn = [Function: turn], turns = 3 => 3; 3: i = 2; 4: turns = 2
+    exit 0`,
+  ));
+
 test('a hot loop that never yields keeps sending its latest value, and not each one', async () => {
   const { next } = machine(
     project({ 'app.js': '// #light\nfunction hot(i) {}\nfor (let i = 0; ; i++) hot(i);' }),
@@ -128,6 +142,19 @@ test('a function is traced until it is switched off, through copies and redefini
   await expect(command('trace-fn absent')).rejects.toThrow('absent is not defined');
   for (const name of ['k', 'join'])
     await expect(command(`trace-fn ${name}`)).rejects.toThrow('is no function of an instrumented module');
+});
+
+test('a traced constructor gives its instance', async () => {
+  const { command, linesOf, value } = await tracing();
+  await value(
+    'function Old(n) { this.n = n } class New extends Old { constructor() { super(1); this.n++ } }',
+  );
+  await command('trace-fn Old');
+  await command('trace-fn New');
+  expect((await linesOf('new New()')).slice(-2)).toEqual([
+    '| Old(1) => New { n: 1 }',
+    'New.constructor() => New { n: 2 }',
+  ]);
 });
 
 test("a module's trace keeps interleaved async calls apart", async () => {

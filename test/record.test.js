@@ -242,3 +242,60 @@ test('without a record, and with a wrong size, the message says what to do', asy
       stderr: expect.stringContaining('values'),
     });
 });
+
+test('locals show what a method, an assignment or a callee has done to an object', () =>
+  dialogue(
+    {
+      'app.js': `
+        function fill(target) { target.n = 2; }
+        function main() {
+          const list = [], box = { n: 0 };
+          list.push(1, 2);
+          const last = list.pop();
+          fill(box);
+          -last;
+          list.length = 0;
+          debugger;
+        }
+        main();`,
+    },
+    `
+    run --record app.js
+    before line 9
+    > back
+    at -last => -2
+    > eval [list, box]
+    = [ [ 1 ], { n: 2 } ]
+    > back
+    at last => 2
+    > back
+    at fill(box) => undefined
+    > back
+    at box => { n: 0 }
+    > eval box
+    = { n: 0 }
+    exit 0`,
+  ));
+
+test('the origin of a literal is the statement that bound or passed it', () =>
+  dialogue(
+    {
+      'app.js': `
+        const box = { n: 0 };
+        function use(first, word) {
+          debugger;
+        }
+        box.n = 1;
+        use([box][0], 'hi');`,
+    },
+    `
+    run --record app.js
+    before line 3
+    > origin word
+    before line 6
+    > next
+    at box => { n: 1 }
+    > origin
+    before line 1
+    exit 0`,
+  ));

@@ -66,10 +66,10 @@ function resume(context: Context, stop: Stop, move: Move): Promise<void> {
   return leave(context, stop, () => stop.resume(move));
 }
 
-function backwards(travel: (stop: Stop) => Promise<void>): Handlers[string] {
+function backwards(travel: (stop: Stop, context: Context) => Promise<void>): Handlers[string] {
   return (context, args) => {
     context.requireRecord('stepping back');
-    return leave(context, context.stop(args), travel);
+    return leave(context, context.stop(args), (stop) => travel(stop, context));
   };
 }
 
@@ -91,7 +91,7 @@ export const STEP_REQUESTS: Handlers = {
   stepOut: (context, args) =>
     resume(context, context.stop(args), { kind: context.stepping === 'statement' ? 'finish' : 'out' }),
 
-  stepBack: backwards(back),
+  stepBack: backwards((stop, { stepping }) => back(stop, stepping === 'statement' ? 'statement' : 'value')),
   reverseContinue: backwards(reverseContinue),
 
   stepIn(context, args) {

@@ -172,7 +172,7 @@ export const COMMANDS: readonly Command[] = [
       return { kind: 'frame', frame, index };
     },
   },
-  travelling('b', 'back', back, 'The previous recorded value'),
+  travelling('b', 'back', (stop) => back(stop), 'The previous recorded value'),
   travelling(
     'B',
     'reverse-continue',

@@ -53,9 +53,11 @@ function stopLines(stop: StoppedEvent): string[] {
 
 /** The lines on which a value has changed, each with all of its values. `file` is the name to show. */
 export function changedLines(file: string, lit: LitFile): LitLine[] {
-  const changed = new Set(lit.changed.map(({ endLine }) => endLine));
+  const changed = new Map(lit.changed.map(({ endLine }, order) => [endLine, order]));
   const values = lit.values.filter(({ endLine }) => changed.has(endLine));
-  return annotations({ ...lit, values }).map((line) => ({ file, ...line }));
+  return annotations({ ...lit, values })
+    .map((line) => ({ file, ...line }))
+    .sort((a, b) => changed.get(a.line)! - changed.get(b.line)!);
 }
 
 export function lightLines(lights: LitLine[]): string[] {

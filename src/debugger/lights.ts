@@ -15,7 +15,7 @@ export interface LitFile {
   source: string;
   /** In source order. None once the file has been switched off. */
   values: Light[];
-  /** Those of them that are new. */
+  /** Those that are new, the latest last. */
   changed: Light[];
 }
 
@@ -43,10 +43,11 @@ export class Lights {
         changes.delete(path);
       }
       const known = this.byPath.get(path)!.values;
-      const { name, ...span } = table.variable(variable);
-      const key = `${span.start} ${name}`;
-      if (known.get(key)?.value === text) continue;
+      const { name, scope, ...span } = table.variable(variable);
       const light = { ...table.range(span), name: name || undefined, value: text };
+      // A variable that one line sets twice is shown once.
+      const key = name ? `${light.line} ${scope.start} ${name}` : String(span.start);
+      if (known.get(key)?.value === text) continue;
       known.set(key, light);
       if (!changes.has(path)) changes.set(path, []);
       changes.get(path)!.push(light);

@@ -47,7 +47,8 @@ class PastStop extends Stop {
     const goal =
       GOALS[move.kind] ??
       (spots ? { kind: 'spots', spots } : move.kind === 'continue' && marksOf(this.thread));
-    const found = goal ? await this.thread.remote.call('past.seek', this.moment.index, 1, goal) : undefined;
+    const { index, isBefore } = this.moment;
+    const found = goal ? await this.thread.remote.call('past.seek', index, 1, goal, isBefore) : undefined;
     if (typeof found === 'object') return show(this, found);
     const isStep = move.kind in GOALS || (move.kind === 'continue' && this.present.reason === 'exception');
     if (found || isStep) return this.thread.replaceStop(this, await again(this.present));
@@ -139,8 +140,8 @@ function indexOf(stop: Stop): number | undefined {
 
 const AT_START = 'this is the start of the record';
 
-export async function back(stop: Stop): Promise<void> {
-  const found = await stop.thread.remote.call('past.seek', indexOf(stop), -1, { kind: 'value' });
+export async function back(stop: Stop, kind: 'value' | 'statement' = 'value'): Promise<void> {
+  const found = await stop.thread.remote.call('past.seek', indexOf(stop), -1, { kind });
   if (typeof found !== 'object') throw new Error(AT_START);
   await show(stop, found);
 }

@@ -156,7 +156,12 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
   const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
   weaver.onLeave(() => {
     const early = isCallableEarly(path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
-    const returned = resultHooks(weaver, body)
+    const returned = resultHooks(
+      weaver,
+      body,
+      undefined,
+      canConstruct(owner) ? 'new.target&&this' : undefined,
+    )
       .map((hook) => `;${hook}`)
       .join('');
     const exit = shapes.tellCall(body, 'exit()');
@@ -225,9 +230,15 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
 }
 
 /** The code that reports a call's result. If there is a `value`, it is in the temporary. */
-export function resultHooks(weaver: Weaver, body: Body, value?: t.Node): string[] {
-  const traced = body.tracedCalls.map((run) => shapes.tellRun(run, `returns(${value ? body.temp : ''})`));
-  return [...traced, ...watchedResult(weaver, body, value)];
+export function resultHooks(weaver: Weaver, body: Body, value?: t.Node, otherwise = 'void 0'): string[] {
+  const result = value ? body.temp : otherwise;
+  const traced = body.tracedCalls.map((run) => shapes.tellRun(run, `returns(${result})`));
+  return [...traced, ...watchedResult(weaver, body, result, value)];
+}
+
+function canConstruct(node: t.Node): boolean {
+  if (t.isFunctionDeclaration(node) || t.isFunctionExpression(node)) return !node.async && !node.generator;
+  return t.isClassMethod(node, { kind: 'constructor' });
 }
 
 /** The comma keeps a function from taking the variable's name. */

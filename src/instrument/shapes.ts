@@ -147,11 +147,12 @@ export function watchBound(
   );
 }
 
-export function watchResult({ frame, temp }: Locals, gate: Watching, variable: number): string {
-  return watched(
-    gate,
-    (watch, lit) => `${watch}.returns(${frame},${variable},${variable < 0 ? 'void 0' : temp},${lit})`,
-  );
+export function watchChanged({ key, frame }: Locals, variable: number, name: string): string {
+  return watched({ key, runs: [] }, (watch) => `${watch}.changed(${frame},${variable},${name})`);
+}
+
+export function watchResult({ frame }: Locals, gate: Watching, variable: number, result: string): string {
+  return watched(gate, (watch, lit) => `${watch}.returns(${frame},${variable},${result},${lit})`);
 }
 
 const GUARD = `${PREFIX}G`;

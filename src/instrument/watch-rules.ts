@@ -2,7 +2,7 @@
 // them, so only those files, and the files of a live program, have any.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { isWrapper } from './forms.js';
+import { isWrapper, unwrap } from './forms.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
 
@@ -53,12 +53,12 @@ export function watchedEntry(weaver: Weaver, owner: t.Function, site: number, bo
   )};`;
 }
 
-/** Code that reports the call's result, which is in the temporary unless there is no `value`. */
-export function watchedResult(weaver: Weaver, body: Body, value?: t.Node): string[] {
+/** Code that reports the call's result. `result` is code for it, and `value` the returned expression. */
+export function watchedResult(weaver: Weaver, body: Body, result: string, value?: t.Node): string[] {
   const gate = body.isWatched && watching(weaver);
   if (!gate) return [];
   const id = value ? weaver.variables.push(['', value.start!, value.end!, 0, 0]) - 1 : -1;
-  return [shapes.watchResult(body, gate, id)];
+  return [shapes.watchResult(body, gate, id, result)];
 }
 
 /** A loop's variables are reported as each pass begins. */
@@ -89,8 +89,39 @@ export function declaration(weaver: Weaver, path: NodePath, body: Body): void {
   if (hook) weaver.onLeave(() => weaver.splice.insert(node.end!, `;${shapes.effectStatement(body, hook)}`));
 }
 
+/** The variable whose object an expression may change: `list` in `list.push(x)`, `a` in `a.b.c = 1`. */
+function changedBy(expression: t.Node): t.Identifier | undefined {
+  const node = unwrap(expression);
+  if (t.isAwaitExpression(node)) return changedBy(node.argument);
+  let part: t.Node | undefined;
+  if (t.isCallExpression(node)) part = node.callee;
+  else if (t.isAssignmentExpression(node)) part = node.left;
+  else if (t.isUpdateExpression(node) || t.isUnaryExpression(node, { operator: 'delete' }))
+    part = node.argument;
+  if (!t.isMemberExpression(part)) return undefined;
+  while (t.isMemberExpression(part)) part = unwrap(part.object);
+  return t.isIdentifier(part) ? part : undefined;
+}
+
+/** The record copies such a variable anew. The statement has just read it, so reading it again is safe. */
+export function change(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node, parent, key } = path;
+  if (weaver.watches !== 'recorded' || t.isLabeledStatement(parent) || key === 'init' || key === 'left')
+    return;
+  const expression = t.isExpressionStatement(node)
+    ? node.expression
+    : t.isVariableDeclaration(node) && node.declarations[0]!.init;
+  const id = expression && changedBy(expression);
+  const binding = id && path.scope.getBinding(id.name);
+  if (!id || !binding || binding.kind === 'module' || binding.kind === 'hoisted') return;
+  const hook = shapes.watchChanged(body, addVariable(weaver, id, binding.scope.block), id.name);
+  weaver.onLeave(() => weaver.splice.insert(node.end!, `;${shapes.effectStatement(body, hook)}`));
+}
+
 /** V8 quotes an expression in some error messages, but never one that only these stand around. */
-function isNeverQuoted({ parent, parentPath }: NodePath): boolean {
+function isNeverQuoted({ parent, parentPath, listKey }: NodePath): boolean {
+  if (listKey === 'arguments' || t.isArrowFunctionExpression(parent)) return true;
+  if (t.isVariableDeclarator(parent)) return t.isIdentifier(parent.id);
   if (t.isStatement(parent)) return !t.isForXStatement(parent) && !t.isDeclaration(parent);
   const passesOn =
     isWrapper(parent) ||

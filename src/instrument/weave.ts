@@ -22,6 +22,7 @@ const STATEMENT_RULES: Rule[] = [
   watches.loopBody,
   statements.statement,
   watches.declaration,
+  watches.change,
   statements.handler,
   statements.returnStatement,
   statements.hoistedNames,

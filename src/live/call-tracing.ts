@@ -55,7 +55,10 @@ export const TRACE_COMMANDS: LiveCommand[] = [
         argument && !(await workspace.live.has(argument))
           ? workspace.live.findModule(argument)
           : argument || workspace.module;
-      return said(module, await toggleModule(workspace, module));
+      return said(
+        workspace.live.nameOf(workspace.live.fileOf(module)),
+        await toggleModule(workspace, module),
+      );
     },
   },
   {

@@ -12,6 +12,8 @@ export interface Slot {
   /** Set if the value has been printed already. */
   text: string | undefined;
   hasChanged: boolean;
+  /** Orders the slots by their last change. */
+  at: number;
 }
 
 export interface LightUpdate {
@@ -32,6 +34,7 @@ export class Lights {
   private isAnnounced = false;
   private printsLeft = PRINTED_AT_ONCE;
   private notes = 0;
+  private clock = 0;
   private dueAt = Infinity;
 
   constructor(private readonly host: Host) {}
@@ -41,13 +44,21 @@ export class Lights {
   }
 
   note(watch: Watch, variable: number, value: unknown): void {
-    const slot = (watch.slots[variable] ??= { watch, variable, value, text: undefined, hasChanged: false });
+    const slot = (watch.slots[variable] ??= {
+      watch,
+      variable,
+      value,
+      text: undefined,
+      hasChanged: false,
+      at: 0,
+    });
     const text =
       this.printsLeft > 0 && isObject(value) && this.printsLeft--
         ? print(value, this.host, LENGTH)
         : undefined;
     // The debugger can interrupt only at a call, so these lines are one step.
     slot.text = text;
+    slot.at = ++this.clock;
     slot.value = text === undefined ? value : undefined;
     if (!slot.hasChanged) {
       slot.hasChanged = true;
@@ -70,6 +81,7 @@ export class Lights {
   take(isPolling = false): LightUpdate[] {
     // A variable that a compiler added has no place.
     const changed = this.changed.filter(({ watch, variable }) => watch.file.table.variable(variable).end > 0);
+    changed.sort((a, b) => a.at - b.at);
     this.changed = [];
     this.isAnnounced = isPolling && changed.length > 0;
     this.printsLeft = PRINTED_AT_ONCE;

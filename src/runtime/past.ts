@@ -22,6 +22,8 @@ export interface Moment {
   /** No value is older. */
   isOldest: boolean;
   isMarked: boolean;
+  /** It stands before the statement that this entry's value opens. */
+  isBefore: boolean;
   /** Innermost first. A caller's site is its latest before the call. `call` is the same for all of one call. */
   frames: { key: string; site: number; call: number }[];
 }
@@ -74,15 +76,18 @@ export class Past {
   }
 
   /** `from` is an entry, or else the present. Going forward, the present itself is the last that can match. */
-  seek(from: number | undefined, step: 1 | -1, goal: Goal): Moment | 'present' | undefined {
+  seek(from: number | undefined, step: 1 | -1, goal: Goal, isBefore = false): Moment | 'present' | undefined {
     const { present } = this;
     const { start, end } = this.record;
+    const own =
+      from === undefined ? (this.halted()?.call.visit ?? this.visitAt(end - 1)) : this.visitAt(from);
     const callers = new Set<Visit>();
-    for (let visit = from === undefined ? undefined : this.visitAt(from); visit; visit = visit.parent)
-      callers.add(visit);
-    if (goal.kind === 'caller') callers.delete(this.visitAt(from!));
-    for (let index = (from ?? present) + step; index >= start && index < end; index += step)
-      if (this.meets(index, goal, callers)) return index < present ? this.momentAt(index) : 'present';
+    for (let visit: Visit | undefined = own; visit; visit = visit.parent) callers.add(visit);
+    if (goal.kind === 'caller') callers.delete(own);
+    const first = (from ?? present) + (isBefore && goal.kind === 'value' ? 0 : step);
+    for (let index = first; index >= start && index < end; index += step)
+      if (this.meets(index, goal, callers))
+        return index < present ? this.momentAt(index, goal.kind === 'statement') : 'present';
     return undefined;
   }
 
@@ -111,13 +116,13 @@ export class Past {
     return undefined;
   }
 
-  private momentAt(index: number): Moment {
+  private momentAt(index: number, atStatement = false): Moment {
     let age = 0;
     for (let later = index, { present } = this; later < present; later++) if (this.isValue(later)) age++;
     let older = index - 1;
     while (older >= this.record.start && !this.isValue(older)) older--;
     const frames: Moment['frames'] = [];
-    let site = this.siteAt(index).id;
+    let site = this.siteAt(index)[atStatement ? 'statement' : 'id'];
     for (
       let visit: Visit | undefined = this.visitAt(index);
       visit && frames.length < MAX_FRAMES;
@@ -131,6 +136,7 @@ export class Past {
       age,
       isOldest: older < this.record.start,
       isMarked: !!(this.flagsAt(index) & Entry.marked),
+      isBefore: atStatement && this.isValue(index),
       frames,
     };
   }
@@ -169,11 +175,26 @@ export class Past {
       });
     }
     const wanted = [...found].filter(([, { declaredAt }]) => (declaredAt !== undefined) === isLocal);
+    const latest = this.latestCopies(
+      wanted.map(([, entry]) => entry.index),
+      index,
+    );
     const scope = Object.create(null) as Record<string, unknown>;
     for (const [name, entry] of wanted.sort(([, a], [, b]) => (a.declaredAt ?? 0) - (b.declaredAt ?? 0)))
-      scope[name] = this.valueAt(entry.index);
+      scope[name] = this.valueAt(latest(entry.index));
     if (!isLocal && depth === 0 && this.isValue(index)) scope.$value = this.valueAt(index);
     return scope;
+  }
+
+  /** For these entries, the last one up to `until` that holds the same object, in whichever call. */
+  private latestCopies(indexes: number[], until: number): (index: number) => number {
+    const { numbers, size } = this.record;
+    const objects = indexes.filter((index) => this.flagsAt(index) & Entry.object);
+    const latest = new Map(objects.map((index) => [numbers[index % size]!, index]));
+    for (let at = Math.min(...objects); at <= until; at++)
+      if (this.flagsAt(at) & Entry.object && latest.has(numbers[at % size]!))
+        latest.set(numbers[at % size]!, at);
+    return (index) => (this.flagsAt(index) & Entry.object ? latest.get(numbers[index % size]!)! : index);
   }
 
   /** The latest values of an expression, oldest first, and how many older ones are left out. */
@@ -187,7 +208,10 @@ export class Past {
     return { values, more: indexes.length - values.length };
   }
 
-  /** The earliest expression that gave this object, or an equal primitive. `value` may be one from the past. */
+  /**
+   * The earliest expression that gave this object, or an equal primitive; for a literal, which is not recorded,
+   * the statement that put it in a variable. `value` may be one from the past.
+   */
   origin(from: number | undefined, value: unknown): Moment | 'here' | undefined {
     const { record, present } = this;
     const identity = isObject(value) ? (this.identities.get(value) ?? record.identityOf(value)) : undefined;
@@ -201,9 +225,29 @@ export class Past {
         return identity === undefined && stored.text === (copy instanceof Snapshot ? copy.text : text);
       return !isObject(value) && Object.is(stored, copy);
     };
-    for (let index = record.start; index <= (from ?? present) && index < record.end; index++)
-      if (this.isValue(index) && isSame(index))
-        return index === (from ?? present) ? 'here' : this.momentAt(index);
+    // Each call with an argument left out would count for `undefined`.
+    const mayBeLiteral = value !== undefined && value !== null && typeof value !== 'boolean';
+    const here = from ?? present;
+    for (let index = record.start; index <= here && index < record.end; index++) {
+      const isValue = this.isValue(index);
+      if (!(isValue || (mayBeLiteral && this.flagsAt(index) & Entry.variable)) || !isSame(index)) continue;
+      const found = isValue ? index : this.statementBinding(index);
+      if (found !== undefined) return found === here ? 'here' : this.momentAt(found, !isValue);
+    }
+    return undefined;
+  }
+
+  /** The entry of the statement that gave a variable its value; for a parameter, of the caller's statement. */
+  private statementBinding(index: number): number | undefined {
+    const own = this.visitAt(index);
+    const { table } = own.file;
+    const variable = table.variable(this.record.places[index % this.record.size]!);
+    for (let at = index - 1, { start } = this.record; at >= start; at--) {
+      if (!(this.flagsAt(at) & (Entry.statement | Entry.opening))) continue;
+      const visit = this.visitAt(at);
+      if (visit === own && contains(table.sites[this.siteAt(at).statement]!, variable)) return at;
+      if (at < own.first && (!own.parent || visit === own.parent)) return own.parent && at;
+    }
     return undefined;
   }
 }

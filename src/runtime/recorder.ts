@@ -127,6 +127,19 @@ export class Recorder {
   }
 
   variable(call: Call, variable: number, value: unknown): void {
+    const last = (this.head || this.size) - 1;
+    // Mostly the object has just been copied as the value of the initialiser.
+    const isCopied =
+      value === call.value &&
+      (this.flags[last]! & (Entry.object | Entry.variable)) === Entry.object &&
+      this.visits[last] === call.visit;
+    if (!isCopied) return this.changed(call, variable, value);
+    const slot = this.add(call, variable, Entry.variable | Entry.object | Entry.holds);
+    this.numbers[slot] = this.numbers[last]!;
+    this.stored[slot] = this.stored[last];
+  }
+
+  changed(call: Call, variable: number, value: unknown): void {
     this.store(this.add(call, variable, Entry.variable), value);
   }
 

@@ -149,24 +149,22 @@ export class Snapshots {
     let omitted: number;
     if (brand) [parts, omitted] = this.entries(object, brand);
     else if (Array.isArray(object)) {
-      parts = [];
-      for (let index = 0; index < object.length && index < this.room; index++)
-        parts.push(reflect.ownValue(object, index, GETTER));
+      parts = Array(Math.min(object.length, this.room));
+      for (let index = 0; index < parts.length; index++)
+        parts[index] = reflect.ownValue(object, index, GETTER);
       omitted = object.length - parts.length;
     } else {
-      [keys, omitted] = this.keysOf(object, kind);
-      parts = keys.map((key) => reflect.ownValue(object, key, GETTER));
+      omitted = this.findKeys(object, kind);
+      ({ keys } = kind);
+      parts = Array(keys.length);
+      for (let index = 0; index < parts.length; index++)
+        parts[index] = reflect.ownValue(object, keys[index]!, GETTER);
     }
     this.room -= parts.length;
     this.bytes += 112 + 8 * parts.length;
-    // `map` gives an array with no room to spare.
-    return new Snapshot(
-      undefined,
-      kind,
-      parts.map((part) => (part === GETTER ? part : this.copy(part, depth + 1))),
-      keys,
-      omitted,
-    );
+    for (let index = 0; index < parts.length; index++)
+      if (parts[index] !== GETTER) parts[index] = this.copy(parts[index], depth + 1);
+    return new Snapshot(undefined, kind, parts, keys, omitted);
   }
 
   private entries(object: object, brand: 'map' | 'set'): [parts: unknown[], omitted: number] {
@@ -178,10 +176,12 @@ export class Snapshots {
       else parts.push(entry);
       count++;
     }
-    return [parts, (brand === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
+    // `slice` gives an array with no room to spare.
+    return [parts.slice(), (brand === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
   }
 
-  private keysOf(object: object, kind: Kind): [keys: string[], omitted: number] {
+  /** Leaves the keys in `kind`, and gives the number of those that are omitted. */
+  private findKeys(object: object, kind: Kind): number {
     const first = this.hasManyKeys ? this.manyKeys.get(object) : undefined;
     const all = first?.filter((key) => Object.hasOwn(object, key)) ?? Object.keys(object);
     // An object that has lost those keys may be small again.
@@ -195,7 +195,7 @@ export class Snapshots {
       kind.keys = keys;
       this.bytes += 48 + 16 * keys.length;
     }
-    return [kind.keys, first ? -1 : all.length - keys.length];
+    return first ? -1 : all.length - keys.length;
   }
 }
 

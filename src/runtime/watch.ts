@@ -60,6 +60,12 @@ export class Watch {
     if (lit || this.isLit) engine.lights.note(this, variable, value);
   }
 
+  /** The variable's object may have been changed. */
+  changed(frame: Frame, variable: number, value: unknown): void {
+    if (this.engine.muted === 0 && typeof frame !== 'string' && typeof value === 'object')
+      this.engine.recorder?.changed(frame, variable, value);
+  }
+
   /** `variable` is -1 if the function returns nothing. */
   returns(frame: Frame, variable: number, value: unknown, lit: unknown): void {
     if (this.engine.muted > 0) return;
