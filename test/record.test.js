@@ -208,6 +208,29 @@ test('a copy is bounded, and runs no getter or trap', () =>
     exit 0`,
   ));
 
+test("a copy of an array runs neither an element's getter nor one that a hole inherits", () =>
+  dialogue(
+    {
+      'app.js': `
+        let reads = 0;
+        const loud = { get() { return ++reads; }, configurable: true }, list = [1];
+        Object.defineProperty(Array.prototype, 1, loud);
+        Object.defineProperty(list, 2, loud);
+        delete Array.prototype[1];
+        debugger;`,
+    },
+    `
+    run --record app.js
+    before line 6
+    > eval reads
+    = 0
+    > back
+    at delete Array.prototype[1] => true
+    > eval list
+    = [ 1, undefined, [Getter] ]
+    exit 0`,
+  ));
+
 test("the record holds on to none of the program's objects", async () => {
   const source = `
     const refs = Array.from({ length: 10 }, () => new WeakRef({ list: [1, 2] }));

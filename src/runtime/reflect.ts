@@ -14,6 +14,14 @@ export function ownValue(object: object, key: PropertyKey, ifAccessor: unknown):
   return descriptor && (Object.hasOwn(descriptor, 'value') ? descriptor.value : ifAccessor);
 }
 
+const getterOf = Reflect.get(Object.prototype, '__lookupGetter__') as (this: object, key: number) => unknown;
+
+/** As `ownValue`. V8 takes five times as long to describe an element. */
+export function ownElement(array: unknown[], index: number, ifGetter: unknown): unknown {
+  if (!Object.hasOwn(array, index)) return undefined;
+  return getterOf.call(array, index) ? ifGetter : array[index];
+}
+
 /** Without a prototype, where the program may have put a `value` or a `get`. */
 export function descriptorOf(object: object, key: PropertyKey): PropertyDescriptor | undefined {
   const descriptor = describe(object, key);

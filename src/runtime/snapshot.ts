@@ -151,7 +151,7 @@ export class Snapshots {
     else if (Array.isArray(object)) {
       parts = Array(Math.min(object.length, this.room));
       for (let index = 0; index < parts.length; index++)
-        parts[index] = reflect.ownValue(object, index, GETTER);
+        parts[index] = reflect.ownElement(object, index, GETTER);
       omitted = object.length - parts.length;
     } else {
       omitted = this.findKeys(object, kind);
