@@ -35,6 +35,9 @@ describe('bad input gets one message with the place', () => {
   };
   test.for([
     [['absent.js'], 2, 'absent.js: no such file'],
+    [['--record', '500', 'ok.js'], 2, 'write --record=500'],
+    [['--dbg', 'total', 'ok.js'], 2, 'write --dbg FILE:total'],
+    [['npm', 'test'], 2, 'a command goes after --'],
     [['--nope', 'ok.js'], 2, 'unknown option --nope'],
     [['--includ', 'x', 'ok.js'], 2, 'did you mean --include?'],
     [['--all', 'ok.js'], 2, '--all is an option of trace, not of debug'],
@@ -324,4 +327,10 @@ test('expand shows code that runs alone, or the lines of one form', async () => 
   expect(await node(folder, ['-'], { input: stdout })).toMatchObject({ stdout: '6\n', stderr: '' });
   const form = (await cidre(folder, ['expand', 'main.js:2'])).stdout;
   expect(form).toBe(`${stdout.split('\n').slice(1, 4).join('\n')}\n`);
+});
+
+test("a subcommand's help has its own options alone", async () => {
+  const { stdout } = await cidre(project({}), ['test', '--help']);
+  expect(stdout).toContain('--failed');
+  expect(stdout).not.toContain('--port');
 });

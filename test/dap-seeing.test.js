@@ -96,6 +96,16 @@ console.log(sum);`;
     expect((await client.step('stepIn')).description).toBe('box => { size: 10 }');
   });
 
+  test('a partial copy can be hovered over and opened', async () => {
+    const client = editor({ 'app.js': 'const list = Array(40).fill({ n: 1 });\nlist.length;\ndebugger;' });
+    await client.open('launch', { program: 'app.js', record: true });
+    await client.stopped();
+    await client.step('stepBack');
+    await expect(client.evaluate('list[35]', 'hover')).rejects.toThrow('not recorded');
+    expect((await client.evaluate('list.length', 'hover')).result).toBe('40');
+    expect(await client.evaluate('list', 'hover')).toMatchObject({ type: 'Array', indexedVariables: 32 });
+  });
+
   test('a number is the size, and a restart without it switches stepping back off', async () => {
     const client = await recorded({ record: 5 });
     expect(await canStepBack(client)).toBe(true);

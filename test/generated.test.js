@@ -100,6 +100,7 @@ const { statement } = fc.letrec((tie) => {
     '{ /* #break! */ function* f(p = a, { q } = obj) { show(p); return id(q); } show(yield* f(#0)); }',
     '/* #dbg! */ { class K { static s = id(a); [id(b)]() {} static { show(b); } } show(K); #2 }',
     '/* #dbg! */ for (let i = #0, n = 0; n < 2; n++) #2',
+    '/* #dbg! */ { const [] = list, {} = id(#0); }',
     'if (#0) return #1;',
     '{ const inner = async function* () { #2 return #0; }; show(yield* inner()); }',
   ];

@@ -173,3 +173,16 @@ test("a module's trace keeps interleaved async calls apart", async () => {
     "| [1.1] load('a', 5) => 'A'",
   ]);
 });
+
+test('workers that end while their lights are fetched cause no error', async () => {
+  const source = `
+    import { Worker, isMainThread } from 'node:worker_threads';
+    // #light
+    const twice = (n) => n * 2;
+    if (isMainThread) for (let i = 0; i < 4; i++) new Worker(new URL(import.meta.url));
+    else console.log(twice(21));`;
+  const { stderr, code } = await cidre(project({ 'app.mjs': source }), ['app.mjs']);
+  expect(stderr).toContain('=> 42');
+  expect(stderr).not.toMatch(/^cidre: /m);
+  expect(code).toBe(0);
+});

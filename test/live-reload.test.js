@@ -317,3 +317,47 @@ test.for([
 ])('a line of %j is found in %j', async ([before, after, line, expected]) => {
   expect(await lineAfterEdit(before, after, line)).toBe(expected);
 });
+
+test('a save at a stop is reloaded once the program runs on, however it is stepped', async () => {
+  const { live, session, edit, value, stopAfter, go, log } = await reloading(
+    { 'app.js': '// #dbg\nfunction f(x) { return x + x + x + x + 1; }' },
+    'app.js',
+    { watch: true },
+  );
+  await stopAfter(() => void value('f(1)'));
+  const waiting = new Promise((resolve) =>
+    session.on('newListener', (name) => name === 'resumed' && resolve()),
+  );
+  const refreshed = once(live.reloader, 'refreshed');
+  edit('app.js', '+ 1', '+ 100');
+  await waiting;
+  for (let steps = 0; steps < 4; steps++) await stopAfter('next');
+  await go('continue');
+  await refreshed;
+  expect(await value('String(f)')).toContain('+ 100');
+  expect(log.output).toMatch(/^reloaded app.js in \d+ ms\n$/);
+});
+
+test('a refresh says what it waits for, why a port is taken, and that CommonJS has no import.meta', async () => {
+  const { say, session, log, value, write } = await reloading(
+    {
+      'package.json': '{ "type": "commonjs" }',
+      'app.ts': `
+        const server = require('net').createServer().listen(globalThis.port ?? 0, '127.0.0.1', () => (globalThis.port = server.address().port));
+        globalThis.listening ??= require('events').once(server, 'listening');
+        module.hot.dispose(() => new Promise((resolve) => (globalThis.finish = resolve)));`,
+    },
+    'app.ts',
+  );
+  const logged = async (text) => {
+    while (!log.output.includes(text)) await once(session, 'output');
+  };
+  await value('await listening');
+  const reload = say('reload');
+  await logged('still waiting for the dispose function of app.ts');
+  await value('finish()');
+  expect(await reload).toEqual(['reloaded app.ts']);
+  await logged('the old server still runs');
+  write('app.ts', 'export const a = 1;\nimport.meta.hot.dispose(() => {});');
+  expect((await say())[0]).toMatch(/^app.ts:2:1: .*CommonJS/);
+});

@@ -203,3 +203,8 @@ test('a doc comment is the one directly above', () => {
     undefined,
   ]);
 });
+
+test('.dbg refuses a method, and says where to break', async () => {
+  const { command } = await liveProgram({ 'app.js': 'class Till {\n  price() {}\n}' }, 'app.js');
+  await expect(command('dbg Till.price')).rejects.toThrow(/no top-level function.*\.break app.js:2/);
+});

@@ -322,3 +322,95 @@ test('the origin of a literal is the statement that bound or passed it', () =>
     before line 1
     exit 0`,
   ));
+
+test('in the past, an evaluation gives the true value or says what was not recorded', () =>
+  dialogue(
+    {
+      'app.js': `
+        class Box { n = 1; get twice() { return 2; } }
+        const s = 'x'.repeat(300), a = Array(100).fill(7), o = { a: { b: { c: { d: 1 } } } }, d = new Date(0), f = () => 1;
+        const box = new Box(), few = [1, 2], small = new Map([[1, 2]]), big = new Set(Array(50).keys()), wide = { ...a };
+        Math.abs(1);
+        debugger;`,
+    },
+    `
+    run --record app.js
+    before line 5
+    > back
+    at Math.abs(1) => 1
+    > eval [a.length, a[3], a[100], s.length, o.a.absent, box.n, typeof f, big.size, small.get(1), JSON.stringify(few.concat(few))]
+    = [ 100, 7, undefined, 300, undefined, 1, 'function', 50, 2, '[1,2,1,2]' ]
+    ${[
+      'a[50]',
+      'a.includes(8)',
+      's + 1',
+      'o.a.b.c.d',
+      'd.getTime()',
+      'box.twice',
+      'f()',
+      'big.has(49)',
+      'Object.keys(wide)',
+    ]
+      .map((code) => `> eval ${code}\nerror of this value was not recorded`)
+      .join('\n')}
+    exit 0`,
+  ));
+
+test("locals show a closure's write, but not that of a deeper call to its own variable", () =>
+  dialogue(
+    {
+      'app.js': `
+        function main(depth) {
+          let i = 0;
+          const add = (n) => { i += n; };
+          add(depth);
+          if (depth === 1) main(5); else return;
+          debugger;
+        }
+        main(1);`,
+    },
+    `
+    run --record app.js
+    before line 6
+    > back
+    at main(5) => undefined
+    > eval [i, depth]
+    = [ 1, 1 ]
+    exit 0`,
+  ));
+
+test.for([
+  ['a variable', 'const left = stock.apples - 2;', 'stock.apples - 2 => 1'],
+  ['a missing property', 'const left = stock.pears;', 'stock.pears => undefined'],
+  [
+    'an argument and a result',
+    'const id = (a, b) => b, left = id(banner + 0, stock.apples % 2);',
+    'stock.apples % 2 => 1',
+  ],
+  [
+    'a property',
+    'stock.left = 4 - stock.apples; -(-banner); const { left } = stock;',
+    '4 - stock.apples => 1',
+  ],
+  ['a choice', 'const low = stock.apples >> 1, left = none ?? (banner ? low : 0);', 'stock.apples >> 1 => 1'],
+  ['an await', 'const get = async () => 3 / stock.apples, left = await get();', '3 / stock.apples => 1'],
+  ['an update', 'let left = 0; left += banner;', 'left += banner => 1'],
+  [
+    'an array, if it is rare',
+    'const list = [stock.apples * 111], left = list.pop();',
+    'stock.apples * 111 => 333',
+  ],
+])('the origin of a primitive is followed through %s, past equal values', ([, code, origin]) =>
+  dialogue(
+    { 'app.mjs': `const banner = ['x'].length, none = [][0], stock = { apples: 3 };\n${code}\ndebugger;` },
+    `run --record app.mjs\nbefore line 3\n> origin left\nat ${origin}\nexit 0`,
+  ),
+);
+
+test('from where a primitive was made, origin goes on to the earliest equal one, and says so', async () => {
+  const events = await dialogue(
+    { 'app.js': "const banner = ['x'].length;\n/* #break */ 2 - banner;" },
+    "run --record app.js\nat 2 - banner => 1\n> origin\nat ['x'].length => 1\nexit 0",
+  );
+  expect(events.findLast(({ note }) => note).note).toContain('an equal value that may be unrelated');
+});

@@ -293,3 +293,12 @@ test('a diff folds what is equal', () => {
     '+ y',
   ]);
 });
+
+test('a syntax error in a required module is placed there', async () => {
+  const folder = project({
+    'package.json': '{}',
+    'lib.js': 'exports.a = 1;\nfunction (',
+    'a.test.js': 'require("./lib.js");',
+  });
+  expect((await cidre(folder, ['test'])).stdout).toContain('lib.js:2:');
+});

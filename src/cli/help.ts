@@ -1,4 +1,4 @@
-import { OPTIONS, SUBCOMMANDS } from './options.js';
+import { OPTIONS, type Subcommand, SUBCOMMANDS } from './options.js';
 
 function table(rows: [string, string][]): string {
   const width = 26;
@@ -10,7 +10,25 @@ function table(rows: [string, string][]): string {
     .join('\n');
 }
 
-export function helpText(): string {
+function optionTable(subcommand?: Subcommand): string {
+  const options = Object.entries(OPTIONS).filter(
+    ([, option]) => !subcommand || (option.for as readonly Subcommand[]).includes(subcommand),
+  );
+  return table(
+    options.map(([name, option]) => [
+      'value' in option
+        ? `--${name} ${option.value}`
+        : `--${name}${'inlineValue' in option ? `[=${option.inlineValue}]` : ''}`,
+      option.summary,
+    ]),
+  );
+}
+
+export function helpText(subcommand?: Subcommand): string {
+  if (subcommand) {
+    const { usage, summary } = SUBCOMMANDS[subcommand];
+    return `Usage: cidre ${usage}\n${summary}.\n\nOptions:\n${optionTable(subcommand)}\n`;
+  }
   const commands = Object.values(SUBCOMMANDS).map(({ usage, summary }): [string, string] => [
     `cidre ${usage}`,
     summary,
@@ -19,19 +37,13 @@ export function helpText(): string {
     'cidre debug|trace [options] -- COMMAND…',
     'The same for any command that starts Node',
   ]);
-  const options = Object.entries(OPTIONS).map(([name, option]): [string, string] => [
-    'value' in option
-      ? `--${name} ${option.value}`
-      : `--${name}${'inlineValue' in option ? `[=${option.inlineValue}]` : ''}`,
-    option.summary,
-  ]);
   return `cidre steps JavaScript and TypeScript by expression, and shows each value in place.
 
 Usage:
 ${table(commands)}
 
 Options:
-${table(options)}
+${optionTable()}
 
 Mark code with a comment above it, then press ? at a stop for the keys:
 ${table([

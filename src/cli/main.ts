@@ -22,6 +22,17 @@ const RUN: Record<Subcommand, (line: CommandLine) => Promise<number>> = {
   expand: async (line) => (await import('./expand.js')).expand(line),
 };
 
+/** A missing file is often a word that was meant as something else. */
+function advice(error: unknown, line: CommandLine | undefined): string {
+  if (error instanceof UsageError) return ' (see cidre --help)';
+  const word = /^(\w+): no such file$/.exec((error as Error).message)?.[1];
+  if (!word || !line) return '';
+  if (line.options.dbg?.includes(word)) return ` (for a function, write --dbg FILE:${word})`;
+  if (word !== line.operands[0] || line.subcommand === 'test') return '';
+  if (line.options.record && /^\d+$/.test(word)) return ` (for a size, write --record=${word})`;
+  return ' (a command goes after --; cidre --help lists the subcommands)';
+}
+
 async function main(argv: string[]): Promise<number> {
   let line: CommandLine | undefined;
   try {
@@ -29,13 +40,14 @@ async function main(argv: string[]): Promise<number> {
     if (line.options.version) {
       const { version } = JSON.parse(readFileSync(ownFile('../package.json'), 'utf8')) as { version: string };
       writeAll(1, `${version}\n`);
-    } else if (line.options.help) writeAll(1, helpText());
+    } else if (line.options.help)
+      writeAll(1, helpText(argv[0] === line.subcommand ? line.subcommand : undefined));
     else if (argv.length > 0) return await RUN[line.subcommand](line);
     else writeAll(2, helpText());
     return argv.length > 0 ? 0 : USAGE_ERROR;
   } catch (error) {
     const { message, exitCode = USAGE_ERROR } = error as Error & { exitCode?: number };
-    writeAll(2, `cidre: ${visible(message)}${error instanceof UsageError ? ' (see cidre --help)' : ''}\n`);
+    writeAll(2, `cidre: ${visible(message)}${advice(error, line)}\n`);
     if (line?.options.json && line.subcommand !== 'trace' && line.subcommand !== 'list') {
       writeAll(
         1,

@@ -191,7 +191,9 @@ function setOption(
   }
   const option: Option = OPTIONS[name as keyof Values];
   if (!option.for.includes(subcommand))
-    throw new UsageError(`${rawName} is an option of ${option.for.join(' and ')}, not of ${subcommand}`);
+    throw new UsageError(
+      `${rawName} is an option of ${new Intl.ListFormat('en-GB').format(option.for)}, not of ${subcommand}`,
+    );
   if (option.type === 'boolean' && value !== undefined && !option.inlineValue)
     throw new UsageError(`${rawName} takes no value`);
   if (option.type === 'string' && (!value || (!inlineValue && value.startsWith('--'))))

@@ -180,7 +180,7 @@ export const COMMANDS: readonly Command[] = [
     'The previous run of a mark or breakpoint in the record',
   ),
   {
-    ...travelling('w', 'origin', origin, 'The earliest recorded expression that gave this value'),
+    ...travelling('w', 'origin', origin, 'Where this value came from'),
     argument: '[EXPR]',
   },
   {

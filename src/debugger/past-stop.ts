@@ -27,8 +27,8 @@ class PastStop extends Stop {
   }
 
   override get note(): string {
-    const { age, isOldest } = this.moment;
-    return `in the past, ${age} value${age === 1 ? '' : 's'} back${isOldest ? ', at the start of the record' : ''}`;
+    const { age, isOldest, isGuess } = this.moment;
+    return `in the past, ${age} value${age === 1 ? '' : 's'} back${isGuess ? ', at an equal value that may be unrelated' : ''}${isOldest ? ', at the start of the record' : ''}`;
   }
 
   override async inject(): Promise<never> {
@@ -163,9 +163,17 @@ export async function origin(stop: Stop, code: string): Promise<void> {
     code || '$value',
     code ? await stop.frame() : stop.top,
   );
-  const found = await stop.thread.remote.call('past.origin', indexOf(stop), new Live(value));
+  const found = await stop.thread.remote.call(
+    'past.origin',
+    indexOf(stop),
+    new Live(value),
+    code === '$value' ? '' : code,
+  );
   if (!found) throw new Error('no recorded expression gave this value');
-  if (found === 'here') throw new Error('this is the earliest recorded expression that gave this value');
+  if (found === 'here')
+    throw new Error(
+      'this is the earliest recorded expression that gave this value; origin EXPR follows another, such as a part of it',
+    );
   await show(stop, found);
 }
 

@@ -1,4 +1,5 @@
 // Typed calls to the runtime's `Control`, inside the program.
+import { setTimeout as delay } from 'node:timers/promises';
 import { RUNTIME } from '../runtime/contract.js';
 import type { Control, Parts } from '../runtime/control.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
@@ -29,6 +30,7 @@ type Arguments<Name extends keyof Methods> =
 
 /** What a hold waits for may not come, if the thread falls idle or is busy with its next event. */
 const MAX_HOLD_MS = 2000;
+const RETRY_MS = 20;
 
 /** V8 releases this group whenever the program resumes. */
 export const UNTIL_RESUME = 'backtrace';
@@ -106,7 +108,7 @@ export class Remote {
     args: unknown[],
   ): Promise<RemoteObject> {
     while (this.held) await this.held;
-    const { result, exceptionDetails } = await this.cdp.send('Runtime.callFunctionOn', {
+    const { result, exceptionDetails } = await this.callUntilTaken({
       objectId,
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,
       // V8 would compile a script for each object that is passed by value.
@@ -119,6 +121,21 @@ export class Remote {
     });
     if (exceptionDetails) throw new Error(firstLine(exceptionDetails).replace(/^Error: /, ''));
     return result;
+  }
+
+  /** While V8 ends a worker or an evaluation, it refuses a call with a complaint about its arguments. */
+  private async callUntilTaken(
+    call: Protocol.Runtime.CallFunctionOnRequest,
+  ): Promise<Protocol.Runtime.CallFunctionOnResponse> {
+    for (let waited = 0; ; waited += RETRY_MS) {
+      try {
+        return await this.cdp.send('Runtime.callFunctionOn', call);
+      } catch (error) {
+        if (waited >= MAX_HOLD_MS || !(error as Error).message.startsWith("Couldn't parse value"))
+          throw error;
+        await delay(RETRY_MS);
+      }
+    }
   }
 
   private controlFor(args: unknown[]): Promise<string> {

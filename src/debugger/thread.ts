@@ -172,15 +172,15 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private async pollLights(): Promise<void> {
     this.isPollingLights = true;
     try {
-      while (await this.fetchLights()) await delay(LIGHT_INTERVAL_MS);
+      while (await this.fetchLights(true)) await delay(LIGHT_INTERVAL_MS);
     } finally {
       this.isPollingLights = false;
     }
   }
 
   /** False if nothing has changed. */
-  async fetchLights(): Promise<boolean> {
-    const updates = await this.remote.call('takeLights', this.isPollingLights);
+  async fetchLights(isPolling = false): Promise<boolean> {
+    const updates = await this.remote.call('takeLights', isPolling);
     await this.announceLights(updates);
     return updates.length > 0;
   }

@@ -23,6 +23,7 @@ const SYNONYMS = new Map([
   ['brk', 'break'],
   ['debug!', 'dbg!'],
   ['enlighten', 'light'],
+  ['lite', 'light'],
 ]);
 
 /** `comment` is the text between the comment's delimiters. */

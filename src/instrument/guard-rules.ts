@@ -109,7 +109,8 @@ export function guardedStatement(weaver: Weaver, path: NodePath, body: Body): vo
   let declared = '';
   if (isDeclaration && !isAssigned) {
     const keyword = `${node === declaration ? '' : 'export '}${declaration.kind === 'var' ? 'var' : 'let'}`;
-    declared = `${keyword} ${Object.keys(t.getBindingIdentifiers(declaration)).join(',')};`;
+    const names = Object.keys(t.getBindingIdentifiers(declaration));
+    if (names.length > 0) declared = `${keyword} ${names.join(',')};`;
     assignInstead(weaver, declaration, '0,', node.start!);
   }
   weaver.onLeave(() => {

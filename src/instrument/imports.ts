@@ -20,6 +20,8 @@ export interface ModuleLinks {
   exports: string[] | undefined;
   /** The specifiers of `export * from`. */
   reExports: string[];
+  /** The offset of its first `import.meta`. */
+  metaAt?: number;
 }
 
 const isType = (node: t.Node): boolean =>
@@ -69,7 +71,11 @@ export function linksOf(source: string, filename: string): ModuleLinks {
     path.isConditional() ||
     path.isLogicalExpression() ||
     path.isSwitchStatement();
+  let metaAt: number | undefined;
   program.traverse({
+    MetaProperty({ node }) {
+      if (node.meta.name === 'import') metaAt ??= node.start!;
+    },
     CallExpression(path) {
       const [first] = path.node.arguments;
       const isRequire =
@@ -81,6 +87,7 @@ export function linksOf(source: string, filename: string): ModuleLinks {
   const isModule = sourceType === 'module' && !body.some((node) => t.isTSExportAssignment(node));
   return {
     imports,
+    metaAt,
     exports: isModule ? body.flatMap(exportedNames) : undefined,
     reExports: body.flatMap((node) => (t.isExportAllDeclaration(node) ? node.source.value : [])),
   };

@@ -12,9 +12,7 @@ export async function toggleFunction(
 ): Promise<TraceStatus> {
   const { live } = workspace;
   const [owner, member] = name.split(/\.(?=[^.]+$)/);
-  const found =
-    (await workspace.lookup(name, module)) ??
-    (member ? await workspace.lookup(`${owner}.prototype.${member}`, module) : undefined);
+  const found = await workspace.lookupCallable(name, module);
   if (!found) return 'not-found';
   // A redefinition stays traced, so the switch goes by the module and the name.
   const home = found.module

@@ -201,7 +201,14 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
 ];
 
 async function remark(workspace: Workspace, argument: string, mark: boolean): Promise<string[]> {
-  const form = /^[\p{ID_Continue}$.]+$/u.test(argument) ? await workspace.formOf(argument) : undefined;
+  const isName = /^[\p{ID_Continue}$.]+$/u.test(argument);
+  const form = isName ? await workspace.formOf(argument) : undefined;
+  const method = isName && !form && mark ? await workspace.lookupCallable(argument) : undefined;
+  if (method?.signature) {
+    const instead =
+      method.file && !method.file.startsWith('<') ? `, or write .break ${place(workspace, method)}` : '';
+    throw new Error(`${argument} is no top-level function or class; mark what holds it${instead}`);
+  }
   if (!form && !mark) throw new Error(`${argument} is no top-level function or class`);
   const { text } = valueOf(await workspace.evaluate({ code: argument, ...form, mark }).result);
   return form ? [`${argument} is ${mark ? 'marked' : 'plain'}`] : text.split('\n');

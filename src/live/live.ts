@@ -24,6 +24,9 @@ interface LiveEvents {
   ready: [];
 }
 
+const OLD_SERVER =
+  'the old server still runs; close it in import.meta.hot.dispose() or module.hot.dispose(), and restart once';
+
 const EXTENSIONS = [
   '',
   '.ts',
@@ -102,6 +105,8 @@ export class Live extends EventEmitter<LiveEvents> {
     } else {
       for (const each of workspace ? [workspace] : this.workspaces.values()) each.error = message.error;
       if (!workspace?.emit('uncaught', message.error, message.job!)) this.emit('uncaught', message.error);
+      if (this.reloader.hasReloaded && message.error.message.includes('EADDRINUSE'))
+        this.log('stderr', [OLD_SERVER]);
     }
   }
 

@@ -33,12 +33,16 @@ export class ReloadCheck {
     const queue = new Map(modules.map(({ file, via, stamp }) => [file, { via, stamp }]));
     for (const [file, { via, stamp }] of queue) {
       try {
-        const { source, imports, stamp: now } = this.parse(file);
+        const { source, imports, metaAt, stamp: now } = this.parse(file);
         // This also leaves the compiled file in the cache, for the program.
-        if (now !== stamp && isSourceFile(file))
+        const loaded =
+          now !== stamp &&
+          isSourceFile(file) &&
           this.loader.load(file, readSource(file, this.settings.cwd), { via, isEntry: true });
         const fault = (offset: number, message: string): number =>
           faults.push(this.describe(file, source, offset, message));
+        if (metaAt !== undefined && loaded && loaded.format === 'commonjs')
+          fault(metaAt, 'this module is CommonJS, which has no import.meta; its hot is module.hot');
         for (const each of imports) {
           const target = this.resolve(each, file);
           if (target === undefined) fault(each.offset, `cannot find '${each.specifier}'`);

@@ -30,7 +30,7 @@ export function refreshLines(
     ...notes,
     `  new: ${list(reloaded)}`,
     `  missing: ${list(failure.missing)}`,
-    `  old: ${failure.untouched === 1 ? 'the other module' : `the other ${failure.untouched} modules`}`,
+    `  old: ${['none', 'the other module'][failure.untouched] ?? `the other ${failure.untouched} modules`}`,
     `${failure.step} ${failure.error ? 'failed' : 'was interrupted'}; the next refresh resumes`,
   ];
 }

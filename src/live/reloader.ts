@@ -2,6 +2,7 @@
 import { EventEmitter, once } from 'node:events';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Thread } from '../debugger/thread.js';
 import { CONFIG_FILE, readConfig, type RefreshConfig } from '../loader/config.js';
 import { stampOf } from '../loader/module-graph.js';
@@ -40,7 +41,18 @@ const REASONS = {
   ignored: `${CONFIG_FILE} leaves it out`,
 };
 
+const SLOW_STEP_MS = 2000;
+/** A step resumes the program only for a moment. */
+const RESUMED_MS = 100;
+
+class PausedError extends Error {}
+
+function requireRunning({ stop }: Thread): void {
+  if (stop) throw new PausedError('nothing can be loaded while the program is paused; continue first');
+}
+
 export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
+  hasReloaded = false;
   private check: ReloadCheck | undefined;
   private latest: Promise<unknown> = Promise.resolve();
   private isCleared = false;
@@ -89,7 +101,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   private async run(workspace: Workspace, scope: RefreshScope): Promise<Refresh> {
     const { live, config } = this;
     const thread = live.mainThread;
-    if (thread.stop) throw new Error('nothing can be loaded while the program is paused; continue first');
+    requireRunning(thread);
     const began = performance.now();
     const folders = this.foldersOf(config);
     const isIgnored = matcher(config.ignore ?? []);
@@ -122,7 +134,10 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
       const unload = inOrder.map(({ file }) => file).reverse();
       // The loader puts dependencies first by itself, and enters each cycle where it did the first time.
       const load = modules.filter((module) => remaining.includes(module)).map(({ file }) => file);
-      const result = await live.begin(workspace, { reload: { unload, load, ...hooks } }).result;
+      requireRunning(thread);
+      this.hasReloaded = true;
+      const { result: ending } = live.begin(workspace, { reload: { unload, load, ...hooks } });
+      const result = await ending.finally(this.reportSlowSteps(thread));
       refresh.removed = unload.filter((file) => !load.includes(file));
       Object.assign(
         refresh,
@@ -135,6 +150,17 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     if (typeof scope === 'string') this.isCleared = false;
     this.emit('refreshed', refresh);
     return refresh;
+  }
+
+  /** Until the result is called. A `dispose` that waits for an open connection would otherwise look like a hang. */
+  private reportSlowSteps(thread: Thread): () => void {
+    let reported: string | undefined;
+    const timer = setInterval(async () => {
+      const state = thread.stop ? undefined : await ask(thread, 'reloadState').catch(() => undefined);
+      if (state && state.step !== reported)
+        this.live.log('stderr', [`still waiting for ${(reported = state.step)}`]);
+    }, SLOW_STEP_MS);
+    return () => clearInterval(timer);
   }
 
   private chosen(modules: LoadedModule[], scope: RefreshScope): LoadedModule[] {
@@ -192,8 +218,11 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     if (this.watcher) return;
     const workspace = Object.assign(live.workspace(), { isRouted: false });
     const onChange = async (): Promise<void> => {
-      while (session.stops.length > 0) await once(session, 'resumed');
-      const refresh = await this.refresh(workspace);
+      while (session.stops.length > 0) await once(session, 'resumed').then(() => delay(RESUMED_MS));
+      const refresh = await this.refresh(workspace).catch((error: unknown) => {
+        if (!(error instanceof PausedError)) throw error;
+      });
+      if (!refresh) return onChange();
       const hasFailed = refresh.faults.length > 0 || refresh.failure;
       if (refresh.changed.length > 0 || hasFailed)
         live.log(hasFailed ? 'stderr' : 'stdout', refreshLines(refresh, live));

@@ -126,6 +126,14 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
     return location ? withSource(definition, thread, location) : definition;
   }
 
+  /** As `lookup`, and `Till.price` also finds a method. */
+  async lookupCallable(name: string, module = this.module): Promise<Definition | undefined> {
+    const found = await this.lookup(name, module);
+    return found || !name.includes('.')
+      ? found
+      : this.lookup(name.replace(/\.(?=[^.]+$)/, '.prototype.'), module);
+  }
+
   /** The request that defines a top-level function or class again as it is now, without its directives. */
   async formOf(name: string): Promise<EvaluateRequest | undefined> {
     const found = await this.lookup(name);

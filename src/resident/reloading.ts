@@ -100,7 +100,7 @@ export class Reloading {
       if (!this.missing.has(hook.file)) await call(hook, 'before');
     this.isStopped = true;
     for (const file of unload) {
-      begin(`unloading ${this.namespaces.nameOf(file)}`);
+      begin(`the dispose function of ${this.namespaces.nameOf(file)}`);
       this.missing.add(file);
       await this.lifetimes.get(file)?.end();
     }

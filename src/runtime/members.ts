@@ -1,5 +1,6 @@
 // The names that completion offers, found without running any of the program's code.
 import { PREFIX } from './contract.js';
+import { unguarded } from './print.js';
 import type { Introspection } from './host.js';
 import { descriptorOf, isObject, isTypedArray, ownDescriptor, prototypeChain } from './reflect.js';
 import { signatureAt } from './source-text.js';
@@ -91,7 +92,7 @@ export class Members {
 
   of(value: unknown, typed: string): Candidate[] {
     const holders = this.holdersOf(value);
-    const length = isObject(value) && holders[0] && descriptorOf(value, 'length')?.value;
+    const length = isObject(value) && holders[0] && descriptorOf(holders[0], 'length')?.value;
     const isLong = typeof value === 'string' || length > 10_000 || (isObject(value) && isTypedArray(value));
     const members = holders.flatMap((holder, index) =>
       (isLong && index === 0 ? ['length'] : Object.getOwnPropertyNames(holder)).map((name) => ({
@@ -125,6 +126,11 @@ export class Members {
 
   private holdersOf(value: unknown): object[] {
     if (value === null || value === undefined) return [];
-    return [...prototypeChain(isObject(value) ? value : (this.global().Object(value) as object), this.host)];
+    return [
+      ...prototypeChain(
+        isObject(value) ? unguarded(value) : (this.global().Object(value) as object),
+        this.host,
+      ),
+    ];
   }
 }

@@ -1,11 +1,15 @@
 // Reads the record for the debugger.
 import type { Call } from './calls.js';
+import { Entries } from './entries.js';
 import type { Introspection } from './host.js';
-import { print } from './print.js';
+import { OriginSearch } from './origin.js';
+import { PastVariables } from './past-variables.js';
+import { print, standIns } from './print.js';
 import { Entry, type Recorder, type Visit } from './recorder.js';
 import { isObject } from './reflect.js';
-import { replicaOf, Snapshot } from './snapshot.js';
-import { contains, type Site } from './source-file.js';
+import { replicaOf } from './replica.js';
+import { Snapshot } from './snapshot.js';
+import type { Site } from './source-file.js';
 
 export type Spot = Pick<Site, 'start' | 'end' | 'kind'> & { path: string };
 
@@ -24,6 +28,8 @@ export interface Moment {
   isMarked: boolean;
   /** It stands before the statement that this entry's value opens. */
   isBefore: boolean;
+  /** `origin` found it only by an equal value. */
+  isGuess?: boolean;
   /** Innermost first. A caller's site is its latest before the call. `call` is the same for all of one call. */
   frames: { key: string; site: number; call: number }[];
 }
@@ -31,15 +37,17 @@ export interface Moment {
 const MAX_HISTORY = 10_000;
 const MAX_FRAMES = 1000;
 
-export class Past {
+export class Past extends Entries {
   private readonly identities = new WeakMap<object, number>();
 
   constructor(
-    private readonly record: Recorder,
+    record: Recorder,
     private readonly host: Introspection,
     /** Where the program stands, if at a probe. */
     private readonly halted: () => { call: Call; site: Site } | undefined,
-  ) {}
+  ) {
+    super(record);
+  }
 
   /** The entries before this one are the past. */
   private get present(): number {
@@ -47,31 +55,10 @@ export class Past {
     return this.record.end - Number(!!at && this.record.endsWith(at.call, at.site));
   }
 
-  private flagsAt(index: number): number {
-    return this.record.flags[index % this.record.size]!;
-  }
-
-  private visitAt(index: number): Visit {
-    return this.record.visits[index % this.record.size]!;
-  }
-
-  private siteAt(index: number): Site {
-    return this.visitAt(index).file.table.sites[this.record.places[index % this.record.size]!]!;
-  }
-
-  private isValue(index: number): boolean {
-    return !(this.flagsAt(index) & (Entry.variable | Entry.statement));
-  }
-
-  private storedAt(index: number): unknown {
-    const slot = index % this.record.size;
-    return this.flagsAt(index) & Entry.number ? this.record.numbers[slot] : this.record.stored[slot];
-  }
-
   valueAt(index: number): unknown {
     const replica = replicaOf(this.storedAt(index));
-    if (this.flagsAt(index) & Entry.object)
-      this.identities.set(replica as object, this.record.numbers[index % this.record.size]!);
+    const identity = this.identityAt(index);
+    if (identity !== undefined) this.identities.set(replica as object, identity);
     return replica;
   }
 
@@ -92,19 +79,20 @@ export class Past {
   }
 
   private meets(index: number, goal: Goal, callers: Set<Visit>): boolean {
-    const flags = this.flagsAt(index);
-    if (flags & Entry.variable) return false;
+    if (this.has(index, Entry.variable)) return false;
     if (goal.kind === 'value') return this.isValue(index);
     if (goal.kind !== 'spots') {
-      const fits = goal.kind === 'caller' ? this.isValue(index) : flags & (Entry.statement | Entry.opening);
-      return !!fits && callers.has(this.visitAt(index));
+      const fits =
+        goal.kind === 'caller' ? this.isValue(index) : this.has(index, Entry.statement | Entry.opening);
+      return fits && callers.has(this.visitAt(index));
     }
-    if (goal.marks && flags & Entry.marked) return true;
+    if (goal.marks && this.has(index, Entry.marked)) return true;
     const { path, table } = this.visitAt(index).file;
     return goal.spots.some((spot) => {
       if (spot.path !== path) return false;
       const own = this.siteAt(index);
-      const site = spot.kind === 'statement' && flags & Entry.opening ? table.sites[own.statement]! : own;
+      const site =
+        spot.kind === 'statement' && this.has(index, Entry.opening) ? table.sites[own.statement]! : own;
       return site.kind === spot.kind && site.start === spot.start && site.end === spot.end;
     });
   }
@@ -135,7 +123,7 @@ export class Past {
       index,
       age,
       isOldest: older < this.record.start,
-      isMarked: !!(this.flagsAt(index) & Entry.marked),
+      isMarked: this.has(index, Entry.marked),
       isBefore: atStatement && this.isValue(index),
       frames,
     };
@@ -146,108 +134,40 @@ export class Past {
     let [visit, site] = [this.visitAt(index), this.siteAt(index)];
     for (let level = 0; level < depth; level++)
       [visit, site] = [visit.parent!, visit.parent!.file.table.sites[visit.from]!];
-    const { table } = visit.file;
-    const own = table.sites[site.owner]!;
-    const found = new Map<string, { index: number; declaredAt: number | undefined }>();
-    const names = new Map<number, string | undefined>();
-    const visible = table.variablesAt(site);
-    const first = Math.max(visit.first, this.record.start);
-    for (let at = index; at >= first; at--) {
-      if (this.visitAt(at) !== visit || this.flagsAt(at) & Entry.statement) continue;
-      const isVariable = this.flagsAt(at) & Entry.variable;
-      const place = this.record.places[at % this.record.size]!;
-      const id = isVariable ? ~place : place;
-      if (!names.has(id)) {
-        // Reading a variable records it too, if that is the same variable as here.
-        const span = isVariable ? table.variable(place) : table.sites[place]!;
-        const name = table.text(span);
-        const isSame =
-          /^[\p{ID_Continue}$]+$/u.test(name) &&
-          table.variablesAt(span).get(name)?.start === visible.get(name)?.start;
-        names.set(id, isSame ? name : undefined);
-      }
-      const name = names.get(id);
-      if (!name || found.has(name)) continue;
-      const variable = visible.get(name);
-      found.set(name, {
-        index: at,
-        declaredAt: variable && contains(own, variable.scope) ? variable.start : undefined,
-      });
-    }
-    const wanted = [...found].filter(([, { declaredAt }]) => (declaredAt !== undefined) === isLocal);
-    const latest = this.latestCopies(
-      wanted.map(([, entry]) => entry.index),
-      index,
-    );
+    const found = new PastVariables(this.record).at(index, visit, site, isLocal);
     const scope = Object.create(null) as Record<string, unknown>;
-    for (const [name, entry] of wanted.sort(([, a], [, b]) => (a.declaredAt ?? 0) - (b.declaredAt ?? 0)))
-      scope[name] = this.valueAt(latest(entry.index));
+    for (const [name, entry] of found) scope[name] = this.valueAt(entry);
     if (!isLocal && depth === 0 && this.isValue(index)) scope.$value = this.valueAt(index);
     return scope;
-  }
-
-  /** For these entries, the last one up to `until` that holds the same object, in whichever call. */
-  private latestCopies(indexes: number[], until: number): (index: number) => number {
-    const { numbers, size } = this.record;
-    const objects = indexes.filter((index) => this.flagsAt(index) & Entry.object);
-    const latest = new Map(objects.map((index) => [numbers[index % size]!, index]));
-    for (let at = Math.min(...objects); at <= until; at++)
-      if (this.flagsAt(at) & Entry.object && latest.has(numbers[at % size]!))
-        latest.set(numbers[at % size]!, at);
-    return (index) => (this.flagsAt(index) & Entry.object ? latest.get(numbers[index % size]!)! : index);
   }
 
   /** The latest values of an expression, oldest first, and how many older ones are left out. */
   history(key: string, site: number): { values: string[]; more: number } {
     const indexes: number[] = [];
-    const { start, end, places, size } = this.record;
+    const { start, end } = this.record;
     for (let index = start; index < end; index++)
-      if (places[index % size] === site && this.isValue(index) && this.visitAt(index).file.key === key)
+      if (this.placeAt(index) === site && this.isValue(index) && this.visitAt(index).file.key === key)
         indexes.push(index);
     const values = indexes.slice(-MAX_HISTORY).map((index) => print(this.valueAt(index), this.host));
     return { values, more: indexes.length - values.length };
   }
 
-  /**
-   * The earliest expression that gave this object, or an equal primitive; for a literal, which is not recorded,
-   * the statement that put it in a variable. `value` may be one from the past.
-   */
-  origin(from: number | undefined, value: unknown): Moment | 'here' | undefined {
-    const { record, present } = this;
+  /** `value` is that of `code`, or without any, of the entry itself. It may be one from the past. */
+  origin(from: number | undefined, value: unknown, code: string): Moment | 'here' | undefined {
+    const { record } = this;
+    const here = from ?? this.present;
+    const standIn = standIns.get(value as object);
     const identity = isObject(value) ? (this.identities.get(value) ?? record.identityOf(value)) : undefined;
-    const text = isObject(value) ? print(value, this.host) : undefined;
-    const copy = isObject(value) ? undefined : record.snapshots.take(value);
-    const isSame = (index: number): boolean => {
-      if (this.flagsAt(index) & Entry.object) return record.numbers[index % record.size] === identity;
-      const stored = this.storedAt(index);
-      // A long string is kept as its printed start and its length.
-      if (stored instanceof Snapshot)
-        return identity === undefined && stored.text === (copy instanceof Snapshot ? copy.text : text);
-      return !isObject(value) && Object.is(stored, copy);
-    };
-    // Each call with an argument left out would count for `undefined`.
-    const mayBeLiteral = value !== undefined && value !== null && typeof value !== 'boolean';
-    const here = from ?? present;
-    for (let index = record.start; index <= here && index < record.end; index++) {
-      const isValue = this.isValue(index);
-      if (!(isValue || (mayBeLiteral && this.flagsAt(index) & Entry.variable)) || !isSame(index)) continue;
-      const found = isValue ? index : this.statementBinding(index);
-      if (found !== undefined) return found === here ? 'here' : this.momentAt(found, !isValue);
-    }
-    return undefined;
-  }
-
-  /** The entry of the statement that gave a variable its value; for a parameter, of the caller's statement. */
-  private statementBinding(index: number): number | undefined {
-    const own = this.visitAt(index);
-    const { table } = own.file;
-    const variable = table.variable(this.record.places[index % this.record.size]!);
-    for (let at = index - 1, { start } = this.record; at >= start; at--) {
-      if (!(this.flagsAt(at) & (Entry.statement | Entry.opening))) continue;
-      const visit = this.visitAt(at);
-      if (visit === own && contains(table.sites[this.siteAt(at).statement]!, variable)) return at;
-      if (at < own.first && (!own.parent || visit === own.parent)) return own.parent && at;
-    }
-    return undefined;
+    const sought =
+      identity === undefined && standIn?.text !== undefined
+        ? { copy: new Snapshot(standIn.text, undefined, undefined, undefined, standIn.omitted) }
+        : isObject(value)
+          ? { identity }
+          : { copy: record.snapshots.take(value) };
+    const found = new OriginSearch(record, sought).from(here, code);
+    if (!found) return undefined;
+    return found.index === here
+      ? 'here'
+      : { ...this.momentAt(found.index, found.isStatement), isGuess: found.isGuess };
   }
 }

@@ -25,7 +25,12 @@ export interface PrintLimits {
 }
 
 /** Objects that stand for recorded ones: the text of one that was only shown, or how many parts were not kept. */
-export const standIns = new WeakMap<object, { text: string | undefined; omitted: number }>();
+export const standIns = new WeakMap<object, { text: string | undefined; omitted: number; replica: object }>();
+
+/** A recorded object without the proxy that guards its missing parts. */
+export function unguarded<Value>(value: Value): Value {
+  return (standIns.get(value as object)?.replica as Value | undefined) ?? value;
+}
 
 const ON_ONE_LINE = { depth: 2, items: Infinity };
 
@@ -126,7 +131,8 @@ class Printer {
     return text;
   }
 
-  private object(object: object, depth: number): string {
+  private object(handle: object, depth: number): string {
+    const object = unguarded(handle);
     const shown = standIns.get(object)?.text;
     if (shown !== undefined) return shown;
     if (this.open.includes(object)) {

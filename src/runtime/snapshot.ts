@@ -1,6 +1,6 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
 import type { Brand, Introspection } from './host.js';
-import { accessorLabel, DEFAULT_LENGTH, print, printWithin, standIns } from './print.js';
+import { accessorLabel, DEFAULT_LENGTH, print, printWithin } from './print.js';
 import * as reflect from './reflect.js';
 import { cut } from './trace-record.js';
 
@@ -31,7 +31,7 @@ export class Snapshot {
     readonly parts?: unknown[],
     /** Absent for an array, a Map or a Set. */
     readonly keys?: string[],
-    /** -1 if it is many, and has not been counted. */
+    /** -1 if it is many, and has not been counted. For a long string, its length. */
     readonly omitted = 0,
   ) {}
 
@@ -91,7 +91,7 @@ export class Snapshots {
 
   private copy(value: unknown, depth: number): unknown {
     if (typeof value === 'string') {
-      if (value.length > DEFAULT_LENGTH) return this.shown(print(value, this.host));
+      if (value.length > DEFAULT_LENGTH) return this.shown(print(value, this.host), value.length);
       this.bytes += (value.length < ALWAYS_FLAT ? 24 : 56) + value.length;
       return value.length < ALWAYS_FLAT ? value : ` ${value}`.slice(1);
     }
@@ -115,9 +115,9 @@ export class Snapshots {
     return known;
   }
 
-  private shown(text: string): Snapshot {
+  private shown(text: string, length = 0): Snapshot {
     this.bytes += 120 + text.length;
-    return new Snapshot(` ${text}`.slice(1));
+    return new Snapshot(` ${text}`.slice(1), undefined, undefined, undefined, length);
   }
 
   private kindOf(object: object): Kind {
@@ -201,26 +201,3 @@ export class Snapshots {
 
 const PROXY = new Snapshot('Proxy');
 const GETTER = new Snapshot(accessorLabel({ get() {} }));
-
-/** An object that prints and opens as the value did. */
-export function replicaOf(stored: unknown): unknown {
-  if (!(stored instanceof Snapshot)) return stored;
-  const { text, kind, keys, omitted } = stored;
-  const parts = stored.parts?.map(replicaOf) ?? [];
-  let replica: object;
-  if (!kind) replica = Object.create(null) as object;
-  else if (kind.brand === 'set') replica = new Set(parts);
-  else if (kind.brand === 'map')
-    replica = new Map(
-      parts.flatMap((key, at): [unknown, unknown][] => (at % 2 ? [] : [[key, parts[at + 1]]])),
-    );
-  else replica = keys ? Object.fromEntries(keys.map((key, at) => [key, parts[at]])) : parts;
-  if (kind && kind.name !== replica.constructor?.name) {
-    const base = Object.create(Reflect.getPrototypeOf(replica), {
-      constructor: { value: Object.defineProperty(function () {}, 'name', { value: kind.name }) },
-    }) as object;
-    Reflect.setPrototypeOf(replica, kind.name === undefined ? null : base);
-  }
-  standIns.set(replica, { text, omitted });
-  return replica;
-}

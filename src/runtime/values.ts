@@ -1,7 +1,7 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
 import { PREFIX } from './contract.js';
 import type { Introspection } from './host.js';
-import { accessorLabel, DEFAULT_LENGTH, print, standIns } from './print.js';
+import { accessorLabel, DEFAULT_LENGTH, print, standIns, unguarded } from './print.js';
 import * as reflect from './reflect.js';
 
 export interface ValueInfo {
@@ -61,7 +61,8 @@ export class Values {
     return value instanceof Entry ? { key: value.key, value: value.value } : (value as Getter).read();
   }
 
-  describe(value: unknown, length = DEFAULT_LENGTH): ValueInfo {
+  describe(given: unknown, length = DEFAULT_LENGTH): ValueInfo {
+    const value = unguarded(given);
     const text = print(value, this.host, length);
     if (typeof value === 'string' && value.length > length) {
       return {

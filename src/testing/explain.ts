@@ -44,7 +44,10 @@ export function explain(outcome: Outcome, assertions: FailedAssertion[]): Outcom
   if (!outcome.errors) return outcome;
   let place: { line?: number; column?: number } | undefined;
   const errors = outcome.errors.map((given): TestError => {
-    const error = phase === 'load' && given.frames.length === 0 ? withPlace(given, file) : given;
+    const error =
+      phase === 'load' && (given.frames.length === 0 || given.type === 'SyntaxError')
+        ? withPlace(given, file)
+        : given;
     const assertion = takeAssertion(assertions, file, error);
     place ??= error.frames.find((frame) => frame.file === file) ?? assertion;
     const causes = error.causes.map((cause) => ({ ...cause, message: withoutColour(cause.message) }));
