@@ -4,7 +4,7 @@ import { libraryProject, libraries, plainly } from './idle.mjs';
 import { BIN, figure, geometricMean, inTurns, node, project, row } from './support.mjs';
 
 const report =
-  'console.log(JSON.stringify({ ms: performance.now() - began, mb: process.memoryUsage.rss() / 2 ** 20 }));';
+  'console.log(JSON.stringify({ ms: performance.now() - began, mb: process.resourceUsage().maxRSS / 1024 }));';
 
 function run(source, flags) {
   const folder = project({ 'main.js': `const began = performance.now();\n${source}\n${report}` });
@@ -24,7 +24,7 @@ const objects = (count) => `function make(i) {
 for (let i = 0; i < ${count}; i++) make(i);`;
 
 export async function recording() {
-  const [ms] = await inTurns(3, [() => run(numbers, ['--record']).ms]);
+  const [ms] = await inTurns(5, [() => run(numbers, ['--record']).ms]);
   const rate = (PASSES * VALUES_A_PASS) / ms / 1000;
   row(
     'Recording primitive values',
@@ -36,7 +36,7 @@ export async function recording() {
   );
 
   for (const [work, source] of [
-    ['Memory that the record adds: numbers', numbers],
+    ['Peak memory that the record adds: numbers', numbers],
     ['… 100,000 large objects', objects(1e5)],
     ['… a million large objects', objects(1e6)],
   ]) {

@@ -25,7 +25,7 @@ import { residentHost } from './resident-host.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
 import { TraceSink } from './trace-sink.js';
-import { forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
+import { collectOften, forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
 
 // Taken now, before a test can mock it.
 const { appendFileSync } = fs;
@@ -114,6 +114,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   }
   if (!isMainThread) return;
   if (link) keepLocalsReadable();
+  if (link && loader.record) collectOften();
   if (loader.scope === 'project') optimiseDespiteProbes();
   if (launcher && !link) startRelay(launcher);
 }

@@ -134,6 +134,30 @@ export class Engine implements CallObserver {
   }
 
   hit(siteId: number, value: unknown, frame: Frame): Call {
+    const call = this.stack.current;
+    // While recording, every probe reports, and nearly all of them for that alone.
+    if (call?.visit === undefined || call !== frame || !this.onlyRecords(call))
+      return this.report(siteId, value, frame);
+    call.value = value;
+    const site = call.visit.sites[siteId]!;
+    if (site.kind !== 'hidden') this.recorder!.probe(call, site, value, false);
+    return call;
+  }
+
+  private onlyRecords({ runs, watched, traced, state, visit }: Call): boolean {
+    const isAsked =
+      this.step !== undefined || this.request !== undefined || this.watchesNext || this.muted > 0;
+    return (
+      !isAsked &&
+      runs.length === 0 &&
+      watched === undefined &&
+      !traced &&
+      state === 'running' &&
+      visit!.isQuiet
+    );
+  }
+
+  private report(siteId: number, value: unknown, frame: Frame): Call {
     if (frame !== this.stack.current && this.muted === 0) this.unwindTo(frame);
     const call = this.track(frame);
     call.value = value;

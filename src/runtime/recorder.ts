@@ -10,6 +10,9 @@ import type { Site } from './source-file.js';
 export class Visit {
   /** How many async calls the chain of callers has. */
   readonly awaits: number;
+  readonly sites: Site[];
+  /** Its file is recorded, and not traced. */
+  readonly isQuiet: boolean;
 
   constructor(
     readonly file: LoadedFile,
@@ -20,6 +23,8 @@ export class Visit {
     readonly first: number,
     canSuspend: boolean,
   ) {
+    this.sites = file.table.sites;
+    this.isQuiet = file.isRecorded && !file.traced;
     this.awaits = (parent?.awaits ?? 0) + Number(canSuspend);
   }
 }
@@ -45,7 +50,7 @@ const ENTRIES_A_VALUE = 1.5;
 const SPARE_ENTRIES = 256;
 const BYTES_A_VALUE = 30;
 const MIN_BYTES = 4 << 20;
-const VISIT_BYTES = 64;
+const VISIT_BYTES = 80;
 /** An async function that calls itself for ever must not keep all its callers. */
 const MAX_AWAITS = 100;
 
@@ -130,8 +135,8 @@ export class Recorder {
     const last = (this.head || this.size) - 1;
     // Mostly the object has just been copied as the value of the initialiser.
     const isCopied =
-      value === call.value &&
       (this.flags[last]! & (Entry.object | Entry.variable)) === Entry.object &&
+      value === call.value &&
       this.visits[last] === call.visit;
     if (!isCopied) return this.changed(call, variable, value);
     const slot = this.add(call, variable, Entry.variable | Entry.object | Entry.holds);
@@ -174,7 +179,7 @@ export class Recorder {
     if (this.flags[slot]! & Entry.holds) this.release(slot);
     this.places[slot] = place;
     this.flags[slot] = flags;
-    if (call.visit) this.visits[slot] = call.visit;
+    if (call.visit !== undefined) this.visits[slot] = call.visit;
     else {
       this.visits[slot] = this.visit(call);
       this.pay(slot, VISIT_BYTES);
