@@ -41,8 +41,11 @@ export class Connection extends EventEmitter<{ message: [Message] }> {
   send(message: object): void {
     const bytes = encode(message);
     if (!this.isOpen) return;
-    if (this.socket.writableLength > MAX_UNREAD) this.drop('the client does not read its replies');
-    else this.socket.write(bytes);
+    if (this.socket.writableLength > MAX_UNREAD) return this.drop('the client does not read its replies');
+    // A value and its `done` then wake the client once.
+    this.socket.cork();
+    this.socket.write(bytes);
+    process.nextTick(() => this.socket.uncork());
   }
 
   answered(channel: Channel): void {
