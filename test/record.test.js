@@ -396,10 +396,21 @@ test.for([
   ['an await', 'const get = async () => 3 / stock.apples, left = await get();', '3 / stock.apples => 1'],
   ['an update', 'let left = 0; left += banner;', 'left += banner => 1'],
   [
-    'an array, if it is rare',
-    'const list = [stock.apples * 111], left = list.pop();',
-    'stock.apples * 111 => 333',
+    'an array',
+    'const list = []; list.push(0, stock.apples - 2); -(-banner); const left = list.at(-1);',
+    'stock.apples - 2 => 1',
   ],
+  [
+    'a Map',
+    'const by = new Map(); by.set(banner, stock.pears); const left = by.get(banner);',
+    'stock.pears => undefined',
+  ],
+  [
+    'a loop',
+    'const list = [stock.apples - 2]; let left; for (const n of list) left = n;',
+    'stock.apples - 2 => 1',
+  ],
+  ['other code, if it is rare', 'const left = Math.abs(stock.apples * 111);', 'stock.apples * 111 => 333'],
 ])('the origin of a primitive is followed through %s, past equal values', ([, code, origin]) =>
   dialogue(
     { 'app.mjs': `const banner = ['x'].length, none = [][0], stock = { apples: 3 };\n${code}\ndebugger;` },

@@ -1,5 +1,5 @@
 // Finds where a value came from. An object is known by its identity. A primitive has none, so it is followed
-// back through variables, arguments, results and properties, each known by the source text around it.
+// back through variables, arguments, results, properties and lists, each known by the source text around it.
 import { Entries } from './entries.js';
 import { Entry, type Recorder } from './recorder.js';
 import { Snapshot } from './snapshot.js';
@@ -18,6 +18,8 @@ export type Sought = { identity: number | undefined } | { copy: unknown };
 
 const NAME = /^[\p{ID_Continue}$]+$/u;
 const LAST_KEY = /\.\s*(#?[\p{ID_Continue}$]+)$/u;
+const TAKEN = /^(?:[\w$#]+\??\.)*([\w$#]+)(?:\??\.(?:at|get|pop|shift|find)\(.*\)|\[.*\])$/s;
+const ITERATED = /^\s+of\s+(?:[\w$#]+\.)*([\w$#]+)\s*\)/;
 const CONTEXT = 200;
 
 const escaped = (name: string): string => name.replaceAll('$', '\\$');
@@ -46,7 +48,9 @@ export class OriginSearch extends Entries {
     const end = first === undefined ? undefined : this.follow(first);
     const origin = end === undefined ? undefined : this.originAt(end);
     const isLost = end !== undefined && this.fetches(end) && !isCommon(sought.copy);
-    const isFinal = origin?.index !== here || typeof (sought.copy ?? false) === 'boolean';
+    // Any other `undefined` is most unlikely to be this one, unless it has been through unrecorded code.
+    const isPlain = typeof (sought.copy ?? false) === 'boolean';
+    const isFinal = origin?.index !== here || (isPlain && !/[)\]]$/.test(this.textAt(here)));
     if (origin && isFinal && !isLost) return origin;
     const equal = this.earliest(here, false);
     return equal && equal.index < (origin?.index ?? Infinity) ? { ...equal, isGuess: true } : origin;
@@ -104,7 +108,9 @@ export class OriginSearch extends Entries {
   private follow(first: number): number {
     let index = first;
     for (;;) {
-      const source = this.isValue(index) ? this.sourceOfValue(index) : this.sourceOfVariable(index);
+      const source =
+        (this.isValue(index) ? this.sourceOfValue(index) : this.sourceOfVariable(index)) ??
+        this.collected(index);
       if (source === undefined) return index;
       index = source;
     }
@@ -179,6 +185,19 @@ export class OriginSearch extends Entries {
       const isShorthand = text === key && /[{,]\s*$/.test(before) && /^\s*[,}]/.test(this.after(at));
       return isShorthand || leads.test(before) || updates.test(text);
     });
+  }
+
+  /** For what is taken from an array, a Map or a Set: where one of that name last got the value. */
+  private collected(index: number): number | undefined {
+    const [, list] =
+      (this.isValue(index) ? TAKEN.exec(this.textAt(index)) : ITERATED.exec(this.after(index))) ?? [];
+    if (!list) return undefined;
+    const puts = String.raw`\.(push|unshift|add)\(([^()]*,)?|\.set\([^()]*,|\[[^[\]]*\]\s*=|\s*[=:]\s*\[([^[\]]*,)?`;
+    const leads = new RegExp(`[^\\w$]${escaped(list)}(${puts})\\s*$`);
+    return this.latest(
+      index,
+      (at) => this.isValue(at) && leads.test(this.before(at)) && /^\s*[),;\]\n]/.test(this.after(at)),
+    );
   }
 
   private spanAt(index: number): Span {
