@@ -40,6 +40,7 @@ export class Evaluation {
   /** The variables of the frame's scope of this index in `scopesOf`. */
   async variables(frame: Frame, index: number): Promise<Child[]> {
     const { callFrame, probed } = frame;
+    await frame.readScopes?.();
     const scopes = scopesOf(frame);
     if (!callFrame || !scopes[index]) return [];
     const needsFresh = this.mayHaveChanged && !!callFrame.callFrameId;
@@ -85,6 +86,7 @@ export class Evaluation {
     if (frame.isAsync)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
     if (frame.isPast && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
+    await frame.readScopes?.();
     const compiledNames = await this.compiledNames(frame);
     const code = asCompiled(await toStatements(text, frame.source.path), compiledNames);
     // V8 lets code outside a class use its private names, but not from within a block.

@@ -19,6 +19,8 @@ export interface Frame {
   isAsync?: boolean;
   /** It is from the record, and so are its variables. */
   isPast?: boolean;
+  /** Must come before any use of its scopes, which in the past takes a search of the record. */
+  readScopes?: () => Promise<unknown>;
   /** V8's frame. Its id is empty if the call has ended, and only a copy of its scopes remains. */
   callFrame?: CallFrame;
 }

@@ -17,6 +17,8 @@ const GOALS: Partial<Record<Move['kind'], Goal>> = {
   finish: { kind: 'caller' },
 };
 
+const UNREAD: RemoteObject = { type: 'undefined' };
+
 class PastStop extends Stop {
   constructor(
     details: StopDetails,
@@ -96,15 +98,19 @@ async function* framesOf({ remote, scripts }: Thread, { index, frames }: Moment)
   for (const [depth, { key, site: id }] of frames.entries()) {
     const file = (await scripts.file(key))!;
     const site = depth === 0 ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);
-    const [local, outer] = await Promise.all(
-      [true, false].map((isLocal) => remote.fetch('past.scope', index, depth, isLocal)),
-    );
     const scopeChain = [
-      { type: 'local', object: local! },
-      { type: 'closure', name: 'as read', object: outer! },
+      { type: 'local', object: UNREAD },
+      { type: 'closure', name: 'as read', object: UNREAD },
     ] satisfies CallFrame['scopeChain'];
+    let reading: Promise<unknown> | undefined;
+    const readScopes = (): Promise<unknown> =>
+      (reading ??= Promise.all(
+        scopeChain.map(async (scope) => {
+          scope.object = await remote.fetch('past.scope', index, depth, scope.type === 'local');
+        }),
+      ));
     const callFrame = { callFrameId: '', scopeChain, this: { type: 'undefined' } } as CallFrame;
-    yield { ...frameAt(locateIn(file, site.start), '', site), callFrame, isPast: true };
+    yield { ...frameAt(locateIn(file, site.start), '', site), callFrame, isPast: true, readScopes };
   }
 }
 

@@ -10,7 +10,6 @@ export class PastVariables extends Entries {
   /** For each local or else each outer variable, the last entry up to `index` that has its value. */
   at(index: number, visit: Visit, site: Site, isLocal: boolean): [name: string, entry: number][] {
     const { table } = visit.file;
-    const visible = table.variablesAt(site);
     const found = new Map<string, number>();
     const names = new Map<number, string | undefined>();
     const first = Math.max(visit.first, this.record.start);
@@ -26,14 +25,14 @@ export class PastVariables extends Entries {
         const name = table.text(span);
         const isSame =
           /^[\p{ID_Continue}$]+$/u.test(name) &&
-          table.variablesAt(span).get(name)?.start === visible.get(name)?.start;
+          table.variableNamed(name, span) === table.variableNamed(name, site);
         names.set(id, isSame ? name : undefined);
       }
       const name = names.get(id);
       if (name && !found.has(name) && (isOwn || this.isShared(at, visit))) found.set(name, at);
     }
     const declaredAt = (name: string): number | undefined => {
-      const variable = visible.get(name);
+      const variable = table.variableNamed(name, site);
       return variable && contains(table.sites[site.owner]!, variable.scope) ? variable.start : undefined;
     };
     const wanted = [...found].filter(([name]) => (declaredAt(name) !== undefined) === isLocal);

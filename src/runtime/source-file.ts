@@ -44,6 +44,7 @@ export class SourceFile {
   /** In source order, outer before inner. */
   readonly sites: Site[] = [];
   private compiled: SourceFile | undefined;
+  private variablesByName: Map<string, Variable[]> | undefined;
 
   constructor(private readonly data: FileData) {
     this.path = data.path;
@@ -91,15 +92,20 @@ export class SourceFile {
     return { name, start, end, scope: { start: scopeStart, end: scopeEnd } };
   }
 
-  /** For each name that can be seen at a place, where its variable first gets a value. */
-  variablesAt(place: Span): Map<string, Variable> {
-    const visible = new Map<string, Variable>();
-    for (const [id, [name, , , start, end]] of (this.data.variables ?? []).entries()) {
-      const known = visible.get(name)?.scope;
-      if (name && contains({ start, end }, place) && (!known || end - start < known.end - known.start))
-        visible.set(name, this.variable(id));
+  /** Where the variable that a name means at a place first gets a value. */
+  variableNamed(name: string, place: Span): Variable | undefined {
+    if (!this.variablesByName) {
+      this.variablesByName = new Map();
+      for (const [id, [each]] of (this.data.variables ?? []).entries())
+        if (!this.variablesByName.get(each)?.push(this.variable(id)))
+          this.variablesByName.set(each, [this.variable(id)]);
     }
-    return visible;
+    const size = ({ scope }: Variable): number => scope.end - scope.start;
+    let innermost: Variable | undefined;
+    for (const variable of this.variablesByName.get(name) ?? [])
+      if (contains(variable.scope, place) && (!innermost || size(variable) < size(innermost)))
+        innermost = variable;
+    return innermost;
   }
 
   hasCompiledIn(breakpoint: number): boolean {
