@@ -108,7 +108,7 @@ async function explainNative(
   if (isAtStart) await thread.binder.sync();
   if (script.isInternal) {
     if (!isStepping && !thread.isPausing && !isAtStart) return 'resume';
-    await stepping.hideNode(true);
+    await thread.hidden.hideNode(true);
     await cdp.send(isStepping ? 'Debugger.stepOut' : 'Debugger.stepInto', {});
     return 'handled';
   }

@@ -1,7 +1,6 @@
 // Gets a stopped thread going. The runtime steps instrumented code, V8 steps the rest, and each hands
 // over to the other.
 import { isDependency } from '../loader/paths.js';
-import { OWN_URL } from '../runtime/contract.js';
 import type { Resume } from '../runtime/engine.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Evaluation } from './evaluation.js';
@@ -21,9 +20,6 @@ const NATIVE_STEPS: Partial<Record<Move['kind'], NativeStep>> = {
   finish: 'Debugger.stepOut',
 };
 
-/** All of cidre's scripts in the program but the one that holds its `debugger` statement. */
-const OWN_SCRIPTS = `^${OWN_URL}(?!halt$)`;
-
 type Callee = { kind: 'probed' | 'unknown' | 'builtin' } | { kind: 'plain'; function: RemoteObject };
 
 export class Stepping {
@@ -35,19 +31,8 @@ export class Stepping {
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
-  private hiddenScripts = new Set<string>();
-  private hidesNode: boolean | undefined;
 
   constructor(private readonly thread: Thread) {}
-
-  /** V8 skips hidden scripts as it steps, but also the errors that are thrown in them. */
-  async hideNode(hidesNode: boolean): Promise<void> {
-    if (hidesNode === this.hidesNode) return;
-    this.hidesNode = hidesNode;
-    await this.thread.cdp.send('Debugger.setBlackboxPatterns', {
-      patterns: hidesNode ? [OWN_SCRIPTS, '^node:'] : [OWN_SCRIPTS],
-    });
-  }
 
   /** Whether a pause of V8's is the end of a step that `in` or `here` left a breakpoint for. */
   isTemporary(hitBreakpoints: string[]): boolean {
@@ -59,7 +44,7 @@ export class Stepping {
     const breakpointId = this.temporaryBreakpoint;
     this.native = this.temporaryBreakpoint = undefined;
     this.isForced = this.isRestarting = false;
-    await this.hideScripts([]);
+    await this.thread.hidden.hideForStep([]);
     if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
   }
 
@@ -103,7 +88,7 @@ export class Stepping {
     const { cdp, remote } = this.thread;
     if (typeof plan === 'object' && unseen?.probed)
       plan.owner = { key: unseen.probed.key, site: unseen.probed.site.owner };
-    await this.hideNode(!!step);
+    await this.thread.hidden.hideNode(!!step);
     const { answer } = await remote.start('resume', plan, call && new Live(call));
     // Node takes requests in order, but Chromium lets one that resumes overtake the others.
     if (!this.thread.context.isLaunched) await answer;
@@ -121,18 +106,8 @@ export class Stepping {
       return cdp.send(native.step === 'Debugger.stepInto' ? native.step : 'Debugger.stepOver', {});
     // V8 cannot pause at a return that passes through `finally`, as all instrumented ones do.
     const above = callFrames.slice(0, excess).map(({ location }) => location.scriptId);
-    await this.hideScripts(above.filter((id) => id !== callFrames[excess]?.location.scriptId));
+    await this.thread.hidden.hideForStep(above.filter((id) => id !== callFrames[excess]?.location.scriptId));
     await cdp.send('Debugger.stepOut');
-  }
-
-  private async hideScripts(ids: string[]): Promise<void> {
-    const hidden = new Set(ids.filter((id) => !this.thread.scripts.get(id).isInternal));
-    const changed = [...this.hiddenScripts, ...hidden];
-    this.hiddenScripts = hidden;
-    for (const scriptId of changed) {
-      const positions = hidden.has(scriptId) ? [{ lineNumber: 0, columnNumber: 0 }] : [];
-      await this.thread.cdp.send('Debugger.setBlackboxedRanges', { scriptId, positions });
-    }
   }
 
   /** Whether V8 is still on its way back to the frame whose step was interrupted. */
@@ -144,7 +119,7 @@ export class Stepping {
   async handOver(frame: Frame, evaluation: Evaluation): Promise<void> {
     const entersCalls = this.native?.step === 'Debugger.stepInto';
     this.native = undefined;
-    await this.hideScripts([]);
+    await this.thread.hidden.hideForStep([]);
     const byStatement = this.isRestarting;
     this.isRestarting = false;
     await this.go({ entersCalls, byStatement }, frame, await evaluation.callOf(frame));
@@ -153,7 +128,7 @@ export class Stepping {
   /** The stepped call has returned to code without probes. */
   async handBack(depth: number): Promise<void> {
     this.native = { step: 'Debugger.stepOut', depth };
-    await this.hideNode(true);
+    await this.thread.hidden.hideNode(true);
   }
 
   private async returnsToPlainCode(stop: Stop): Promise<boolean> {

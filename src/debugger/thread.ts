@@ -9,6 +9,7 @@ import { Binder } from './binder.js';
 import type { Breakpoints } from './breakpoints.js';
 import { consoleOutput } from './console-output.js';
 import { type ExceptionFilters, Exceptions } from './exceptions.js';
+import { HiddenScripts } from './hidden-scripts.js';
 import { Inspection } from './inspection.js';
 import type { LightValue } from './lights.js';
 import type { Move } from './moves.js';
@@ -63,6 +64,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   readonly cdp: Cdp;
   readonly remote: Remote;
   readonly scripts: Scripts;
+  readonly hidden: HiddenScripts;
   readonly binder: Binder;
   readonly exceptions: Exceptions;
   readonly stepping = new Stepping(this);
@@ -92,6 +94,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.cdp = cdp;
     this.remote = new Remote(cdp);
     this.scripts = new Scripts(cdp, this.remote, context.paths);
+    this.hidden = new HiddenScripts(cdp, this.scripts);
     this.binder = new Binder(
       cdp,
       this.remote,
@@ -125,7 +128,6 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.cdp.send('Debugger.enable', { maxScriptsCacheSize: COLLECTED_SCRIPT_BYTES }),
       this.context.recordsCallers &&
         this.cdp.send('Debugger.setAsyncCallStackDepth', { maxDepth: RECORDED_DEPTH }),
-      this.stepping.hideNode(false),
       this.exceptions.configure(filters),
     ]);
     if (this.context.switches.traced.length > 0) await this.exceptions.watchAll(true);
@@ -147,7 +149,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   }
 
   private onScript(script: Script | undefined): void {
-    if (!script || script.isInternal) return;
+    if (!script) return;
+    if (script.isInternal) return this.hidden.onScript(script);
     this.emit('script', script);
     if (this.binder.concerns(script)) this.binder.sync().catch((error: Error) => this.emit('problem', error));
   }
@@ -264,7 +267,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   async abandonIf(test: () => Promise<boolean>): Promise<void> {
     this.endsIf = test;
     this.expectsPause = true;
-    await this.stepping.hideNode(true);
+    await this.hidden.hideNode(true);
     // V8 drops a request that comes at a bad moment, as in the middle of `console.log`.
     while (this.endsIf === test && !this.stop) {
       if (!this.isHalted) {
@@ -285,7 +288,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
   private async terminate(): Promise<void> {
     this.expectsPause = false;
-    await Promise.all([this.stepping.end(), this.stepping.hideNode(false), this.remote.call('abandonStack')]);
+    await Promise.all([this.stepping.end(), this.hidden.hideNode(false), this.remote.call('abandonStack')]);
     // V8 would end a call that came now, instead of the program's code or along with it.
     this.remote.hold();
     await this.cdp.send('Debugger.resume', { terminateOnResume: true });
@@ -320,7 +323,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     const askV8 = async (): Promise<void> => {
       if (!this.isPausing) return;
       this.expectsPause = true;
-      await this.stepping.hideNode(true);
+      await this.hidden.hideNode(true);
       await this.cdp.send('Debugger.pause');
     };
     if (!this.context.isLaunched) return askV8();
