@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { prepareLaunch } from '../dist/debugger/launch.js';
 import { dialogue, machine } from './support/dialogue.js';
 import { BIN, cidre, project, start } from './support/project.js';
 
@@ -152,4 +153,19 @@ describe('a flood of trace lines', () => {
     const { stdout } = await cidre(project({ 'main.js': flood }), ['--json', 'main.js']);
     expect(isWhole(stdout.replace(/"expression":"i","value":"(\d+)"\}/g, 'i => $1'))).toBe(true);
   });
+});
+
+// A reply can reach the relay in the last moment of its turn. Slow code and busy cores make that likely.
+test('every request to a paused program is answered, whenever its reply comes', async () => {
+  const cwd = project({ 'a.js': 'debugger;' });
+  const runtimeArgs = ['--no-opt', '--no-maglev', '--no-sparkplug'];
+  const converse = async () => {
+    const session = await prepareLaunch({ cwd, program: 'a.js', runtimeArgs, stdio: 'capture' });
+    onTestFinished(() => session.quit());
+    const [[{ thread }]] = await Promise.all([once(session, 'stopped'), session.start()]);
+    let sum = 0;
+    while (sum < 10_000) sum += (await thread.cdp.send('Runtime.evaluate', { expression: '1' })).result.value;
+    return sum;
+  };
+  expect(await Promise.all([converse(), converse()])).toEqual([10_000, 10_000]);
 });

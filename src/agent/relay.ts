@@ -1,5 +1,6 @@
 // A thread in the program that carries the inspector protocol to the launcher over a private socket.
 // Node's own inspector port would be open to every local user, and its WebSocket stalls for 40 ms.
+import { createHook } from 'node:async_hooks';
 import { rmSync } from 'node:fs';
 import { Session } from 'node:inspector';
 import net from 'node:net';
@@ -24,12 +25,16 @@ const socket = net.connect(address);
 let session: Session | undefined;
 let mayOutliveLauncher = false;
 
-// The inspector calls back by interrupting this thread's JavaScript, even in the middle of a write to the
-// socket. So what is sent first takes a turn through a port, which is safe to use at any moment.
+// The inspector reaches this thread by interrupt. So what is sent first takes a turn through a port, which
+// is safe to use at any moment.
 const { port1: outbox, port2: outboxReader } = new MessageChannel();
-outboxReader.on('message', ({ line, gate }: { line: string; gate?: Int32Array }) => {
-  socket.write(line, () => open(gate, Gate.alone));
+outboxReader.on('message', (message?: { line: string; gate?: Int32Array }) => {
+  if (message) socket.write(message.line, () => open(message.gate, Gate.alone));
 });
+
+// The interrupt leaves the inspector's message in a microtask. If that is just after a turn's last microtask
+// has run, Node 26 goes to sleep on it. An empty message gives the thread another turn.
+createHook({ init: (_id, type) => type === 'Microtask' && outbox.postMessage(undefined) }).enable();
 
 /** `gate` is opened once the message has gone. */
 function send(message: object, gate?: Int32Array): void {
