@@ -25,20 +25,22 @@ const socket = net.connect(address);
 let session: Session | undefined;
 let mayOutliveLauncher = false;
 
-// The inspector reaches this thread by interrupt. So what is sent first takes a turn through a port, which
-// is safe to use at any moment.
-const { port1: outbox, port2: outboxReader } = new MessageChannel();
-outboxReader.on('message', (message?: { line: string; gate?: Int32Array }) => {
-  if (message) socket.write(message.line, () => open(message.gate, Gate.alone));
-});
-
-// The interrupt leaves the inspector's message in a microtask. If that is just after a turn's last microtask
-// has run, Node 26 goes to sleep on it. An empty message gives the thread another turn.
-createHook({ init: (_id, type) => type === 'Microtask' && outbox.postMessage(undefined) }).enable();
+// The inspector interrupts this thread to leave each message in a microtask. If that comes just after a turn's
+// last microtask, Node 26 goes to sleep on it. Posting to a port is safe in an interrupt, and brings another turn.
+const { port1: alarm, port2: sleeper } = new MessageChannel();
+let isAlarmSet = false;
+sleeper.on('message', () => (isAlarmSet = false));
+createHook({
+  init(_id, type) {
+    if (type !== 'Microtask' || isAlarmSet) return;
+    isAlarmSet = true;
+    alarm.postMessage(undefined);
+  },
+}).enable();
 
 /** `gate` is opened once the message has gone. */
 function send(message: object, gate?: Int32Array): void {
-  outbox.postMessage({ line: `${oneLineJson(message)}\n`, gate });
+  socket.write(`${oneLineJson(message)}\n`, gate && (() => open(gate, Gate.alone)));
 }
 
 function emit<Name extends keyof AgentEvents>(
