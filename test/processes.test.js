@@ -6,7 +6,7 @@ import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { prepareLaunch } from '../dist/debugger/launch.js';
 import { dialogue, machine } from './support/dialogue.js';
-import { BIN, cidre, project, start } from './support/project.js';
+import { BIN, cidre, endGroup, project, run, start } from './support/project.js';
 
 /** The program connects to this server, so that its end is an event. */
 async function lifeline() {
@@ -66,6 +66,78 @@ describe.skipIf(process.platform === 'win32')('signals', () => {
       ['main.js'],
     );
     expect(result).toMatchObject({ code: 143, stderr: '' });
+  });
+});
+
+// Node can start no thread there, and cidre has up to three in a program.
+describe.skipIf(process.platform === 'win32')('a working folder that has been removed', () => {
+  const leave = "require('fs').mkdirSync('gone'); process.chdir('gone'); require('fs').rmdirSync('../gone');";
+  const marked = 'console.log(/* #break */ 6 * Date.length);';
+  const cold = () => ({ env: { CIDRE_CACHE_DIR: project() } });
+
+  test.for([
+    ['debug', 'child.js'],
+    ['debug', 'child.mjs'],
+    ['trace', 'child.js'],
+    ['trace', 'child.mjs'],
+  ])('under %s, %s runs in it, with a warning', async ([mode, child]) => {
+    const folder = project({
+      'main.js': `${leave}
+        process.exitCode = require('child_process').spawnSync(process.execPath, [__dirname + '/${child}'], { stdio: 'inherit' }).status;`,
+      [child]: `${marked}\nsetTimeout(() => (process.exitCode = 7));`,
+    });
+    const { code, stdout, stderr } = await cidre(folder, [mode, 'main.js'], cold());
+    expect({ code, stdout }).toEqual({ code: 7, stdout: '42\n' });
+    expect(stderr).toMatch(/warning: the working folder has been removed/);
+  });
+
+  /** With `--scope marked`, the first file that needs the compiler is the one loaded from there. */
+  const loadFromIt = (file) =>
+    cidre(
+      project({
+        'main.js': `require('./leave.js');\nrequire('./${file}');`,
+        'leave.js': leave,
+        [file]: marked,
+      }),
+      ['trace', '--scope', 'marked', 'main.js'],
+      cold(),
+    );
+
+  test('JavaScript loaded from it runs without probes', async () => {
+    expect(await loadFromIt('late.js')).toMatchObject({
+      code: 0,
+      stdout: '42\n',
+      stderr: expect.stringMatching(/late\.js: warning: the working folder .*; it runs without probes/),
+    });
+  });
+
+  test('TypeScript loaded from it is refused, with the reason', async () => {
+    expect(await loadFromIt('late.ts')).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/late\.ts: cannot be compiled: the working folder has been removed/),
+    });
+  });
+
+  test('a process that starts in it after cidre was killed ends, and removes the socket', async () => {
+    // The shell outlives cidre, and starts Node when it is told to.
+    const script =
+      'mkdir gone; cd gone; rmdir ../gone; echo ready $$; read go < "$2"; "$0" "$1"; echo "status $?"';
+    const [folder, temp] = [project({ 'late.js': "console.log('ran');" }), project()];
+    const go = path.join(folder, 'go');
+    await run(folder, 'mkfifo', [go]);
+    const { child, printed, ended } = start(
+      folder,
+      process.execPath,
+      [BIN, 'debug', '--', 'sh', '-c', script, process.execPath, path.join(folder, 'late.js'), go],
+      { env: { TMPDIR: temp } },
+    );
+    const [, pid] = await printed('stdout', /ready (\d+)\n/);
+    onTestFinished(() => endGroup({ pid }));
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    await fs.promises.writeFile(go, '\n');
+    expect((await ended).stdout).toBe(`ready ${pid}\nstatus 137\n`);
+    expect(fs.readdirSync(temp)).toEqual([]);
   });
 });
 

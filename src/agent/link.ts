@@ -1,9 +1,11 @@
 // A thread's link to the launcher, through the process's relay thread.
 import process from 'node:process';
-import { BroadcastChannel, isMainThread, threadId, type Worker } from 'node:worker_threads';
-import { startOwnThread } from '../loader/own-threads.js';
+import { BroadcastChannel, isMainThread, threadId } from 'node:worker_threads';
+import { OwnThread } from '../loader/own-threads.js';
+import { report } from '../loader/report.js';
 import type { Message } from '../resident/contract.js';
 import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from './contract.js';
+import { endWithLauncher, wasKilled } from './launcher-end.js';
 
 type Launcher = NonNullable<AgentSettings['launcher']>;
 
@@ -19,33 +21,46 @@ function newGate(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4));
 }
 
-let relay: Worker | undefined;
+let relay: OwnThread | undefined;
 let channel: BroadcastChannel | undefined;
 
 export function startRelay({ socket, folder, isGuest }: Launcher, gate?: Int32Array): void {
   const workerData: RelayData = { socket, folder, isGuest, gate, argv: process.argv.slice(1) };
-  relay = startOwnThread('bundles/relay.cjs', { workerData });
+  relay = new OwnThread('bundles/relay.cjs', { workerData });
 }
 
 export function tellRelay(message: ChannelMessage): void {
   if (!relay && !channel) (channel = new BroadcastChannel(CHANNEL)).unref();
-  (relay ?? channel!).postMessage(message);
+  (relay?.worker ?? channel!).postMessage(message);
 }
 
 export class Link {
   private readonly gate = newGate();
   private isClosed = false;
+  private hasRelay = true;
   private unsent = 0;
 
-  constructor(launcher: Launcher) {
+  constructor(private readonly launcher: Launcher) {
     if (isMainThread) startRelay(launcher, this.gate);
   }
 
   /** Blocks until the debugger has set this thread up. False if there is none. */
   waitForDebugger(): boolean {
     if (!isMainThread) tellRelay({ type: 'thread', threadId, gate: this.gate });
+    else if (!this.waitForRelay()) return false;
     Atomics.wait(this.gate, 0, Gate.closed, isMainThread ? Infinity : WORKER_PATIENCE_MS);
     return Atomics.load(this.gate, 0) === Gate.debugged;
+  }
+
+  private waitForRelay(): boolean {
+    try {
+      relay!.waitForStart();
+    } catch (error) {
+      this.hasRelay = false;
+      if (!this.launcher.isGuest && wasKilled(this.launcher)) endWithLauncher(this.launcher.folder);
+      report(`warning: ${(error as Error).message}; process ${process.pid} runs undebugged`);
+    }
+    return this.hasRelay;
   }
 
   announceRecords(): void {
@@ -53,6 +68,7 @@ export class Link {
   }
 
   tellLive(message: Message): void {
+    if (!this.hasRelay) return;
     this.unsent += MESSAGE_SIZE + (message.type === 'output' ? message.text.length : 0);
     if (this.unsent < MAX_UNSENT) return tellRelay({ type: 'live', threadId, message });
     // A flood of output waits for its reader, as on a pipe. Piled up, it would keep an interrupt waiting.
@@ -72,6 +88,7 @@ export class Link {
   }
 
   reportExit(code: number, type: 'exit' | 'exiting' = 'exiting'): void {
+    if (!this.hasRelay) return;
     const gate = newGate();
     tellRelay({ type, code, gate });
     Atomics.wait(gate, 0, Gate.closed, EXIT_PATIENCE_MS);

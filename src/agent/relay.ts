@@ -1,11 +1,11 @@
 // A thread in the program that carries the inspector protocol to the launcher over a private socket.
 // Node's own inspector port would be open to every local user, and its WebSocket stalls for 40 ms.
 import { createHook } from 'node:async_hooks';
-import { rmSync } from 'node:fs';
 import { Session } from 'node:inspector';
 import net from 'node:net';
 import { createInterface } from 'node:readline';
 import { BroadcastChannel, MessageChannel, parentPort, workerData } from 'node:worker_threads';
+import { announceStart } from '../loader/own-threads.js';
 import { oneLineJson } from '../runtime/trace-record.js';
 import {
   type AgentCommands,
@@ -15,6 +15,7 @@ import {
   Gate,
   type RelayData,
 } from './contract.js';
+import { endWithLauncher } from './launcher-end.js';
 import { SharedLines } from './line-writer.js';
 
 const DRAIN_MS = 20;
@@ -131,15 +132,10 @@ socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && 
 function end(): void {
   if (mayOutliveLauncher) return;
   if (isGuest) return runAlone();
-  // The launcher was killed, or the user quit. No more of the program runs.
-  try {
-    rmSync(folder, { recursive: true, force: true });
-  } finally {
-    // Removing can fail while the launcher does the same.
-    process.kill(process.pid, 'SIGKILL');
-  }
+  endWithLauncher(folder);
 }
 
 socket.on('close', end);
 // Without this thread, a program that waits for the debugger would wait for ever.
 process.on('exit', end);
+announceStart();

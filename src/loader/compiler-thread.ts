@@ -5,6 +5,7 @@ import { needsLowering } from '../instrument/dialect.js';
 import { InstrumentError } from '../instrument/problem.js';
 import { Cache } from './cache.js';
 import type { CompilerThreadData, Job, Outcome, Summary } from './compiler.js';
+import { announceStart } from './own-threads.js';
 
 const { port, signal } = workerData as CompilerThreadData;
 
@@ -42,3 +43,4 @@ port.on('message', async (job: Job) => {
   Atomics.store(signal, 0, 1);
   Atomics.notify(signal, 0);
 });
+announceStart();

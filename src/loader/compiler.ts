@@ -7,7 +7,7 @@ import type { CompileOptions } from '../instrument/compile.js';
 import type { Fault, Problem } from '../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from './cache.js';
 import { ownFile } from './own-files.js';
-import { startOwnThread } from './own-threads.js';
+import { OwnThread } from './own-threads.js';
 import { Progress } from './progress.js';
 
 export interface Job {
@@ -47,6 +47,7 @@ export class Compiler {
   /** Changes whenever the instrumenter does. */
   private readonly build = readFileSync(ownFile('build-id'), 'utf8');
 
+  /** Throws a `ThreadError` for a miss if the helper thread cannot start. */
   compile(source: string, options: CompileOptions): Outcome {
     const key = cacheKey(this.build, JSON.stringify(options), source);
     const entry = this.cache.read(key);
@@ -69,12 +70,12 @@ export class Compiler {
 function startThread(): CompilerThreadData {
   const { port1, port2 } = new MessageChannel();
   const signal = new Int32Array(new SharedArrayBuffer(4));
-  startOwnThread('loader/compiler-thread.js', {
+  new OwnThread('loader/compiler-thread.js', {
     workerData: { port: port2, signal } satisfies CompilerThreadData,
     transferList: [port2],
     env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '' },
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
     resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
-  });
+  }).waitForStart();
   return { port: port1, signal };
 }

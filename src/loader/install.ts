@@ -13,7 +13,7 @@ import { Loader } from './loader.js';
 import type { ModuleGraph } from './module-graph.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
-import { unannounced } from './own-threads.js';
+import { threadObstacle, unannounced } from './own-threads.js';
 import { realPath } from './paths.js';
 import { orExit, report } from './report.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
@@ -71,8 +71,15 @@ function hooksThreadStarter(
 ): () => void {
   const { register } = Module;
   let hasStarted = false;
+  let hasWarned = false;
   return () => {
     if (hasStarted) return;
+    const obstacle = threadObstacle();
+    if (obstacle) {
+      if (!hasWarned) report(`warning: ${obstacle}; ES modules load as they are`);
+      hasWarned = true;
+      return;
+    }
     hasStarted = true;
     hookRequiredModules((file, source) => {
       const loaded = needsLowering(file)

@@ -7,8 +7,9 @@ import {
   needsLowering,
 } from '../instrument/dialect.js';
 import { describeProblem, type Problem } from '../instrument/problem.js';
-import { Compiler, type Failure } from './compiler.js';
+import { Compiler, type Failure, type Outcome } from './compiler.js';
 import { originalOf } from './compiled-output.js';
+import { ThreadError } from './own-threads.js';
 import { displayPath } from './paths.js';
 import { type PackageType, ProjectFiles } from './project-files.js';
 import { type Probes, Selection } from './selection.js';
@@ -81,7 +82,8 @@ export class Loader {
       ...this.marksFor(written.path, probes),
       original: typeof original === 'object' ? original : undefined,
     };
-    let outcome = this.compiler.compile(source, options);
+    let outcome = this.compile(file, source, options, lowers);
+    if (!outcome) return undefined;
     if ('fault' in outcome) {
       const isMarked =
         Object.hasOwn(this.settings.named, file) || (probes !== 'never' && holdsDirective(source));
@@ -100,6 +102,24 @@ export class Loader {
     const isReloaded = context.isMain && outcome.format === 'module';
     if (!isReloaded) for (const warning of outcome.warnings) this.warn(written.path, warning);
     return outcome;
+  }
+
+  /** Without the compiler's thread, a file that can run as it is does so. */
+  private compile(
+    file: string,
+    source: string,
+    options: CompileOptions,
+    lowers: boolean,
+  ): Outcome | undefined {
+    try {
+      return this.compiler.compile(source, options);
+    } catch (error) {
+      if (!(error instanceof ThreadError)) throw error;
+      if (lowers)
+        throw new LoadError(this.describe(file, { message: `cannot be compiled: ${error.message}` }), 2);
+      this.warn(file, { message: `${error.message}; it runs without probes` });
+      return undefined;
+    }
   }
 
   private patched(file: string, source: string): Loaded | undefined {

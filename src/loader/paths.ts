@@ -10,7 +10,7 @@ export function projectRoot(cwd: string): string {
 }
 
 /** As Node names a module: absolute, with symbolic links resolved if the file exists. */
-export function realPath(file: string, cwd = process.cwd()): string {
+export function realPath(file: string, cwd = '.'): string {
   const absolute = path.resolve(cwd, file);
   try {
     return realpathSync(absolute);

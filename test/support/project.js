@@ -51,7 +51,7 @@ export function fixture(name) {
   return folder;
 }
 
-function endGroup(child) {
+export function endGroup(child) {
   try {
     process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
   } catch {
