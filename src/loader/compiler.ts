@@ -7,7 +7,7 @@ import type { CompileOptions } from '../instrument/compile.js';
 import type { Fault, Problem } from '../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from './cache.js';
 import { ownFile } from './own-files.js';
-import { OwnThread } from './own-threads.js';
+import { OwnThread, ThreadError, threadObstacle } from './own-threads.js';
 import { Progress } from './progress.js';
 
 export interface Job {
@@ -68,6 +68,9 @@ export class Compiler {
 }
 
 function startThread(): CompilerThreadData {
+  // Otherwise each miss would start a thread, and wait for it to fail.
+  const obstacle = threadObstacle();
+  if (obstacle) throw new ThreadError(obstacle);
   const { port1, port2 } = new MessageChannel();
   const signal = new Int32Array(new SharedArrayBuffer(4));
   new OwnThread('loader/compiler-thread.js', {

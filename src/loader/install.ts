@@ -71,15 +71,10 @@ function hooksThreadStarter(
 ): () => void {
   const { register } = Module;
   let hasStarted = false;
-  let hasWarned = false;
   return () => {
     if (hasStarted) return;
     const obstacle = threadObstacle();
-    if (obstacle) {
-      if (!hasWarned) report(`warning: ${obstacle}; ES modules load as they are`);
-      hasWarned = true;
-      return;
-    }
+    if (obstacle) return loader.warnOnce(`warning: ${obstacle}; ES modules load as they are`);
     hasStarted = true;
     hookRequiredModules((file, source) => {
       const loaded = needsLowering(file)

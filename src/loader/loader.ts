@@ -187,7 +187,10 @@ export class Loader {
   }
 
   private warn(file: string, problem: Problem): void {
-    const message = this.describe(file, { ...problem, message: `warning: ${problem.message}` });
+    this.warnOnce(this.describe(file, { ...problem, message: `warning: ${problem.message}` }));
+  }
+
+  warnOnce(message: string): void {
     if (!this.warned.has(message)) this.onWarning(message);
     this.warned.add(message);
   }
