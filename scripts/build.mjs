@@ -70,6 +70,7 @@ fs.chmodSync('dist/cli/main.js', 0o755);
 // The cache's keys hold this, so that code from another instrumenter is never used.
 const hash = createHash('sha256').update(require('@babel/core/package.json').version);
 for (const folder of ['dist/instrument', 'dist/runtime']) {
-  for (const name of fs.readdirSync(folder).sort()) hash.update(fs.readFileSync(path.join(folder, name)));
+  const names = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'));
+  for (const name of names.sort()) hash.update(fs.readFileSync(path.join(folder, name)));
 }
 fs.writeFileSync('dist/build-id', hash.digest('hex'));

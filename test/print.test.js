@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { nodeIntrospection } from '../dist/agent/introspection.js';
-import { print } from '../dist/runtime/print.js';
+import { print } from '../dist/runtime/values/print.js';
 
 const host = nodeIntrospection(globalThis);
 const nodeStyle = (value) => inspect(value, { breakLength: Infinity, compact: true });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../dist/debugger/commands.js';
+import { COMMANDS } from '../dist/debugger/commands/commands.js';
 import { CART, firstStop, KEYS } from './support/pty.js';
 
 const { up, down, left, right, end, pageDown, escape } = KEYS;

@@ -1,8 +1,8 @@
 // Breakpoints and exception filters.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Breakpoint, BreakpointRequest } from '../debugger/breakpoints.js';
-import type { ExceptionFilters } from '../debugger/exceptions.js';
-import { toExpression } from '../debugger/snippets.js';
+import type { Breakpoint, BreakpointRequest } from '../debugger/breakpoints/breakpoints.js';
+import type { ExceptionFilters } from '../debugger/throws/exceptions.js';
+import { toExpression } from '../debugger/evaluation/snippets.js';
 import { Arguments } from './arguments.js';
 import type { Context, Handlers } from './context.js';
 

@@ -1,12 +1,12 @@
 // The state of one connection, which the groups of requests share.
-import { Breakpoints } from '../debugger/breakpoints.js';
-import type { ExceptionFilters } from '../debugger/exceptions.js';
+import { Breakpoints } from '../debugger/breakpoints/breakpoints.js';
+import type { ExceptionFilters } from '../debugger/throws/exceptions.js';
 import type { Frame } from '../debugger/frames.js';
-import type { Inspection } from '../debugger/inspection.js';
+import type { Inspection } from '../debugger/evaluation/inspection.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
-import type { ValueInfo } from '../runtime/values.js';
+import type { ValueInfo } from '../runtime/values/values.js';
 import type { Arguments } from './arguments.js';
 import type { Client } from './client.js';
 import type { Connection } from './connection.js';

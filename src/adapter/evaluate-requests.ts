@@ -1,7 +1,7 @@
 // Hovers, watches and the debug console.
-import { COMMANDS } from '../debugger/commands.js';
-import { complete, type Completions } from '../debugger/completion.js';
-import { PAST_IS_FIXED } from '../debugger/evaluation.js';
+import { COMMANDS } from '../debugger/commands/commands.js';
+import { complete, type Completions } from '../debugger/evaluation/completion.js';
+import { PAST_IS_FIXED } from '../debugger/evaluation/evaluation.js';
 import { Stop } from '../debugger/stop.js';
 import type { Handlers } from './context.js';
 import { liveCommand, liveInput, liveWords } from './live-console.js';

@@ -1,4 +1,4 @@
-import type { Inspection } from '../debugger/inspection.js';
+import type { Inspection } from '../debugger/evaluation/inspection.js';
 
 /** Numbers for things that last only until their thread runs again. No number is used twice. */
 export class Handles<Item extends { inspection: Inspection }> {

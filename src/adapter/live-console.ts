@@ -1,5 +1,5 @@
 // The debug console of a live launch: its input, and the words that it adds.
-import { parseCommand } from '../debugger/commands.js';
+import { parseCommand } from '../debugger/commands/commands.js';
 import type { Stop } from '../debugger/stop.js';
 import type { EvaluateRequest } from '../live/evaluation.js';
 import { visible } from '../runtime/trace-record.js';

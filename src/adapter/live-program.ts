@@ -11,7 +11,7 @@ import { compileSnippet } from '../live/snippet.js';
 import type { ErrorReport, Result } from '../live/types.js';
 import type { Workspace } from '../live/workspace.js';
 import { visible } from '../runtime/trace-record.js';
-import type { ValueInfo } from '../runtime/values.js';
+import type { ValueInfo } from '../runtime/values/values.js';
 import type { Connection } from './connection.js';
 
 /** Spares other input at a stop the compiler. */

@@ -1,7 +1,7 @@
 // Threads, stepping, and the command words.
-import { parseCommand, runCommand } from '../debugger/commands.js';
+import { parseCommand, runCommand } from '../debugger/commands/commands.js';
 import { resultEvent } from '../debugger/dialogue.js';
-import { PAST_IS_FIXED } from '../debugger/evaluation.js';
+import { PAST_IS_FIXED } from '../debugger/evaluation/evaluation.js';
 import { resultLines } from '../debugger/event-text.js';
 import type { ResultEvent } from '../debugger/events.js';
 import { canRestart } from '../debugger/frames.js';
@@ -9,7 +9,7 @@ import type { Move } from '../debugger/moves.js';
 import { back, reverseContinue } from '../debugger/past-stop.js';
 import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
-import type { ValueInfo } from '../runtime/values.js';
+import type { ValueInfo } from '../runtime/values/values.js';
 import { type Context, type Handlers, STEPPING_MODES } from './context.js';
 import { liveCommand, liveWords, type Word } from './live-console.js';
 

@@ -1,12 +1,12 @@
 // Scopes and variables.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { PAST_IS_FIXED } from '../debugger/evaluation.js';
+import { PAST_IS_FIXED } from '../debugger/evaluation/evaluation.js';
 import type { Frame } from '../debugger/frames.js';
-import type { Inspection } from '../debugger/inspection.js';
-import { scopesOf } from '../debugger/scopes.js';
+import type { Inspection } from '../debugger/evaluation/inspection.js';
+import { scopesOf } from '../debugger/evaluation/scopes.js';
 import type { Stop } from '../debugger/stop.js';
 import { visible } from '../runtime/trace-record.js';
-import type { Child, ValueInfo } from '../runtime/values.js';
+import type { Child, ValueInfo } from '../runtime/values/values.js';
 import type { Arguments } from './arguments.js';
 import type { Container, Context, Handlers } from './context.js';
 import { announceValue } from './events.js';

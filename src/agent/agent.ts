@@ -12,7 +12,7 @@ import { writeAll } from '../loader/streams.js';
 import { Resident } from '../resident/resident.js';
 import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
-import { describeAs } from '../runtime/reflect.js';
+import { describeAs } from '../runtime/values/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
 import { oneLineJson } from '../runtime/trace-record.js';
 import type { AgentSettings, TraceSettings } from './contract.js';

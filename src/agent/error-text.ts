@@ -3,7 +3,7 @@
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
 import { inspect, types } from 'node:util';
-import { isObject } from '../runtime/reflect.js';
+import { isObject } from '../runtime/values/reflect.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Place } from '../runtime/stack-trace.js';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { isatty } from 'node:tty';
 import { prepareAttach } from '../debugger/attach.js';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
-import { parseBreakpoint } from '../debugger/places.js';
+import { parseBreakpoint } from '../debugger/breakpoints/places.js';
 import type { Session } from '../debugger/session.js';
 import { isSourceFile } from '../instrument/dialect.js';
 import { realPath } from '../loader/paths.js';

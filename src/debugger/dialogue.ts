@@ -1,7 +1,7 @@
 // A session as a conversation: command lines in, events out. Machine mode, piped commands and the
 // library all speak through this.
 import { ClosedError } from '../target/cdp.js';
-import { COMMANDS, type Outcome, parseCommand, runCommand } from './commands.js';
+import { COMMANDS, type Outcome, parseCommand, runCommand } from './commands/commands.js';
 import type { DebugEvent, FrameInfo, ResultEvent, StoppedEvent } from './events.js';
 import type { Frame } from './frames.js';
 import { annotations, type LitFile } from './lights.js';

@@ -9,8 +9,8 @@ import { Selection } from '../loader/selection.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import { readSource, requireSourceFile } from '../loader/text.js';
 import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
-import type { Breakpoint, Breakpoints } from './breakpoints.js';
-import { parseBreakpoint } from './places.js';
+import type { Breakpoint, Breakpoints } from './breakpoints/breakpoints.js';
+import { parseBreakpoint } from './breakpoints/places.js';
 import { Session } from './session.js';
 
 export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loader'> {

@@ -3,7 +3,7 @@ import type { Resume } from '../runtime/engine.js';
 import type { Position } from '../runtime/lines.js';
 import { contains, type Site, type SourceFile } from '../runtime/source-file.js';
 import type { StepPlan } from '../runtime/step.js';
-import { statementAround } from './placement.js';
+import { statementAround } from './breakpoints/placement.js';
 
 export type Move =
   | { kind: 'continue' | 'continue-all' | 'trace' }

@@ -1,7 +1,7 @@
 // A stop in the record. The program stays where it is; only the view moves.
 import type { Goal, Moment, Spot } from '../runtime/past.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
-import { PAST_IS_FIXED } from './evaluation.js';
+import { PAST_IS_FIXED } from './evaluation/evaluation.js';
 import { type CallFrame, type Frame, frameAt } from './frames.js';
 import { type Move, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';

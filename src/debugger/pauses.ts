@@ -6,7 +6,7 @@ import { frameAt, topAndCallers } from './frames.js';
 import { locateIn } from './scripts.js';
 import type { StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
-import { explainFatal, explainThrow } from './throws.js';
+import { explainFatal, explainThrow } from './throws/throws.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 

@@ -3,7 +3,7 @@
 import { isDependency } from '../loader/paths.js';
 import type { Resume } from '../runtime/engine.js';
 import type { Site } from '../runtime/source-file.js';
-import type { Evaluation } from './evaluation.js';
+import type { Evaluation } from './evaluation/evaluation.js';
 import type { CallFrame, Frame } from './frames.js';
 import { type Move, planFor, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';

@@ -1,10 +1,10 @@
 // One stop of one thread: where it is, and all that can be asked while it lasts.
 import type { Range } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
-import type { Child, ValueInfo } from '../runtime/values.js';
+import type { Child, ValueInfo } from '../runtime/values/values.js';
 import type { Protocol } from '../target/cdp.js';
 import { asyncFrames, type Frame, recordedCallers } from './frames.js';
-import { Inspection } from './inspection.js';
+import { Inspection } from './evaluation/inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
 import { Live } from './remote.js';
 import type { Thread } from './thread.js';

@@ -1,7 +1,7 @@
 // Compiles code that is to be evaluated in a module. Babel loads at the first use.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { mayHoldTypes } from '../debugger/snippets.js';
+import { mayHoldTypes } from '../debugger/evaluation/snippets.js';
 import type { Compiled } from '../instrument/compile.js';
 import { needsLowering, withoutByteOrderMark } from '../instrument/dialect.js';
 import { InstrumentError } from '../instrument/problem.js';

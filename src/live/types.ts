@@ -1,6 +1,6 @@
 // The data that front ends get from a live program.
 export type { Definition, ErrorFrame, ErrorReport, Page, Result } from '../resident/contract.js';
-export type { PrintLimits } from '../runtime/print.js';
+export type { PrintLimits } from '../runtime/values/print.js';
 
 export interface ModuleInfo {
   /** Relative to the root, with forward slashes. */

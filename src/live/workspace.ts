@@ -1,10 +1,16 @@
 // One user's place in a live program: a REPL, an nREPL session or an editor.
 import { EventEmitter } from 'node:events';
 import path from 'node:path';
-import { completeIn, type Completions, frameScope, keysOf, type NameScope } from '../debugger/completion.js';
+import {
+  completeIn,
+  type Completions,
+  frameScope,
+  keysOf,
+  type NameScope,
+} from '../debugger/evaluation/completion.js';
 import type { Thread } from '../debugger/thread.js';
 import { SCRATCH } from '../resident/contract.js';
-import { matching } from '../runtime/members.js';
+import { matching } from '../runtime/values/members.js';
 import { valueOf } from './errors.js';
 import type { EvaluateRequest, Evaluation } from './evaluation.js';
 import { Inspector } from './inspector.js';

@@ -1,5 +1,5 @@
 // One stop, as cider-nrepl's `need-debug-input` messages show it.
-import { COMMANDS } from '../debugger/commands.js';
+import { COMMANDS } from '../debugger/commands/commands.js';
 import { stoppedEvent } from '../debugger/dialogue.js';
 import { eventLines } from '../debugger/event-text.js';
 import type { Stop } from '../debugger/stop.js';

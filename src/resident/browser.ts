@@ -1,6 +1,6 @@
 // The inspector: a path into a value, shown a page at a time. It keeps its values while the program runs.
 import type { Introspection } from '../runtime/host.js';
-import { type Child, Values } from '../runtime/values.js';
+import { type Child, Values } from '../runtime/values/values.js';
 import type { BrowseAction, Page, ResidentHost } from './contract.js';
 
 const DEFAULT_PAGE_SIZE = 32;

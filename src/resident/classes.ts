@@ -1,5 +1,5 @@
 // Makes the instances and subclasses of a class follow its redefinition.
-import { descriptorOf } from '../runtime/reflect.js';
+import { descriptorOf } from '../runtime/values/reflect.js';
 
 /** A private or static field. `fieldList` in the instrumenter writes these. */
 export interface Field {

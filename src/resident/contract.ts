@@ -1,7 +1,7 @@
 // What the resident, inside a live program, and the `live` part in cidre agree on.
 import type { ModuleGraph, ModuleNode } from '../loader/module-graph.js';
 import type { EncodedDefinition } from '../runtime/contract.js';
-import type { PrintLimits } from '../runtime/print.js';
+import type { PrintLimits } from '../runtime/values/print.js';
 
 /** The namespace that belongs to no file. */
 export const SCRATCH = 'user';

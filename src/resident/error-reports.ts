@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { isDependency } from '../loader/paths.js';
 import { OWN_URL } from '../runtime/contract.js';
 import type { Introspection } from '../runtime/host.js';
-import { isError, print, printError } from '../runtime/print.js';
-import { className, dataProperty, descriptorOf } from '../runtime/reflect.js';
+import { isError, print, printError } from '../runtime/values/print.js';
+import { className, dataProperty, descriptorOf } from '../runtime/values/reflect.js';
 import type { ErrorFrame, ErrorReport, FrameFlag } from './contract.js';
 
 const FRAME = /^ +at (?:(.+?) \((.+)\)|(async )?(.+))$/gm;

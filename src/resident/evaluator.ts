@@ -2,8 +2,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
-import { printWithin } from '../runtime/print.js';
-import { className, isObject } from '../runtime/reflect.js';
+import { printWithin } from '../runtime/values/print.js';
+import { className, isObject } from '../runtime/values/reflect.js';
 import type { Job, Result } from './contract.js';
 import type { Desk } from './desk.js';
 import type { ErrorReports } from './error-reports.js';

@@ -1,7 +1,7 @@
 // Carries a new definition to those who use the old one. An ES module's importers need no help; a
 // CommonJS module's hold copies, in its `exports` and in the variables that they filled with `require`.
 import { types } from 'node:util';
-import { descriptorOf, isObject } from '../runtime/reflect.js';
+import { descriptorOf, isObject } from '../runtime/values/reflect.js';
 import { type Classes, isClass } from './classes.js';
 import type { Namespace } from './namespace.js';
 import type { Namespaces } from './namespaces.js';

@@ -1,6 +1,6 @@
 // The half of live evaluation that runs in the program. Live modules call `register` and `noteFields`,
 // the agent calls `survives`, and cidre calls the rest through the inspector.
-import type { Candidate } from '../runtime/members.js';
+import type { Candidate } from '../runtime/values/members.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Browser } from './browser.js';
 import { Catalogue } from './catalogue.js';

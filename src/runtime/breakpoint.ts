@@ -1,6 +1,6 @@
 // A breakpoint's condition, hit count and log message. A probe calls this, or V8 as its own breakpoint's condition.
 import type { Engine, Request } from './engine.js';
-import { print, printError } from './print.js';
+import { print, printError } from './values/print.js';
 
 type Thunk = (value: unknown) => unknown;
 

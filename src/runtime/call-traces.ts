@@ -2,7 +2,7 @@
 // the first that task 2 made, which tells its lines from those that come between them.
 import type { Call } from './calls.js';
 import type { Host } from './host.js';
-import { print, printError } from './print.js';
+import { print, printError } from './values/print.js';
 import type { Site } from './source-file.js';
 import type { TraceRecord } from './trace-record.js';
 import type { Tracer } from './tracer.js';

@@ -4,14 +4,14 @@ import { PREFIX } from './contract.js';
 import type { Engine, Request, Resume } from './engine.js';
 import { textAsWritten } from './function-text.js';
 import type { LightUpdate } from './lights.js';
-import { type Candidate, Members } from './members.js';
+import { type Candidate, Members } from './values/members.js';
 import { Past } from './past.js';
-import { print, printError, type PrintLimits, printWithin } from './print.js';
+import { print, printError, type PrintLimits, printWithin } from './values/print.js';
 import type { Site } from './source-file.js';
 import { asyncCallers, type Caller, type StackMapper } from './stack-trace.js';
 import { ThrowMemory } from './throw-memory.js';
 import type { LogRecord, TraceRecord } from './trace-record.js';
-import { type Child, type ValueInfo, Values } from './values.js';
+import { type Child, type ValueInfo, Values } from './values/values.js';
 import type { Switches } from './watch.js';
 
 export type HaltInfo =

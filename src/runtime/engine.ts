@@ -7,7 +7,7 @@ import { Files, LoadedFile } from './files.js';
 import type { Shown } from './guard.js';
 import type { Host } from './host.js';
 import { Lights } from './lights.js';
-import { printError } from './print.js';
+import { printError } from './values/print.js';
 import { Recorder } from './recorder.js';
 import { contains, type Site } from './source-file.js';
 import { Step, type StepPlan } from './step.js';

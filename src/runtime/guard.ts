@@ -3,8 +3,8 @@
 import type { Call, Run } from './calls.js';
 import type { EncodedMark } from './contract.js';
 import type { Engine } from './engine.js';
-import { print, printError } from './print.js';
-import { dataProperty, isObject } from './reflect.js';
+import { print, printError } from './values/print.js';
+import { dataProperty, isObject } from './values/reflect.js';
 import { contains, type Site, type SourceFile } from './source-file.js';
 import { oneLine } from './trace-record.js';
 

@@ -1,8 +1,8 @@
 // The latest value of each lit variable. The program only overwrites a slot; the debugger fetches the
 // changed ones at a pace of its own, so hot code costs no more messages than cold.
 import type { Host } from './host.js';
-import { print } from './print.js';
-import { isObject } from './reflect.js';
+import { print } from './values/print.js';
+import { isObject } from './values/reflect.js';
 import type { Watch } from './watch.js';
 
 export interface Slot {

@@ -2,7 +2,7 @@
 import type { Call } from './calls.js';
 import type { LoadedFile } from './files.js';
 import type { Introspection } from './host.js';
-import { isObject } from './reflect.js';
+import { isObject } from './values/reflect.js';
 import { Snapshot, Snapshots } from './snapshot.js';
 import type { Site } from './source-file.js';
 

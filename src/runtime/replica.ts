@@ -1,5 +1,5 @@
 // Turns a copy in the record into an object that prints, opens and evaluates as the value did.
-import { standIns } from './print.js';
+import { standIns } from './values/print.js';
 import { Snapshot } from './snapshot.js';
 
 const FUNCTION_TEXT = /^\[(class|\w*Function)[ :]/;

@@ -1,7 +1,7 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
 import type { Brand, Introspection } from './host.js';
-import { accessorLabel, DEFAULT_LENGTH, print, printWithin } from './print.js';
-import * as reflect from './reflect.js';
+import { accessorLabel, DEFAULT_LENGTH, print, printWithin } from './values/print.js';
+import * as reflect from './values/reflect.js';
 import { cut } from './trace-record.js';
 
 /** How many elements and properties one copy holds, at all its levels together. */

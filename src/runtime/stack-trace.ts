@@ -1,7 +1,7 @@
 // Makes stack traces show the source as written: original columns, and none of cidre's frames.
 import { Origin, OWN_URL, VERSION_QUERY } from './contract.js';
 import type { Files } from './files.js';
-import { isObject } from './reflect.js';
+import { isObject } from './values/reflect.js';
 
 /** The part of V8's stack trace API that is used here. */
 export interface CallSite {

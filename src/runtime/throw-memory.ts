@@ -1,7 +1,7 @@
 // What the runtime remembers of recent throws, for the stop that shows an error which ends the program.
 import { REMEMBERED_THROWS } from './contract.js';
 import type { Engine } from './engine.js';
-import { isObject } from './reflect.js';
+import { isObject } from './values/reflect.js';
 import type { Place, StackMapper } from './stack-trace.js';
 
 export class ThrowMemory {

@@ -1,7 +1,7 @@
 // Turns what the probes see into trace records, and hands them on.
 import type { Call, Run } from './calls.js';
 import type { Host } from './host.js';
-import { print, printError } from './print.js';
+import { print, printError } from './values/print.js';
 import type { Site, SourceFile } from './source-file.js';
 import { cut, type LogRecord, type TraceRecord } from './trace-record.js';
 

@@ -1,12 +1,18 @@
 // What the keys do at a stop. Commands run through `runCommand`; this decides how to ask and how to show.
-import { type Command, COMMANDS, type Outcome, parseCommand, runCommand } from '../debugger/commands.js';
-import { complete } from '../debugger/completion.js';
+import {
+  type Command,
+  COMMANDS,
+  type Outcome,
+  parseCommand,
+  runCommand,
+} from '../debugger/commands/commands.js';
+import { complete } from '../debugger/evaluation/completion.js';
 import { annotatedLines, resultEvent } from '../debugger/dialogue.js';
 import { resultLines } from '../debugger/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
-import type { Child } from '../runtime/values.js';
+import type { Child } from '../runtime/values/values.js';
 import { asksFirst, situationOf } from './hints.js';
 import { Inspector } from './inspector.js';
 import type { Key } from './keyboard.js';

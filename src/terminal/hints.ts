@@ -1,5 +1,5 @@
 // The keys that the last row offers at a stop.
-import { COMMANDS } from '../debugger/commands.js';
+import { COMMANDS } from '../debugger/commands/commands.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Row } from './rows.js';

@@ -1,8 +1,8 @@
 // The locals, the stack, the history, the lights and the help: lists whose rows are all at hand.
-import { COMMANDS, usage } from '../debugger/commands.js';
+import { COMMANDS, usage } from '../debugger/commands/commands.js';
 import { type LitLine, runsOf } from '../debugger/event-text.js';
 import type { Frame } from '../debugger/frames.js';
-import type { Child } from '../runtime/values.js';
+import type { Child } from '../runtime/values/values.js';
 import type { Key } from './keyboard.js';
 import { litRows } from './lit-rows.js';
 import { piece, type Row, wrap, wrapWords } from './rows.js';

@@ -1,5 +1,5 @@
 // A cursor that moves between the places where a file can stop, to choose one for `here`.
-import { siteAtColumn } from '../debugger/placement.js';
+import { siteAtColumn } from '../debugger/breakpoints/placement.js';
 import type { Position } from '../runtime/lines.js';
 import type { SourceFile } from '../runtime/source-file.js';
 import type { Key } from './keyboard.js';

@@ -1,5 +1,5 @@
 // A line to type at a stop, with history and completion. The panel does the drawing.
-import { COMMANDS } from '../debugger/commands.js';
+import { COMMANDS } from '../debugger/commands/commands.js';
 import { Editor, remember } from './editor.js';
 import type { Key } from './keyboard.js';
 import { commandCandidates, type Completer, Menu } from './menu.js';

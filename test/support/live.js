@@ -1,7 +1,7 @@
 // A live program, driven through the core that the REPL, nREPL and editors share.
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
-import { runCommand } from '../../dist/debugger/commands.js';
+import { runCommand } from '../../dist/debugger/commands/commands.js';
 import { runLiveCommand } from '../../dist/live/commands.js';
 import { prepareLive } from '../../dist/live/start.js';
 import { project } from './project.js';

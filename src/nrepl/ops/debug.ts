@@ -1,5 +1,5 @@
 // The debugger, under cider-nrepl's names. The commands are those of every other front end.
-import { type Outcome, parseCommand, runCommand } from '../../debugger/commands.js';
+import { type Outcome, parseCommand, runCommand } from '../../debugger/commands/commands.js';
 import { resultEvent } from '../../debugger/dialogue.js';
 import { eventLines } from '../../debugger/event-text.js';
 import type { Session } from '../../debugger/session.js';

@@ -1,7 +1,7 @@
 // What is entered at the prompt: code, or a dot command.
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
-import { COMMANDS } from '../../debugger/commands.js';
+import { COMMANDS } from '../../debugger/commands/commands.js';
 import { LIVE_COMMANDS } from '../../live/commands.js';
 import { isIncomplete } from '../../live/snippet.js';
 import { type Candidate, type Candidates, commandCandidates } from '../menu.js';

@@ -1,5 +1,5 @@
 // The debugger's keys at a stop that is known only as lines, as it is over nREPL.
-import { COMMANDS } from '../../debugger/commands.js';
+import { COMMANDS } from '../../debugger/commands/commands.js';
 import { Preferences } from '../controls.js';
 import { asksFirst, commandHints } from '../hints.js';
 import type { Key } from '../keyboard.js';

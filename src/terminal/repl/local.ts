@@ -1,6 +1,6 @@
 // The REPL's backend for a program that cidre runs itself.
 import { EventEmitter } from 'node:events';
-import { runCommand } from '../../debugger/commands.js';
+import { runCommand } from '../../debugger/commands/commands.js';
 import { resultEvent, stoppedEvent } from '../../debugger/dialogue.js';
 import { eventLines, resultLines } from '../../debugger/event-text.js';
 import type { Session } from '../../debugger/session.js';

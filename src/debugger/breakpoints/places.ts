@@ -1,5 +1,5 @@
 // Places as people type them: `FILE:LINE:COL`, and breakpoints with a condition.
-import { realPath } from '../loader/paths.js';
+import { realPath } from '../../loader/paths.js';
 import type { BreakpointRequest } from './breakpoints.js';
 
 export interface TypedPlace {

@@ -1,6 +1,6 @@
 // Code that the user types: an expression to evaluate, a condition, a part of a log message.
 import vm from 'node:vm';
-import { isTypeScript } from '../instrument/dialect.js';
+import { isTypeScript } from '../../instrument/dialect.js';
 
 /** Private names are valid only inside their class, which a check outside the program does not have. */
 function syntaxErrorIn(code: string): string | undefined {
@@ -19,7 +19,7 @@ function syntaxErrorIn(code: string): string | undefined {
 
 /** Undefined if the code is not TypeScript either. */
 async function stripTypes(code: string): Promise<string | undefined> {
-  const { lower } = await import('../instrument/lower.js');
+  const { lower } = await import('../../instrument/lower.js');
   try {
     const options = {
       filename: 'snippet.ts',

@@ -1,8 +1,8 @@
 // Prints a value on one line in Node's style. Node's own `inspect` cannot serve: it runs getters for
 // `Symbol.toStringTag`, `name` and `stack`, and it does not exist in a page.
-import type { Brand, Introspection } from './host.js';
+import type { Brand, Introspection } from '../host.js';
 import * as reflect from './reflect.js';
-import { cut } from './trace-record.js';
+import { cut } from '../trace-record.js';
 
 export const DEFAULT_LENGTH = 200;
 /** Listing an array's keys takes time for each element, so a longer array shows only elements. */

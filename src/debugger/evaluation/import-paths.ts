@@ -2,8 +2,8 @@
 import { readdir } from 'node:fs/promises';
 import { builtinModules } from 'node:module';
 import path from 'node:path';
-import { isSourceFile } from '../instrument/dialect.js';
-import { type Candidate, matching } from '../runtime/members.js';
+import { isSourceFile } from '../../instrument/dialect.js';
+import { type Candidate, matching } from '../../runtime/values/members.js';
 
 async function entriesOf(folder: string): Promise<Candidate[]> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);

@@ -1,10 +1,10 @@
 // A compiler that runs after the instrumenter renames things: an import becomes a member of a helper
 // object, and esbuild numbers a variable that shadows another. The user sees and types the source's names.
 import jsTokens from 'js-tokens';
-import { needsLowering } from '../instrument/dialect.js';
-import { KEEPER } from '../runtime/contract.js';
-import type { Child } from '../runtime/values.js';
-import type { Instrumented } from './scripts.js';
+import { needsLowering } from '../../instrument/dialect.js';
+import { KEEPER } from '../../runtime/contract.js';
+import type { Child } from '../../runtime/values/values.js';
+import type { Instrumented } from '../scripts.js';
 
 export function wasCompiledAfter({ table, isReprinted }: Instrumented): boolean {
   return !!isReprinted || !table.givesPositions || table.asRun !== table || needsLowering(table.path);

@@ -1,15 +1,15 @@
 // The commands. This one table drives the keys, the help, machine mode and the reference page.
-import { realPath } from '../loader/paths.js';
-import type { Child, ValueInfo } from '../runtime/values.js';
-import type { Breakpoint } from './breakpoints.js';
-import type { Frame } from './frames.js';
-import type { LitFile } from './lights.js';
-import type { Move } from './moves.js';
-import { back, history, origin, reverseContinue } from './past-stop.js';
-import { siteAtColumn, stopsOnLine } from './placement.js';
-import { parseBreakpoint, parsePlace } from './places.js';
-import type { Session } from './session.js';
-import type { Stop } from './stop.js';
+import { realPath } from '../../loader/paths.js';
+import type { Child, ValueInfo } from '../../runtime/values/values.js';
+import type { Breakpoint } from '../breakpoints/breakpoints.js';
+import type { Frame } from '../frames.js';
+import type { LitFile } from '../lights.js';
+import type { Move } from '../moves.js';
+import { back, history, origin, reverseContinue } from '../past-stop.js';
+import { siteAtColumn, stopsOnLine } from '../breakpoints/placement.js';
+import { parseBreakpoint, parsePlace } from '../breakpoints/places.js';
+import type { Session } from '../session.js';
+import type { Stop } from '../stop.js';
 
 /** What a command did. Each front end shows it in its own way. */
 export type Outcome =

@@ -1,6 +1,6 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
-import { PREFIX } from './contract.js';
-import type { Introspection } from './host.js';
+import { PREFIX } from '../contract.js';
+import type { Introspection } from '../host.js';
 import { accessorLabel, DEFAULT_LENGTH, print, standIns, unguarded } from './print.js';
 import * as reflect from './reflect.js';
 

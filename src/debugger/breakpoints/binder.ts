@@ -1,16 +1,16 @@
 // Binds the breakpoints in one thread. Each becomes a V8 breakpoint whose condition asks the runtime.
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
-import { isDependency } from '../loader/paths.js';
-import { ARMED, FRAME, RUNTIME, TEMP } from '../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
-import type { Site } from '../runtime/source-file.js';
-import { type Cdp, unlessClosed } from '../target/cdp.js';
+import { isDependency } from '../../loader/paths.js';
+import { ARMED, FRAME, RUNTIME, TEMP } from '../../runtime/contract.js';
+import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
+import type { Site } from '../../runtime/source-file.js';
+import { type Cdp, unlessClosed } from '../../target/cdp.js';
 import { type Breakpoint, type Breakpoints, placeIn } from './breakpoints.js';
 import { functionEntries, statementAround } from './placement.js';
-import type { Remote } from './remote.js';
-import type { Instrumented, Script, Scripts } from './scripts.js';
-import type { ScriptPosition } from './source-maps.js';
+import type { Remote } from '../remote.js';
+import type { Instrumented, Script, Scripts } from '../scripts.js';
+import type { ScriptPosition } from '../source-maps.js';
 
 type Where = ScriptPosition & ({ scriptId: string } | { urlRegex: string });
 

@@ -1,11 +1,11 @@
 // Turns a pause at a throw, or at an error that is ending the program, into a stop if the filters want one.
-import type { Protocol } from '../target/cdp.js';
-import { type Frame, frameAt, topAndCallers, userFrames } from './frames.js';
-import { Live, type RemoteObject } from './remote.js';
-import { locateIn } from './scripts.js';
-import { toExpression } from './snippets.js';
-import type { StopDetails } from './stop.js';
-import type { Thread } from './thread.js';
+import type { Protocol } from '../../target/cdp.js';
+import { type Frame, frameAt, topAndCallers, userFrames } from '../frames.js';
+import { Live, type RemoteObject } from '../remote.js';
+import { locateIn } from '../scripts.js';
+import { toExpression } from '../evaluation/snippets.js';
+import type { StopDetails } from '../stop.js';
+import type { Thread } from '../thread.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 

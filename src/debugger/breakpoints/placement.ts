@@ -1,5 +1,5 @@
 // Which site a line and column mean.
-import type { Site, SourceFile } from '../runtime/source-file.js';
+import type { Site, SourceFile } from '../../runtime/source-file.js';
 
 function startingOn(table: SourceFile, line: number): Site[] {
   const [start, end] = [table.lines.offset(line), table.lines.offset(line + 1)];

@@ -1,7 +1,7 @@
 // Reads variables and evaluates code in the frames of one stop.
-import { FRAME, PREFIX, RUNTIME } from '../runtime/contract.js';
-import type { Child, ValueInfo } from '../runtime/values.js';
-import type { Cdp, Protocol } from '../target/cdp.js';
+import { FRAME, PREFIX, RUNTIME } from '../../runtime/contract.js';
+import type { Child, ValueInfo } from '../../runtime/values/values.js';
+import type { Cdp, Protocol } from '../../target/cdp.js';
 import {
   asCompiled,
   importsAsCompiled,
@@ -9,10 +9,10 @@ import {
   variablesAsWritten,
   wasCompiledAfter,
 } from './compiled-names.js';
-import type { CallFrame, Frame } from './frames.js';
-import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from './remote.js';
+import type { CallFrame, Frame } from '../frames.js';
+import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from '../remote.js';
 import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
-import type { Scripts } from './scripts.js';
+import type { Scripts } from '../scripts.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
 
 export interface EvaluateOptions {

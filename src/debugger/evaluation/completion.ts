@@ -1,11 +1,11 @@
 // Completes a name, a member or an import's path, wherever the code will be evaluated.
 import path from 'node:path';
-import { type Candidate, matching } from '../runtime/members.js';
-import type { Frame } from './frames.js';
+import { type Candidate, matching } from '../../runtime/values/members.js';
+import type { Frame } from '../frames.js';
 import { importCandidates } from './import-paths.js';
 import type { Inspection } from './inspection.js';
-import { Live } from './remote.js';
-import { Stop } from './stop.js';
+import { Live } from '../remote.js';
+import { Stop } from '../stop.js';
 
 export interface Completions {
   /** Where in the text the word that the candidates replace starts. */

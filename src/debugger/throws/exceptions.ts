@@ -4,10 +4,10 @@
 // top level of an ES module for caught, and a rejection whose `.catch` comes later for uncaught. So unless
 // the prediction is certain, the scopes are copied and the program runs on. If the error then ends the
 // program, the stop is shown from the copy.
-import { REMEMBERED_THROWS } from '../runtime/contract.js';
-import type { Cdp, Protocol } from '../target/cdp.js';
-import type { CallFrame } from './frames.js';
-import { Live, type Remote, type RemoteObject } from './remote.js';
+import { REMEMBERED_THROWS } from '../../runtime/contract.js';
+import type { Cdp, Protocol } from '../../target/cdp.js';
+import type { CallFrame } from '../frames.js';
+import { Live, type Remote, type RemoteObject } from '../remote.js';
 
 /** A filter that is present is on. Its value is a condition, which sees the thrown value as `error`. */
 export interface ExceptionFilters {

@@ -1,9 +1,9 @@
 // Evaluates code and browses values in a thread. A stop adds frames; without one, the scope is the global one.
-import type { Child, ValueInfo } from '../runtime/values.js';
+import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import { type EvaluateOptions, Evaluation } from './evaluation.js';
-import type { Frame } from './frames.js';
-import { Live } from './remote.js';
-import type { Thread } from './thread.js';
+import type { Frame } from '../frames.js';
+import { Live } from '../remote.js';
+import type { Thread } from '../thread.js';
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',

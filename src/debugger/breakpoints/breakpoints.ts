@@ -1,11 +1,11 @@
 // The user's breakpoints, whichever threads they are bound in.
 import { EventEmitter } from 'node:events';
-import { Analysis, TooLargeError } from '../loader/analysis.js';
-import { displayPath } from '../loader/paths.js';
-import type { Range } from '../runtime/lines.js';
-import type { Site, SourceFile } from '../runtime/source-file.js';
+import { Analysis, TooLargeError } from '../../loader/analysis.js';
+import { displayPath } from '../../loader/paths.js';
+import type { Range } from '../../runtime/lines.js';
+import type { Site, SourceFile } from '../../runtime/source-file.js';
 import { lineAfterEdit, siteAtColumn, siteAtLine } from './placement.js';
-import { mayAssign, toExpression } from './snippets.js';
+import { mayAssign, toExpression } from '../evaluation/snippets.js';
 
 export interface BreakpointRequest {
   /** An absolute path and a line, or else a function's name. */
