@@ -1,5 +1,5 @@
 import type { types as nodeTypes } from 'node:util';
-import type { Brand, Introspection } from '../runtime/host.js';
+import type { Brand, Introspection } from '../runtime/values/introspection.js';
 
 export type NodeTypes = typeof nodeTypes;
 

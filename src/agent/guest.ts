@@ -1,6 +1,6 @@
 // The runtime for a realm that cidre did not start: a page, or a Node that it attached to.
 import { RUNTIME } from '../runtime/contract.js';
-import type { Brand, Introspection } from '../runtime/host.js';
+import type { Brand, Introspection } from '../runtime/values/introspection.js';
 import { Runtime } from '../runtime/runtime.js';
 import { traceLine } from '../runtime/trace-record.js';
 import { brandFinder, type NodeTypes } from './brands.js';

@@ -1,7 +1,7 @@
 // Node's answers to what the value printer asks.
 import type { Runtime as Protocol } from 'node:inspector';
 import { types } from 'node:util';
-import type { Hidden, Introspection } from '../runtime/host.js';
+import type { Hidden, Introspection } from '../runtime/values/introspection.js';
 import { brandFinder } from './brands.js';
 import { type OwnInspector, ownInspector } from './own-inspector.js';
 

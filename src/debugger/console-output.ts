@@ -7,7 +7,7 @@ const LENGTH = 2000;
 async function show(remote: Remote, value: RemoteObject): Promise<string> {
   if (value.type === 'string') return value.value as string;
   if (value.subtype === 'error') return value.description ?? '';
-  const described = await remote.call('printed', new Live(value), LENGTH).catch(() => undefined);
+  const described = await remote.call('values.printed', new Live(value), LENGTH).catch(() => undefined);
   return described ?? value.description ?? String(value.value);
 }
 

@@ -125,7 +125,7 @@ export class Evaluation {
       const value = new LiveValue(await stop.evaluation.evaluate(this.code, await stop.frame()));
       workspace.thread = stop.thread;
       const [text, { type }] = await Promise.all([
-        remote.call('printedWithin', value, limits),
+        remote.call('values.printedWithin', value, limits),
         remote.call('describe', value, 0),
         // A test runner's sandbox has no resident.
         ask(stop.thread, 'noteValue', workspace.id, value).catch(() => {}),

@@ -1,5 +1,5 @@
 // The inspector: a path into a value, shown a page at a time. It keeps its values while the program runs.
-import type { Introspection } from '../runtime/host.js';
+import type { Introspection } from '../runtime/values/introspection.js';
 import { type Child, Values } from '../runtime/values/values.js';
 import type { BrowseAction, Page, ResidentHost } from './contract.js';
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDependency } from '../loader/paths.js';
 import { OWN_URL } from '../runtime/contract.js';
-import type { Introspection } from '../runtime/host.js';
+import type { Introspection } from '../runtime/values/introspection.js';
 import { isError, print, printError } from '../runtime/values/print.js';
 import { className, dataProperty, descriptorOf } from '../runtime/values/reflect.js';
 import type { ErrorFrame, ErrorReport, FrameFlag } from './contract.js';

@@ -6,7 +6,7 @@ import { textAsWritten } from './function-text.js';
 import type { LightUpdate } from './lights.js';
 import { type Candidate, Members } from './values/members.js';
 import { Past } from './past.js';
-import { print, printError, type PrintLimits, printWithin } from './values/print.js';
+import { printError } from './values/print.js';
 import type { Site } from './source-file.js';
 import { asyncCallers, type Caller, type StackMapper } from './stack-trace.js';
 import { ThrowMemory } from './throw-memory.js';
@@ -239,18 +239,6 @@ export class Control {
 
   describe(value: unknown, length?: number): ValueInfo {
     return this.values.describe(value, length);
-  }
-
-  printed(value: unknown, length: number): string {
-    return print(value, this.engine.host, length);
-  }
-
-  printedWithin(value: unknown, limits: PrintLimits): string {
-    return printWithin(value, this.engine.host, limits);
-  }
-
-  named(names: string[], ...values: unknown[]): Child[] {
-    return names.map((name, index) => this.values.child(name, values[index], `.${name}`));
   }
 
   variables(...scopes: object[]): Child[][] {

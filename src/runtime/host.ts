@@ -1,33 +1,6 @@
 // What the runtime needs from the place it runs in, Node or a page.
 import type { FailedAssertion, TraceRecord } from './trace-record.js';
-
-export type Brand =
-  | 'proxy'
-  | 'map'
-  | 'set'
-  | 'weak'
-  | 'date'
-  | 'regexp'
-  | 'error'
-  | 'promise'
-  | 'boxed'
-  | 'buffer'
-  | 'arguments';
-
-export interface Hidden {
-  state?: 'pending' | 'fulfilled' | 'rejected';
-  /** A promise's result or a proxy's target. */
-  value?: unknown;
-}
-
-/** Looks at an object without running any of the program's code. */
-export interface Introspection {
-  brandOf(value: object): Brand | undefined;
-  /** Faster than `brandOf`. */
-  isProxy?: (value: object) => boolean;
-  /** The inside of a promise or proxy, if the host can see it. */
-  peek(value: object): Hidden | undefined;
-}
+import type { Introspection } from './values/introspection.js';
 
 export interface Host extends Introspection {
   /** Executes a `debugger` statement. Without it, no debugger is present and every mark traces. */

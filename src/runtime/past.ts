@@ -1,7 +1,7 @@
 // Reads the record for the debugger.
 import type { Call } from './calls.js';
 import { Entries } from './entries.js';
-import type { Introspection } from './host.js';
+import type { Introspection } from './values/introspection.js';
 import { OriginSearch } from './origin.js';
 import { PastVariables } from './past-variables.js';
 import { print, standIns } from './values/print.js';

@@ -1,7 +1,7 @@
 // The record: a ring of the latest values. It is bounded both by their number and by their size.
 import type { Call } from './calls.js';
 import type { LoadedFile } from './files.js';
-import type { Introspection } from './host.js';
+import type { Introspection } from './values/introspection.js';
 import { isObject } from './values/reflect.js';
 import { Snapshot, Snapshots } from './snapshot.js';
 import type { Site } from './source-file.js';

@@ -1,5 +1,5 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
-import type { Brand, Introspection } from './host.js';
+import type { Brand, Introspection } from './values/introspection.js';
 import { accessorLabel, DEFAULT_LENGTH, print, printWithin } from './values/print.js';
 import * as reflect from './values/reflect.js';
 import { cut } from './trace-record.js';

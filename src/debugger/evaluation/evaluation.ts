@@ -1,6 +1,6 @@
 // Reads variables and evaluates code in the frames of one stop.
 import { FRAME, PREFIX, RUNTIME } from '../../runtime/contract.js';
-import type { Child, ValueInfo } from '../../runtime/values/values.js';
+import type { Child } from '../../runtime/values/values.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import {
   asCompiled,
@@ -225,32 +225,6 @@ export class Evaluation {
       probed.site.owner === 0 ? `${FRAME}_${probed.key}` : FRAME,
     );
     return exceptionDetails ? undefined : result;
-  }
-
-  /** An object's named parts, private fields included. */
-  async properties({ ref, mayHavePrivates }: ValueInfo): Promise<Child[]> {
-    if (ref === undefined) return [];
-    const [open, hidden] = await Promise.all([
-      this.remote.call('values.properties', ref),
-      mayHavePrivates ? this.privateFields(ref) : [],
-    ]);
-    const firstInternal = open.findIndex(({ name, value }) => name.startsWith('[[') || value.isGetter);
-    return open.toSpliced(firstInternal < 0 ? open.length : firstInternal, 0, ...hidden);
-  }
-
-  private async privateFields(ref: number): Promise<Child[]> {
-    const { objectId } = await this.remote.fetch('values.get', ref);
-    const { privateProperties = [] } = await this.cdp.send('Runtime.getProperties', {
-      objectId: objectId!,
-      ownProperties: true,
-      nonIndexedPropertiesOnly: true,
-    });
-    const fields = privateProperties.filter(({ value }) => value);
-    return this.remote.call(
-      'named',
-      fields.map(({ name }) => name),
-      ...fields.map(({ value }) => new Live(value!)),
-    );
   }
 }
 

@@ -4,6 +4,7 @@ import { type EvaluateOptions, Evaluation } from './evaluation.js';
 import type { Frame } from '../frames.js';
 import { Live } from '../remote.js';
 import type { Thread } from '../thread.js';
+import { propertiesOf } from './properties.js';
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',
@@ -52,7 +53,7 @@ export class Inspection {
 
   /** A value's other parts. For a getter, this runs it. */
   properties(value: ValueInfo): Promise<Child[]> {
-    return this.evaluation.properties(value);
+    return propertiesOf(this.thread, value);
   }
 
   async assign({ ref }: ValueInfo, name: string, code: string, frame?: Frame): Promise<ValueInfo> {

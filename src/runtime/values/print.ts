@@ -1,6 +1,6 @@
 // Prints a value on one line in Node's style. Node's own `inspect` cannot serve: it runs getters for
 // `Symbol.toStringTag`, `name` and `stack`, and it does not exist in a page.
-import type { Brand, Introspection } from '../host.js';
+import type { Brand, Introspection } from './introspection.js';
 import * as reflect from './reflect.js';
 import { cut } from '../trace-record.js';
 

@@ -1,5 +1,5 @@
 // Reads objects without running the program's code: no getter, and no trap of a proxy.
-import type { Introspection } from '../host.js';
+import type { Introspection } from './introspection.js';
 
 let describe = Reflect.getOwnPropertyDescriptor;
 

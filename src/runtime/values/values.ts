@@ -1,7 +1,15 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
 import { PREFIX } from '../contract.js';
-import type { Introspection } from '../host.js';
-import { accessorLabel, DEFAULT_LENGTH, print, standIns, unguarded } from './print.js';
+import type { Introspection } from './introspection.js';
+import {
+  accessorLabel,
+  DEFAULT_LENGTH,
+  print,
+  type PrintLimits,
+  printWithin,
+  standIns,
+  unguarded,
+} from './print.js';
 import * as reflect from './reflect.js';
 
 export interface ValueInfo {
@@ -85,6 +93,18 @@ export class Values {
       items: this.itemCount(value) || undefined,
       mayHavePrivates: !isPlain || undefined,
     };
+  }
+
+  printed(value: unknown, length: number): string {
+    return print(value, this.host, length);
+  }
+
+  printedWithin(value: unknown, limits: PrintLimits): string {
+    return printWithin(value, this.host, limits);
+  }
+
+  named(names: string[], ...values: unknown[]): Child[] {
+    return names.map((name, index) => this.child(name, values[index], `.${name}`));
   }
 
   private itemCount(object: object): number {
