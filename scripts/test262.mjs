@@ -53,6 +53,7 @@ function instrumenter(mode, isValid) {
         filename,
         sourceType,
         traced: mode === 'traced',
+        withoutDebugger: mode === 'traced',
         recorded: mode === 'recorded',
       }).code;
     } catch {

@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { OPTIONS, SUBCOMMANDS } from '../dist/cli/options.js';
-import { COMMANDS, usage } from '../dist/debugger/commands/commands.js';
+import { COMMANDS } from '../dist/debugger/commands/commands.js';
+import { usage } from '../dist/debugger/commands/table.js';
 import { LIVE_COMMANDS } from '../dist/live/commands.js';
 import { node, project, ROOT } from './support/project.js';
 

@@ -1,7 +1,7 @@
 // Breakpoints and exception filters.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Breakpoint, BreakpointRequest } from '../debugger/breakpoints/breakpoints.js';
-import type { ExceptionFilters } from '../debugger/throws/exceptions.js';
+import type { ExceptionFilters } from '../debugger/throws/catch-mode.js';
 import { toExpression } from '../debugger/evaluation/snippets.js';
 import { Arguments } from './arguments.js';
 import type { Context, Handlers } from './context.js';
@@ -9,11 +9,12 @@ import type { Context, Handlers } from './context.js';
 export const EXCEPTION_FILTERS = [
   { filter: 'caught', label: 'Caught Exceptions', default: false },
   { filter: 'uncaught', label: 'Uncaught Exceptions', default: true },
+  { filter: 'project', label: 'Caught Exceptions in Your Code', default: false },
 ].map((filter) => ({ ...filter, supportsCondition: true, conditionDescription: 'error.code === "ENOENT"' }));
 
 export function describeBreakpoint(
   { client }: Context,
-  { id, place, site, column, functionName }: Breakpoint,
+  { id, place, sites, column, functionName }: Breakpoint,
 ): DebugProtocol.Breakpoint {
   if (!place)
     return {
@@ -23,7 +24,7 @@ export function describeBreakpoint(
       message: `no instrumented function named ${functionName} has loaded yet`,
     };
   // With a column, editors draw a breakpoint inside the line instead of in the margin.
-  const isInline = column !== undefined || site?.kind === 'expression';
+  const isInline = column !== undefined || sites?.[0].kind === 'expression';
   const where = isInline ? client.position(place) : { line: client.position(place).line };
   return { id, verified: true, source: client.fileSource(place.path), ...where };
 }
@@ -127,7 +128,8 @@ export const BREAKPOINT_REQUESTS: Handlers = {
     const breakpoints: DebugProtocol.Breakpoint[] = [];
     for (const { id, condition } of wanted) {
       try {
-        if (id !== 'caught' && id !== 'uncaught') throw new Error(`there is no exception filter "${id}"`);
+        if (id !== 'caught' && id !== 'uncaught' && id !== 'project')
+          throw new Error(`there is no exception filter "${id}"`);
         if (condition?.trim()) await toExpression(condition, '');
         filters[id] = { condition };
         breakpoints.push({ verified: true });
@@ -157,7 +159,7 @@ export const BREAKPOINT_REQUESTS: Handlers = {
         ? lines.offset(lastLine + 1) - 1
         : lines.offset(lastLine, client.column(endColumn));
     const starts = sites
-      .filter(({ kind, start }) => kind !== 'function' && start >= from && start <= to)
+      .filter(({ kind, start }) => kind !== 'function' && kind !== 'point' && start >= from && start <= to)
       .map(({ start }) => start);
     return {
       breakpoints: [...new Set(starts)]

@@ -1,6 +1,6 @@
 // The state of one connection, which the groups of requests share.
 import { Breakpoints } from '../debugger/breakpoints/breakpoints.js';
-import type { ExceptionFilters } from '../debugger/throws/exceptions.js';
+import type { ExceptionFilters } from '../debugger/throws/catch-mode.js';
 import type { Frame } from '../debugger/frames.js';
 import type { Inspection } from '../debugger/evaluation/inspection.js';
 import type { Session } from '../debugger/session.js';

@@ -1,13 +1,15 @@
 // Hovers, watches and the debug console.
-import { COMMANDS } from '../debugger/commands/commands.js';
-import { complete, type Completions } from '../debugger/evaluation/completion.js';
+import { completeCommand, type Offers } from '../debugger/commands/completion.js';
+import { complete } from '../debugger/evaluation/completion.js';
 import { PAST_IS_FIXED } from '../debugger/evaluation/evaluation.js';
 import { Stop } from '../debugger/stop.js';
+import type { ValueInfo } from '../runtime/values/values.js';
+import { consoleCommands, runConsoleCommand, runTyped } from './console-commands.js';
 import type { Handlers } from './context.js';
-import { liveCommand, liveInput, liveWords } from './live-console.js';
+import { liveInput } from './live-console.js';
 import { Pending } from './pending.js';
-import { command, STEPPING } from './step-requests.js';
 import { CURRENT, inject, present } from './variable-requests.js';
+import { Finder } from '../debugger/breakpoints/finder.js';
 
 /** A hover is not asked for, so it must change nothing and cost little. */
 const OPTIONS_BY_CONTEXT = new Map([
@@ -23,12 +25,15 @@ const TARGET_TYPES: Record<string, string> = { getter: 'property', folder: 'file
 /** `.5` is a number. */
 const DOT_COMMAND = /^\s*\.(?=[A-Za-z?])/;
 
-function targetsOf({ candidates }: Completions): object {
+/** Clients disagree on what `start` counts from, but all replace the word before the cursor without it. */
+function targetsOf({ start, candidates }: Offers, before: string): object {
+  const kept = before.slice(start).replace(/[\p{ID_Continue}$#]*$/u, '').length;
   return {
-    targets: candidates.map(({ name, kind, signature }) => ({
-      label: name,
+    targets: candidates.map(({ name, kind = 'keyword', signature, summary }) => ({
+      label: name.trimEnd(),
+      text: kept > 0 || summary ? name.slice(kept).trimEnd() : undefined,
       type: TARGET_TYPES[kind] ?? kind,
-      detail: signature,
+      detail: summary ?? signature,
     })),
   };
 }
@@ -40,30 +45,31 @@ export const EVALUATE_REQUESTS: Handlers = {
     const where = await context.scope(args);
     const { inspection, frame } = where;
     const stop = inspection instanceof Stop ? inspection : undefined;
-    let value;
-    if (purpose === 'repl' && DOT_COMMAND.test(expression)) {
+    const answer = (value: ValueInfo): object => {
+      const readsAgain = /^[\w$.]+$/.test(expression) ? expression : `(${expression})`;
+      const { value: result, ...rest } = present(context, where, value, readsAgain);
+      return { result, ...rest };
+    };
+    const options = OPTIONS_BY_CONTEXT.get(purpose);
+    if (purpose !== 'repl') return answer(await inspection.evaluate(expression, frame, options));
+    if (DOT_COMMAND.test(expression)) {
       if (args.has('frameId')) stop?.select(frame);
-      const line = expression.replace(DOT_COMMAND, '');
-      const pending = await liveCommand(context, line, stop, 'console');
-      if (pending) return pending;
-      const reply = await command(context, line, stop);
-      if (!reply.value) return { result: reply.text, variablesReference: 0 };
-      value = reply.value;
-    } else {
-      const program = purpose === 'repl' ? context.liveProgram : undefined;
-      if (program && !stop) return liveInput(context, { code: expression });
-      if (await program?.isRedefinition(expression, frame.source.path))
-        return liveInput(context, { code: expression, module: frame.source.path, isTopLevel: true });
-      value = await inspection.evaluate(expression, frame, OPTIONS_BY_CONTEXT.get(purpose));
-      if (purpose === 'repl') context.noteChange();
+      return runConsoleCommand(
+        context,
+        expression.replace(DOT_COMMAND, ''),
+        stop,
+        'console',
+        ({ lines, view }) =>
+          view && 'value' in view ? answer(view.value) : { result: lines.join('\n'), variablesReference: 0 },
+      );
     }
-    const { value: result, ...rest } = present(
-      context,
-      where,
-      value,
-      /^[\w$.]+$/.test(expression) ? expression : `(${expression})`,
+    const program = context.liveProgram;
+    if (program && !stop) return liveInput(context, { code: expression });
+    if (await program?.isRedefinition(expression, frame.source.path))
+      return liveInput(context, { code: expression, module: frame.source.path, isTopLevel: true });
+    return runTyped(context, expression, stop, async () =>
+      answer(await inspection.run(expression, frame, options)),
     );
-    return { result, ...rest };
   },
 
   async setExpression(context, args) {
@@ -81,33 +87,25 @@ export const EVALUATE_REQUESTS: Handlers = {
 
   async completions(context, args) {
     const { client } = context;
-    const line = args.integer('line');
-    const text =
-      args.need('string', 'text').split('\n')[line === undefined ? 0 : client.line(line) - 1] ?? '';
+    const row = args.integer('line');
+    const text = args.need('string', 'text').split('\n')[row === undefined ? 0 : client.line(row) - 1] ?? '';
     const before = text.slice(0, client.column(args.need('integer', 'column')) - 1);
-    // Clients disagree on what `start` counts from, but all replace the word before the cursor without it.
-    const typed = /^\s*\.([a-z-]*)$/.exec(before)?.[1];
-    if (typed !== undefined) {
-      const [own, live] = [[...COMMANDS, STEPPING], await liveWords(context)];
-      // Of two with one word, the first is the one that would run.
-      const words = (context.session?.stops.length ? [...own, ...live] : [...live, ...own])
-        .filter(({ word }) => word.startsWith(typed))
-        .filter(({ word }, index, all) => all.findIndex((other) => other.word === word) === index);
-      return {
-        targets: words.map(({ word, summary }) => ({
-          label: word,
-          text: word.slice(typed.lastIndexOf('-') + 1),
-          detail: summary,
-          type: 'keyword',
-        })),
-      };
-    }
-    const { inspection, frame } = await context.scope(args);
     const program = context.liveProgram;
-    if (!program || inspection instanceof Stop) return targetsOf(await complete(inspection, before, frame));
-    return new Pending(async () => {
+    const code = async (typed: string): Promise<Offers> => {
+      const { inspection, frame } = await context.scope(args);
+      if (!program || inspection instanceof Stop) return complete(inspection, typed, frame);
       await program.locate();
-      return targetsOf(await program.workspace.complete(before));
-    });
+      return program.workspace.complete(typed);
+    };
+    const [stop] = context.session?.stops ?? [];
+    const line = /^\s*\.(?!\d)([^]*)/.exec(before)?.[1];
+    const targets = async (): Promise<object> => {
+      if (line === undefined) return targetsOf(await code(before), before);
+      const { cwd, finder } = context.session ?? { cwd: process.cwd(), finder: new Finder(process.cwd()) };
+      const sources = { code, finder, cwd, root: program?.live.root, currentFile: stop?.top.source.path };
+      return targetsOf(await completeCommand(await consoleCommands(context, stop), line, sources), line);
+    };
+    // A running program may be too busy to answer.
+    return program && !stop ? new Pending(targets) : targets();
   },
 };

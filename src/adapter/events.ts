@@ -12,12 +12,14 @@ import {
   visible,
 } from '../runtime/trace-record.js';
 import type { Context } from './context.js';
+import { displayLines, lateText, messageLines, threwText } from '../debugger/event-text.js';
 
 const DESCRIBED_LENGTH = 200;
 
 /** `cidre/value`: the current expression and its value, for an editor that draws them in place. */
 export function announceValue({ connection, client }: Context, stop: Stop): void {
   const { top, value, details, thread } = stop;
+  const { threw } = details;
   connection.event('cidre/value', {
     threadId: thread.id,
     call: details.call,
@@ -28,6 +30,12 @@ export function announceValue({ connection, client }: Context, stop: Stop): void
     exception: value ? undefined : details.exception?.text,
     canRecover: details.canRecover || undefined,
     past: details.past,
+    threw: threw && {
+      source: client.fileSource(threw.file),
+      ...client.range(threw),
+      expression: threw.expression,
+      error: threw.error,
+    },
   });
 }
 
@@ -51,6 +59,22 @@ function describeStop({ expression, value, details: { exception }, note }: Stop)
   return note;
 }
 
+/** What any client can show of the stop, in its console. */
+function printAside({ connection, client, running }: Context, { details: { threw }, displays }: Stop): void {
+  if (threw) {
+    const lines = messageLines(threwText({ ...threw, file: running.display(threw.file) }));
+    const output = `${lines.map(visible).join('\n')}\n`;
+    connection.event('output', {
+      category: 'console',
+      output,
+      source: client.fileSource(threw.file),
+      ...client.position(threw),
+    });
+  }
+  for (const line of displayLines(displays))
+    connection.event('output', { category: 'console', output: `${visible(line)}\n` });
+}
+
 function announceStop(context: Context, stop: Stop): void {
   const { connection, breakpoints } = context;
   const { exception, breakpoint, conditionError } = stop.details;
@@ -60,7 +84,8 @@ function announceStop(context: Context, stop: Stop): void {
   // Few clients show a stop's `text`.
   if (stop.note?.endsWith('the start of the record'))
     connection.event('output', { category: 'console', output: `cidre: ${stop.note}\n` });
-  announceValue(context, stop);
+  printAside(context, stop);
+  if (!stop.details.isIdle) announceValue(context, stop);
   connection.event('stopped', {
     reason: isFunction ? 'function breakpoint' : stop.reason === 'directive' ? 'breakpoint' : stop.reason,
     threadId: stop.thread.id,
@@ -117,6 +142,9 @@ export function forwardEvents(context: Context, session: Session): void {
   session.on('records', (records) => announceRecords(context, records));
   session.on('lights', (file) => context.session === session && announceLights(context, file));
   session.on('output', (category, output) => connection.event('output', { category, output }));
+  session.on('late', (late) =>
+    connection.event('output', { category: 'console', output: `${visible(lateText(late))}\n` }),
+  );
   session.on('problem', (message) =>
     connection.event('output', { category: 'important', output: `cidre: ${visible(message)}\n` }),
   );

@@ -66,10 +66,19 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     runtimeArgs: args.strings('runtimeArgs'),
   };
   const entry = args.boolean('stopOnEntry');
+  const skipFiles = args.strings('skipFiles');
   if (url) {
     refuseWatching(args, 'a page');
     const roots = { webRoot: folder(context, args, 'webRoot', cwd) ?? cwd };
-    return prepareBrowser({ url, ...runtime, cwd, roots, breakpoints, entry: entry ? '*' : undefined });
+    return prepareBrowser({
+      url,
+      ...runtime,
+      skipFiles,
+      cwd,
+      roots,
+      breakpoints,
+      entry: entry ? '*' : undefined,
+    });
   }
   if (program) client.path(program, cwd);
   for (const target of tests ?? []) client.path(target.replace(/:\d+$/, ''), cwd);
@@ -78,6 +87,7 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
     recordsCallers: args.boolean('showAsyncStacks'),
     ...runtime,
     entry,
+    skipFiles,
     withoutAgent: args.boolean('noDebug'),
     live: isLive(args),
     record: args.boolean('noDebug') ? undefined : args.booleanOrNumber('record'),
@@ -110,6 +120,7 @@ function attachSession(context: Context, args: Arguments): Session {
     url: args.string('url'),
     roots: { localRoot: localRoot ?? cwd, remoteRoot, webRoot: folder(context, args, 'webRoot', cwd) ?? cwd },
     recordsCallers: args.boolean('showAsyncStacks'),
+    skipFiles: args.strings('skipFiles'),
     keepsStartPause: args.boolean('stopOnEntry'),
     breakpoints: context.breakpoints,
   });

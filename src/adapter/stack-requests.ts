@@ -1,20 +1,24 @@
 // The stack, and the sources in it.
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { canRestart, type Frame } from '../debugger/frames.js';
+import { canRestart, type Frame, isInDependency } from '../debugger/frames.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Context, Handlers } from './context.js';
 
 /** A frame keeps its id however often it is asked for. */
 const ids = new WeakMap<Frame, number>();
 
+/** Editors fold the frames that are `deemphasize`d, and select the first that is not. */
 function stackFrame({ client, frames }: Context, stop: Stop, frame: Frame): DebugProtocol.StackFrame {
   if (!ids.has(frame)) ids.set(frame, frames.add({ inspection: stop, frame }));
   // A statement's range may span a whole loop, so only an expression's is shown.
   const isExpression = frame.probed?.site.kind === 'expression';
+  const isStoppedIn = frame === stop.top && !stop.details.exception?.isUncaught;
+  const isFolded =
+    !isStoppedIn && (isInDependency(frame) || stop.thread.context.skipped.has(frame.source.path));
   return {
     id: ids.get(frame)!,
     name: frame.isAsync ? `async ${frame.name}` : frame.isPast ? `${frame.name} (past)` : frame.name,
-    source: client.source(frame.source),
+    source: { ...client.source(frame.source), presentationHint: isFolded ? 'deemphasize' : undefined },
     ...(isExpression ? client.range(frame.range) : client.position(frame.range)),
     canRestart: canRestart(frame),
     presentationHint: frame.isAsync ? 'subtle' : undefined,

@@ -131,6 +131,8 @@ async function variablesOf(
 }
 
 export async function inject(context: Context, stop: Stop, code: string): Promise<ValueInfo> {
+  // No other request is served before this one, so nothing could interrupt the wait.
+  if (stop.mayWaitFor(code)) throw new Error('to inject with await, write .inject in the console');
   const value = await stop.inject(code);
   announceValue(context, stop);
   return value;
@@ -178,7 +180,8 @@ export const VARIABLE_REQUESTS: Handlers = {
       variablesReference: containers.add({ kind: 'scope', inspection, frame, index }),
       expensive: false,
     }));
-    if (frame === inspection.top && currentValue(inspection)) {
+    // The frame that is shown for an error may be below the one that threw it.
+    if (frame === inspection.top ? currentValue(inspection) : inspection.details.exception?.isUncaught) {
       const variablesReference = containers.add({ kind: 'current', inspection, frame });
       scopes.unshift({
         name: inspection.value ? 'Expression' : 'Exception',

@@ -18,6 +18,7 @@ import { oneLineJson } from '../runtime/trace-record.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
 import { forgetCallbacks, watchEndings } from './endings.js';
 import { ErrorText } from './error-text.js';
+import { evaluationHost } from './evaluation-host.js';
 import { nodeIntrospection } from './introspection.js';
 import { Link, startRelay, tellRelay } from './link.js';
 import { beforeEachWrite, writeSynchronously } from './output-order.js';
@@ -32,7 +33,8 @@ const { appendFileSync } = fs;
 
 function standaloneSettings(): AgentSettings {
   try {
-    return { loader: resolveSettings({}, process.cwd(), 'marked').settings, trace: { json: false } };
+    const { settings } = resolveSettings({}, process.cwd(), 'marked');
+    return { loader: { ...settings, withoutDebugger: true }, trace: { json: false } };
   } catch (error) {
     report((error as Error).message);
     return process.exit(2);
@@ -65,6 +67,8 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
       loader.tests && ((assertion) => appendFileSync(loader.tests!.failures, `${oneLineJson(assertion)}\n`)),
     recordSize: link && loader.record,
     later,
+    soon: (work) => void setImmediate(work),
+    evaluation: link && evaluationHost(process.getBuiltinModule),
     write: sink?.write.bind(sink),
     writeValue: sink?.writeValue.bind(sink),
   };

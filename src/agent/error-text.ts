@@ -43,8 +43,11 @@ export class ErrorText {
       engine.thrown && Object.is(engine.thrown.value, error) && !(fromPromise && isError)
         ? engine.thrown
         : undefined;
-    const made = this.runtime.stacks.placeOf(error);
-    const place = thrown ?? (made?.isTop ? made : undefined);
+    const [made] = this.runtime.stacks.placesOf(error);
+    // Node would quote the `catch` that traced code threw it again from.
+    const { rethrown } = engine.throws;
+    const isRethrown = rethrown && Object.is(rethrown.value, error) && !(fromPromise && isError);
+    const place = thrown ?? (made?.isTop ? made : isRethrown ? rethrown : undefined);
     const table = place && engine.fileOf(place.key)?.table.asRun;
     // With source maps on, Node quotes the original source by itself.
     if (!table || (process.sourceMapsEnabled && table.source.includes('MappingURL='))) return undefined;

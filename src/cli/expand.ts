@@ -15,7 +15,7 @@ import { type CommandLine, UsageError } from './options.js';
 /** The lines of the outermost function or statement that starts on `line`, or else of the innermost around it. */
 function formLines(table: SourceFile, line: number): [first: number, last: number] {
   const forms = table.sites
-    .filter(({ id, kind }) => id > 0 && kind !== 'expression')
+    .filter(({ id, kind }) => id > 0 && (kind === 'function' || kind === 'statement'))
     .map((site) => table.range(site));
   const form =
     forms.find((range) => range.line === line) ??

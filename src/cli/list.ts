@@ -1,29 +1,19 @@
 // `cidre list`: the marked forms of a project.
-import { readdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import path from 'node:path';
 import { compile } from '../instrument/compile.js';
-import { isSourceFile, mayHoldDirective } from '../instrument/dialect.js';
+import { mayHoldDirective } from '../instrument/dialect.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
 import { resolveSettings } from '../loader/options.js';
 import { displayPath, realPath } from '../loader/paths.js';
 import { report } from '../loader/report.js';
 import { Selection } from '../loader/selection.js';
+import { sourceFiles } from '../loader/source-files.js';
 import { writeAll } from '../loader/streams.js';
 import { fileError, readSource } from '../loader/text.js';
 import { Lines } from '../runtime/lines.js';
 import { cut, visible } from '../runtime/trace-record.js';
 import type { CommandLine } from './options.js';
-
-function* sourceFiles(folder: string, withDependencies: boolean): Generator<string> {
-  for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) =>
-    a.name < b.name ? -1 : 1,
-  )) {
-    const file = path.join(folder, entry.name);
-    const isSkipped = entry.name.startsWith('.') || (entry.name === 'node_modules' && !withDependencies);
-    if (entry.isDirectory() && !isSkipped) yield* sourceFiles(file, withDependencies);
-    else if (entry.isFile() && isSourceFile(file)) yield file;
-  }
-}
 
 /** False if the file has an error. */
 function listFile(file: string, cwd: string, json: boolean): boolean {

@@ -48,9 +48,22 @@ export const OPTIONS = {
   break: {
     type: 'string',
     multiple: true,
-    value: "'FILE:LINE[:COL] [when COND]'",
+    value: "'PLACE [when COND]'",
     for: [...RUNNING, 'attach', 'serve'],
-    summary: 'Set a breakpoint',
+    summary: 'Set a breakpoint at FILE:LINE[:COL] or [FILE:]FUNCTION',
+  },
+  catch: {
+    type: 'string',
+    value: "'MODE [when COND]'",
+    for: ['debug', 'repl', 'test', 'attach', 'serve'],
+    summary: 'Where errors stop: uncaught, project, all or none',
+  },
+  'skip-files': {
+    type: 'string',
+    multiple: true,
+    value: 'GLOB',
+    for: ['debug', 'repl', 'test', 'attach', 'serve'],
+    summary: 'Never end a step, or stop for a caught error, in these files',
   },
   entry: { type: 'boolean', for: ['debug', 'repl'], summary: 'Stop before the first statement' },
   scope: {

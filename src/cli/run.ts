@@ -16,6 +16,7 @@ import { driveByMachine } from '../terminal/machine.js';
 import { drivePlainly } from '../terminal/plain.js';
 import { openTerminal } from '../terminal/tty.js';
 import { type CommandLine, portNumber, recordOption, UsageError, type Values } from './options.js';
+import { parseCatch } from '../debugger/throws/catch-mode.js';
 
 export function launchRequest({
   subcommand,
@@ -32,6 +33,8 @@ export function launchRequest({
     cwd: process.cwd(),
     dbg,
     break: options.break,
+    catch: options.catch,
+    skipFiles: options['skip-files'],
     entry,
     scope: options.scope as Scope,
     include,
@@ -86,8 +89,16 @@ export async function attach({ operands, options }: CommandLine): Promise<number
   const cwd = realPath('.');
   const localRoot = realPath(options['local-root'] ?? '.');
   const roots = { localRoot, remoteRoot: options['remote-root'], webRoot: localRoot };
-  const session = prepareAttach({ cwd, address, port: portNumber(port, 1), roots });
-  for (const text of options.break ?? []) await session.breakpoints.add(parseBreakpoint(text, cwd));
+  const filters = options.catch === undefined ? undefined : await parseCatch(options.catch);
+  const session = prepareAttach({
+    cwd,
+    address,
+    port: portNumber(port, 1),
+    roots,
+    filters,
+    skipFiles: options['skip-files'],
+  });
+  for (const text of options.break ?? []) await session.breakpoints.add(parseBreakpoint(text, session));
   if (!options.json)
     session.once('threadStarted', ({ name }) => report(`attached to ${name}; quit leaves it running`));
   return drive(session, options);

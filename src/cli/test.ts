@@ -109,6 +109,8 @@ export async function test(line: CommandLine): Promise<number> {
   const { options } = line;
   if (options.debug && options.watch) throw new UsageError('--debug and --watch do not go together');
   if (options.commands && !options.debug) throw new UsageError('--commands needs --debug');
+  for (const name of ['catch', 'skip-files'] as const)
+    if (options[name] && !options.debug) throw new UsageError(`--${name} needs --debug`);
   const project = openTestProject(process.cwd());
   const choice = options.debug ? await choose(project, requestOf(line)) : undefined;
   if (choice?.files.length) return debug(line, project, choice);

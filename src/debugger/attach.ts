@@ -3,11 +3,17 @@ import { type AttachSpec, AttachedTarget } from '../target/attached.js';
 import { type BrowserSpec, BrowserTarget } from '../target/browser.js';
 import type { Target } from '../target/target.js';
 import { Session, type SessionOptions } from './session.js';
+import { projectRoot } from '../loader/paths.js';
+import { skipPatterns } from './skip-files.js';
 
-type Options = Omit<SessionOptions, 'connect'>;
+type Options = Omit<SessionOptions, 'connect' | 'skipped' | 'canRestart'> & { skipFiles?: string[] };
 
 function sessionOn(target: Target, options: Options): Session {
-  return new Session({ ...options, connect: () => ({ target, isLaunched: false, getsProbes: () => false }) });
+  return new Session({
+    ...options,
+    skipped: skipPatterns(options.skipFiles ?? [], projectRoot(options.cwd)),
+    connect: () => ({ target, isLaunched: false, getsProbes: () => false }),
+  });
 }
 
 export function prepareAttach(request: AttachSpec & Options): Session {

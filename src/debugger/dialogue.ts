@@ -1,14 +1,12 @@
 // A session as a conversation: command lines in, events out. Machine mode, piped commands and the
 // library all speak through this.
 import { ClosedError } from '../target/cdp.js';
-import { COMMANDS, type Outcome, parseCommand, runCommand } from './commands/commands.js';
-import type { DebugEvent, FrameInfo, ResultEvent, StoppedEvent } from './events.js';
-import type { Frame } from './frames.js';
-import { annotations, type LitFile } from './lights.js';
+import { COMMANDS, runCommand } from './commands/commands.js';
+import { parseLine } from './commands/table.js';
+import { lateText } from './event-text.js';
+import type { DebugEvent, StoppedEvent } from './events.js';
 import type { Session } from './session.js';
 import type { Stop } from './stop.js';
-
-const INSPECTED_ITEMS = 100;
 
 export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
   const { top, details, thread } = stop;
@@ -22,73 +20,15 @@ export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
     expression: stop.expression,
     value: stop.value?.text,
     exception: details.exception?.text,
+    threw: details.threw && { ...details.threw, file: session.display(details.threw.file) },
+    displays: stop.displays.length > 0 ? stop.displays : undefined,
+    selected: stop.selected || undefined,
+    idle: details.isIdle || undefined,
     breakpoint: details.breakpoint,
     past: details.past,
     note: stop.note,
     thread: thread.id === 1 ? undefined : thread.name,
   };
-}
-
-function frameInfo(session: Session, { name, source, range: { line, column }, isAsync }: Frame): FrameInfo {
-  return { function: name, file: session.display(source.path), line, column, async: isAsync || undefined };
-}
-
-export function annotatedLines(session: Session, lit: LitFile): NonNullable<ResultEvent['lights']> {
-  return annotations(lit).map((line) => ({ file: session.display(lit.path), ...line }));
-}
-
-/** Undefined for a command that only lets the program run. */
-export async function resultEvent(
-  session: Session,
-  stop: Stop | undefined,
-  outcome: Outcome,
-): Promise<ResultEvent | undefined> {
-  const event = 'result';
-  switch (outcome.kind) {
-    case 'running':
-      return undefined;
-    case 'value':
-      return { event, value: outcome.value.text };
-    case 'inspect': {
-      const { value } = outcome;
-      const parts = (
-        await Promise.all([stop!.items(value, 0, INSPECTED_ITEMS), stop!.properties(value)])
-      ).flat();
-      const children = parts
-        .filter(({ name }) => name !== '[[Prototype]]')
-        .map((part) => ({ name: part.name, value: part.value.text }));
-      return { event, value: value.text, children, more: Math.max(0, (value.items ?? 0) - INSPECTED_ITEMS) };
-    }
-    case 'locals':
-      return {
-        event,
-        locals: Object.fromEntries(outcome.variables.map(({ name, value }) => [name, value.text])),
-      };
-    case 'stack':
-      return { event, frames: outcome.frames.map((frame) => frameInfo(session, frame)) };
-    case 'frame':
-      return { event, frame: frameInfo(session, outcome.frame) };
-    case 'breakpoints':
-      return {
-        event,
-        breakpoints: outcome.breakpoints.map(({ id, place, condition }) => ({
-          id,
-          ...(place && { file: session.display(place.path), line: place.line, column: place.column }),
-          condition,
-        })),
-      };
-    case 'history':
-      return { event, values: outcome.values, more: outcome.more || undefined };
-    case 'switched':
-      return { event, lit: { file: session.display(outcome.file), on: outcome.isOn } };
-    case 'lights':
-      return { event, lights: outcome.files.flatMap((file) => annotatedLines(session, file)) };
-    case 'help':
-      return {
-        event,
-        commands: COMMANDS.map(({ word, key, argument, summary }) => ({ word, key, argument, summary })),
-      };
-  }
 }
 
 /** Gives the next command when the program is paused; undefined at the end of the commands. */
@@ -98,14 +38,15 @@ export class Dialogue {
   private readonly waiting: Stop[] = [];
   private isConversing = false;
 
-  /** With a stop event comes the stop itself, for a front end that shows more than the event holds. */
+  /** With a result come its lines, for a front end that shows text. */
   constructor(
     private readonly session: Session,
     private readonly nextLine: NextLine,
-    private readonly emit: (event: DebugEvent, stop?: Stop) => void | Promise<void>,
+    private readonly emit: (event: DebugEvent, lines?: string[]) => void | Promise<void>,
   ) {
     session.on('output', (stream, text) => void emit({ event: 'output', stream, text }));
     session.on('problem', (message) => void emit({ event: 'error', message }));
+    session.on('late', (late) => void emit({ event: 'result', ...late }, [lateText(late)]));
     session.on('exited', (code) => void emit({ event: 'exited', code }));
     session.on('records', (records) => {
       for (const record of records) {
@@ -127,7 +68,7 @@ export class Dialogue {
     this.isConversing = true;
     for (let stop; (stop = this.waiting.shift());) {
       if (!stop.isCurrent) continue;
-      await this.emit(stoppedEvent(this.session, stop), stop);
+      await this.emit(stoppedEvent(this.session, stop));
       const { conditionError } = stop.details;
       if (conditionError) await this.emit({ event: 'error', message: stop.note! });
       while (stop.isCurrent && !this.session.hasEnded) {
@@ -141,16 +82,18 @@ export class Dialogue {
 
   /** Whether the line is a command that does not wait for a stop. If so, it has been started. */
   actsAtOnce(line: string): boolean {
-    if (parseCommand(line).command?.word !== 'pause') return false;
-    void this.run(line, this.session.stops[0]);
+    if (!parseLine(COMMANDS, line).command?.actsAtOnce) return false;
+    const run = (): void => void this.run(line, this.session.stops[0]);
+    // A command that came along with this one begins first, since it may be the one to interrupt.
+    if (this.session.stops.length > 0) setImmediate(run);
+    else run();
     return true;
   }
 
   private async run(line: string, stop: Stop | undefined): Promise<void> {
     try {
-      const result = await resultEvent(this.session, stop, await runCommand(line, this.session, stop));
-      if (stop?.isCurrent) await stop.thread.context.drainOutput();
-      if (result) await this.emit(result);
+      const reply = await runCommand(line, { session: this.session, stop });
+      if (reply) await this.emit({ event: 'result', ...reply.fields }, reply.lines);
     } catch (error) {
       if (!(error instanceof ClosedError) && !this.session.hasEnded)
         await this.emit({ event: 'error', message: (error as Error).message });

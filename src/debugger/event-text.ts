@@ -1,6 +1,14 @@
 // Events as lines of plain text, safe to print in a terminal.
 import { oneLine, traceLine, visible } from '../runtime/trace-record.js';
-import type { DebugEvent, FrameInfo, Place, ResultEvent, StoppedEvent } from './events.js';
+import type {
+  DebugEvent,
+  DisplayInfo,
+  FrameInfo,
+  Place,
+  ResultEvent,
+  StoppedEvent,
+  ThrewInfo,
+} from './events.js';
 import { annotations, type LitFile } from './lights.js';
 
 export type LitLine = NonNullable<ResultEvent['lights']>[number];
@@ -29,15 +37,33 @@ export function messageLines(message: string): string[] {
     .map((line, index) => (index > 0 && line ? `  ${line}` : line));
 }
 
-function placeText({ file, line, column }: Partial<Place>): string {
+export function placeText({ file, line, column }: Partial<Place>): string {
   return `${file}:${line}:${column}`;
 }
 
-function frameText(frame: FrameInfo): string {
+export function frameText(frame: FrameInfo): string {
   return `${frame.async ? 'async ' : ''}${frame.function}  ${placeText(frame)}`;
 }
 
+export function threwText(threw: ThrewInfo): string {
+  const { expression, error, earlier } = threw;
+  const before = earlier ? ` (after ${earlier} other throw${earlier === 1 ? '' : 's'})` : '';
+  return `${placeText(threw)}: ${expression ? `${oneLine(expression, 60)} ` : ''}threw ${error}${before}`;
+}
+
+export function displayLines(displays: DisplayInfo[]): string[] {
+  return displays.map(({ id, expression, value, failed }) => {
+    const outcome = value === undefined ? '' : failed ? `: ${messageLines(value)[0]}` : ` = ${value}`;
+    return `display ${id}: ${oneLine(expression)}${outcome}`;
+  });
+}
+
+export function lateText({ expression, value }: { expression: string; value: string }): string {
+  return `${expression} => ${value}`;
+}
+
 function stopLines(stop: StoppedEvent): string[] {
+  if (stop.idle) return [`paused${stop.thread ? ` ${stop.thread}` : ''}: ${stop.note}`];
   const where = `${placeText(stop)} in ${stop.function}${stop.thread ? ` (${stop.thread})` : ''}`;
   let what = [`before line ${stop.line}`];
   if (stop.exception !== undefined)
@@ -45,78 +71,35 @@ function stopLines(stop: StoppedEvent): string[] {
   else if (stop.expression !== undefined) what = [`${oneLine(stop.expression)} => ${stop.value}`];
   // A condition's error follows as an event of its own.
   return [
+    ...(stop.threw ? messageLines(threwText(stop.threw)) : []),
     `${where}: ${what[0]}`,
     ...what.slice(1),
     ...(stop.note && !stop.note.startsWith('the condition') ? [`  (${stop.note})`] : []),
+    ...(stop.selected ? [`  (frame ${stop.selected}, the project's innermost, is selected)`] : []),
+    ...displayLines(stop.displays ?? []).map((line) => `  ${line}`),
   ];
+}
+
+export function annotatedLines(file: string, lit: LitFile): LitLine[] {
+  return annotations(lit).map((line) => ({ file, ...line }));
 }
 
 /** The lines on which a value has changed, each with all of its values. `file` is the name to show. */
 export function changedLines(file: string, lit: LitFile): LitLine[] {
   const changed = new Map(lit.changed.map(({ endLine }, order) => [endLine, order]));
   const values = lit.values.filter(({ endLine }) => changed.has(endLine));
-  return annotations({ ...lit, values })
-    .map((line) => ({ file, ...line }))
-    .sort((a, b) => changed.get(a.line)! - changed.get(b.line)!);
+  return annotatedLines(file, { ...lit, values }).sort((a, b) => changed.get(a.line)! - changed.get(b.line)!);
 }
 
 export function lightLines(lights: LitLine[]): string[] {
   return lights.map(({ file, line, code, label }) => `${file}:${line}  ${oneLine(code.trim())}  // ${label}`);
 }
 
-export function resultLines({
-  value,
-  children = [],
-  more,
-  locals,
-  frames,
-  frame,
-  breakpoints,
-  commands,
-  values,
-  lit,
-  lights,
-}: ResultEvent): string[] {
-  if (values)
-    return [
-      ...(more ? [`... ${more} older`] : []),
-      ...runsOf(values).map((run) => (run.count > 1 ? `${run.value}  (${run.count} times)` : run.value)),
-      ...(values.length > 0 ? [] : ['no values are recorded']),
-    ];
-  if (lit) return [`${lit.file} is ${lit.on ? 'lit' : 'no longer lit'}`];
-  if (lights) return lights.length > 0 ? lightLines(lights) : ['nothing lit has run'];
-  if (value !== undefined) {
-    return [
-      `=> ${value}`,
-      ...children.map((child) => `  ${child.name}: ${child.value}`),
-      ...(more ? [`  ... ${more} more`] : []),
-    ];
-  }
-  if (frames) return frames.map((each, index) => `${index} ${frameText(each)}`);
-  if (frame) return [frameText(frame)];
-  if (commands) {
-    const usages = commands.map(({ word, argument }) => (argument ? `${word} ${argument}` : word));
-    const width = Math.max(...usages.map(({ length }) => length));
-    return commands.map(
-      ({ key = ' ', summary }, index) => `${key}  ${usages[index]!.padEnd(width)}  ${summary}`,
-    );
-  }
-  const lines = breakpoints
-    ? breakpoints.map(
-        (each) =>
-          `breakpoint ${each.id}${each.file ? ` at ${placeText(each)}` : ''}${each.condition ? ` when ${each.condition}` : ''}`,
-      )
-    : Object.entries(locals ?? {}).map(([name, text]) => `${name} = ${text}`);
-  return lines.length > 0 ? lines : [breakpoints ? 'no breakpoints' : 'no local variables'];
-}
-
-/** Nothing for the program's own output and its end. */
+/** Nothing for the program's own output and its end, or for a result, whose command gives its lines. */
 export function eventLines(event: DebugEvent): string[] {
   switch (event.event) {
     case 'stopped':
       return stopLines(event).map(visible);
-    case 'result':
-      return resultLines(event).map(visible);
     case 'trace':
       return [traceLine(event)];
     case 'error':

@@ -7,6 +7,25 @@ export interface Place {
   column: number;
 }
 
+/** A throw that a step has passed. */
+export interface ThrewInfo extends Place {
+  endLine: number;
+  endColumn: number;
+  /** Absent in code that is not instrumented. */
+  expression?: string;
+  error: string;
+  /** How many other throws came before it. */
+  earlier?: number;
+}
+
+export interface DisplayInfo {
+  id: number;
+  expression: string;
+  /** With `failed`, the error. Absent while the program runs. */
+  value?: string;
+  failed?: true;
+}
+
 export interface StoppedEvent extends Place {
   event: 'stopped';
   reason: 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
@@ -20,6 +39,12 @@ export interface StoppedEvent extends Place {
   value?: string;
   /** What was thrown. */
   exception?: string;
+  threw?: ThrewInfo;
+  displays?: DisplayInfo[];
+  /** The frame that is selected, if it is not the innermost. */
+  selected?: number;
+  /** The program runs no code. `file` is then empty, and the lines and columns are 0. */
+  idle?: true;
   breakpoint?: number;
   /** At a stop in the record: how many values back it is. */
   past?: number;
@@ -32,10 +57,12 @@ export interface StoppedEvent extends Place {
 export interface FrameInfo extends Place {
   function: string;
   async?: true;
+  dependency?: true;
 }
 
 export interface BreakpointInfo extends Partial<Place> {
   id: number;
+  function?: string;
   condition?: string;
 }
 
@@ -44,12 +71,14 @@ export interface ResultEvent {
   event: 'result';
   /** `eval` and `inspect` */
   value?: string;
+  /** With `value`: the evaluation whose result has come late. It answers no command. */
+  expression?: string;
   /** `inspect`: the first items and the properties of the value, and how many items are left out. */
   children?: { name: string; value: string }[];
   more?: number;
   locals?: Record<string, string>;
   frames?: FrameInfo[];
-  /** `frame` */
+  /** `frame`, `up` and `down` */
   frame?: FrameInfo;
   /** `break`, `breakpoints` and `delete` */
   breakpoints?: BreakpointInfo[];
@@ -59,6 +88,12 @@ export interface ResultEvent {
   lit?: { file: string; on: boolean };
   /** `lights`: the lines that have values. */
   lights?: { file: string; line: number; code: string; label: string }[];
+  /** `display` and `undisplay` */
+  displays?: DisplayInfo[];
+  /** `list` */
+  source?: { file: string; lines: { line: number; text: string; current?: true; breakpoint?: number }[] };
+  catch?: { mode: 'uncaught' | 'project' | 'all' | 'none'; condition?: string };
+  restarted?: true;
   /** `help` */
   commands?: { word: string; key?: string; argument?: string; summary: string }[];
 }

@@ -1,12 +1,16 @@
 // The call stack as the user should see it: original places, and none of Node's or cidre's frames.
+import { isDependency } from '../loader/paths.js';
 import { Origin } from '../runtime/contract.js';
 import type { Range } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Caller } from '../runtime/stack-trace.js';
 import type { Protocol } from '../target/cdp.js';
-import type { Instrumented, Located, Scripts, Source } from './scripts.js';
+import { type Instrumented, type Located, locateIn, type Scripts, type Source } from './scripts.js';
 
-export type CallFrame = Protocol.Debugger.CallFrame;
+export type CallFrame = Protocol.Debugger.CallFrame & {
+  /** The call waits for an evaluation, so its scope is reached through the runtime. */
+  isParked?: boolean;
+};
 
 export interface Frame {
   name: string;
@@ -17,6 +21,8 @@ export interface Frame {
   probed?: Instrumented & { site: Site };
   /** It awaits the frame above it, so it has no variables to show. */
   isAsync?: boolean;
+  /** What the user should know about its variables. */
+  note?: string;
   /** It is from the record, and so are its variables. */
   isPast?: boolean;
   /** Must come before any use of its scopes, which in the past takes a search of the record. */
@@ -95,6 +101,26 @@ export function recordedCallers(trace: Protocol.Runtime.StackTrace | undefined):
     column: columnNumber + 1,
   }));
   return [...own, ...recordedCallers(trace.parent)];
+}
+
+/** Code from a package, or without a file, that has no probes. */
+export function isInDependency({ probed, source }: Frame): boolean {
+  return !probed && (isDependency(source.path) || source.path.startsWith('<'));
+}
+
+/** A frame for a site that the runtime has named. */
+export async function frameOfSite(
+  scripts: Scripts,
+  { key, site: id }: { key: string; site: number },
+): Promise<Frame> {
+  const file = (await scripts.file(key))!;
+  const site = file.table.sites[id]!;
+  return frameAt(locateIn(file, site.start), '', site);
+}
+
+/** Stands for a call of which only copies of some variables remain. */
+export function endedCall(scopeChain: CallFrame['scopeChain']): CallFrame {
+  return { callFrameId: '', scopeChain, this: { type: 'undefined' } } as CallFrame;
 }
 
 export function canRestart({ callFrame, name }: Frame): boolean {

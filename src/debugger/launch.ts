@@ -12,11 +12,17 @@ import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
 import type { Breakpoint, Breakpoints } from './breakpoints/breakpoints.js';
 import { parseBreakpoint } from './breakpoints/places.js';
 import { Session } from './session.js';
+import type { CompiledBreakpoint } from '../runtime/contract.js';
+import { skipPatterns } from './skip-files.js';
+import { parseCatch } from './throws/catch-mode.js';
 
 export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loader'> {
   cwd: string;
-  /** Each is `FILE:LINE[:COL] [when COND]`. */
+  /** Each is `PLACE [when COND]`. */
   break?: string[];
+  /** `MODE [when COND]` */
+  catch?: string;
+  skipFiles?: string[];
   entry?: boolean;
   recordsCallers?: boolean;
   /** An editor's breakpoints, in place of the configuration's. More may come before the start. */
@@ -49,19 +55,21 @@ function checkFiles(settings: LoaderSettings, program: string | undefined): void
 
 /** Tells the loader of a breakpoint that is known before the program starts. */
 function announce(breakpoint: Breakpoint, settings: LoaderSettings, isTracing: boolean): void {
-  const { id, path: file, site, tests, condition, hitCondition, logMessage } = breakpoint;
-  if (!file || !site || site.kind === 'function' || site.kind === 'hidden') return;
+  const { id, path: file, sites, tests, condition, hitCondition, logMessage } = breakpoint;
+  if (!file || !sites) return;
   settings.named[file] ??= [];
   // A plain breakpoint costs no more through V8, and leaves the file's cached code valid.
   if (!isTracing && !condition && !hitCondition && !logMessage) return;
   if (!/[\r\n\u2028\u2029]/.test(tests))
-    (settings.breakpoints[file] ??= []).push({
-      id,
-      kind: site.kind,
-      start: site.start,
-      end: site.end,
-      tests,
-    });
+    (settings.breakpoints[file] ??= []).push(
+      ...sites.map(({ kind, start, end }) => ({
+        id,
+        kind: kind as CompiledBreakpoint['kind'],
+        start,
+        end,
+        tests,
+      })),
+    );
   else if (isTracing) throw new Error(`the condition "${condition}" must be one line, without a comment`);
 }
 
@@ -70,18 +78,24 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   if (!existsSync(request.cwd) || !statSync(request.cwd).isDirectory())
     throw new Error(`${request.cwd}: no such folder`);
   const { settings, config } = resolveSettings(request, request.cwd, request.trace ? 'marked' : 'project');
+  settings.withoutDebugger = request.trace && true;
   const program = request.program === undefined ? undefined : findProgram(request.program, settings.cwd);
   if ((request.entry || request.life?.repl) && program) settings.named[program] ??= [];
   // An editor shows an error only if it answers the launch request, which comes before the start.
   if (request.breakpoints && !request.withoutAgent) checkFiles(settings, program);
 
+  const catching = request.catch ?? config.catch;
   const session = new Session({
+    filters: catching === undefined ? undefined : await parseCatch(catching),
+    skipped: skipPatterns([...(config.skipFiles ?? []), ...(request.skipFiles ?? [])], settings.root),
+    canRestart: !request.life?.isGuest,
     cwd: settings.cwd,
     loaderSettings: settings,
     breakpoints: request.breakpoints,
     recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
+      Object.assign(settings, { breakpoints: {}, keeps: request.trace ? undefined : breakpoints.keeps });
       for (const breakpoint of breakpoints.all)
         if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
       if (!request.withoutAgent) checkFiles(settings, program);
@@ -92,14 +106,20 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
         program: request.program && path.resolve(settings.cwd, request.program),
         loader: settings,
       });
-      return { target, isLaunched: true, getsProbes: (file) => selection.probesFor(file) === 'always' };
+      return {
+        target,
+        isLaunched: true,
+        getsProbes: (file) => selection.probesFor(file) === 'always',
+        onBreakpoints: () => target.announceKeeps(breakpoints.keeps),
+      };
     },
   });
+  const { finder } = session;
   const breakpoints = [
     ...(request.trace || request.breakpoints ? [] : (config.break ?? [])).map((text) =>
-      parseBreakpoint(text, settings.root),
+      parseBreakpoint(text, { finder, base: settings.root }),
     ),
-    ...(request.break ?? []).map((text) => parseBreakpoint(text, settings.cwd)),
+    ...(request.break ?? []).map((text) => parseBreakpoint(text, { finder })),
   ];
   for (const breakpoint of breakpoints) await session.breakpoints.add(breakpoint);
   return session;

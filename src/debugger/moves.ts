@@ -44,11 +44,15 @@ export function planFor(move: Move, at: { table: SourceFile; site: Site } | unde
     case 'next-statement':
       return { byStatement: !!at };
     case 'finish':
-      return { skip: at && span(at.table.sites[at.site.owner]!) };
+      return { skip: at && span(at.table.sites[at.site.owner]!), leavesAtYield: true };
     case 'out': {
       const outer = at && enclosing(at.site);
       const except = outer?.kind === 'expression' ? outer.id : undefined;
-      return { skip: outer && { ...span(outer), except }, force: move.force };
+      return {
+        skip: outer && { ...span(outer), except },
+        force: move.force,
+        leavesAtYield: outer?.kind === 'function',
+      };
     }
     case 'in': {
       const { call } = move;
@@ -62,12 +66,18 @@ export function planFor(move: Move, at: { table: SourceFile; site: Site } | unde
 export function upcomingCalls(table: SourceFile, site: Site): Site[] {
   const statement = statementAround(site);
   const isAhead = (call: Site): boolean =>
-    site === statement || (call !== site && (contains(call, site) || call.start >= site.end));
+    site.kind === 'point'
+      ? call.end > site.start
+      : site === statement || (call !== site && (contains(call, site) || call.start >= site.end));
   return table.sites
     .slice(statement.id)
     .filter(
       (call) =>
-        call.isCall && contains(statement, call) && statementAround(call) === statement && isAhead(call),
+        call.isCall &&
+        call.kind === 'expression' &&
+        contains(statement, call) &&
+        statementAround(call) === statement &&
+        isAhead(call),
     )
     .sort((a, b) => a.end - b.end || b.start - a.start);
 }

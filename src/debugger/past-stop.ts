@@ -2,12 +2,13 @@
 import type { Goal, Moment, Spot } from '../runtime/past.js';
 import type { Site, SourceFile } from '../runtime/source-file.js';
 import { PAST_IS_FIXED } from './evaluation/evaluation.js';
-import { type CallFrame, type Frame, frameAt } from './frames.js';
+import { type CallFrame, endedCall, type Frame, frameAt } from './frames.js';
 import { type Move, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';
 import { locateIn } from './scripts.js';
 import { Stop, type StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
+import { statementAround } from './breakpoints/placement.js';
 
 const GOALS: Partial<Record<Move['kind'], Goal>> = {
   next: { kind: 'value' },
@@ -72,6 +73,7 @@ async function again(present: Stop): Promise<Stop> {
     ...present.details,
     top: { ...present.top },
     value: present.value,
+    threw: undefined,
     callers: callers(),
   });
   stop.evaluation.mayHaveChanged = present.evaluation.mayHaveChanged;
@@ -81,10 +83,12 @@ async function again(present: Stop): Promise<Stop> {
 /** A condition cannot be tested in the past, so a breakpoint that has one counts only where it did stop. */
 function marksOf({ context }: Thread): Goal {
   const spots = context.breakpoints.all.flatMap(
-    ({ path, site, condition, hitCondition, logMessage }): Spot[] =>
-      path && site && !condition && !hitCondition && !logMessage
-        ? [{ path, kind: site.kind, start: site.start, end: site.end }]
-        : [],
+    ({ path, sites, condition, hitCondition, logMessage }): Spot[] => {
+      if (!path || !sites || condition || hitCondition || logMessage) return [];
+      // The record has no points.
+      const { kind, start, end } = sites[0].kind === 'point' ? statementAround(sites[0]) : sites[0];
+      return [{ path, kind, start, end }];
+    },
   );
   return { kind: 'spots', spots, marks: true };
 }
@@ -109,7 +113,7 @@ async function* framesOf({ remote, scripts }: Thread, { index, frames }: Moment)
           scope.object = await remote.fetch('past.scope', index, depth, scope.type === 'local');
         }),
       ));
-    const callFrame = { callFrameId: '', scopeChain, this: { type: 'undefined' } } as CallFrame;
+    const callFrame = endedCall(scopeChain);
     yield { ...frameAt(locateIn(file, site.start), '', site), callFrame, isPast: true, readScopes };
   }
 }

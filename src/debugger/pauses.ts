@@ -2,16 +2,22 @@
 import { HALT_URL } from '../runtime/contract.js';
 import type { HaltInfo } from '../runtime/control.js';
 import type { Protocol } from '../target/cdp.js';
-import { frameAt, topAndCallers } from './frames.js';
-import { locateIn } from './scripts.js';
+import { frameOfSite, topAndCallers, userFrames } from './frames.js';
 import type { StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
-import { explainFatal, explainThrow } from './throws/throws.js';
+import { explainFatal } from './throws/fatal.js';
+import { explainRejection, explainThrow } from './throws/throws.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
 /** `resume`: nothing to show. `handled`: the thread is running again already. */
 export type Verdict = StopDetails | 'resume' | 'handled';
+
+const IDLE_FRAME = {
+  name: '(idle)',
+  source: { path: '', text: async () => '' },
+  range: { line: 0, column: 0, endLine: 0, endColumn: 0 },
+};
 
 export function isThrow({ reason }: Paused): boolean {
   return reason === 'exception' || reason === 'promiseRejection';
@@ -30,6 +36,11 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       return explainProbe(thread, paused, halt);
     case 'fatal':
       return explainFatal(thread);
+    case 'rejected':
+      return explainRejection(thread, paused, halt);
+    case 'throws':
+      await thread.exceptions.hear(true);
+      return 'resume';
     case 'returned':
       await thread.stepping.handBack(depthOfUserCode(thread, paused) - 1);
       return 'resume';
@@ -65,20 +76,19 @@ async function explainProbe(
   paused: Paused,
   halt: HaltInfo & { kind: 'stop' },
 ): Promise<Verdict> {
-  const { reason, call, value, breakpoint, conditionError, thrown, canRecover } = halt;
+  const { reason, call, value, breakpoint, conditionError, thrown, canRecover, threw } = halt;
   if (thread.context.stopsNoMore() && reason !== 'pause') {
     await thread.remote.call('resume', 'continue-all');
     return 'resume';
   }
-  const [file, stack] = await Promise.all([
-    thread.scripts.file(halt.key),
+  const [frame, stack] = await Promise.all([
+    frameOfSite(thread.scripts, halt),
     topAndCallers(thread.scripts, paused.callFrames),
   ]);
-  const site = file!.table.sites[halt.site]!;
-  const top = { ...frameAt(locateIn(file!, site.start), '', site), callFrame: stack!.top.callFrame };
   return {
     reason,
-    top,
+    threw,
+    top: { ...frame, callFrame: stack!.top.callFrame },
     callers: stack!.callers,
     byProbe: true,
     isInMainScript: thread.scripts
@@ -106,6 +116,9 @@ async function explainNative(
   // Node's own reason, under --inspect-brk.
   const isAtStart = (paused.reason as string) === 'Break on start';
   if (isAtStart) await thread.binder.sync();
+  if (thread.isWaiting) return 'resume';
+  if (thread.isPausing && script.url === HALT_URL && callFrames.length === 1)
+    return { reason: 'pause', isIdle: true, top: IDLE_FRAME, callers: userFrames(scripts, []) };
   if (script.isInternal) {
     if (!isStepping && !thread.isPausing && !isAtStart) return 'resume';
     await thread.hidden.hideNode(true);
@@ -128,6 +141,15 @@ async function explainNative(
     return hasProbes ? 'resume' : { ...details, reason: 'breakpoint' };
   }
   if (stepping.isCatchingUp(callFrames.length)) return 'resume';
+  if (
+    isStepping &&
+    thread.context.skipped.has(stack.top.source.path) &&
+    !stepping.isTemporary(hitBreakpoints) &&
+    !stepping.startedIn(script)
+  ) {
+    await stepping.passThrough(script);
+    return 'handled';
+  }
   if (isStepping && hasProbes) {
     await stepping.handOver(stack.top, thread.inspect().evaluation);
     return 'handled';

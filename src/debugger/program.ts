@@ -16,6 +16,8 @@ export interface LaunchOptions {
   /** The rest are the command line's options of the same names. */
   dbg?: string[];
   break?: string[];
+  catch?: string;
+  skipFiles?: string[];
   entry?: boolean;
   scope?: 'project' | 'marked';
   include?: string[];
@@ -43,6 +45,8 @@ export async function launch(options: LaunchOptions): Promise<Program> {
   const selection = {
     dbg,
     break: options.break,
+    catch: options.catch,
+    skipFiles: options.skipFiles,
     entry,
     scope,
     include,

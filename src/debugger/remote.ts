@@ -19,6 +19,8 @@ type MethodsOf<Owner, Prefix extends string = ''> = {
   ]: Owner[Name];
 };
 type Methods = MethodsOf<Control> &
+  MethodsOf<Parts['evaluations'], 'evaluations.'> &
+  MethodsOf<Parts['parking'], 'parking.'> &
   MethodsOf<Parts['names'], 'names.'> &
   MethodsOf<Parts['past'], 'past.'> &
   MethodsOf<Parts['throws'], 'throws.'> &
@@ -95,6 +97,14 @@ export class Remote {
   /** For a method that returns one of the program's values. */
   fetch<Name extends keyof Methods>(name: Name, ...args: Arguments<Name>): Promise<RemoteObject> {
     return this.invoke('dispatch', name, args as unknown[]);
+  }
+
+  /** For a method that returns a list of the program's values. */
+  async fetchAll<Name extends keyof Methods>(name: Name, ...args: Arguments<Name>): Promise<RemoteObject[]> {
+    const { objectId } = await this.fetch(name, ...args);
+    if (!objectId) return [];
+    const { result } = await this.cdp.send('Runtime.getProperties', { objectId, ownProperties: true });
+    return result.filter((part) => /^\d/.test(part.name)).map(({ value }) => value!);
   }
 
   private async invoke(dispatcher: string, name: string, args: unknown[]): Promise<RemoteObject> {

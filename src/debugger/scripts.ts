@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { withoutByteOrderMark } from '../instrument/dialect.js';
 import { DIST } from '../loader/own-files.js';
 import { type FileData, LOAD_CALL, Origin, OWN_URL, RUNTIME } from '../runtime/contract.js';
-import type { Position } from '../runtime/lines.js';
+import { Lines, type Position, SCRIPT_BREAK } from '../runtime/lines.js';
 import { type Provenance, type Site, SourceFile } from '../runtime/source-file.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
 import type { PathMapping } from './path-mapping.js';
@@ -36,6 +36,7 @@ export class Script {
   readonly path: string;
   private keys: Promise<string[]> | undefined;
   private code: Promise<string> | undefined;
+  private lines: Lines | undefined;
   private map: Promise<SourceMap | undefined> | undefined;
 
   constructor(
@@ -91,6 +92,18 @@ export class Script {
     return (this.code ??= this.scripts.cdp
       .send('Debugger.getScriptSource', { scriptId: this.id })
       .then((got) => got.scriptSource));
+  }
+
+  /** Where a position of V8's is in the generated code. */
+  async offsetOf({
+    lineNumber,
+    columnNumber = 0,
+  }: {
+    lineNumber: number;
+    columnNumber?: number;
+  }): Promise<number> {
+    this.lines ??= new Lines(await this.generatedCode(), SCRIPT_BREAK);
+    return this.lines.offset(Math.max(0, lineNumber - this.lineOffset) + 1, columnNumber + 1);
   }
 
   async sourceMap(): Promise<SourceMap | undefined> {

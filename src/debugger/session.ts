@@ -1,20 +1,23 @@
 // One debugged program: its threads, its breakpoints, and the events that front ends show.
-import { EventEmitter } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import type { Analysis } from '../loader/analysis.js';
-import { displayPath } from '../loader/paths.js';
+import { displayPath, isDependency } from '../loader/paths.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
 import type { Switches } from '../runtime/watch.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints/breakpoints.js';
-import type { ExceptionFilters } from './throws/exceptions.js';
+import type { ExceptionFilters } from './throws/catch-mode.js';
 import { Lights, type LitFile } from './lights.js';
 import { PathMapping, type Roots } from './path-mapping.js';
 import type { Script } from './scripts.js';
 import type { Stop } from './stop.js';
 import { Thread, type ThreadContext } from './thread.js';
+import { SkippedFiles, type SkipPatterns } from '../runtime/skipped-files.js';
+import { Finder } from './breakpoints/finder.js';
+import { Displays } from './displays.js';
 
 export interface SessionOptions {
   /** Paths are shown relative to this. */
@@ -30,6 +33,12 @@ export interface SessionOptions {
   recordsCallers?: boolean;
   /** An editor's, which outlive a restart. */
   breakpoints?: Breakpoints;
+  /** Steps and caught errors never stop in these. */
+  skipped?: SkipPatterns;
+  /** Where errors stop, if the user has said so. */
+  filters?: ExceptionFilters;
+  /** Whether `connect` can be called again, for a new run of the program. */
+  canRestart?: boolean;
   /** Of a program that cidre starts. */
   loaderSettings?: LoaderSettings;
 }
@@ -39,6 +48,8 @@ export interface Connection {
   isLaunched: boolean;
   /** Whether a file will get probes when it loads. */
   getsProbes(file: string): boolean;
+  /** Called after the breakpoints have changed. */
+  onBreakpoints?(): void;
 }
 
 export interface SessionEvents {
@@ -52,12 +63,18 @@ export interface SessionEvents {
   /** Lit values have changed in this file. At most ten times a second for each thread, and at each pause. */
   lights: [LitFile];
   output: [stream: 'stdout' | 'stderr', text: string];
+  /** An evaluation's result has come after its command was answered. */
+  late: [{ expression: string; value: string }];
+  /** The program has been ended, and is about to run again. */
+  restarted: [];
   /** Something went wrong in the debugger; the program goes on. */
   problem: [message: string];
   exited: [code: number];
 }
 
 export const QUIT_CODE = 130;
+/** If `pause` has found no code running for this long, the program is idle. */
+const IDLE_MS = 200;
 
 /** True if the item has been added, false if an equal one has been taken out. */
 function toggle<Item>(list: Item[], item: Item): boolean {
@@ -71,6 +88,8 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly cwd: string;
   readonly analysis: Analysis;
   readonly breakpoints: Breakpoints;
+  readonly finder: Finder;
+  readonly displays = new Displays();
   readonly lights = new Lights();
   readonly switches: Switches;
   readonly threads = new Map<number, Thread>();
@@ -86,7 +105,8 @@ export class Session extends EventEmitter<SessionEvents> {
   /** In a REPL, what `quit` does at a stop instead of ending the program. */
   abandon: ((stop: Stop) => Promise<void>) | undefined;
   private connection: Connection | undefined;
-  private filters: ExceptionFilters = { uncaught: {} };
+  private exceptionFilters: ExceptionFilters;
+  private isRestarting = false;
   private lastThreadId = 0;
   private latestSetUp: Promise<void> | undefined;
   private hasQuit = false;
@@ -98,12 +118,25 @@ export class Session extends EventEmitter<SessionEvents> {
     this.breakpoints = options.breakpoints ?? new Breakpoints(this.cwd);
     this.switches = { lit: [...(options.loaderSettings?.lit ?? [])], traced: [] };
     this.analysis = this.breakpoints.analysis;
+    this.exceptionFilters = options.filters ?? { uncaught: {} };
+    this.finder = new Finder(this.cwd, this.analysis, () =>
+      [...this.threads.values()].flatMap(({ scripts }) => scripts.user().map(({ path }) => path)),
+    );
     this.ended = new Promise((resolve) => this.once('exited', resolve));
   }
 
   /** The stops that wait for a command, oldest thread first. */
   get stops(): Stop[] {
     return [...this.threads.values()].flatMap(({ stop }) => stop ?? []);
+  }
+
+  get filters(): ExceptionFilters {
+    return this.exceptionFilters;
+  }
+
+  /** Whether the filters are the user's choice, and not the default. */
+  get hasChosenFilters(): boolean {
+    return !!this.options.filters;
   }
 
   get loaderSettings(): LoaderSettings | undefined {
@@ -125,7 +158,36 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Throws, with a message for the user, if the program cannot be started or reached. */
   async start(): Promise<void> {
-    const { target, isLaunched, getsProbes } = (this.connection = this.options.connect(this));
+    await this.open(this.options.connect(this));
+  }
+
+  /** Ends the program and runs it again. If its files are wrong now, this throws and leaves it as it is. */
+  async restart(): Promise<void> {
+    if (!this.options.canRestart) throw new Error('only a program that cidre has started can be restarted');
+    if (!this.connection || this.isRestarting) throw new Error('the program has not started yet');
+    await this.followEdits([...new Set(this.breakpoints.all.flatMap(({ path }) => path ?? []))]);
+    const [{ target }, next] = [this.connection, this.options.connect(this)];
+    this.isRestarting = true;
+    const gone = once(target, 'exit');
+    target.kill();
+    await gone;
+    while (this.threads.size > 0) await once(this, 'threadEnded');
+    this.isRestarting = this.stopsNoMore = false;
+    this.lastThreadId = 0;
+    for (const { path } of this.lights.files) this.emit('lights', this.lights.clear(path));
+    this.emit('restarted');
+    if (this.hasQuit) {
+      next.target.kill();
+      return this.end(QUIT_CODE);
+    }
+    await this.open(next).catch((error: unknown) => {
+      this.emit('problem', (error as Error).message);
+      this.end(2);
+    });
+  }
+
+  private async open(connection: Connection): Promise<void> {
+    const { target, isLaunched, getsProbes } = (this.connection = connection);
     const context: ThreadContext = {
       breakpoints: this.breakpoints,
       paths: new PathMapping(this.options.roots),
@@ -134,6 +196,8 @@ export class Session extends EventEmitter<SessionEvents> {
       keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
       recordsCallers: this.options.recordsCallers ?? !isLaunched,
       switches: this.switches,
+      skipped: new SkippedFiles(this.options.skipped),
+      displays: this.displays,
       getsProbes,
       stopsNoMore: () => this.stopsNoMore,
       drainOutput: async () => {
@@ -144,7 +208,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.once('stopped', () => (context.entry = undefined));
     target.on('thread', (link) => this.addThread(link, context));
     target.on('output', (stream, text) => this.emit('output', stream, text));
-    target.on('exit', (code) => this.end(this.hasQuit ? QUIT_CODE : code));
+    target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
     // An attached program is running already, so its breakpoints must hold by the time this returns.
     if (!isLaunched) await this.latestSetUp;
@@ -174,6 +238,11 @@ export class Session extends EventEmitter<SessionEvents> {
       this.recordCount += records.length;
       this.emit('records', records);
     });
+    thread.on('late', ({ expression, text, hasThrown }) =>
+      hasThrown
+        ? this.emit('problem', `the evaluation of ${expression} has thrown ${text}`)
+        : this.emit('late', { expression, value: text }),
+    );
     thread.on('lights', (values) => {
       this.recordCount += values.length;
       for (const file of this.lights.update(values)) this.emit('lights', file);
@@ -215,6 +284,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Call after changing `breakpoints`. */
   bindBreakpoints(): Promise<void> {
+    this.connection?.onBreakpoints?.();
     return this.inEachThread((thread) => thread.binder.sync());
   }
 
@@ -242,14 +312,23 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   setExceptionFilters(filters: ExceptionFilters): Promise<void> {
-    this.filters = filters;
-    return this.inEachThread((thread) => thread.exceptions.configure(filters));
+    this.exceptionFilters = filters;
+    return this.inEachThread((thread) => thread.setExceptionFilters(filters));
   }
 
-  /** Stops whichever thread next runs the user's code. */
-  pause(): Promise<void> {
+  /** Stops whichever thread runs the user's code, or that one. If none does, one stops without a frame. */
+  async pause(only?: Thread): Promise<void> {
     this.pausesFirstThread = this.lastThreadId === 0;
-    return this.inEachThread((thread) => thread.pause());
+    const threads = only ? [only] : [...this.threads.values()];
+    await this.inEachThread(async (thread) => threads.includes(thread) && thread.pause());
+    // A thread that has loaded nothing of the project is a launcher's, or is still starting.
+    const hasProject = ({ scripts }: Thread): boolean =>
+      scripts.user().some(({ path }) => !isDependency(path));
+    const timer = setInterval(() => {
+      const waiting = threads.filter(({ isPausing, cdp }) => isPausing && !cdp.isClosed);
+      if (waiting.length === 0) clearInterval(timer);
+      (waiting.find(hasProject) ?? waiting.findLast(({ scripts }) => scripts.user().length > 0))?.pauseIdle();
+    }, IDLE_MS).unref();
   }
 
   signal(name: NodeJS.Signals): void {

@@ -9,6 +9,8 @@ import { type Move, planFor, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';
 import type { Stop } from './stop.js';
 import type { Thread } from './thread.js';
+import type { Script } from './scripts.js';
+import type { ScriptPosition } from './source-maps.js';
 
 type NativeStep = 'Debugger.stepOver' | 'Debugger.stepInto' | 'Debugger.stepOut';
 
@@ -31,6 +33,8 @@ export class Stepping {
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
+  private firstScriptId: string | undefined;
+  private readonly passedScriptIds = new Set<string>();
 
   constructor(private readonly thread: Thread) {}
 
@@ -44,6 +48,7 @@ export class Stepping {
     const breakpointId = this.temporaryBreakpoint;
     this.native = this.temporaryBreakpoint = undefined;
     this.isForced = this.isRestarting = false;
+    this.passedScriptIds.clear();
     await this.thread.hidden.hideForStep([]);
     if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
   }
@@ -52,11 +57,12 @@ export class Stepping {
   async prepare(stop: Stop, move: Move, depth: number): Promise<() => Promise<void>> {
     const { top, details } = stop;
     if (move.kind === 'restart') return () => this.restart(move as Move & { kind: 'restart' });
+    this.firstScriptId = top.callFrame?.location?.scriptId;
     if (move.kind === 'trace' && !top.probed) throw new Error('trace needs instrumented code; see --include');
     if (move.kind === 'in' && top.probed && !details.exception) move = await this.aimIn(stop, move.call);
     if (move.kind === 'here') await this.aimHere(move.target.path, move.position);
-    const step = top.probed || details.isAfterTheFact ? undefined : NATIVE_STEPS[move.kind];
-    const plan = planFor(move, top.probed);
+    const step = top.probed || details.isAfterTheFact || details.isIdle ? undefined : NATIVE_STEPS[move.kind];
+    const plan = details.isIdle && move.kind in NATIVE_STEPS ? 'continue' : planFor(move, top.probed);
     if (typeof plan === 'string') this.isInDependency = false;
     else if (step) this.isInDependency = true;
     else if (!plan.target) plan.haltOnReturn = await this.returnsToPlainCode(stop);
@@ -68,7 +74,10 @@ export class Stepping {
         step,
         depth: step === 'Debugger.stepInto' ? Infinity : step === 'Debugger.stepOut' ? depth - 1 : depth,
       };
+      if (typeof plan === 'object' || plan === 'trace') await this.thread.exceptions.hear(true);
       await this.go(plan, details.byProbe ? undefined : top, call, step);
+      // With no frame to step from, a step ends wherever the program next runs.
+      if (details.isIdle && move.kind in NATIVE_STEPS) await this.thread.pause();
     };
   }
 
@@ -110,6 +119,20 @@ export class Stepping {
     await cdp.send('Debugger.stepOut');
   }
 
+  /** A step that starts in a skipped file, from a breakpoint, goes on there. */
+  startedIn({ id }: Script): boolean {
+    return id === this.firstScriptId;
+  }
+
+  /** V8 has stepped into a skipped file. It goes on to a callback, or back to the caller. */
+  async passThrough(script: Script): Promise<void> {
+    const step = this.native?.step === 'Debugger.stepInto' ? 'Debugger.stepInto' : 'Debugger.stepOut';
+    // A bundle holds other files too, so it is crossed step by step.
+    const isWhole = !script.hasMap || this.thread.context.skipped.has(script.path);
+    if (isWhole) await this.thread.hidden.hideForStep([...this.passedScriptIds.add(script.id)]);
+    await this.thread.cdp.send(step, {});
+  }
+
   /** Whether V8 is still on its way back to the frame whose step was interrupted. */
   isCatchingUp(depth: number): boolean {
     return !!this.native?.wasInterrupted && depth > this.native.depth;
@@ -133,7 +156,8 @@ export class Stepping {
 
   private async returnsToPlainCode(stop: Stop): Promise<boolean> {
     const caller = await stop.caller();
-    return !!caller && !caller.probed && (this.isInDependency || !isDependency(caller.source.path));
+    if (!caller || this.thread.context.skipped.has(caller.source.path)) return false;
+    return !caller.probed && (this.isInDependency || !isDependency(caller.source.path));
   }
 
   /** Picks the first call to come that is not a built-in's. */
@@ -164,14 +188,18 @@ export class Stepping {
       ownProperties: true,
     });
     const location = internalProperties.find((property) => property.name === '[[FunctionLocation]]')?.value
-      ?.value as { scriptId: string } | undefined;
+      ?.value as (ScriptPosition & { scriptId: string }) | undefined;
     const isBound = internalProperties.some(
       (property) => property.name === '[[TargetFunction]]' || property.name === '[[Target]]',
     );
     if (!location) return { kind: isBound && !path.startsWith('console.') ? 'unknown' : 'builtin' };
     const script = this.thread.scripts.get(location.scriptId);
     if (script.isInternal) return { kind: 'builtin' };
-    return (await script.hasProbes()) ? { kind: 'probed' } : { kind: 'plain', function: found };
+    if (await script.hasProbes()) return { kind: 'probed' };
+    const { source } = await script.locate(location);
+    return this.thread.context.skipped.has(source.path)
+      ? { kind: 'unknown' }
+      : { kind: 'plain', function: found };
   }
 
   /** A file without probes needs a breakpoint of V8's. */

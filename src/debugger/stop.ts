@@ -2,12 +2,17 @@
 import type { Range } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values/values.js';
-import type { Protocol } from '../target/cdp.js';
-import { asyncFrames, type Frame, recordedCallers } from './frames.js';
+import { type Protocol, unlessClosed } from '../target/cdp.js';
+import { asyncFrames, type Frame, isInDependency, recordedCallers } from './frames.js';
 import { Inspection } from './evaluation/inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
-import { Live } from './remote.js';
+import { Live, type RemoteObject } from './remote.js';
 import type { Thread } from './thread.js';
+import type { PassedThrow } from '../runtime/throws/throw-watch.js';
+import type { EvaluateOptions } from './evaluation/evaluation.js';
+import { ParkedCall } from './evaluation/parked-call.js';
+import type { Prepared } from './evaluation/typed-code.js';
+import type { DisplayInfo } from './events.js';
 
 export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
 
@@ -31,6 +36,10 @@ export interface StopDetails {
   past?: number;
   /** The error has already unwound the stack, so going on only ends the program. */
   isAfterTheFact?: boolean;
+  /** The program was running no code, so there is no frame. */
+  isIdle?: boolean;
+  /** The latest throw on the way here. */
+  threw?: PassedThrow;
   /** Node is still running the entry file, which nothing awaits. */
   isInMainScript?: boolean;
   recordedCallers?: Protocol.Runtime.StackTrace;
@@ -43,6 +52,10 @@ export class Stop extends Inspection {
   value: ValueInfo | undefined;
   /** The frame that `eval`, `locals` and `inspect` use; 0 is the top one. */
   selected = 0;
+  /** The values of the session's displays. */
+  displays: DisplayInfo[] = [];
+  /** Set while code that may `await` is being evaluated. */
+  private waiting: { done: Promise<unknown>; isInterrupted: boolean } | undefined;
   private readonly found: Frame[];
   private finding: Promise<unknown> = Promise.resolve();
   private hasAllFrames = false;
@@ -55,7 +68,8 @@ export class Stop extends Inspection {
     this.reason = details.reason;
     this.top = details.top;
     this.value = details.value;
-    this.found = [details.top];
+    this.found = details.isIdle ? [] : [details.top];
+    this.hasAllFrames = !!details.isIdle;
   }
 
   /** False once the thread has run on or ended. */
@@ -72,19 +86,18 @@ export class Stop extends Inspection {
 
   /** What the user should know about this stop, beyond its place and value. */
   get note(): string | undefined {
-    const { conditionError, exception, isAfterTheFact } = this.details;
+    const { conditionError, exception, isIdle } = this.details;
     if (conditionError) return `the condition threw ${conditionError}`;
-    if (isAfterTheFact)
-      return this.top.callFrame
-        ? 'the call has ended; its variables are as they were at the throw'
-        : 'the call has ended, and its variables are gone';
+    if (isIdle) return 'the program is idle, so there is no frame';
+    const { note } = this.found[this.selected]!;
+    if (note) return note;
     return this.top.probed || exception
       ? undefined
       : 'this code is not instrumented, so it is stepped by statement';
   }
 
   /** Up to `count` frames, innermost first, async callers last. */
-  frames(count = Infinity, withAsync = true): Promise<Frame[]> {
+  override frames(count = Infinity, withAsync = true): Promise<Frame[]> {
     const frames = this.finding.then(() => this.findFrames(count, withAsync));
     this.finding = frames.catch(() => {});
     return frames;
@@ -93,7 +106,7 @@ export class Stop extends Inspection {
   /** The frame that the top one returns to, if that is on the stack. */
   async caller(): Promise<Frame | undefined> {
     const [, caller] = await this.frames(2, false);
-    return caller?.isAsync ? undefined : caller;
+    return caller?.callFrame?.callFrameId ? caller : undefined;
   }
 
   private async findFrames(count: number, withAsync: boolean): Promise<Frame[]> {
@@ -114,6 +127,7 @@ export class Stop extends Inspection {
   }
 
   override async frame(index = this.selected): Promise<Frame> {
+    if (this.details.isIdle && index === 0) return this.top;
     const frames = await this.frames(index + 1);
     if (!frames[index]) throw new Error(`there is no frame ${index}; the stack has ${frames.length}`);
     return frames[index];
@@ -121,7 +135,71 @@ export class Stop extends Inspection {
 
   /** `frame` is one that `frames` has given. */
   select(frame: Frame): void {
-    this.selected = this.found.indexOf(frame);
+    this.selected = Math.max(0, this.found.indexOf(frame));
+  }
+
+  /** For an error that a dependency has thrown. */
+  async selectProject(): Promise<void> {
+    if (isInDependency(this.top))
+      this.selected = Math.max(
+        0,
+        (await this.frames()).findIndex((frame) => !isInDependency(frame)),
+      );
+  }
+
+  /** Whether the probe that has stopped can wait for an evaluation. */
+  private get canWait(): boolean {
+    const { probed } = this.top;
+    return (
+      !!probed &&
+      !!this.details.byProbe &&
+      !this.details.exception &&
+      probed.table.asRun.sites[probed.site.owner]!.canAwait
+    );
+  }
+
+  mayWaitFor(code: string): boolean {
+    return this.canWait && /\bawait\b/.test(code);
+  }
+
+  get isWaiting(): boolean {
+    return !!this.waiting;
+  }
+
+  override resultOf(code: string, frame: Frame, options?: EvaluateOptions): Promise<RemoteObject> {
+    const result = super.resultOf(code, frame, options);
+    if (this.waiting || !this.mayWaitFor(code)) return result;
+    const done = result.finally(() => (this.waiting = undefined));
+    this.waiting = { done, isInterrupted: false };
+    return done;
+  }
+
+  protected override async awaited(prepared: Prepared, frame: Frame): Promise<RemoteObject> {
+    if (frame.isPast) throw new Error('await needs the present');
+    if (!this.canWait) return super.awaited(prepared, frame);
+    const { thread } = this;
+    const frames = await this.frames();
+    thread.parked ??= await ParkedCall.open(thread, this.top);
+    await this.evaluation.execute(prepared, frame);
+    const isSettled = (await thread.remote.call('evaluations.hasThrown')) !== undefined;
+    const after = isSettled
+      ? 'settled'
+      : await thread.parked.wait(frames, () => this.waiting?.isInterrupted && void this.interrupt());
+    const why =
+      after === 'stranded'
+        ? 'the await cannot end, because the program has no work left'
+        : 'the await was interrupted';
+    return this.outcome(frame, `${why}; the result is reported if it comes`);
+  }
+
+  /** Ends the wait for an evaluation. Resolves once the stop is back. */
+  async interrupt(): Promise<void> {
+    const { waiting, thread } = this;
+    if (!waiting) return;
+    waiting.isInterrupted = true;
+    if (thread.isWaiting) await thread.remote.call('parking.interrupt').catch(unlessClosed);
+    // Whoever began the evaluation gets its error.
+    await waiting.done.catch(() => {});
   }
 
   async locals(frame?: Frame): Promise<Child[]> {
@@ -138,7 +216,10 @@ export class Stop extends Inspection {
       );
     if (!this.value && !this.details.canRecover)
       throw new Error('there is no value to replace here; step to an expression first');
-    const result = await this.evaluation.evaluate(code, await this.frame());
+    const frame = await this.frame();
+    if (!this.canWait && /\bawait\b/.test(code) && (await this.evaluation.prepare(code, frame)).awaits)
+      throw new Error('only a stop in an async function can wait for the value to inject');
+    const result = await this.resultOf(code, frame);
     return (this.value = await this.thread.remote.call('inject', new Live(result)));
   }
 
@@ -161,7 +242,8 @@ export class Stop extends Inspection {
   }
 
   /** Resolves once the thread runs. Throws, and stays stopped, if the move cannot be made from here. */
-  resume(move: Move): Promise<void> {
+  async resume(move: Move): Promise<void> {
+    if (this.waiting) await this.interrupt();
     return this.thread.resume(this, move);
   }
 }

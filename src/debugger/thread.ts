@@ -8,7 +8,8 @@ import type { ThreadLink } from '../target/target.js';
 import { Binder } from './breakpoints/binder.js';
 import type { Breakpoints } from './breakpoints/breakpoints.js';
 import { consoleOutput } from './console-output.js';
-import { type ExceptionFilters, Exceptions } from './throws/exceptions.js';
+import type { ExceptionFilters } from './throws/catch-mode.js';
+import { Exceptions } from './throws/exceptions.js';
 import { HiddenScripts } from './hidden-scripts.js';
 import { Inspection } from './evaluation/inspection.js';
 import type { LightValue } from './lights.js';
@@ -18,7 +19,12 @@ import { depthOfUserCode, explain, isThrow } from './pauses.js';
 import { Remote } from './remote.js';
 import { type Script, Scripts } from './scripts.js';
 import { Stepping } from './stepping.js';
-import { Stop } from './stop.js';
+import { Stop, type StopDetails } from './stop.js';
+import { HALT_URL } from '../runtime/contract.js';
+import type { SkippedFiles } from '../runtime/skipped-files.js';
+import type { LateRecord, LogRecord, TraceRecord } from '../runtime/trace-record.js';
+import type { Displays } from './displays.js';
+import type { ParkedCall } from './evaluation/parked-call.js';
 
 /** What a thread needs of its session. */
 export interface ThreadContext {
@@ -32,6 +38,8 @@ export interface ThreadContext {
   keepsStartPause(): boolean;
   recordsCallers: boolean;
   switches: Switches;
+  skipped: SkippedFiles;
+  displays: Displays;
   getsProbes(file: string): boolean;
   stopsNoMore(): boolean;
   drainOutput(): Promise<void>;
@@ -40,7 +48,8 @@ export interface ThreadContext {
 interface ThreadEvents {
   stopped: [Stop];
   resumed: [Move];
-  records: [Situation['records']];
+  records: [(TraceRecord | LogRecord)[]];
+  late: [LateRecord];
   lights: [LightValue[]];
   script: [Script];
   output: [stream: 'stdout' | 'stderr', text: string];
@@ -69,6 +78,10 @@ export class Thread extends EventEmitter<ThreadEvents> {
   readonly exceptions: Exceptions;
   readonly stepping = new Stepping(this);
   stop: Stop | undefined;
+  /** The names that evaluations have declared. */
+  readonly declared = new Set<string>();
+  /** From the first `await` at a stop until the stop is left. */
+  parked: ParkedCall | undefined;
   resumeCount = 0;
   isPausing = false;
   /** V8 has been asked to pause, which cannot be taken back. */
@@ -112,15 +125,30 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.enqueue(() => this.onPause(paused));
     });
     for (const event of ['Debugger.resumed', 'closed'] as const) cdp.on(event, () => (this.isHalted = false));
-    cdp.on('closed', () => (this.stop = undefined));
+    cdp.on('closed', () => {
+      this.stop = undefined;
+      this.parked?.giveUp();
+    });
     // Only the thread's own `resume` clears the stop first; a reload or another debugger does not.
-    cdp.on('Debugger.resumed', () => this.stop && this.leaveStop({ kind: 'continue' }));
+    cdp.on('Debugger.resumed', () => this.stop && !this.isWaiting && this.leaveStop({ kind: 'continue' }));
     cdp.on('Runtime.executionContextsCleared', () => this.forgetPage());
     cdp.on('Runtime.consoleAPICalled', (call) =>
       this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
     );
     link.onLive?.(({ type }) => type === 'abandoned' && this.remote.release());
     link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
+  }
+
+  /** The program runs for an evaluation's `await`, though the stop lasts. */
+  get isWaiting(): boolean {
+    return !!this.parked?.isWaiting;
+  }
+
+  async setExceptionFilters(filters: ExceptionFilters): Promise<void> {
+    await Promise.all([
+      this.exceptions.configure(filters),
+      this.remote.call('configure', { catches: !!filters.project }),
+    ]);
   }
 
   async start(filters: ExceptionFilters, pausesAtOnce: boolean): Promise<void> {
@@ -139,12 +167,15 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private forgetPage(): void {
     if (this.stop) this.leaveStop({ kind: 'continue' });
     this.remote.forget();
+    this.declared.clear();
     this.scripts.byId.clear();
   }
 
   /** A page that has been loaded anew has a new runtime, which knows nothing yet. */
   async introduce(): Promise<void> {
-    await this.remote.call('configure', { entry: this.context.entry, switches: this.context.switches });
+    const { entry, switches, skipped } = this.context;
+    const catches = !!this.exceptions.filters.project;
+    await this.remote.call('configure', { entry, switches, skipped: skipped.patterns, catches });
     await this.binder.sync();
   }
 
@@ -164,11 +195,17 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private async fetchRecords(): Promise<void> {
     const records = await this.remote.call('takeRecords');
     await this.context.drainOutput();
-    if (records.length > 0) this.emit('records', records);
+    this.announceRecords(records);
     if (!this.isPollingLights)
       this.pollLights()
         .catch(unlessClosed)
         .catch((error: Error) => this.emit('problem', error));
+  }
+
+  private announceRecords(reports: Situation['records']): void {
+    const records = reports.filter((report) => report.kind !== 'late');
+    if (records.length > 0) this.emit('records', records);
+    for (const report of reports) if (report.kind === 'late') this.emit('late', report);
   }
 
   /** The program says only when its lights begin to change. */
@@ -207,9 +244,31 @@ export class Thread extends EventEmitter<ThreadEvents> {
   /** Shows another stop, in the record or back in the present, while the thread stays paused. */
   replaceStop(old: Stop, stop: Stop): void {
     if (!old.isCurrent) throw new Error('the program is not paused');
+    const { parked } = this;
     this.leaveStop({ kind: 'next' });
+    this.parked = parked;
     // As after any move, the answer to the command comes before the stop.
-    setImmediate(() => this.cdp.isClosed || this.emit('stopped', (this.stop = stop)));
+    setImmediate(() => this.enqueue(() => this.announce(stop)));
+  }
+
+  private async announce(stop: Stop): Promise<void> {
+    if (stop.details.exception?.isUncaught) await stop.selectProject();
+    if (!stop.details.isIdle) await this.context.displays.showAt(stop);
+    if (!this.cdp.isClosed) this.emit('stopped', (this.stop = stop));
+  }
+
+  private async stopAt(paused: Protocol.Debugger.PausedEvent, details: StopDetails): Promise<void> {
+    // The program has crashed during an evaluation's `await`.
+    if (this.stop) this.leaveStop({ kind: 'continue' });
+    const [, passed] = await Promise.all([
+      this.stepping.end(),
+      details.byProbe ? details.threw : this.remote.call('hold'),
+    ]);
+    this.isPausing = false;
+    this.depth = depthOfUserCode(this, paused);
+    // A stop for the error says all there is to say of it.
+    const threw = passed?.error === details.exception?.text ? undefined : passed;
+    await this.announce(new Stop(this, { ...details, threw }));
   }
 
   private async onPause(paused: Protocol.Debugger.PausedEvent): Promise<void> {
@@ -220,27 +279,26 @@ export class Thread extends EventEmitter<ThreadEvents> {
         this.remote.call('situation'),
         this.context.drainOutput(),
       ]);
-      if (records.length > 0) this.emit('records', records);
+      this.announceRecords(records);
       await this.announceLights(lights);
+      if (this.parked?.takes(paused, halt)) return;
       const { endsIf } = this;
       this.endsIf = undefined;
       if (await endsIf?.()) return await this.terminate();
       const verdict = await explain(this, paused, halt);
       if (verdict === 'handled') return;
       this.expectsPause = false;
-      if (verdict !== 'resume') {
-        await Promise.all([this.stepping.end(), verdict.byProbe || this.remote.call('hold')]);
-        this.isPausing = false;
-        this.depth = depthOfUserCode(this, paused);
-        this.emit('stopped', (this.stop = new Stop(this, verdict)));
-        return;
-      }
+      if (verdict !== 'resume') return await this.stopAt(paused, verdict);
     } catch (error) {
       // The program must never be left paused with nobody told.
       if (error instanceof ClosedError) return;
       this.emit('problem', error as Error);
     }
-    if (isThrow(paused)) await this.exceptions.spend(performance.now() - began);
+    if (isThrow(paused) && !(await this.exceptions.spend(performance.now() - began)))
+      this.emit(
+        'problem',
+        new Error('the program throws so often that no more throws are shown until the next step'),
+      );
     await this.stepping.carryOn(paused.callFrames);
   }
 
@@ -248,6 +306,9 @@ export class Thread extends EventEmitter<ThreadEvents> {
     if (!stop.isCurrent || this.isResuming) throw new Error('the program is not paused');
     this.isResuming = true;
     try {
+      const paused = await this.parked?.close(stop.evaluation, (error) => this.emit('problem', error));
+      this.parked = undefined;
+      if (paused) this.depth = depthOfUserCode(this, paused);
       const go = await this.stepping.prepare(stop, move, this.depth);
       this.leaveStop(move);
       await go().catch(unlessClosed);
@@ -258,7 +319,9 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
   /** Ends the code on the stack, with no `catch` or `finally`. The thread goes on with its next event. */
   async abandon(stop: Stop): Promise<void> {
+    await stop.interrupt();
     if (!stop.isCurrent) throw new Error('the program is not paused');
+    await this.parked?.close(stop.evaluation, () => {});
     this.leaveStop({ kind: 'continue' });
     await this.terminate();
   }
@@ -305,7 +368,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   }
 
   private leaveStop(move: Move): void {
-    this.stop = undefined;
+    this.parked?.giveUp(new Error('the stop has ended during the await'));
+    this.stop = this.parked = undefined;
     this.resumeCount++;
     this.emit('resumed', move);
   }
@@ -314,6 +378,13 @@ export class Thread extends EventEmitter<ThreadEvents> {
     if (!this.isPausing) return;
     this.isPausing = false;
     this.enqueue(() => this.remote.call('cancelPause'));
+  }
+
+  /** After `pause`, for a thread that runs nothing: gives V8 something to pause in. */
+  pauseIdle(): void {
+    if (!this.isPausing || this.isHalted) return;
+    // The answer comes only once the stop is over.
+    this.cdp.send('Runtime.evaluate', { expression: `debugger\n//# sourceURL=${HALT_URL}` }).catch(() => {});
   }
 
   /** An idle program stops when it next runs any of the user's code. */

@@ -26,8 +26,12 @@ export interface CompileOptions {
   /** The same, as if with `#light`. */
   litTargets?: Targets;
   breakpoints?: CompiledBreakpoint[];
+  /** The starts of the functions that hold a breakpoint, where a stop is to see every outer variable. */
+  keeps?: number[];
   /** Print every expression. */
   traced?: boolean;
+  /** Nothing will stop. */
+  withoutDebugger?: boolean;
   /** Leave TypeScript and JSX to a later tool, which also maps positions. */
   keepSyntax?: boolean;
   /**
@@ -120,6 +124,8 @@ function compileSource(source: string, options: CompileOptions): Compiled {
         options.targets,
         options.litTargets,
         options.breakpoints,
+        options.keeps,
+        options.withoutDebugger,
         traced,
         keepSyntax,
         options.original,
@@ -143,6 +149,8 @@ function compileSource(source: string, options: CompileOptions): Compiled {
     (!translation && options.breakpoints) || [],
   );
   if (translation) weaver.rewrittenNames = translation.rewrittenNames();
+  else weaver.keeps = options.keeps ?? [];
+  weaver.withoutDebugger = !!options.withoutDebugger;
   const isSwitchable = options.live || options.snippet || options.lightable;
   const isMarked = marks.all.some(({ kind }) => kind === 'light');
   weaver.watches = options.recorded ? 'recorded' : isSwitchable ? 'all' : isMarked ? 'marked' : undefined;
@@ -214,6 +222,10 @@ function compileSource(source: string, options: CompileOptions): Compiled {
   const warnings = idle.map(({ kind, at }) =>
     problemAt(source, at, `#${kind} marks a form with no place to stop`),
   );
+  if (weaver.tooDeepAt !== undefined)
+    warnings.push(
+      problemAt(source, weaver.tooDeepAt, 'this form is nested too deeply for probes, and runs without them'),
+    );
   return {
     code,
     format,

@@ -7,6 +7,9 @@ import { guardedExpression } from './guard-rules.js';
 import { canProbe, isInteresting } from './interesting.js';
 import { nextToken } from './parse.js';
 import { guardFor, quote, quotedParts } from './quotes.js';
+import { initialisedNames } from './rules/kept-names.js';
+import * as points from './rules/points.js';
+import { announcement } from './rules/traced-throws.js';
 import * as shapes from './shapes.js';
 import { isReadByTools } from './untouchable.js';
 import type { Body, Weaver } from './weaver.js';
@@ -21,6 +24,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
   if (t.isObjectProperty(parent, { shorthand: true })) {
     weaver.splice.insert(node.start!, `${weaver.source.slice(node.start!, node.end!)}:`);
   }
+  points.afterLinkObject(weaver, node, body);
   const guard = guardFor(path);
   if (guard)
     weaver.wrap(node, shapes.valueGuard(body, guard, guard.at ?? errorPosition(weaver.source, node)));
@@ -31,6 +35,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
     weaver.wrap(node, shapes.afterValue(body, shapes.tellRun(run, 'end()')));
   }
   if (isStop) {
+    const point = points.beforeLaterLine(weaver, node, body);
     const callee = calleeOf(node);
     const site = weaver.addSite(
       path,
@@ -38,7 +43,10 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
       callee && dottedPath(callee),
     );
     guardedExpression(weaver, node, site, body);
-    weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, 'expression')));
+    const opening = weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, 'expression')));
+    for (const effect of [point, announcement(weaver, site, body)])
+      if (effect) opening.pieces.push(shapes.beforeProbed(body, effect));
+    weaver.probeOpening = opening;
   }
   if (t.isSequenceExpression(node)) weaver.wrap(node, ['(', ')']);
 }
@@ -64,23 +72,33 @@ function openingParenthesis(source: string, node: t.CallExpression): number {
 }
 
 /** Tells the runtime that the call stops running at an `await` or `yield`, and that it runs again. */
-export function suspension(weaver: Weaver, { node, parent, key }: NodePath, body: Body): void {
-  const suspend = shapes.tellCall(body, 'suspend()');
+export function suspension(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node, parent, key } = path;
+  const isAwaited =
+    (key === 'argument' && t.isAwaitExpression(parent)) ||
+    (key === 'right' && t.isForOfStatement(parent, { await: true }));
   // While it delegates, a generator is on the stack whenever the inner one runs.
-  const suspends = (form: t.Node): boolean =>
-    t.isAwaitExpression(form) || t.isYieldExpression(form, { delegate: false });
-  if (key === 'argument' && suspends(parent)) {
-    if (isFunctionOrClass(unwrap(node))) weaver.wrap(node, [`(${suspend},`, ')']);
-    else weaver.wrap(node, shapes.afterValue(body, suspend));
-  } else if (key === 'right' && t.isForOfStatement(parent, { await: true })) {
-    weaver.wrap(node, shapes.afterValue(body, suspend));
-  }
+  if (!isAwaited && !(key === 'argument' && t.isYieldExpression(parent, { delegate: false }))) return;
+  if (isFunctionOrClass(unwrap(node)))
+    return void weaver.wrap(node, [`(${shapes.tellCall(body, isAwaited ? 'suspend()' : 'yields()')},`, ')']);
+  const hook = isAwaited
+    ? awaiting(weaver, path, body, key === 'argument' ? body.temp : undefined)
+    : shapes.tellCall(body, 'yields()');
+  weaver.wrap(node, shapes.afterValue(body, hook));
+}
+
+/** A rejection reaches the runtime only outside the blocks, so it can ask for their variables beforehand. */
+export function awaiting(weaver: Weaver, path: NodePath, body: Body, awaited?: string): string {
+  body.hasAwait = true;
+  const hook = shapes.tellCall(body, `awaits(${weaver.currentSite}${awaited ? `,${awaited}` : ''})`);
+  const names = weaver.withoutDebugger ? [] : initialisedNames(path);
+  return names.length > 0 ? `${hook}&&${body.frame}.keeps({${names.join(',')}})` : hook;
 }
 
 export function resumption(weaver: Weaver, { node }: NodePath, body: Body): void {
   if (!t.isAwaitExpression(node) && !t.isYieldExpression(node)) return;
   weaver.wrap(node, shapes.afterValue(body, shapes.tellCall(body, 'resume()')));
-  if (!node.argument) weaver.wrap(node, [`(${shapes.tellCall(body, 'suspend()')},`, ')']);
+  if (!node.argument) weaver.wrap(node, [`(${shapes.tellCall(body, 'yields()')},`, ')']);
 }
 
 /** Whether no probe can land in the part of a callee that V8 quotes. */

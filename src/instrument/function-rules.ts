@@ -13,6 +13,8 @@ import {
 } from './forms.js';
 import { openGuard } from './guard-rules.js';
 import { nextToken } from './parse.js';
+import { outerNames } from './rules/kept-names.js';
+import { constantField, endOfCall } from './rules/points.js';
 import * as shapes from './shapes.js';
 import { watchedEntry, watchedResult } from './watch-rules.js';
 import type { Body, Weaver } from './weaver.js';
@@ -30,6 +32,9 @@ function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
     usesEval: false,
     needsFinally: canSuspend,
     exitHooks: [],
+    servedLines: new Set(),
+    hasAwait: false,
+    announcedForms: 0,
     heldReceivers: 0,
   };
 }
@@ -43,7 +48,9 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
   // Top-level variables of classic scripts share one scope, so the names carry the key.
   const body = newBody(weaver.key, true, `_${weaver.key}`);
   weaver.top = weaver.body = body;
-  weaver.addSite(path, SiteFlag.function, '(top level)');
+  // An `await` that the file did not have would change when it and its importers run.
+  body.canAwait = !weaver.withoutDebugger && !!path.node.extra?.topLevelAwait;
+  weaver.addSite(path, SiteFlag.function | (body.canAwait ? SiteFlag.awaits : 0), '(top level)');
   // A live module announces itself even if it is empty, as a new file at a REPL is.
   if (statements.length === 0 && !weaver.prologue) return;
   const start =
@@ -86,8 +93,10 @@ export function functionOrClass(weaver: Weaver, path: NodePath): void {
   }
   weaver.within('body', undefined);
   if (weaver.guard) weaver.within('guard', undefined);
-  if (t.isFunction(node)) weaver.addSite(path, SiteFlag.function, nameOf(path));
-  else weaver.onLeave(() => weaver.splice.insert(node.end! - 1, textTag(weaver, node)));
+  if (t.isClass(node))
+    return weaver.onLeave(() => weaver.splice.insert(node.end! - 1, textTag(weaver, node)));
+  const traits = (node.async ? SiteFlag.awaits : 0) | (node.generator ? SiteFlag.generator : 0);
+  weaver.addSite(path, SiteFlag.function | traits, nameOf(path));
 }
 
 function nameOf(path: NodePath): string {
@@ -105,15 +114,17 @@ function textTag({ tagsSourceText, key, source }: Weaver, node: t.Node): string 
 }
 
 /** Makes a new body current, and returns the code that opens its runs. `owner` is what gets called. */
-function openBody(weaver: Weaver, owner: t.Node): { body: Body; runs: string } {
+function openBody(weaver: Weaver, ownerPath: NodePath): { body: Body; runs: string } {
+  const owner = ownerPath.node;
   const body = newBody(weaver.key, t.isFunction(owner) && !!(owner.async || owner.generator));
+  body.canAwait = !weaver.withoutDebugger && t.isFunction(owner, { async: true });
   const params = t.isFunction(owner) ? owner.params.flatMap(parameterNames) : [];
   for (const name of [...params, 'arguments']) body.hoistedNames.add(name);
   const outerRuns = weaver.runs;
   weaver.within('body', body);
   weaver.within('runs', []);
 
-  let runs = '';
+  let runs = t.isFunction(owner) ? shapes.mention(body, outerNames(weaver, ownerPath)) : '';
   for (const { mark, variable } of outerRuns)
     runs += `var ${weaver.openRun(mark)}=${shapes.nestRun(body, variable)};`;
   for (const mark of weaver.marks.onCall.get(owner) ?? []) {
@@ -151,7 +162,7 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
     weaver.addSite(path, SiteFlag.function, t.isStaticBlock(node) ? '(static block)' : '(namespace)');
 
   const statements: t.Statement[] = node.body;
-  const { body, runs } = openBody(weaver, owner);
+  const { body, runs } = openBody(weaver, owner === node ? path : path.parentPath!);
   const lastDirective = 'directives' in node ? node.directives.at(-1) : undefined;
   const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
   weaver.onLeave(() => {
@@ -166,11 +177,22 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
       .join('');
     const exit = shapes.tellCall(body, 'exit()');
     const fits = body.needsFinally && !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
-    if (!body.needsFinally) for (const fill of body.exitHooks) fill();
+    const ending = t.isBlockStatement(node) ? endOfCall(weaver, node, body) : undefined;
+    const beforeReturn = [ending, !body.needsFinally && exit].filter(Boolean).join(',');
+    if (beforeReturn) for (const fill of body.exitHooks) fill(beforeReturn);
     opening.pieces = [`${lastDirective ? ';' : ''}${early}${declarations(body)}${runs}${fits ? 'try{' : ''}`];
-    const closing = fits ? `}finally{${exit}}` : `;${exit}`;
-    weaver.splice.insert(node.end! - 1, returned + closing + textTag(weaver, owner));
+    const closing = (ending ? `;${ending}` : '') + returned + (fits ? closeTry(body, owner) : `;${exit}`);
+    weaver.splice.insert(node.end! - 1, closing + textTag(weaver, owner));
   });
+}
+
+/** Ends the `try` around a body. If a rejection has ended the call, the runtime keeps its parameters. */
+function closeTry(body: Body, owner: t.Node): string {
+  const names =
+    body.canAwait && body.hasAwait && t.isFunction(owner) ? owner.params.flatMap(parameterNames) : [];
+  const listed = names.filter((name) => name !== 'this').join(',');
+  const keep = listed && `${shapes.tellCall(body, `awaitedAt>0&&${body.frame}.keeps({${listed}})`)};`;
+  return `}${body.announcedForms > 0 ? shapes.seeThrow(body) : ''}finally{${keep}${shapes.tellCall(body, 'exit()')}}`;
 }
 
 function isCallableEarly(path: NodePath): boolean {
@@ -201,15 +223,18 @@ function fitsInBlock(statements: t.Statement[], { hoistedNames, usesEval }: Body
 export function expressionBody(weaver: Weaver, path: NodePath): void {
   const { node, parent } = path;
   const isArrowBody = path.key === 'body' && t.isArrowFunctionExpression(parent) && !t.isBlockStatement(node);
-  if (!isArrowBody && !isProbedInitialiser(weaver, path)) return;
-  const ending = isField(parent) && parent.end === node.end ? ';' : '';
   if (!isArrowBody) {
+    const kind = initialiserKind(weaver, path);
+    if (!kind) return;
+    const ending = isField(parent) && parent.end === node.end ? ';' : '';
     weaver.addSite(path, SiteFlag.function, isField(parent) ? nameOf(path.parentPath!) : '(default value)');
+    if (kind === 'constant') return constantField(weaver, node, ending);
     weaver.wrap(node, ['(()=>', [{ text: ')()', anchor: node.start!, origin: Origin.wrapper }, ending]]);
   }
 
-  const { body, runs } = openBody(weaver, parent);
+  const { body, runs } = openBody(weaver, path.parentPath!);
   const site = weaver.addSite(path, SiteFlag.statement);
+  body.servedLines.add(node.loc!.start.line);
   const probe = shapes.statementProbe(body, site, {
     runs: [],
     breaks: [],
@@ -219,9 +244,7 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
   const guardEnds = weaver.marks.catching.size > 0 ? openGuard(weaver, path, body) : undefined;
   weaver.onLeave(() => {
     const [guarded, unguarded] = guardEnds?.() ?? ['', ''];
-    const [open, close] = body.needsFinally
-      ? ['try{', `}finally{${shapes.tellCall(body, 'exit()')}}`]
-      : ['', ''];
+    const [open, close] = body.needsFinally ? ['try{', closeTry(body, parent)] : ['', ''];
     opening.pieces = [`{${declarations(body)}${runs}${open}${probe}${guarded}return `];
     weaver.splice.insert(node.end!, `${unguarded}${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });
@@ -250,13 +273,15 @@ export function beforeReturning(body: Body, effect: string, value: t.Node): [str
 }
 
 /** A class field's value; or a parameter's default, if it holds a directive. */
-function isProbedInitialiser(weaver: Weaver, path: NodePath): boolean {
-  if (weaver.body) return false;
+function initialiserKind(weaver: Weaver, path: NodePath): 'probed' | 'constant' | undefined {
+  if (weaver.body) return undefined;
   const { node, parent, key } = path;
   const isDefault = key === 'right' && t.isAssignmentPattern(parent);
-  if (!(isDefault || (key === 'value' && isField(parent))) || isFunctionOrClass(unwrap(node))) return false;
+  if (!(isDefault || (key === 'value' && isField(parent))) || isFunctionOrClass(unwrap(node)))
+    return undefined;
   const isMarked = weaver.marks.all.some(
     ({ written, start, end }) => written && start >= parent.start! && end <= parent.end!,
   );
-  return isMarked || (!isDefault && !isConstant(node));
+  if (isMarked) return 'probed';
+  return isDefault ? undefined : isConstant(node) ? 'constant' : 'probed';
 }

@@ -38,7 +38,7 @@ export function instrument(source: string, options: InstrumentOptions): Instrume
   const { code, positions, data } = compile(source, { filename, sourceType, traced: all });
   const file = new SourceFile(data);
   const sites = file.sites.flatMap((site): Site[] =>
-    site.kind === 'function' || site.kind === 'hidden'
+    site.kind !== 'statement' && site.kind !== 'expression'
       ? []
       : [{ kind: site.kind, ...file.range(site), coordinate: file.coordinate(site), text: file.text(site) }],
   );

@@ -18,7 +18,7 @@ export interface Original {
   mappings: string;
 }
 
-const KIND = SiteFlag.function | SiteFlag.statement | SiteFlag.expression;
+const KIND = SiteFlag.function | SiteFlag.statement | SiteFlag.expression | SiteFlag.point;
 
 /** What is left of a form once compilers have had their way with its names, types and layout. */
 function ending(text: string): string {

@@ -25,6 +25,8 @@ export interface Locals {
   key: string;
   frame: string;
   temp: string;
+  /** An evaluation at one of its probes can make the call wait. */
+  canAwait?: boolean;
 }
 
 /** Why a probe may have to report while the runtime is not armed. */
@@ -53,17 +55,51 @@ function reporting(reasons: Reasons, value: string): [test: string, hit: string]
   return tests.length > 0 ? [`${tests.join('||')}||${IS_ARMED}`, `${RUNTIME}.hit`] : [IS_ARMED, ARMED];
 }
 
+/** Goes after a report in an async function, and gives the call once the debugger has let it go on. */
+function unlessParked({ frame }: Locals): string {
+  return `.parked?(await ${frame}.parked).unpark():${frame}`;
+}
+
 /** `E` => `(t = E, ARMED ? (frame = ARMED(site, t, frame)).value : t)` */
 export function expressionProbe(locals: Locals, site: number, reasons: Reasons): [string, string] {
-  const { frame, temp } = locals;
+  const { frame, temp, canAwait } = locals;
   const [test, hit] = reporting(reasons, temp);
-  return [`(${temp}=`, `,${test}?(${frame}=${hit}(${site},${temp},${frame})).value:${temp})`];
+  const report = `(${frame}=${hit}(${site},${temp},${frame}))`;
+  return [`(${temp}=`, `,${test}?${canAwait ? `(${report}${unlessParked(locals)})` : report}.value:${temp})`];
+}
+
+/** Goes after the opening of an expression's probe, to run `effect` before the expression. */
+export function beforeProbed({ temp }: Locals, effect: string): string {
+  return `0,${effect},${temp}=`;
+}
+
+/** A probe that has no value. V8 can set a breakpoint on it only as a statement, or after a comma. */
+export function pointProbe(locals: Locals, site: number, reasons: Reasons): string {
+  const { frame, canAwait } = locals;
+  const [test, hit] = reporting(reasons, 'void 0');
+  return `${frame}=${test}?${hit}(${site},0,${frame})${canAwait ? unlessParked(locals) : ''}:${frame}`;
 }
 
 /** A declaration, because any other statement would change the completion value of a script. */
 export function statementProbe(locals: Locals, site: number, reasons: Reasons): string {
+  return `var ${pointProbe(locals, site, reasons)};`;
+}
+
+/** A constant field has no variables to keep its call in, so that call lasts only for the probe. */
+export function fieldProbe(key: string, site: number, reasons: Reasons): [string, string] {
   const [test, hit] = reporting(reasons, 'void 0');
-  return `var ${locals.frame}=${test}?${hit}(${site},0,${locals.frame}):${locals.frame};`;
+  return [`(0,(${test})&&${hit}(${site},0,${RUNTIME}.enter("${key}",false)).exit(),`, ')'];
+}
+
+/** V8 keeps an outer variable, or an arrow's `this`, only if the function mentions it. This never reads them. */
+export function mention({ temp }: Locals, names: string[]): string {
+  return names.length > 0 ? `var ${temp}=${temp}&&[${names.join(',')}];` : '';
+}
+
+/** Shows the runtime an error on its way out of a `try` block. */
+export function seeThrow(locals: Locals): string {
+  const error = `${PREFIX}E`;
+  return `catch(${error}){try{${tellCall(locals, `threw(${error})`)}}finally{throw ${error}}}`;
 }
 
 /** Runs `effect` between evaluating an expression and using its value. */

@@ -2,9 +2,11 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../runtime/contract.js';
+import { awaiting } from './expression-rules.js';
 import { isFunctionOrClass, unwrap } from './forms.js';
 import { beforeReturning, resultHooks } from './function-rules.js';
 import { guardedStatement } from './guard-rules.js';
+import { announcement } from './rules/traced-throws.js';
 import * as shapes from './shapes.js';
 import type { Body, Weaver } from './weaver.js';
 
@@ -42,6 +44,8 @@ export function statement(weaver: Weaver, path: NodePath, body: Body): void {
 
   const inner = unlabelled(node);
   const site = weaver.addSite(path, SiteFlag.statement | (t.isLoop(inner) ? SiteFlag.loop : 0));
+  body.servedLines.add(node.loc!.start.line);
+  const begins = announcement(weaver, site, body);
   const probe = weaver.splice.insert(node.start!);
   weaver.onLeave(() => {
     const holdsStop =
@@ -56,11 +60,13 @@ export function statement(weaver: Weaver, path: NodePath, body: Body): void {
         isDebuggerStatement,
       }),
     ];
+    if (begins) probe.pieces.push(shapes.effectStatement(body, begins));
     if (isDebuggerStatement) probe.pieces.push(shapes.DEBUGGER_FALLBACK);
   });
   // The `for await` protocol suspends the call where no expression shows it.
   if (t.isForOfStatement(inner, { await: true })) {
-    weaver.wrap(node, ['try{', `}finally{${shapes.tellCall(body, 'resume()')}}`]);
+    const [ended, left] = [shapes.tellCall(body, 'resume()'), shapes.tellCall(body, 'caught()')];
+    weaver.wrap(node, ['try{', `;${ended}}finally{${left}}`]);
   }
   guardedStatement(weaver, path, body);
 }
@@ -73,13 +79,18 @@ function markedStatement(weaver: Weaver, node: t.Node, body: Body): void {
     const end = shapes.tellRun(run, 'end()');
     // A block would hide a declaration; if one throws, `handler` or the end of the call ends the run.
     if (t.isDeclaration(node)) weaver.wrap(node, [begin, `;${shapes.effectStatement(body, end)}`]);
-    else weaver.wrap(node, [`{${begin}try{`, `}finally{${end}}}`]);
+    else
+      weaver.wrap(node, [
+        `{${begin}try{`,
+        `}${weaver.tracesAlone ? shapes.seeThrow(body) : ''}finally{${end}}}`,
+      ]);
   }
 }
 
-export function asyncLoopBody(weaver: Weaver, { node, parent, key }: NodePath, body: Body): void {
+export function asyncLoopBody(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node, parent, key } = path;
   if (key !== 'body' || !t.isForOfStatement(parent, { await: true })) return;
-  const [resume, suspend] = [shapes.tellCall(body, 'resume()'), shapes.tellCall(body, 'suspend()')];
+  const [resume, suspend] = [shapes.tellCall(body, 'resume()'), awaiting(weaver, path, body)];
   weaver.wrap(node, [`{${resume};try{`, `}finally{${suspend}}}`]);
 }
 
@@ -106,7 +117,8 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
 
 export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
   if (parent.type !== 'ReturnStatement' || body === weaver.top) return;
-  body.exitHooks.push(weaver.wrapLater(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node)));
+  const fill = weaver.wrapLater(node);
+  body.exitHooks.push((effect) => fill(beforeReturning(body, effect, node)));
   for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
@@ -114,11 +126,12 @@ export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body):
   // A `return` would report the end of the call before this had run.
   if (t.isTryStatement(node) && node.finalizer) body.needsFinally = true;
   if (!t.isReturnStatement(node)) return;
-  const exit = shapes.tellCall(body, 'exit()');
   const effects = node.argument ? [] : resultHooks(weaver, body);
-  if (body === weaver.top) effects.push(exit);
+  if (body === weaver.top) effects.push(shapes.tellCall(body, 'exit()'));
   if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
-  if (!node.argument && body !== weaver.top) body.exitHooks.push(weaver.wrapLater(node, [`{${exit};`, '}']));
+  if (node.argument || body === weaver.top) return;
+  const fill = weaver.wrapLater(node);
+  body.exitHooks.push((effect) => fill([`{${effect};`, '}']));
 }
 
 export function hoistedNames(_weaver: Weaver, { node }: NodePath, body: Body): void {

@@ -3,6 +3,8 @@ import babelTraverse, { type NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import * as expressions from './expression-rules.js';
 import * as functions from './function-rules.js';
+import * as points from './rules/points.js';
+import { tryBlock } from './rules/traced-throws.js';
 import * as statements from './statement-rules.js';
 import { isUntouchable } from './untouchable.js';
 import * as watches from './watch-rules.js';
@@ -10,6 +12,9 @@ import type { Body, Extension, Weaver } from './weaver.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
 const traverse = babelTraverse.default ?? babelTraverse;
+
+/** V8's parser overflows the usual stack at about 1,200 parentheses, and a wrapping has up to three. */
+const MAX_NESTING = 350;
 
 /** Rules that open a body. They see every form. */
 const BODY_RULES = [functions.blockBody, functions.expressionBody];
@@ -20,6 +25,8 @@ type Rule = (weaver: Weaver, path: NodePath, body: Body) => void;
 const STATEMENT_RULES: Rule[] = [
   statements.asyncLoopBody,
   watches.loopBody,
+  points.loopPass,
+  tryBlock,
   statements.statement,
   watches.declaration,
   watches.change,
@@ -28,11 +35,13 @@ const STATEMENT_RULES: Rule[] = [
   statements.hoistedNames,
 ];
 const EXPRESSION_RULES: Rule[] = [
+  points.loopTest,
   statements.returnedValue,
   statements.thrownValue,
   expressions.suspension,
   watches.assignment,
   expressions.expression,
+  points.chainLink,
   expressions.resumption,
   expressions.call,
 ];
@@ -63,6 +72,10 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>, extension?: 
     noScope: true,
     enter(path) {
       if (isMemberName(path) || isUntouchable(path)) return path.skip();
+      if (weaver.nesting > MAX_NESTING) {
+        weaver.tooDeepAt ??= path.node.start!;
+        return path.skip();
+      }
       weaver.enterForm();
       if (weaver.afterForm.size > 0 && weaver.afterForm.has(path.node))
         weaver.onLeave(weaver.afterForm.get(path.node)!);

@@ -6,7 +6,9 @@ import {
   type EncodedSite,
   type EncodedVariable,
   PREFIX,
+  SiteFlag,
 } from '../runtime/contract.js';
+import type { Span } from '../runtime/source-file.js';
 import { childIndex } from './forms.js';
 import type { Mark, Marks } from './marks.js';
 import type { Locals, Reasons } from './shapes.js';
@@ -31,8 +33,13 @@ export interface Body extends Locals {
   usesEval: boolean;
   /** Whether the end of the call must be reported however it comes. Known once the body is left. */
   needsFinally: boolean;
-  /** Each adds the report to one `return`, for a body without `finally`. */
-  exitHooks: (() => void)[];
+  /** Each puts code before one `return`. */
+  exitHooks: ((effect: string) => void)[];
+  /** The lines on which a breakpoint has a probe to stop at. */
+  servedLines: Set<number>;
+  hasAwait: boolean;
+  /** How many of its forms tell the runtime that they begin, so that it knows which one threw. */
+  announcedForms: number;
   /** How many receivers are held while a computed key is evaluated. */
   heldReceivers: number;
 }
@@ -49,6 +56,10 @@ export interface Extension {
 export interface Guard {
   /** For each mark that wants to see them, its code. */
   catchers: Map<Mark, string>;
+}
+
+export function printsOrStops({ kind }: Mark): boolean {
+  return kind === 'dbg' || kind === 'trace';
 }
 
 export class Weaver {
@@ -77,6 +88,18 @@ export class Weaver {
   assignsTopLevel = false;
   /** Runs once that form, which is still to come, has been left. */
   readonly afterForm = new Map<t.Node, () => void>();
+  /** No debugger will be present, so nothing stops, and only the code itself can tell of a throw. */
+  withoutDebugger = false;
+  /** The starts of the functions that hold a breakpoint. */
+  keeps: number[] = [];
+  /** The objects of a chain's links, each with the function that gives the probe to put after it. */
+  readonly linkObjects = new Map<t.Node, () => string>();
+  /** The opening of the latest expression's probe. */
+  probeOpening: Edit | undefined;
+  /** How many wrappings stand around the current form. */
+  nesting = 0;
+  /** Where the first form starts that is nested too deeply for probes. */
+  tooDeepAt: number | undefined;
   /** The runs that the current form is inside. */
   runs: OpenRun[] = [];
   private site: { id: number; path: NodePath } | undefined;
@@ -117,20 +140,24 @@ export class Weaver {
     this.onLeave(() => (this[field] = outer));
   }
 
-  /** The first to wrap a form is the outermost. */
-  wrap(node: t.Node, [open, close]: [Piece | Piece[], Piece | Piece[]]): void {
+  /** The first to wrap a form is the outermost. Gives the opening. */
+  wrap(node: t.Node, [open, close]: [Piece | Piece[], Piece | Piece[]]): Edit {
     const anchored = (piece: Piece): Piece =>
       typeof piece === 'string' ? { text: piece, anchor: node.start! } : piece;
-    this.splice.insert(node.start!, ...[open].flat());
-    this.onLeave(() => this.splice.insert(node.end!, ...[close].flat().map(anchored)));
+    this.nesting++;
+    this.onLeave(() => {
+      this.nesting--;
+      this.splice.insert(node.end!, ...[close].flat().map(anchored));
+    });
+    return this.splice.insert(node.start!, ...[open].flat());
   }
 
   /** Keeps the place for a wrapping, and gives the function that fills it. */
-  wrapLater(node: t.Node, [open, close]: [string, string]): () => void {
+  wrapLater(node: t.Node): (wrapping: [string, string]) => void {
     const opening = this.splice.insert(node.start!);
     let closing: Edit;
     this.onLeave(() => (closing = this.splice.insert(node.end!)));
-    return () => {
+    return ([open, close]) => {
       opening.pieces = [open];
       closing.pieces = [{ text: close, anchor: node.start! }];
     };
@@ -153,6 +180,19 @@ export class Weaver {
     return this.site.id;
   }
 
+  /** A point holds no other site. */
+  addPoint({ start, end }: Span, flags = 0, name?: string): [site: number, reasons: Reasons] {
+    const site: EncodedSite = [SiteFlag.point | flags, start, end, this.currentSite, []];
+    if (name) site.push(name);
+    const breakpoints = this.breakpointsAt({ start, end }, 'point');
+    return [this.sites.push(site) - 1, { runs: [], breaks: [], breakpoints }];
+  }
+
+  /** Whether the current form is traced with no debugger present. */
+  get tracesAlone(): boolean {
+    return this.withoutDebugger && (this.traced || this.runs.some(({ mark }) => printsOrStops(mark)));
+  }
+
   /** Opens a run until the current form is left, and names the variable that holds it. */
   openRun(mark: Mark): string {
     // Top-level variables of classic scripts share one scope, so the name carries the key.
@@ -164,13 +204,13 @@ export class Weaver {
   /** The marks that a probe on `node` serves. */
   reasons(node: t.Node, kind: CompiledBreakpoint['kind'], isStop = true): Reasons {
     const breaks = this.marks.breaks.get(node) ?? [];
-    const runs = isStop ? this.runs.filter(({ mark }) => mark.kind === 'dbg' || mark.kind === 'trace') : [];
+    const runs = isStop ? this.runs.filter(({ mark }) => printsOrStops(mark)) : [];
     for (const mark of [...breaks, ...runs.map(({ mark }) => mark)]) this.served.add(mark);
     const breakpoints = this.breakpointsAt(node, kind);
     return { breaks, breakpoints, runs: runs.map(({ variable }) => variable) };
   }
 
-  breakpointsAt(node: t.Node, kind: CompiledBreakpoint['kind']): CompiledBreakpoint[] {
+  breakpointsAt(node: Pick<t.Node, 'start' | 'end'>, kind: CompiledBreakpoint['kind']): CompiledBreakpoint[] {
     const here = this.breakpoints.filter(
       (each) => each.kind === kind && each.start === node.start && each.end === node.end,
     );

@@ -1,6 +1,7 @@
 // Switches the tracing of calls on and off in a live program.
-import type { LiveCommand } from './commands.js';
 import type { Workspace } from './workspace.js';
+import { optional, typed } from '../debugger/commands/table.js';
+import { type LiveCommand, liveCommand } from './live-command.js';
 
 export type TraceStatus = 'traced' | 'untraced' | 'not-found' | 'not-traceable';
 
@@ -38,17 +39,17 @@ function said(subject: string, status: TraceStatus): string[] {
 }
 
 export const TRACE_COMMANDS: LiveCommand[] = [
-  {
+  liveCommand({
     word: 'trace-fn',
-    argument: 'NAME',
+    argument: typed('NAME', 'name'),
     summary: 'Print each call of a function, method or class, with its result; again to stop',
-    run: async (workspace, argument) => said(argument, await toggleFunction(workspace, argument)),
-  },
-  {
+    run: async ({ workspace }, argument) => said(argument, await toggleFunction(workspace, argument)),
+  }),
+  liveCommand({
     word: 'trace-module',
-    argument: '[FILE]',
+    argument: optional(typed('FILE', 'module')),
     summary: 'The same for each named function of a module',
-    async run(workspace, argument) {
+    async run({ workspace }, argument) {
       const module =
         argument && !(await workspace.live.has(argument))
           ? workspace.live.findModule(argument)
@@ -58,15 +59,15 @@ export const TRACE_COMMANDS: LiveCommand[] = [
         await toggleModule(workspace, module),
       );
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'traced',
     summary: 'List what is traced',
-    async run({ live }) {
+    async run({ workspace: { live } }) {
       const lines = live.session.switches.traced.map(
         ({ path, name }) => `${live.nameOf(path)}${name ? `:${name}` : ''}`,
       );
       return lines.length > 0 ? lines : ['nothing is traced'];
     },
-  },
+  }),
 ];

@@ -7,15 +7,8 @@ import { RELOAD_COMMANDS } from './reload-commands.js';
 import { TEST_COMMANDS } from './test-commands.js';
 import type { Definition } from './types.js';
 import type { Workspace } from './workspace.js';
-
-export interface LiveCommand {
-  word: string;
-  /** As the help shows it; in brackets if it is optional. */
-  argument?: string;
-  summary: string;
-  /** Gives the lines to show. A long command may write some earlier. */
-  run(workspace: Workspace, argument: string, write: (line: string) => void): Promise<string[]>;
-}
+import { type Argument, number, optional, parseLine, runLine, typed } from '../debugger/commands/table.js';
+import { type LiveCommand, liveCommand } from './live-command.js';
 
 function heading({ name, signature, kind, value }: Definition): string {
   return signature
@@ -36,13 +29,8 @@ function listed(workspace: Workspace, definitions: Definition[], ifNone: string)
   return lines.length > 0 ? lines : [ifNone];
 }
 
-function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new Error(`"${text}" is not a whole number`);
-  return Number(text);
-}
-
-function hiddenFlags(argument: string): string[] {
-  const shown = argument.split(/\s+/).filter(Boolean);
+function hiddenFlags(text: string): string[] {
+  const shown = text.split(/\s+/).filter(Boolean);
   const unknown = shown.find((word) => word !== 'all' && !FRAME_FLAGS.includes(word));
   if (unknown)
     throw new Error(`"${unknown}" is no kind of frame; write all, or some of ${FRAME_FLAGS.join(', ')}`);
@@ -50,48 +38,70 @@ function hiddenFlags(argument: string): string[] {
   return shown.includes('all') ? [] : FRAME_FLAGS.filter((flag) => !shown.includes(flag));
 }
 
+const KINDS: Argument<unknown, string[]> = {
+  usage: '[KIND…]',
+  kind: 'other',
+  isOptional: true,
+  choices: ['all', ...FRAME_FLAGS],
+  read: hiddenFlags,
+};
+
+const LIMITS = ['depth', 'items', 'length'] as const;
+
+const LIMIT: Argument<unknown, [(typeof LIMITS)[number], number]> = {
+  usage: 'LIMIT N',
+  kind: 'other',
+  choices: LIMITS,
+  async read(text, context) {
+    const [word, amount = '', ...rest] = text.split(/\s+/);
+    const name = LIMITS.find((known) => known === word);
+    if (!name || rest.length > 0) throw new Error('write print depth|items|length N');
+    return [name, await number().read(amount, context)];
+  },
+};
+
 export const LIVE_COMMANDS: readonly LiveCommand[] = [
-  {
+  liveCommand({
     word: 'module',
-    argument: '[FILE]',
+    argument: optional({ ...typed('FILE', 'module'), choices: ['user'] }),
     summary: 'Evaluate in that module from now on, loading it if need be; user belongs to no file',
-    async run(workspace, argument) {
+    async run({ workspace }, argument) {
       if (argument) await workspace.enter(argument);
       return [`in ${workspace.module}`];
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'modules',
     summary: 'List the loaded modules',
-    run: async ({ live }) => (await live.modules()).map(({ name }) => name),
-  },
-  {
+    run: async ({ workspace: { live } }) => (await live.modules()).map(({ name }) => name),
+  }),
+  liveCommand({
     word: 'load',
-    argument: 'FILE',
+    argument: typed('FILE', 'module'),
     summary: 'Load a module; if it has loaded, evaluate its text in it again',
-    async run(workspace, argument) {
+    async run({ workspace }, argument) {
       const { live } = workspace;
       const module = live.findModule(argument);
       valueOf(await workspace.evaluate({ code: live.read(module), module, isFile: true }).result);
       return [`loaded ${module}`];
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'bindings',
-    argument: '[FILE]',
+    argument: optional(typed('FILE', 'module')),
     summary: "List a module's top-level names",
-    async run(workspace, argument) {
+    async run({ workspace }, argument) {
       const { live } = workspace;
       const module =
         !argument || (await live.has(argument)) ? argument || workspace.module : live.findModule(argument);
       return listed(workspace, await live.bindings(module), `${module} defines nothing`);
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'doc',
-    argument: 'NAME',
+    argument: typed('NAME', 'name'),
     summary: 'Where a name is defined, its signature and its doc comment',
-    async run(workspace, argument) {
+    async run({ workspace }, argument) {
       const found = await workspace.lookup(argument);
       if (!found) throw new Error(`${argument} is not defined in ${workspace.module}`);
       return [
@@ -100,101 +110,97 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
         ...(found.file ? [place(workspace, found)] : []),
       ];
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'apropos',
-    argument: 'PATTERN',
+    argument: typed('PATTERN', 'other'),
     summary: 'Search the names and doc comments of all modules',
-    run: async (workspace, argument) =>
+    run: async ({ workspace }, argument) =>
       listed(
         workspace,
         await workspace.live.apropos(argument, { docs: true }),
         `nothing matches ${argument}`,
       ),
-  },
-  {
+  }),
+  liveCommand({
     word: 'dbg',
-    argument: 'NAME|CODE',
+    argument: typed('NAME|CODE', 'code'),
     summary: 'Evaluate code as if with #dbg, or mark a function as it is defined now',
-    run: (workspace, argument) => remark(workspace, argument, true),
-  },
-  {
+    run: ({ workspace }, argument) => remark(workspace, argument, true),
+  }),
+  liveCommand({
     word: 'undbg',
-    argument: 'NAME',
+    argument: typed('NAME', 'name'),
     summary: 'Evaluate a definition again without its directives',
-    run: (workspace, argument) => remark(workspace, argument, false),
-  },
-  {
+    run: ({ workspace }, argument) => remark(workspace, argument, false),
+  }),
+  liveCommand({
     word: 'marked',
     summary: 'List the definitions that hold a directive',
-    run: async (workspace) => listed(workspace, await workspace.live.marked(), 'nothing is marked'),
-  },
-  {
+    run: async ({ workspace }) => listed(workspace, await workspace.live.marked(), 'nothing is marked'),
+  }),
+  liveCommand({
     word: 'undef',
-    argument: 'NAME',
+    argument: typed('NAME', 'name'),
     summary: 'Remove a name from the module',
-    async run({ live, module }, argument) {
+    async run({ workspace: { live, module } }, argument) {
       await live.undefine(module, argument);
       return [`${argument} is undefined`];
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'error',
-    argument: '[KIND…]',
+    argument: KINDS,
     summary: `The last error and its causes, with all frames or those of some kinds: ${FRAME_FLAGS.join(', ')}`,
-    async run(workspace, argument) {
-      const hidden = hiddenFlags(argument);
+    async run({ workspace }, hidden) {
       const error = await workspace.lastError();
       return error ? errorLines(error, hidden) : ['there has been no error'];
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'inspect',
-    argument: '[EXPR]',
+    argument: optional(typed('EXPR', 'code')),
     summary: 'Browse a value; alone, show the open one afresh, or else the last result',
-    run: async ({ inspector }, argument) =>
+    run: async ({ workspace: { inspector } }, argument) =>
       pageLines(
         await (argument
           ? inspector.inspect(argument)
           : inspector.refresh().catch(() => inspector.inspectLast())),
       ),
-  },
-  {
+  }),
+  liveCommand({
     word: 'open',
-    argument: 'N',
+    argument: number(),
     summary: 'Open that row of the inspector; a getter runs',
-    run: async ({ inspector }, argument) => pageLines(await inspector.push(wholeNumber(argument))),
-  },
-  {
+    run: async ({ workspace: { inspector } }, row) => pageLines(await inspector.push(row)),
+  }),
+  liveCommand({
     word: 'up',
     summary: 'Go back in the inspector',
-    run: async ({ inspector }) => pageLines(await inspector.pop()),
-  },
-  {
+    run: async ({ workspace: { inspector } }) => pageLines(await inspector.pop()),
+  }),
+  liveCommand({
     word: 'page',
-    argument: '[N]',
+    argument: optional(number()),
     summary: "The inspector's next page, or that one",
-    run: async ({ inspector }, argument) =>
-      pageLines(await (argument ? inspector.goTo(wholeNumber(argument) - 1) : inspector.turn(1))),
-  },
-  {
+    run: async ({ workspace: { inspector } }, page) =>
+      pageLines(await (page === undefined ? inspector.turn(1) : inspector.goTo(page - 1))),
+  }),
+  liveCommand({
     word: 'page-size',
-    argument: 'N',
+    argument: number(),
     summary: 'How many rows the inspector shows',
-    run: async ({ inspector }, argument) => pageLines(await inspector.setPageSize(wholeNumber(argument))),
-  },
-  {
+    run: async ({ workspace: { inspector } }, rows) => pageLines(await inspector.setPageSize(rows)),
+  }),
+  liveCommand({
     word: 'print',
-    argument: '[LIMIT N]',
+    argument: optional(LIMIT),
     summary: 'Show or set a limit on printing results: depth, items or length',
-    async run({ limits }, argument) {
-      const [name, number = '', ...rest] = argument.split(/\s+/);
-      const isLimit = name === 'depth' || name === 'items' || name === 'length';
-      if (argument && (!isLimit || rest.length > 0)) throw new Error('write print depth|items|length N');
-      if (isLimit) limits[name] = wholeNumber(number);
+    async run({ workspace: { limits } }, setting) {
+      if (setting) limits[setting[0]] = setting[1];
       return [`depth ${limits.depth}, items ${limits.items}, length ${limits.length}`];
     },
-  },
+  }),
   ...TRACE_COMMANDS,
   ...RELOAD_COMMANDS,
   ...TEST_COMMANDS,
@@ -214,14 +220,9 @@ async function remark(workspace: Workspace, argument: string, mark: boolean): Pr
   return form ? [`${argument} is ${mark ? 'marked' : 'plain'}`] : text.split('\n');
 }
 
-function split(line: string): { command: LiveCommand | undefined; name: string; argument: string } {
-  const [, name = '', argument = ''] = /^\s*(\S*)\s*([^]*?)\s*$/.exec(line)!;
-  return { command: LIVE_COMMANDS.find(({ word }) => word === name), name, argument };
-}
-
 /** `line` is without its dot. */
 export function isLiveCommand(line: string): boolean {
-  return !!split(line).command;
+  return !!parseLine(LIVE_COMMANDS, line).command;
 }
 
 /** The lines may hold any character of the user's text. */
@@ -230,10 +231,6 @@ export async function runLiveCommand(
   workspace: Workspace,
   write: (line: string) => void,
 ): Promise<void> {
-  const { command, name, argument } = split(line);
-  if (!command) throw new Error(`unknown command .${name}; .help lists them`);
-  if (argument && !command.argument) throw new Error(`.${name} takes no argument`);
-  if (!argument && /^[^[]/.test(command.argument ?? '['))
-    throw new Error(`write .${name} ${command.argument}`);
-  for (const text of await command.run(workspace, argument, write)) write(text);
+  const reply = await runLine(LIVE_COMMANDS, line, { workspace, write }, '.');
+  for (const text of reply?.lines ?? []) write(text);
 }

@@ -34,6 +34,8 @@ export class Evaluation {
   readonly code: string;
   /** Set once the program has the job. */
   private thread: Thread | undefined;
+  /** Set if it is evaluated in a paused scope. */
+  private stop: Stop | undefined;
   private isOver = false;
   private resolve!: (result: Result) => void;
   private reject!: (error: unknown) => void;
@@ -121,8 +123,9 @@ export class Evaluation {
   private async inPausedScope(stop: Stop, limits: PrintLimits): Promise<Result> {
     const { workspace } = this;
     const { remote } = stop.thread;
+    this.stop = stop;
     try {
-      const value = new LiveValue(await stop.evaluation.evaluate(this.code, await stop.frame()));
+      const value = new LiveValue(await stop.resultOf(this.code, await stop.frame()));
       workspace.thread = stop.thread;
       const [text, { type }] = await Promise.all([
         remote.call('values.printedWithin', value, limits),
@@ -151,7 +154,9 @@ export class Evaluation {
     if (this.isOver) return;
     if (!thread) {
       this.isOver = true;
-      return this.resolve({ kind: 'interrupted' });
+      const stopIsBack = this.stop?.interrupt();
+      this.resolve({ kind: 'interrupted' });
+      return stopIsBack;
     }
     if (!(await ask(thread, 'interrupt', id))) return;
     await thread.settled();

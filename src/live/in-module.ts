@@ -1,13 +1,15 @@
-// A debugger command that is given at a prompt, where there is no stop to supply the current file.
+// The debugger's commands at a prompt, where there is no stop to supply the current file.
+import type { Context } from '../debugger/commands/context.js';
 import { SCRATCH } from '../resident/contract.js';
 import type { Workspace } from './workspace.js';
 
-/** `light` with no file, and `break` with only a line, mean the current module. */
-export function inModule(line: string, { live, module }: Workspace): string {
-  const [, place] = /^\s*break\s+(\d+(?::\d+)?(?:\s[^]*)?)$/.exec(line) ?? [];
-  if (line.trim() !== 'light' && !place) return line;
-  const file = live.fileOf(module);
-  if (file === SCRATCH)
-    throw new Error(`${module} belongs to no file; name the one to ${place ? 'break in' : 'light'}`);
-  return place ? `break ${file}:${place}` : `light ${file}`;
+/** The current module stands in for it. */
+export function inModule({ live, module }: Workspace): Context {
+  return {
+    session: live.session,
+    fileAtPrompt() {
+      if (module === SCRATCH) throw new Error(`${module} belongs to no file; name the one that you mean`);
+      return live.fileOf(module);
+    },
+  };
 }

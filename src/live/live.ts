@@ -51,6 +51,8 @@ export class Live extends EventEmitter<LiveEvents> {
   private readonly evaluations = new Map<number, Evaluation>();
   /** The thread in which each module was found. */
   private readonly holders = new Map<string, Thread>();
+  /** After a restart, modules are looked for only once the entry has loaded again. */
+  private restarting: Promise<void> | undefined;
   private lastWorkspace = 0;
   private lastEvaluation = 0;
 
@@ -66,6 +68,10 @@ export class Live extends EventEmitter<LiveEvents> {
     session.on('threadStarted', (thread) =>
       thread.link.onLive?.((message) => void this.receive(thread, message)),
     );
+    session.on('restarted', () => {
+      for (const each of this.workspaces.values()) each.module = this.firstModule;
+      this.restarting = this.loadedBy(async () => {});
+    });
     session.on('threadEnded', (thread) => {
       for (const each of this.unfinished)
         if (each.runsIn(thread)) each.settle(failure('the program has ended'));
@@ -74,18 +80,23 @@ export class Live extends EventEmitter<LiveEvents> {
 
   /** Starts the program. Resolves once its entry file has loaded, failed or stopped. */
   async start(): Promise<void> {
+    await this.loadedBy(() => this.session.start());
     const { session } = this;
-    const started = Promise.race([once(session, 'threadStarted'), session.ended]);
-    const loaded = Promise.race([once(this, 'ready'), once(session, 'stopped'), session.ended]);
-    await session.start();
-    await started;
-    await (this.entry ? loaded : session.whenSetUp());
     const isCompiled = this.entry && originalOf(this.entry, this.read(this.entry));
     if (isCompiled)
       session.emit(
         'problem',
         `${this.firstModule} is compiled output, whose names cannot be reached; give its source instead`,
       );
+  }
+
+  private async loadedBy(start: () => Promise<void>): Promise<void> {
+    const { session } = this;
+    const started = Promise.race([once(session, 'threadStarted'), session.ended]);
+    const loaded = Promise.race([once(this, 'ready'), once(session, 'stopped'), session.ended]);
+    await start();
+    await started;
+    await (this.entry ? loaded : session.whenSetUp());
   }
 
   private async receive(thread: Thread, message: Message): Promise<void> {
@@ -160,6 +171,7 @@ export class Live extends EventEmitter<LiveEvents> {
 
   /** Under `npm start`, the first process is not the one that runs the project. */
   async threadWith(file: string): Promise<Thread | undefined> {
+    await this.restarting;
     if (file === SCRATCH) return this.mainThread;
     const known = this.holders.get(file);
     if (known && !known.cdp.isClosed) return known;

@@ -9,7 +9,7 @@ import { loadCompiler } from './snippet.js';
 /** Errors are reported instead of stopping the program, and `quit` ends only what has stopped. */
 export async function forRepl(session: Session, entry?: string): Promise<Live> {
   const live = new Live(session, entry);
-  await session.setExceptionFilters({});
+  if (!session.hasChosenFilters) await session.setExceptionFilters({});
   session.abandon = (stop) => live.abandon(stop);
   session.once('threadStarted', () => void session.whenSetUp().then(loadCompiler));
   return live;

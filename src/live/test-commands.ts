@@ -7,9 +7,10 @@ import { affectedTests } from '../testing/imports.js';
 import { openTestProject, type TestProject, words } from '../testing/project.js';
 import { failureLines, summaryLine } from '../testing/report.js';
 import { TestRun } from '../testing/run.js';
-import type { LiveCommand } from './commands.js';
 import type { Live } from './live.js';
 import type { Workspace } from './workspace.js';
+import { optional, typed } from '../debugger/commands/table.js';
+import { type LiveCommand, liveCommand } from './live-command.js';
 
 type Write = (line: string) => void;
 
@@ -98,11 +99,11 @@ function startAutoTest(live: Live): () => void {
 const autoTests = new WeakMap<Live, () => void>();
 
 export const TEST_COMMANDS: readonly LiveCommand[] = [
-  {
+  liveCommand({
     word: 'test',
-    argument: '[FILE[:LINE]…]',
+    argument: optional(typed('FILE[:LINE]…', 'module')),
     summary: "Run those tests, or the current module's; --only and --skip take a name or a @tag",
-    async run(workspace, argument, write) {
+    async run({ workspace, write }, argument = '') {
       const request = parseRequest(argument);
       if (request.targets.length === 0) {
         if (workspace.module === SCRATCH)
@@ -111,24 +112,24 @@ export const TEST_COMMANDS: readonly LiveCommand[] = [
       }
       return runTests(workspace, request, write);
     },
-  },
-  {
+  }),
+  liveCommand({
     word: 'test-all',
-    argument: '[SELECTORS]',
+    argument: optional(typed('SELECTORS', 'other')),
     summary: "Run the project's tests",
-    run: (workspace, argument, write) => runTests(workspace, selectors('test-all', argument), write),
-  },
-  {
+    run: ({ workspace, write }, argument = '') => runTests(workspace, selectors('test-all', argument), write),
+  }),
+  liveCommand({
     word: 'test-failed',
-    argument: '[SELECTORS]',
+    argument: optional(typed('SELECTORS', 'other')),
     summary: 'Run the tests that failed when they last ran',
-    run: (workspace, argument, write) =>
+    run: ({ workspace, write }, argument = '') =>
       runTests(workspace, { ...selectors('test-failed', argument), failed: true }, write),
-  },
-  {
+  }),
+  liveCommand({
     word: 'auto-test',
     summary: 'Turn on or off: run the affected tests after each refresh',
-    async run({ live }) {
+    async run({ workspace: { live } }) {
       autoTests.get(live)?.();
       if (autoTests.delete(live)) return ['auto-test is off'];
       // A project without a runner is told so now.
@@ -136,5 +137,5 @@ export const TEST_COMMANDS: readonly LiveCommand[] = [
       autoTests.set(live, startAutoTest(live));
       return ['auto-test is on'];
     },
-  },
+  }),
 ];

@@ -24,6 +24,8 @@ export interface Config {
   exclude?: string[];
   dbg?: string[];
   break?: string[];
+  catch?: string;
+  skipFiles?: string[];
   refresh?: RefreshConfig;
   test?: TestConfig;
 }
@@ -60,6 +62,11 @@ const KEYS: Record<string, Key> = {
   exclude: STRINGS,
   dbg: STRINGS,
   break: STRINGS,
+  catch: {
+    accepts: (value) => typeof value === 'string' && /^(uncaught|project|all|none)( +when .+)?$/.test(value),
+    expected: '"uncaught", "project", "all" or "none", alone or before "when COND"',
+  },
+  skipFiles: STRINGS,
   refresh: { keys: { folders: STRINGS, ignore: STRINGS, before: FUNCTIONS, after: FUNCTIONS } },
   test: {
     keys: {

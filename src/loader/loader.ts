@@ -1,4 +1,5 @@
 // Decides what runs in place of a file: instrumented code, lowered code, or the file as it is.
+import fs from 'node:fs';
 import type { CompileOptions } from '../instrument/compile.js';
 import {
   holdsDirective,
@@ -15,6 +16,9 @@ import { type PackageType, ProjectFiles } from './project-files.js';
 import { type Probes, Selection } from './selection.js';
 import type { LoaderSettings } from './settings.js';
 import { isTestRunner, patchTestRunner } from './test-runners.js';
+
+// Taken now, before a test can mock them.
+const { existsSync, readFileSync } = fs;
 
 export interface Loaded {
   code: string;
@@ -132,12 +136,22 @@ export class Loader {
     return this.settings.all || !!this.settings.named[file]?.length || holdsDirective(source);
   }
 
-  private marksFor(
-    file: string,
-    probes: Probes,
-  ): Pick<CompileOptions, 'targets' | 'breakpoints' | 'traced' | 'tests' | 'recorded' | 'lightable'> {
-    const { named, breakpoints, all, tests, record, lit } = this.settings;
+  /** Any thread may load a file, and not all of them can ask the debugger. */
+  private get keeps(): LoaderSettings['keeps'] {
+    const { keeps, keepsFile } = this.settings;
+    try {
+      return keepsFile && existsSync(keepsFile) ? JSON.parse(readFileSync(keepsFile, 'utf8')) : keeps;
+    } catch {
+      // The debugger has just ended, and taken its folder away.
+      return keeps;
+    }
+  }
+
+  private marksFor(file: string, probes: Probes): Partial<CompileOptions> {
+    const { named, breakpoints, all, tests, record, lit, withoutDebugger } = this.settings;
     return {
+      withoutDebugger,
+      keeps: this.keeps?.[file],
       targets: named[file],
       breakpoints: breakpoints[file],
       traced: all && probes === 'always',

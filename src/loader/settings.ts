@@ -26,6 +26,12 @@ export interface LoaderSettings {
   /** Files named by an option. Each is instrumented wherever it is. */
   named: Record<string, Targets>;
   breakpoints: Record<string, CompiledBreakpoint[]>;
+  /** For each file, the starts of the nested functions that hold a breakpoint. */
+  keeps?: Record<string, number[]>;
+  /** A file that has a later `keeps` as JSON, once the breakpoints have changed. */
+  keepsFile?: string;
+  /** Nothing will stop. */
+  withoutDebugger?: boolean;
   /** Trace every expression. */
   all: boolean;
   /** Open each module to live evaluation. */

@@ -2,7 +2,6 @@
 import { errorLines } from '../live/error-text.js';
 import type { Live } from '../live/live.js';
 import type { Workspace } from '../live/workspace.js';
-import { report } from '../loader/report.js';
 import { writeAll } from '../loader/streams.js';
 import { visible } from '../runtime/trace-record.js';
 import type { Connection } from './connection.js';
@@ -11,6 +10,7 @@ import type { Channel } from './exchange.js';
 import { Enlightener } from './lights.js';
 import { asText, ClientSession, type Turn } from './session.js';
 import { Traces } from './traces.js';
+import { lateText } from '../debugger/event-text.js';
 
 type Stream = 'stdout' | 'stderr';
 
@@ -31,7 +31,8 @@ export class Host {
   constructor(readonly live: Live) {
     const { session } = live;
     session.on('output', (stream, text) => this.write(stream, text));
-    session.on('problem', report);
+    session.on('problem', (message) => this.write('stderr', `cidre: ${visible(message)}\n`));
+    session.on('late', (late) => this.write('stdout', `${visible(lateText(late))}\n`));
     session.on('records', (records) => this.traces.send(records));
     const enlightener = new Enlightener(live);
     session.on('lights', (lit) => {

@@ -23,8 +23,6 @@ const ARGUMENT_LENGTH = 40;
 const MAX_LABEL = 24;
 
 export class CallTraces {
-  /** The latest error that anything threw. */
-  thrown: { value: unknown; at: number } | undefined;
   private readonly root: Task = { label: '', children: 0 };
 
   constructor(
@@ -57,9 +55,9 @@ export class CallTraces {
     this.tracer.add({ kind: 'call', ...record });
   }
 
-  ended({ record, result, began }: TraceNode): void {
+  /** `thrown` is the latest error that anything threw. */
+  ended({ record, result, began }: TraceNode, thrown: { value: unknown; at: number } | undefined): void {
     if (result) return this.tracer.add({ kind: 'return', ...record, value: print(result.value, this.host) });
-    const { thrown } = this;
     this.tracer.add({
       kind: 'throw',
       ...record,

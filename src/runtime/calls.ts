@@ -3,19 +3,37 @@ import type { TraceNode } from './call-traces.js';
 import type { EncodedMark } from './contract.js';
 import type { LoadedFile } from './files.js';
 import type { Visit } from './recorder.js';
-import type { Site } from './source-file.js';
+import { contains, type Site } from './source-file.js';
 
 export interface CallObserver {
   fileOf(key: string): LoadedFile | undefined;
   runBegan(run: Run): void;
   called(run: Run, site: number, args: unknown[]): void;
   exited(call: Call, hasThrown: boolean): void;
+  yielded(call: Call): void;
+  rejected(call: Call, rejection: Rejection): void;
+  /** These two come from traced code when no debugger is present. */
+  formBegan(call: Call, site: number): void;
+  formThrew(call: Call, error: unknown): void;
+  unparked(): void;
+}
+
+/** An `await` that has thrown. */
+export interface Rejection {
+  site: number;
+  /** Undefined for `for await`. */
+  awaited: unknown;
+  /** When the call began to wait. */
+  since: number;
+  variables: object | undefined;
 }
 
 /** The innermost tracked call, and a clock that orders calls, resumptions and runs. */
 export class CallStack {
   current: Call | undefined = undefined;
   clock = 0;
+  /** Whether a rejection may be a stop, so that each `await` should hand over its variables. */
+  keepsVariables = false;
   /** Set once an evaluation has been interrupted: what its calls throw when they would run on. */
   interruption: object | undefined = undefined;
 
@@ -47,11 +65,21 @@ export class Call {
   /** A statement that holds an expression breakpoint, while it runs. */
   watched: Site | undefined = undefined;
   traceNode: TraceNode | undefined = undefined;
-  /** For the record: its part in that, and its latest probe. */
+  /** Its part in the record. */
   visit: Visit | undefined = undefined;
+  /** Of its latest probe that reported. */
   lastSite = 0;
   /** It has been interrupted, along with the calls that it made. */
   isInterrupted = false;
+  /** While an evaluation makes it wait at a probe: resolves with the call when it may go on. */
+  parked: Promise<Call> | undefined = undefined;
+  /** The innermost traced form that has begun and not ended. */
+  openForm: Site | undefined = undefined;
+  /** The site of the `await` that it waits at, or 0. The next three belong to that. */
+  awaitedAt = 0;
+  private awaited: unknown = undefined;
+  private awaitedSince = 0;
+  private variables: object | undefined = undefined;
   private below: Call | undefined;
   private loadedFile: LoadedFile | undefined = undefined;
 
@@ -87,6 +115,7 @@ export class Call {
 
   exit(hasThrown = false): void {
     if (this.state === 'ended') return;
+    if (this.awaitedAt > 0) this.wakeByRejection();
     if (this.state === 'running') this.stack.current = this.below;
     this.state = 'ended';
     this.below = this.value = undefined;
@@ -103,12 +132,59 @@ export class Call {
     this.below = undefined;
   }
 
+  yields(): void {
+    this.suspend();
+    this.stack.observer.yielded(this);
+  }
+
+  /** True asks for `keeps`. */
+  awaits(site: number, awaited?: unknown): boolean {
+    this.suspend();
+    this.awaitedAt = site;
+    this.awaited = awaited;
+    this.awaitedSince = this.stack.clock;
+    return this.stack.keepsVariables;
+  }
+
+  keeps(variables: object): void {
+    this.variables ??= variables;
+  }
+
   resume(): void {
+    this.wake();
+    if (this.stack.interruption) this.throwIfInterrupted();
+  }
+
+  private wake(): void {
     this.active = ++this.stack.clock;
     if (this.state === 'suspended') this.below = this.stack.current;
     this.state = 'running';
     this.stack.current = this;
+    this.awaitedAt = 0;
+    this.awaited = this.variables = undefined;
+  }
+
+  /** Only a throw takes a call from an `await` to a `catch` or `finally` without its resuming. */
+  private wakeByRejection(): void {
+    const { awaitedAt: site, awaited, awaitedSince: since, variables } = this;
+    this.wake();
+    this.stack.observer.rejected(this, { site, awaited, since, variables });
+  }
+
+  unpark(): this {
+    this.parked = undefined;
+    this.wake();
+    this.stack.observer.unparked();
     if (this.stack.interruption) this.throwIfInterrupted();
+    return this;
+  }
+
+  begins(site: number): void {
+    this.stack.observer.formBegan(this, site);
+  }
+
+  threw(error: unknown): void {
+    this.stack.observer.formThrew(this, error);
   }
 
   /** Thrown again by each `catch` and `finally`, so that none of them runs. */
@@ -127,9 +203,18 @@ export class Call {
 
   /** A `catch` or `finally` was reached from a `try` block that holds these marks. */
   caught(...markIds: number[]): void {
-    if (this.state === 'suspended') this.resume();
-    else if (this.isInterrupted) this.throwIfInterrupted();
+    const wasSuspended = this.state === 'suspended';
+    if (this.awaitedAt > 0) this.wakeByRejection();
+    else if (wasSuspended) this.wake();
+    if (this.stack.interruption && (wasSuspended || this.isInterrupted)) this.throwIfInterrupted();
     for (const run of this.runs) if (run.owner === this && markIds.includes(run.markId)) run.end();
+  }
+
+  /** Whether a trace shows what happens at this site of the call. */
+  printsAt(site: Site): boolean {
+    if (this.file?.traced || (this.traced && this.file!.table.sites[this.lastSite]!.owner === site.owner))
+      return true;
+    return this.runs.some((run) => run.prints && run.coversExpressions && contains(run.mark, site));
   }
 
   begin(markId: number): Run | false {
@@ -172,8 +257,14 @@ export class Run {
     this.serial = ++stack.clock;
   }
 
+  /** Whether it stops at, or prints, each expression in its form. */
+  get coversExpressions(): boolean {
+    return this.mark.kind === 'dbg' || this.mark.kind === 'trace';
+  }
+
   end(): void {
     this.finished = true;
+    this.owner.openForm = undefined;
     this.owner.runs = this.owner.runs.filter((run) => run !== this);
   }
 

@@ -16,6 +16,9 @@ export const OWN_URL = 'cidre:';
 /** The one script of the runtime in which V8 pauses. */
 export const HALT_URL = `${OWN_URL}halt`;
 
+/** Starts the URL of an evaluation that may leave work behind. Its id follows. */
+export const EVALUATION_URL = `${OWN_URL}evaluation-`;
+
 export const SiteFlag = {
   function: 1,
   statement: 2,
@@ -26,6 +29,14 @@ export const SiteFlag = {
   call: 32,
   /** Code that a compiler added, which has no place in the source. Its probe never stops. */
   hidden: 64,
+  /**
+   * A place where only a breakpoint stops: a later line of a statement, a constant field, or the end of a call.
+   * With `loop` it is each pass of its loop, and with `call` too, that loop's head has work before the first.
+   */
+  point: 128,
+  /** A function whose probes can wait for an evaluation. */
+  awaits: 256,
+  generator: 512,
 } as const;
 
 /** A function, statement or probed expression. Site 0 is the file's top level. */
@@ -36,7 +47,7 @@ export type EncodedSite = [
   parent: number,
   /** Child indexes from the parent site. */
   path: number[],
-  /** A function's name, or a call's callee if that is a dotted path. */
+  /** A function's name; a call's callee if that is a dotted path; or the variables of a loop's pass. */
   name?: string,
 ];
 
@@ -65,7 +76,7 @@ export interface EncodedMark {
 /** A breakpoint known before its file loads. Compiled in, a false condition costs nanoseconds. */
 export interface CompiledBreakpoint {
   id: number;
-  kind: 'statement' | 'expression';
+  kind: 'statement' | 'expression' | 'point';
   start: number;
   end: number;
   /** The condition, hit test and log parts, as arguments of a call. One line. */

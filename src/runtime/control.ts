@@ -8,23 +8,37 @@ import { type Candidate, Members } from './values/members.js';
 import { Past } from './past.js';
 import { printError } from './values/print.js';
 import type { Site } from './source-file.js';
-import { asyncCallers, type Caller, type StackMapper } from './stack-trace.js';
-import { ThrowMemory } from './throw-memory.js';
-import type { LogRecord, TraceRecord } from './trace-record.js';
+import { asyncCallers, type Caller } from './stack-trace.js';
+import { Evaluations, unwrapped, wrapped } from './evaluation/evaluations.js';
+import type { Parking, Return } from './evaluation/parking.js';
+import { SkippedFiles, type SkipPatterns } from './skipped-files.js';
+import type { ThrowMemory } from './throws/throw-memory.js';
+import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
+import type { Report } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values/values.js';
 import type { Switches } from './watch.js';
 
 export type HaltInfo =
-  | ({ kind: 'stop'; key: string; site: number; call: number; value?: ValueInfo; thrown?: string } & Request)
+  | ({
+      kind: 'stop';
+      key: string;
+      site: number;
+      call: number;
+      value?: ValueInfo;
+      thrown?: string;
+      threw?: PassedThrow;
+      after?: Return;
+    } & Request)
+  | { kind: 'rejected'; key: string; site: number }
   | { kind: 'loaded'; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
-  | { kind: 'fatal' | 'flush' | 'returned' | 'hello' }
+  | { kind: 'fatal' | 'flush' | 'returned' | 'hello' | 'throws' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
   | { kind: 'native'; request?: Request };
 
 export interface Situation {
   halt: HaltInfo;
-  records: (TraceRecord | LogRecord)[];
+  records: Report[];
   lights: LightUpdate[];
 }
 
@@ -33,10 +47,13 @@ export interface Settings {
   breakpoints?: number[];
   entry?: string;
   switches?: Switches;
+  skipped?: SkipPatterns;
+  /** Whether an error that the program goes on to catch may be a stop. */
+  catches?: boolean;
 }
 
 /** The debugger calls their methods as `PART.METHOD`. */
-export type Parts = Pick<Control, 'names' | 'past' | 'throws' | 'values'>;
+export type Parts = Pick<Control, 'evaluations' | 'names' | 'parking' | 'past' | 'throws' | 'values'>;
 
 const VALUE_NAME = '$value';
 
@@ -46,6 +63,8 @@ export class Control {
   readonly names: Members;
   readonly values: Values;
   readonly throws: ThrowMemory;
+  readonly parking: Parking;
+  readonly evaluations: Evaluations;
   private readonly callIds = new WeakMap<Call, number>();
   private reader: Past | undefined;
   private lastCallId = 0;
@@ -56,11 +75,12 @@ export class Control {
 
   constructor(
     private readonly engine: Engine,
-    stacks: StackMapper,
     private readonly globals: () => (typeof globalThis)[],
   ) {
     this.values = new Values(engine.host);
-    this.throws = new ThrowMemory(engine, stacks);
+    this.throws = engine.throwMemory;
+    this.parking = engine.parking;
+    this.evaluations = new Evaluations(engine, engine.parking);
     this.names = new Members(
       engine.host,
       () => globals()[0]!,
@@ -70,6 +90,10 @@ export class Control {
 
   /** The inspector's way in: JSON of a method's name and its arguments, then the values that each null in it stands for. */
   dispatch(args: IArguments): unknown {
+    return wrapped(this.invoke(args));
+  }
+
+  private invoke(args: IArguments): unknown {
     const [json, ...values] = Array.prototype.slice.call(args) as [string, ...unknown[]];
     const [path, ...rest] = JSON.parse(json) as [string, ...({ arg: unknown } | null)[]];
     const [name, part] = path.split('.').reverse() as [string, keyof Parts | undefined];
@@ -77,16 +101,18 @@ export class Control {
     return Reflect.apply(
       Reflect.get(owner, name) as () => unknown,
       owner,
-      rest.map((each) => (each ? each.arg : values.shift())),
+      rest.map((each) => (each ? each.arg : unwrapped(values.shift()))),
     );
   }
 
   /** As `dispatch`, for a result that the debugger wants a copy of. */
   dispatchForJson(args: IArguments): string | undefined {
-    return JSON.stringify(this.dispatch(args));
+    return JSON.stringify(this.invoke(args));
   }
 
-  configure({ wantedPaths, breakpoints, entry, switches }: Settings): void {
+  configure({ wantedPaths, breakpoints, entry, switches, skipped, catches }: Settings): void {
+    if (skipped) this.engine.skipped = new SkippedFiles(skipped);
+    if (catches !== undefined) this.engine.stack.keepsVariables = catches;
     if (switches) this.engine.setSwitches(switches);
     if (breakpoints) this.engine.liveBreakpoints = new Set(breakpoints);
     if (wantedPaths) this.engine.wantedPaths = new Set(wantedPaths);
@@ -133,19 +159,45 @@ export class Control {
     this.nativeRequest = undefined;
     if (!halted) return { kind: 'native', request };
     if (halted.kind === 'fatal') return { kind: 'fatal' };
+    if (halted.kind === 'rejected') return { kind: 'rejected', key: halted.call.key, site: halted.site.id };
     if (halted.kind !== 'stop') return halted;
     const { call, site, ...rest } = halted;
     if (!this.callIds.has(call)) this.callIds.set(call, ++this.lastCallId);
-    const info = { ...rest, key: call.key, site: site.id, call: this.callIds.get(call)! };
+    const threw = this.engine.throws.takePassed();
+    const info = { ...rest, threw, key: call.key, site: site.id, call: this.callIds.get(call)! };
     if (rest.reason === 'exception')
       return { ...info, value: this.expose(call.value), thrown: this.describeError(call.value) };
     return site.kind === 'expression' ? { ...info, value: this.expose(call.value) } : info;
   }
 
   /** Turns a pause of V8's own into a stop: the command in progress ends, and evaluating stops nowhere. */
-  hold(): void {
+  hold(): PassedThrow | undefined {
     this.engine.cancel();
     this.mute(true);
+    return this.engine.throws.takePassed();
+  }
+
+  /** V8 has paused at a throw. One that an evaluation's leftover work makes is no concern of the program's. */
+  heardThrow(error: unknown, reach?: Reach): ReturnType<ThrowWatch['heard']> & { isOurs: boolean } {
+    const isOurs = this.engine.muted > 0 || !!this.engine.host.evaluation?.isRunning();
+    return { ...this.engine.throws.heard(error, isOurs ? undefined : reach), isOurs };
+  }
+
+  /** Lets the program run, with the stopped call parked, until an evaluation has its result. */
+  waitForEvaluation(): void {
+    this.parking.wait();
+    this.excusePause();
+  }
+
+  private excusePause(): void {
+    if (this.pausedAt !== undefined) this.engine.host.excuse?.(Date.now() - this.pausedAt);
+    this.pausedAt = undefined;
+  }
+
+  /** Brings the parked call back on the stack, where it stops once more. */
+  unpark(): void {
+    this.parking.release(true);
+    this.excusePause();
   }
 
   /** Unmuting also takes `$value` away. */
@@ -187,9 +239,10 @@ export class Control {
     const { halted } = this.engine;
     this.mute(false);
     this.values.clear();
-    if (this.pausedAt !== undefined) this.engine.host.excuse?.(Date.now() - this.pausedAt);
-    this.pausedAt = undefined;
-    if (halted?.kind === 'stop') this.engine.resume(how, halted.call, halted.site);
+    this.excusePause();
+    this.parking.release(false);
+    if (halted?.kind === 'stop' || halted?.kind === 'rejected')
+      this.engine.resume(how, halted.call, halted.site);
     else this.engine.resume(how, frame instanceof Call ? frame : undefined, undefined);
   }
 
@@ -210,6 +263,7 @@ export class Control {
   /** V8 is about to drop the whole stack, with no `finally`. */
   abandonStack(): void {
     const { engine } = this;
+    this.parking.forget();
     this.resume('continue');
     engine.halted = undefined;
     engine.muted = 0;
@@ -228,7 +282,7 @@ export class Control {
   /** The program runs on alone. */
   detach(): void {
     this.resume('continue-all');
-    this.configure({ wantedPaths: [], breakpoints: [] });
+    this.configure({ wantedPaths: [], breakpoints: [], catches: false });
     this.engine.host.halt = this.engine.host.notify = undefined;
     this.engine.host.write = () => {};
   }
@@ -245,6 +299,11 @@ export class Control {
     return scopes.map((scope) =>
       this.values.variables(scope, (name) => !name.startsWith(PREFIX) && name !== VALUE_NAME),
     );
+  }
+
+  /** Those of the names that one of V8's scope objects has. */
+  namesAmong(names: string[], ...scopes: object[]): string[] {
+    return names.filter((name) => scopes.some((scope) => name in scope));
   }
 
   assign(ref: number, name: string, value: unknown): ValueInfo {

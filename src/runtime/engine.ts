@@ -1,6 +1,6 @@
 // Decides, at each probe that fires, whether to trace and whether to stop.
 // Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
-import { Call, type CallObserver, CallStack, type Run } from './calls.js';
+import { Call, type CallObserver, CallStack, type Rejection, type Run } from './calls.js';
 import { CallTraces } from './call-traces.js';
 import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files.js';
@@ -13,6 +13,11 @@ import { contains, type Site } from './source-file.js';
 import { Step, type StepPlan } from './step.js';
 import { Tracer } from './tracer.js';
 import { type Switches, Watch } from './watch.js';
+import { Parking, type Return } from './evaluation/parking.js';
+import { SkippedFiles } from './skipped-files.js';
+import { StackMapper } from './stack-trace.js';
+import { ThrowMemory } from './throws/throw-memory.js';
+import { ThrowWatch } from './throws/throw-watch.js';
 
 export interface Request {
   reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry' | 'exception';
@@ -22,14 +27,20 @@ export interface Request {
   canRecover?: boolean;
 }
 
-/** Why the runtime executed `debugger`. Only a `stop` is shown; the rest give the debugger a turn. */
+/** With `after`, it is a stop that has come back from an `await`. */
+export type StopHalt = { kind: 'stop'; call: Call; site: Site; after?: Return } & Request;
+
+/** Why the runtime executed `debugger`. Only a `stop` is certain to be shown; the rest give the debugger a turn. */
 export type Halt =
-  | ({ kind: 'stop'; call: Call; site: Site } & Request)
+  | StopHalt
+  /** An error has reached the project's code at an `await`. */
+  | { kind: 'rejected'; call: Call; site: Site; error: unknown; variables: object | undefined }
   | { kind: 'loaded'; isFirstModule: boolean }
   /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal'; error: unknown }
-  | { kind: 'flush' | 'returned' | 'hello' };
+  /** `throws` asks to be told of each throw from now on. */
+  | { kind: 'flush' | 'returned' | 'hello' | 'throws' };
 
 export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
 
@@ -41,6 +52,10 @@ const { toString: functionText } = Function.prototype;
 export class Engine implements CallObserver {
   readonly files = new Files();
   readonly stack = new CallStack(this);
+  readonly stacks = new StackMapper(this.files);
+  readonly throws = new ThrowWatch(this);
+  readonly throwMemory = new ThrowMemory(this, this.stacks);
+  readonly parking = new Parking(this);
   readonly tracer: Tracer;
   readonly lights: Lights;
   readonly callTraces: CallTraces;
@@ -59,8 +74,9 @@ export class Engine implements CallObserver {
   liveBreakpoints: Set<number> | undefined;
   /** Stop before the first statement of this file; `*` is whichever runs first. */
   entry: string | undefined;
+  skipped = new SkippedFiles();
   /** The latest value thrown by an instrumented `throw`. */
-  thrown: { value: unknown; key: string; site: number; at: number } | undefined;
+  thrown: { value: unknown; key: string; site: number } | undefined;
   shown: Shown | undefined;
   /** Whether `inject` has been used at the latest stop. */
   hasInjected = false;
@@ -72,6 +88,7 @@ export class Engine implements CallObserver {
   private watchesNext = false;
   /** Traced files, traced calls and watched statements: each keeps the probes armed. */
   private listeners = 0;
+  private tracedCalls = 0;
   private isArmed = false;
   /** Ending the running code also drops the microtasks. */
   isSettling = false;
@@ -172,7 +189,7 @@ export class Engine implements CallObserver {
     let request = this.request;
     let isMarked = request !== undefined && request.reason !== 'pause';
     let prints = site.kind === 'expression' && (file.traced || call.traced);
-    if (this.step?.endsAt(call, site)) request ??= { reason: this.step.reason };
+    if (this.step?.endsAt(call, site, this.skipped.has(file.path))) request ??= { reason: this.step.reason };
     if (site.isStop && call.runs.length > 0) {
       for (const run of call.runs) {
         if (!contains(run.mark, site) || run.mark.kind === 'dbg!' || run.mark.kind === 'light') continue;
@@ -184,6 +201,8 @@ export class Engine implements CallObserver {
     }
 
     if (file.isRecorded) this.recorder?.probe(call, site, value, isMarked);
+    call.lastSite = site.id;
+    if (call.openForm && site.kind === 'expression') this.formBegan(call, site.parent!.id);
     if (request && !this.host.halt) {
       if (request.conditionError)
         this.tracer.conditionFailed(file.table, site.start, call.depth, request.conditionError);
@@ -200,7 +219,11 @@ export class Engine implements CallObserver {
     const conditionError = this.takeConditionError();
     this.unwindTo(call);
     call.resume();
-    if (!this.host.halt) return void this.tracer.threw(call, site, error);
+    if (!this.host.halt) {
+      this.throws.note(error);
+      call.openForm = undefined;
+      return void this.throws.trace(call, site, error);
+    }
     if (!this.acceptsStops) return undefined;
     call.value = error;
     this.hasInjected = false;
@@ -216,8 +239,25 @@ export class Engine implements CallObserver {
   }
 
   private stopsFor(run: Run, call: Call): boolean {
-    if (run.epoch !== this.epoch || this.stopsNoMore || (run.prints && !run.conditionError)) return false;
-    return this.step?.yieldsTo(run, call) ?? true;
+    return this.willStop(run) && (this.step?.yieldsTo(run, call) ?? true);
+  }
+
+  willStop(run: Run): boolean {
+    return run.epoch === this.epoch && !this.stopsNoMore && (!run.prints || !!run.conditionError);
+  }
+
+  /** Whether a step, or `trace` in unmarked code, is in progress. */
+  get isStepping(): boolean {
+    return !!this.step || this.tracedCalls > 0;
+  }
+
+  /** Whether the running code is on the way to a stop of a step or of a `#dbg`. */
+  get isHeadingForStop(): boolean {
+    const { current } = this.stack;
+    return (
+      !!this.step?.covers(current) ||
+      !!current?.runs.some((run) => run.coversExpressions && this.willStop(run))
+    );
   }
 
   private stopAt(call: Call, site: Site, request: Request): Halt {
@@ -278,6 +318,7 @@ export class Engine implements CallObserver {
     this.stopsNoMore = how === 'continue-all';
     if (typeof how === 'object') this.step = new Step(how, call, ++this.stack.clock);
     else this.epoch++;
+    this.throws.isHearing ||= how !== 'continue' && how !== 'continue-all';
     this.resumedCall = call;
     if (!call?.canSuspend) this.settleWhenIdle();
     if (how === 'trace' && call) {
@@ -286,6 +327,7 @@ export class Engine implements CallObserver {
       if (runs.length === 0 && !call.traced) {
         call.traced = true;
         this.listeners++;
+        this.tracedCalls++;
       }
     }
     this.rearm();
@@ -361,6 +403,7 @@ export class Engine implements CallObserver {
     const error = this.takeConditionError();
     if (this.host.halt && run.mark.kind !== 'light' && run.mark.kind !== 'dbg!') run.conditionError = error;
     else if (error) this.tracer.conditionFailed(run.owner.file!.table, run.mark.at, run.owner.depth, error);
+    this.throws.runBegan(run);
   }
 
   called(run: Run, site: number, args: unknown[]): void {
@@ -368,21 +411,44 @@ export class Engine implements CallObserver {
   }
 
   exited(call: Call, hasThrown: boolean): void {
-    if (call.traceNode) this.callTraces.ended(call.traceNode);
-    for (const run of call.runs) {
-      if (run.owner === call)
-        this.tracer.left(run, this.thrown && this.thrown.at > run.serial ? this.thrown : undefined);
-    }
+    const { latest } = this.throws;
+    if (call.traceNode) this.callTraces.ended(call.traceNode, latest);
+    for (const run of call.runs)
+      if (run.owner === call) this.tracer.left(run, latest && latest.at > run.serial ? latest : undefined);
+    if (call.traced) this.tracedCalls--;
     if (call.traced || call.watched) this.listen(-Number(call.traced) - Number(!!call.watched));
-    const { step } = this;
-    if (step?.call !== call) return;
+    if (this.step?.call === call) this.leaveStepped(this.step, hasThrown);
+  }
+
+  yielded(call: Call): void {
+    if (this.step?.call === call && this.step.plan.leavesAtYield) this.leaveStepped(this.step, false);
+  }
+
+  rejected(call: Call, rejection: Rejection): void {
+    this.throws.rejected(call, rejection);
+  }
+
+  formBegan(call: Call, siteId: number): void {
+    const site = call.file?.table.sites[siteId];
+    call.openForm = site && call.printsAt(site) ? site : undefined;
+  }
+
+  formThrew(call: Call, error: unknown): void {
+    this.throws.formThrew(call, error);
+  }
+
+  unparked(): void {
+    this.parking.unparked();
+  }
+
+  private leaveStepped(step: Step, hasThrown: boolean): void {
     step.returned(++this.stack.clock);
     if (step.plan.haltOnReturn && !hasThrown) this.halt({ kind: 'returned' });
     this.settleWhenIdle();
   }
 
   /** A step off the end of an event handler has nowhere to stop; it must not keep the program slow. */
-  private settleWhenIdle(): void {
+  settleWhenIdle(): void {
     if (this.isSettling) return;
     this.isSettling = true;
     // A microtask runs only once the stack is empty.
@@ -390,6 +456,7 @@ export class Engine implements CallObserver {
       this.stack.unwind(() => true);
       this.isSettling = false;
       if (!this.step?.isWaiting) this.step = undefined;
+      if (!this.step) this.throws.printPassed();
       this.rearm();
     });
   }

@@ -112,7 +112,8 @@ export class Recorder {
 
   probe(call: Call, site: Site, value: unknown, isMarked: boolean): void {
     let flags = isMarked ? Entry.marked : 0;
-    if (site.kind === 'statement') this.add(call, site.id, flags | Entry.statement);
+    if (site.kind === 'point' && !isMarked) return;
+    if (site.kind !== 'expression') this.add(call, site.id, flags | Entry.statement);
     else {
       // Most statements go straight on to a value, which then stands for both.
       const last = (this.head || this.size) - 1;

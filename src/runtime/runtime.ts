@@ -9,7 +9,7 @@ import { installFunctionText } from './function-text.js';
 import { Guard } from './guard.js';
 import type { Host } from './host.js';
 import { asyncIterable, iterable } from './iterables.js';
-import { StackMapper } from './stack-trace.js';
+import type { StackMapper } from './stack-trace.js';
 
 export type Realm = typeof globalThis;
 
@@ -50,8 +50,8 @@ export class Runtime {
       }
     });
     this.hit = this.engine.hit.bind(this.engine);
-    this.stacks = new StackMapper(this.engine.files);
-    this.control = new Control(this.engine, this.stacks, () => this.liveRealms());
+    this.stacks = this.engine.stacks;
+    this.control = new Control(this.engine, () => this.liveRealms());
     this.breakpoints = new BreakpointTests(this.engine);
   }
 
@@ -109,8 +109,8 @@ export class Runtime {
         return true;
       },
       throwing(key: string, site: number, value: unknown): void {
-        engine.thrown = { key, site, value, at: ++engine.stack.clock };
-        engine.callTraces.thrown = engine.thrown;
+        engine.thrown = { key, site, value };
+        engine.throws.note(value);
       },
       /** From a probe, which then reports if this is true. */
       breaksAt: ((id, condition, acceptsHit, log, value) => {

@@ -3,7 +3,7 @@ import { Lines, type Range } from './lines.js';
 
 export interface Site {
   id: number;
-  kind: 'function' | 'statement' | 'expression' | 'hidden';
+  kind: 'function' | 'statement' | 'expression' | 'hidden' | 'point';
   start: number;
   end: number;
   parent: Site | undefined;
@@ -15,11 +15,13 @@ export interface Site {
   isStop: boolean;
   isLoop: boolean;
   isCall: boolean;
+  canAwait: boolean;
+  isGenerator: boolean;
   name: string | undefined;
   path: number[];
 }
 
-const KINDS = ['function', 'hidden', 'statement', 'expression'] as const;
+const KINDS = ['function', 'hidden', 'statement', 'expression', 'point'] as const;
 
 export interface Span {
   start: number;
@@ -41,7 +43,7 @@ export class SourceFile {
   readonly source: string;
   readonly marks: EncodedMark[];
   readonly lines: Lines;
-  /** In source order, outer before inner. */
+  /** Outer before inner, and except for the points, in source order. */
   readonly sites: Site[] = [];
   private compiled: SourceFile | undefined;
   private variablesByName: Map<string, Variable[]> | undefined;
@@ -66,6 +68,8 @@ export class SourceFile {
         isStop: (flags & (SiteFlag.expression | SiteFlag.bare)) !== 0,
         isLoop: (flags & SiteFlag.loop) !== 0,
         isCall: (flags & SiteFlag.call) !== 0,
+        canAwait: (flags & SiteFlag.awaits) !== 0,
+        isGenerator: (flags & SiteFlag.generator) !== 0,
         name: name ?? undefined,
         path,
       });
@@ -131,7 +135,9 @@ export class SourceFile {
   }
 
   innermostSite(offset: number): Site {
-    return this.sites.findLast(({ start, end }) => start <= offset && offset < end) ?? this.sites[0]!;
+    const isAround = ({ start, end, kind }: Site): boolean =>
+      start <= offset && offset < end && kind !== 'point';
+    return this.sites.findLast(isAround) ?? this.sites[0]!;
   }
 
   /** Where a place in the generated code (counted from 0) came from. */

@@ -29,6 +29,7 @@ export interface Place {
   offset: number;
   /** No frame is above it. */
   isTop?: boolean;
+  isAsync?: boolean;
 }
 
 /** V8 names an anonymous function after the variable it is first stored in. */
@@ -72,13 +73,13 @@ export class StackMapper {
   private mainErrorClass: { prepareStackTrace?: unknown } | undefined;
   private readonly mapped = new WeakSet<object>();
 
-  private readonly places = new WeakMap<object, Place>();
+  private readonly places = new WeakMap<object, Place[]>();
 
   constructor(private readonly files: Files) {}
 
-  /** The innermost instrumented frame of an error's stack, once that has been formatted. */
-  placeOf(error: unknown): Place | undefined {
-    return isObject(error) ? this.places.get(error) : undefined;
+  /** The instrumented frames of an error's stack, innermost first, once that has been formatted. */
+  placesOf(error: unknown): Place[] {
+    return (isObject(error) && this.places.get(error)) || [];
   }
 
   /** Keeps whatever formatter the program sets, and puts the mapping in front of it. */
@@ -132,7 +133,7 @@ export class StackMapper {
     if (!Array.isArray(sites) || this.mapped.has(sites)) return sites;
     this.mapped.add(sites);
     let kept = 0;
-    let place: Place | undefined;
+    const places: Place[] = [];
     let inner: { line: number; column: number } | undefined;
     for (let index = 0; index < sites.length; index++) {
       const site = sites[index]!;
@@ -146,11 +147,10 @@ export class StackMapper {
         inner = undefined;
         continue;
       }
-      if (!place) {
-        place = { key: file.key, offset: found.offset, isTop: kept === 0 };
-        if (isObject(error)) this.places.set(error, place);
-        if (place.isTop) this.onFormat?.(error, place);
-      }
+      const place = { key: file.key, offset: found.offset, isTop: kept === 0, isAsync: site.isAsync() };
+      if (places.length === 0 && isObject(error)) this.places.set(error, places);
+      if (found.origin !== Origin.wrapper || !inner) places.push(place);
+      if (place.isTop) this.onFormat?.(error, place);
       // The wrapper's frame has the position and its caller's has the name.
       if (found.origin === Origin.wrapper && inner) kept--;
       else inner = file.table.asRun.lines.position(found.offset);

@@ -16,12 +16,24 @@ export interface StepPlan {
   entersAfter?: number;
   /** Stop only at one of these sites, in any call. */
   target?: { path: string; spans: Pick<Site, 'start' | 'end' | 'kind'>[] };
+  /** A `yield` of this call counts as its return. */
+  leavesAtYield?: boolean;
   /** Ignore marks and breakpoints. */
   force?: boolean;
   /** The caller has no probes: give the debugger a turn when this call returns. */
   haltOnReturn?: boolean;
   /** If V8 paused a call that the runtime has not seen yet: its function. */
   owner?: { key: string; site: number };
+}
+
+/** A `yield` is a stop only once its generator is resumed, which may be never. */
+function startsWithYield({ file }: Call, site: Site): boolean {
+  const { sites, source } = file!.table;
+  if (site.kind !== 'statement' || !sites[site.owner]!.isGenerator) return false;
+  let first = site;
+  while (sites[first.id + 1]?.parent === first && sites[first.id + 1]!.kind === 'expression')
+    first = sites[first.id + 1]!;
+  return first !== site && /^yield(?![\w$])/.test(source.slice(first.start, first.start + 6));
 }
 
 export class Step {
@@ -43,10 +55,22 @@ export class Step {
   /** Once the stack is empty: whether a stop may still come. */
   get isWaiting(): boolean {
     if (this.plan.target) return true;
-    return (this.returnedAt === undefined ? this.call : this.call?.liveParent)?.state === 'suspended';
+    return this.followed?.state === 'suspended';
   }
 
-  endsAt(call: Call, site: Site): boolean {
+  /** The stepped call, or once that has returned, its caller. */
+  private get followed(): Call | undefined {
+    return this.returnedAt === undefined ? this.call : this.call?.liveParent;
+  }
+
+  /** Whether what `call` does is part of this step, and not other work that runs while the step waits. */
+  covers(call: Call | undefined): boolean {
+    const { followed } = this;
+    return followed?.state !== 'suspended' || !!call?.descendsFrom(followed);
+  }
+
+  /** `isSkipped` says that the user wants no step to end in the call's file. */
+  endsAt(call: Call, site: Site, isSkipped: boolean): boolean {
     const { target, owner, skip, byStatement, entersCalls } = this.plan;
     if (target)
       return (
@@ -55,6 +79,7 @@ export class Step {
           ({ start, end, kind }) => start === site.start && end === site.end && kind === site.kind,
         )
       );
+    if (site.kind === 'point') return false;
     if (!this.call && call.active <= this.since && call.key === owner?.key && site.owner === owner.site) {
       this.call = call;
     }
@@ -62,17 +87,19 @@ export class Step {
       if (site.kind === 'expression' && site.end >= (this.plan.entersAfter ?? 0))
         this.plan.entersAfter = undefined;
       if (skip && contains(skip, site) && site.id !== skip.except) return false;
+      if (entersCalls && this.plan.leavesAtYield && startsWithYield(call, site)) return true;
       return byStatement ? site.kind === 'statement' : site.isStop;
     }
+    if (isSkipped) return false;
     if (this.isCaller(call)) return site.isStop;
     if (this.plan.entersAfter !== undefined) return false;
     if (!entersCalls || call.active <= this.since || (this.call && this.call.state !== 'running'))
       return false;
     // From here it is a `next` in the callee, whose first stop may come only after an `await`.
-    this.plan = { followsMarks: true, entersCalls: true };
+    this.plan = { followsMarks: true, entersCalls: true, leavesAtYield: true };
     this.call = call;
     this.since = call.active;
-    return site.isStop || !!byStatement;
+    return site.isStop || !!byStatement || startsWithYield(call, site);
   }
 
   private isCaller(call: Call): boolean {

@@ -21,6 +21,17 @@ export interface LogRecord {
   text: string;
 }
 
+/** What an evaluation has given or thrown, after its command was answered. */
+export interface LateRecord {
+  kind: 'late';
+  expression: string;
+  text: string;
+  hasThrown: boolean;
+}
+
+/** All that waits in the program for the debugger to take it. */
+export type Report = TraceRecord | LogRecord | LateRecord;
+
 // oxlint-disable-next-line no-control-regex -- these are what must not reach a terminal
 const CONTROL = /[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 const HAS_CONTROL = new RegExp(CONTROL.source);

@@ -1,9 +1,10 @@
 // Turns what the probes see into trace records, and hands them on.
 import type { Call, Run } from './calls.js';
 import type { Host } from './host.js';
-import { print, printError } from './values/print.js';
+import { print } from './values/print.js';
 import type { Site, SourceFile } from './source-file.js';
-import { cut, type LogRecord, type TraceRecord } from './trace-record.js';
+import { cut, type Report, type TraceRecord } from './trace-record.js';
+import type { ThrowPlace } from './throws/throw-watch.js';
 
 const MAX_EXPRESSION_LENGTH = 2000;
 /** With this many records waiting, the program waits for the debugger: a slow reader loses nothing. */
@@ -11,7 +12,7 @@ const BATCH = 5000;
 
 export class Tracer {
   private readonly places = new Map<Site, TraceRecord>();
-  private readonly waiting: (TraceRecord | LogRecord)[] = [];
+  private readonly waiting: Report[] = [];
   private taken = 0;
   /** Whether records were made since the debugger last caught up while the program stood still. */
   hasUnsettled = false;
@@ -61,10 +62,8 @@ export class Tracer {
     });
   }
 
-  threw(call: Call, site: Site, error: unknown): void {
-    const { table } = call.file!;
-    const record = this.record(table, site.start, call.depth, cut(table.text(site), MAX_EXPRESSION_LENGTH));
-    this.add({ kind: 'throw', ...record, value: printError(error, this.host) });
+  threw({ file, line, column, expression = '' }: ThrowPlace, depth: number, error: string): void {
+    this.add({ kind: 'throw', file, line, column, depth, expression, value: error });
   }
 
   conditionFailed(file: SourceFile, offset: number, depth: number, error: string): void {
@@ -76,7 +75,7 @@ export class Tracer {
   }
 
   /** The debugger may ask in the middle of `add`, so the list is emptied only while the program stands still. */
-  take(isPaused: boolean): (TraceRecord | LogRecord)[] {
+  take(isPaused: boolean): Report[] {
     const records = this.waiting.slice(this.taken);
     if (isPaused) this.waiting.length = 0;
     this.taken = this.waiting.length;
@@ -88,7 +87,7 @@ export class Tracer {
     return { file: file.path, line, column, depth, expression };
   }
 
-  add(record: TraceRecord | LogRecord): void {
+  add(record: Report): void {
     if (this.host.write) return this.host.write(record as TraceRecord);
     this.hasUnsettled = true;
     const count = this.waiting.push(record);

@@ -1,6 +1,7 @@
 // A program that cidre starts, with every Node process that it goes on to start.
 import type { ChildProcess } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -47,6 +48,17 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     this.server.on('thread', (link) => this.emit('thread', link));
   }
 
+  private get keepsFile(): string {
+    return path.join(this.server.folder, 'keeps.json');
+  }
+
+  /** Tells the loaders of the program's threads, for the files that are still to load. */
+  announceKeeps(keeps: LoaderSettings['keeps']): void {
+    if (this.hasEnded || !existsSync(this.server.folder)) return;
+    writeFileSync(`${this.keepsFile}.tmp`, JSON.stringify(keeps));
+    renameSync(`${this.keepsFile}.tmp`, this.keepsFile);
+  }
+
   async start(): Promise<void> {
     const { stdio, withoutAgent } = this.spec;
     const addedFlag = withoutAgent ? undefined : stackFlag(this.spec);
@@ -74,7 +86,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     const { socket, folder } = this.server;
     if (trace && !trace.output) this.spool = new Spool(path.join(folder, 'spool'));
     return {
-      loader,
+      loader: { ...loader, keepsFile: trace ? undefined : this.keepsFile },
       trace: trace && { ...trace, stderrId: streamId(2), spool: this.spool?.path },
       launcher: {
         pid: process.pid,

@@ -1,14 +1,8 @@
 // What the keys do at a stop. Commands run through `runCommand`; this decides how to ask and how to show.
-import {
-  type Command,
-  COMMANDS,
-  type Outcome,
-  parseCommand,
-  runCommand,
-} from '../debugger/commands/commands.js';
+import { COMMANDS, runCommand } from '../debugger/commands/commands.js';
+import type { Reply } from '../debugger/commands/reply.js';
+import { type CommandSpec, parseLine } from '../debugger/commands/table.js';
 import { complete } from '../debugger/evaluation/completion.js';
-import { annotatedLines, resultEvent } from '../debugger/dialogue.js';
-import { resultLines } from '../debugger/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
@@ -16,18 +10,26 @@ import type { Child } from '../runtime/values/values.js';
 import { asksFirst, situationOf } from './hints.js';
 import { Inspector } from './inspector.js';
 import type { Key } from './keyboard.js';
-import { helpView, historyView, lightsView, LocalsView, StackView } from './lists.js';
+import { helpView, historyView, lightsView, LocalsView } from './lists.js';
 import type { Completer } from './menu.js';
 import type { Scene } from './panel.js';
 import { PlaceCursor } from './place-cursor.js';
 import { commandPrompt, type CommandPromptOptions } from './prompt.js';
 import { piece, type Row } from './rows.js';
+import { SourceView } from './source-view.js';
+import { StackView } from './stack-view.js';
 import type { View } from './view.js';
 
 /** What lasts from one stop to the next. */
 export class Preferences {
   showsLocals = false;
   readonly histories = { expression: [] as string[], command: [] as string[] };
+}
+
+export interface Surface {
+  width(): number;
+  /** For work that runs the program's code. */
+  runCode<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
 /** `q` is among them so that leaving a view the way one leaves a pager does not end the program. */
@@ -44,7 +46,7 @@ export class Controls implements Scene {
     private readonly session: Session,
     readonly stop: Stop,
     private readonly preferences: Preferences,
-    private readonly width: () => number,
+    private readonly surface: Surface,
     private readonly completer: Completer = (line) => complete(stop, line),
   ) {}
 
@@ -83,10 +85,11 @@ export class Controls implements Scene {
     else if (key.text) throw new Error(`${key.name} is not a command; ? lists them`);
   }
 
-  private async begin({ word, argument }: Command): Promise<void> {
+  private async begin(command: CommandSpec): Promise<void> {
+    const { word, argument } = command;
     if (word === 'locals' && this.locals) this.hideLocals();
-    else if (word.endsWith('here')) await this.choosePlace(word);
-    else if (asksFirst(argument, situationOf(this.session, this.stop))) this.ask(`${word} `);
+    else if (argument?.kind === 'line' && !this.stop.details.isIdle) await this.choosePlace(word);
+    else if (asksFirst(command, situationOf(this.session, this.stop))) this.ask(`${word} `);
     else await this.run(word);
   }
 
@@ -100,10 +103,11 @@ export class Controls implements Scene {
 
   /** Asks for the rest of a command line that starts with `prefix`. */
   private ask(prefix: string, text?: string): void {
+    const { finder, cwd } = this.session;
     const options: CommandPromptOptions = {
       prefix,
       histories: this.preferences.histories,
-      complete: this.completer,
+      sources: { code: this.completer, finder, cwd, currentFile: this.stop.top.source.path },
       submit: async (line) => {
         this.view = undefined;
         if (line) await this.run(line);
@@ -114,67 +118,67 @@ export class Controls implements Scene {
 
   private async run(line: string): Promise<void> {
     this.view = undefined;
-    let outcome: Outcome | undefined;
-    try {
-      outcome = await runCommand(line, this.session, this.stop);
-    } finally {
-      // Even code that threw may have assigned first.
-      if (this.stop.isCurrent) await this.refreshLocals();
-    }
-    await this.show(outcome, line);
+    const runsCode = parseLine(COMMANDS, line).command?.argument?.kind === 'code';
+    const reply = await (runsCode ? this.surface.runCode(() => this.perform(line)) : this.perform(line));
+    if (reply) await this.show(reply);
   }
 
-  private async show(outcome: Outcome, line: string): Promise<void> {
+  private async perform(line: string): Promise<Reply | undefined> {
     const { session, stop } = this;
-    switch (outcome.kind) {
-      case 'running':
-      case 'frame':
+    const { selected } = stop;
+    const { command } = parseLine(COMMANDS, line);
+    try {
+      return await runCommand(line, { session, stop });
+    } finally {
+      // Even code that threw may have assigned first.
+      const mayDiffer = stop.selected !== selected || (command?.needs && command.argument?.kind === 'code');
+      if (stop.isCurrent && mayDiffer)
+        await Promise.all([this.refreshLocals(), session.displays.showAt(stop)]);
+    }
+  }
+
+  private async show({ view, lines }: Reply): Promise<void> {
+    const { session, stop, surface } = this;
+    switch (view?.kind) {
+      case undefined:
+        this.messages = lines.map((text) => [piece(text)]);
+        return;
+      case 'moved':
         return;
       case 'value':
-        this.messages = [
-          [
-            piece(`${oneLine(parseCommand(line).argument, 40)} `),
-            piece(`=> ${outcome.value.text}`, 'result'),
-          ],
-        ];
+        this.messages = [[piece(`${oneLine(view.name, 40)} `), piece(`=> ${view.value.text}`, 'result')]];
         return;
       case 'inspect':
-        return this.inspect(outcome);
+        return this.inspect(view);
       case 'locals':
         this.preferences.showsLocals = true;
-        return this.showLocals(outcome.variables);
+        return this.showLocals(view.variables);
       case 'stack':
         this.view = new StackView(
-          outcome.frames,
-          outcome.selected,
+          view,
           (file) => session.display(file),
-          async (index) => {
-            await runCommand(`frame ${index}`, session, stop);
-            await this.refreshLocals();
-          },
+          (index) => this.perform(`frame ${index}`),
         );
         return;
+      case 'source':
+        this.view = await SourceView.open(view, session, stop, {
+          say: (said) => (this.messages = said.map((text) => [piece(text)])),
+          run: (line) => this.perform(line),
+        });
+        return;
       case 'help':
-        this.view = helpView(this.width());
+        this.view = helpView(surface.width());
         return;
-      case 'history': {
-        if (outcome.values.length === 0) break;
-        const { table, site } = (await stop.frame()).probed!;
-        this.view = historyView(oneLine(table.text(site), 24), outcome.values, outcome.more);
+      case 'history':
+        this.view = historyView(oneLine(view.expression, 24), view.values, view.more);
         return;
-      }
-      case 'lights': {
-        const lines = outcome.files.flatMap((file) => annotatedLines(session, file));
-        if (lines.length === 0) break;
-        this.view = lightsView(lines, this.width());
-        return;
-      }
+      case 'lights':
+        this.view = lightsView(view.lines, surface.width());
     }
-    this.messages = resultLines((await resultEvent(session, stop, outcome))!).map((text) => [piece(text)]);
   }
 
   private async inspect({ name, value }: Child): Promise<void> {
-    this.view = await new Inspector(this.stop).open(oneLine(name), value);
+    this.view = await new Inspector(this.stop, this.surface.runCode).open(oneLine(name), value);
   }
 
   private async refreshLocals(): Promise<void> {

@@ -6,8 +6,12 @@ import { Controls, Preferences } from './controls.js';
 import type { Keyboard } from './keyboard.js';
 import type { Completer } from './menu.js';
 import { Panel } from './panel.js';
+import { piece } from './rows.js';
 import type { Screen } from './screen.js';
 import { WAKING_MS } from './signals.js';
+
+const WAITING = 'cidre: the program runs until the await ends; Ctrl-C interrupts it';
+const WAITING_HINT_MS = 700;
 
 export class Conversation {
   private readonly panel: Panel;
@@ -34,9 +38,30 @@ export class Conversation {
     return stop.isCurrent && !this.session.hasEnded;
   }
 
+  /** The program's code may print, and if it awaits, Ctrl-C must reach it. */
+  private async runCode<Result>(stop: Stop, work: () => Promise<Result>): Promise<Result> {
+    const { screen, keyboard } = this;
+    screen.makeWay();
+    const result = work();
+    const hint = setTimeout(
+      () => stop.isWaiting && screen.print([[piece(WAITING, 'note')]]),
+      WAITING_HINT_MS,
+    );
+    const isInterrupted = await keyboard.untilInterrupt(result, () => stop.isWaiting);
+    clearTimeout(hint);
+    if (isInterrupted) void stop.interrupt();
+    return result;
+  }
+
   async hold(stop: Stop): Promise<void> {
     const { session, screen } = this;
-    const controls = new Controls(session, stop, this.preferences, () => screen.width, this.completer);
+    const controls = new Controls(
+      session,
+      stop,
+      this.preferences,
+      { width: () => screen.width, runCode: (work) => this.runCode(stop, work) },
+      this.completer,
+    );
     await controls.start();
     while (this.isLive(stop)) {
       if (!screen.isOpen) await screen.open(session.stops.length === session.threads.size);

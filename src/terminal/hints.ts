@@ -4,6 +4,7 @@ import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Row } from './rows.js';
 import { type Hint, hintRow } from './view.js';
+import type { CommandSpec } from '../debugger/commands/table.js';
 
 /** What decides which commands are of most use. */
 export interface Situation {
@@ -13,9 +14,11 @@ export interface Situation {
   hasValue: boolean;
   hasThrown: boolean;
   canRecover: boolean;
+  isIdle?: boolean;
 }
 
-const USUAL = 'next in out continue eval locals quit here inject inspect stack'.split(' ');
+const USUAL = 'next in out continue eval locals quit here inject inspect stack list'.split(' ');
+const WHILE_IDLE = 'continue break next eval restart quit'.split(' ');
 const IN_THE_PAST = 'back next reverse-continue origin history continue eval locals quit stack'.split(' ');
 const AT_A_RECOVERY: Record<string, string> = { inject: 'recover with a value', continue: 'rethrow' };
 
@@ -26,16 +29,18 @@ export function situationOf(session: Session, { value, details }: Stop): Situati
     hasValue: !!(value ?? details.exception),
     hasThrown: !!details.exception,
     canRecover: !!details.canRecover,
+    isIdle: details.isIdle,
   };
 }
 
-/** Whether the command's key asks for its argument first. `inspect` and `origin` take the current value. */
-export function asksFirst(argument: string | undefined, { hasValue }: Situation): boolean {
-  return !!argument && !(argument === '[EXPR]' && hasValue);
+/** Whether the command's key asks for its argument first. */
+export function asksFirst({ argument }: CommandSpec, { hasValue }: Situation): boolean {
+  return !!argument && (!argument.isOptional || (!!argument.defaultsToValue && !hasValue));
 }
 
 /** The most useful first. */
-function wordsFor({ isPast, isRecording, hasThrown, canRecover }: Situation): string[] {
+function wordsFor({ isPast, isRecording, hasThrown, canRecover, isIdle }: Situation): string[] {
+  if (isIdle) return WHILE_IDLE;
   if (isPast) return IN_THE_PAST;
   const first = canRecover ? ['inject', 'continue'] : [];
   if (isRecording) first.push(...(hasThrown ? ['back'] : ['next', 'back']));
@@ -44,7 +49,7 @@ function wordsFor({ isPast, isRecording, hasThrown, canRecover }: Situation): st
 
 export function commandHints(situation: Situation, width: number): Row {
   const hints = [...wordsFor(situation), 'help'].map((word): Hint => [
-    COMMANDS.find((each) => each.word === word)!.key!,
+    COMMANDS.find((each) => each.word === word)!.key ?? ':',
     (situation.canRecover && AT_A_RECOVERY[word]) || word,
   ]);
   return hintRow(hints, width);

@@ -22,7 +22,11 @@ export class Inspector implements View, Pane {
   /** The digits of an index that is being typed. */
   private digits = '';
 
-  constructor(private readonly stop: Stop) {}
+  constructor(
+    private readonly stop: Stop,
+    /** A getter is the program's code. */
+    private readonly runCode: (work: () => Promise<Child[]>) => Promise<Child[]>,
+  ) {}
 
   private get level(): Level {
     return this.levels.at(-1)!;
@@ -95,7 +99,8 @@ export class Inspector implements View, Pane {
     const { path, selection } = this.level;
     const [child] = await this.children(selection.index, selection.index + 1);
     if (!child) return;
-    if (child.value.isGetter) child.value = (await this.stop.properties(child.value))[0]!.value;
+    if (child.value.isGetter)
+      child.value = (await this.runCode(() => this.stop.properties(child.value)))[0]!.value;
     else await this.open(path + (child.accessor ?? ` › ${child.name}`), child.value);
   }
 }

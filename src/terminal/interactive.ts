@@ -11,6 +11,7 @@ import { piece } from './rows.js';
 import { Screen } from './screen.js';
 import { pauseOnInterrupt, shareSuspension } from './signals.js';
 import type { Terminal } from './tty.js';
+import { lateText } from '../debugger/event-text.js';
 
 class Interactive {
   private readonly screen: Screen;
@@ -39,6 +40,8 @@ class Interactive {
     session.on('records', (records) =>
       screen.print(records.flatMap((record) => recordRows(session, record))),
     );
+    session.on('late', (late) => screen.print([[piece(lateText(late), 'result')]]));
+    session.on('restarted', () => say('restarted'));
     session.on('output', (stream, text) => screen.output(stream, text));
     session.on('exited', () => screen.close());
     session.on('stopped', (stop) => {

@@ -96,6 +96,18 @@ export class Keyboard {
     return new Promise((resolve) => (this.taker = resolve));
   }
 
+  /** True if Ctrl-C comes, while `accepts` holds, before the work is done. Other keys wait. */
+  async untilInterrupt(work: Promise<unknown>, accepts: () => boolean = () => true): Promise<boolean> {
+    let isOver = false;
+    const finish = (): void => {
+      if (!isOver) this.wake();
+      isOver = true;
+    };
+    work.then(finish, finish);
+    while (!isOver) if (await this.next(({ name }) => name === 'ctrl-c' && accepts())) return (isOver = true);
+    return false;
+  }
+
   wake(key?: Key): void {
     this.taker?.(key);
     this.taker = undefined;

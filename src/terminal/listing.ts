@@ -22,6 +22,14 @@ export interface Mark {
   label?: Piece;
 }
 
+/** What is shown besides the mark. */
+export interface Asides {
+  lights?: Omit<LitLine, 'file'>[];
+  /** A form that has thrown on the way here. */
+  thrown?: Required<Mark>;
+  hasBreakpoint?(line: number): boolean;
+}
+
 /** A mark as offsets, and the line that must be in view. */
 interface Placed extends Mark {
   start: number;
@@ -53,19 +61,24 @@ export class Listing {
     mark: Mark,
     width: number,
     height: number,
-    lights: Omit<LitLine, 'file'>[] = [],
+    { lights = [], thrown, hasBreakpoint }: Asides = {},
   ): { rows: Row[]; isLabelCut: boolean } {
     const placed = this.place(mark);
     const numbers = this.linesInView(placed, height);
     const digits = String(numbers.at(-1)).length;
     const room = Math.max(1, width - digits - 5);
-    const shift = this.shift(placed, room);
+    const scrolled = this.shift(placed, room);
+    const failed = thrown && this.place(thrown);
     let isLabelCut = false;
     const rows = numbers.map((line): Row => {
       if (line === GAP) return [piece(`  ${'⋮'.padStart(digits)} │`, 'dim')];
       const isFocus = line === placed.focus;
-      const [head, tail] = this.code(line, placed, shift, room);
-      if (isFocus && mark.label) head.push(piece(' '), mark.label);
+      const shift = isFocus ? scrolled : 0;
+      const isMarked = mark.range.line <= line && line <= mark.range.endLine;
+      const shown =
+        failed && !isMarked && failed.range.line <= line && line <= failed.range.endLine ? failed : placed;
+      const [head, tail] = this.code(line, shown, shift, room);
+      if (line === shown.focus && shown.label) head.push(piece(' '), shown.label);
       if (isFocus) isLabelCut = !!mark.label && rowWidth(head) + Math.sign(tail.length) > room;
       // The lights may be those of another version of the file.
       const lit = lights.find((each) => each.line === line && each.code === this.lines.lineText(line));
@@ -73,12 +86,13 @@ export class Listing {
       if (lit) {
         const values = piece(`  // ${lit.label}`, 'light');
         // A line that is not being stepped gives up its end for its values.
-        const isMarked = mark.range.line <= line && line <= mark.range.endLine;
         if (!isMarked) code = fit(code, Math.max(Math.ceil(room * 0.6), room - rowWidth([values])));
         if (rowWidth(code) + MIN_LIGHT <= room) code.push(values);
       }
       return [
-        piece(`${isFocus ? '>' : ' '} ${String(line).padStart(digits)}`, isFocus ? 'strong' : 'dim'),
+        piece(isFocus ? '>' : ' ', 'strong'),
+        piece(hasBreakpoint?.(line) ? '●' : ' ', 'error'),
+        piece(String(line).padStart(digits), isFocus ? 'strong' : 'dim'),
         piece(shift > 0 ? ' │…' : ' │ ', 'dim'),
         ...fit(code, room),
       ];
@@ -110,7 +124,7 @@ export class Listing {
     return from(first, Math.min(height, last));
   }
 
-  /** How many UTF-16 units of each line are scrolled out on the left. */
+  /** How many UTF-16 units of the mark's line are scrolled out on the left. */
   private shift({ start, end, focus, label }: Placed, room: number): number {
     const wanted = (label ? rowWidth([label]) : end - start) + CONTEXT;
     const before = this.text.slice(this.lines.offset(focus), label ? end : start);

@@ -1,7 +1,7 @@
-// The locals, the stack, the history, the lights and the help: lists whose rows are all at hand.
-import { COMMANDS, usage } from '../debugger/commands/commands.js';
+// The locals, the history, the lights and the help: lists whose rows are all at hand.
+import { COMMANDS } from '../debugger/commands/commands.js';
+import { usage } from '../debugger/commands/table.js';
 import { type LitLine, runsOf } from '../debugger/event-text.js';
-import type { Frame } from '../debugger/frames.js';
 import type { Child } from '../runtime/values/values.js';
 import type { Key } from './keyboard.js';
 import { litRows } from './lit-rows.js';
@@ -53,32 +53,6 @@ export class LocalsView extends ListView {
     const chosen = this.variables[this.selection.index];
     if (!chosen || (key.name !== 'enter' && key.name !== 'right')) return super.press(key);
     await this.inspect(chosen);
-    return true;
-  }
-}
-
-export class StackView extends ListView {
-  constructor(
-    frames: Frame[],
-    selected: number,
-    display: (file: string) => string,
-    private readonly select: (index: number) => Promise<void>,
-  ) {
-    const rows = frames.map(({ name, source, range, isAsync }, index) => [
-      piece(`${index} ${isAsync ? 'async ' : ''}`, 'dim'),
-      piece(name, 'name'),
-      piece(`  ${display(source.path)}:${range.line}:${range.column}`),
-    ]);
-    super('stack', rows, [
-      ['↑↓', 'select a frame'],
-      ['enter', 'close'],
-    ]);
-    this.selection.select(selected);
-  }
-
-  override async press(key: Key): Promise<boolean> {
-    if (!this.selection.move(key)) return false;
-    await this.select(this.selection.index);
     return true;
   }
 }

@@ -4,26 +4,13 @@ import type { Editor } from './editor.js';
 import type { Key } from './keyboard.js';
 import { fit, piece, type Row, textWidth } from './rows.js';
 import { type Pane, Selection } from './view.js';
+import type { Offer, Offers } from '../debugger/commands/completion.js';
 
 const MENU_ROWS = 8;
 const KIND_WIDTH = 'function'.length;
 
-export interface Candidate {
-  name: string;
-  kind?: string;
-  /** Shown right after the name. */
-  signature?: string;
-  summary?: string;
-}
-
-export interface Candidates {
-  /** Where the word that a candidate replaces starts, in the text before the cursor. */
-  start: number;
-  candidates: Candidate[];
-}
-
 /** Takes the text before the cursor. */
-export type Completer = (before: string) => Promise<Candidates>;
+export type Completer = (before: string) => Promise<Offers>;
 
 function commonStart([first = '', ...others]: string[]): string {
   let length = 0;
@@ -31,23 +18,9 @@ function commonStart([first = '', ...others]: string[]): string {
   return first.slice(0, length).replace(/[\ud800-\udbff]$/, '');
 }
 
-/** Commands as candidates. One that takes an argument is completed with the space before it. */
-export function commandCandidates(
-  commands: readonly { word: string; argument?: string; summary: string }[],
-  typed: string,
-): Candidate[] {
-  return commands
-    .filter(({ word }) => word.startsWith(typed))
-    .map(({ word, argument, summary }) => ({
-      name: argument ? `${word} ` : word,
-      signature: argument,
-      summary,
-    }));
-}
-
 export class Menu implements Pane {
   private readonly selection: Selection;
-  private readonly candidates: Candidate[];
+  private readonly candidates: Offer[];
   private readonly start: number;
   private readonly typed: string;
   private hasChosen = false;
@@ -55,7 +28,7 @@ export class Menu implements Pane {
   /** Completes the editor's text at once. */
   constructor(
     private readonly editor: Editor,
-    { start, candidates }: Candidates,
+    { start, candidates }: Offers,
   ) {
     const word = editor.before.slice(start);
     const extending = candidates.filter(({ name }) => name.startsWith(word));
@@ -101,7 +74,7 @@ export class Menu implements Pane {
     const { candidates, selection } = this;
     const { start, end, position } = selection.page(Math.min(height, MENU_ROWS));
     const shown = candidates.slice(start, end);
-    const widthOf = ({ name, signature = '' }: Candidate): number => textWidth(name + signature);
+    const widthOf = ({ name, signature = '' }: Offer): number => textWidth(name + signature);
     const widest = Math.max(...shown.map(widthOf));
     const hasKinds = width >= 4 * KIND_WIDTH && shown.some(({ kind }) => kind);
     const rows = shown.map((candidate, index) => {

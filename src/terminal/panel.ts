@@ -1,18 +1,19 @@
 // Lays out the panel for one stop, in whatever room the window has.
-import { messageLines } from '../debugger/event-text.js';
+import { displayLines, messageLines, threwText } from '../debugger/event-text.js';
 import type { Frame } from '../debugger/frames.js';
 import { annotations } from '../debugger/lights.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { commandHints, situationOf } from './hints.js';
-import { Listing, type Mark, withoutTabs } from './listing.js';
-import { fit, fitEnd, hasColour, piece, type Row, rowWidth, wrap } from './rows.js';
+import { type Asides, Listing, type Mark, withoutTabs } from './listing.js';
+import { fit, fitEnd, hasColour, type Piece, piece, type Row, rowWidth, wrap } from './rows.js';
 import type { Pane, View } from './view.js';
 
 const SOURCE_ROWS = 11;
 const SOURCE_ROWS_WITH_PANE = 5;
 const PANE_ROWS = 30;
 const WRAPPED_ROWS = 4;
+const PASSED_ROWS = 3;
 const RECOVERY = 'j goes on with a value in place of the error; any other move rethrows it';
 
 export interface Scene {
@@ -44,9 +45,16 @@ function thrownRows(text: string, maxLines: number): Row[] {
   return [...rows.slice(0, maxLines - 1), [piece(more, 'dim')]];
 }
 
+const badge = (text: string): string => (hasColour ? ` ${text} ` : `${text} `);
+
+/** A message of many lines stands below the source. */
+function thrownLabel(text: string): Piece {
+  const [first, ...rest] = messageLines(text);
+  return piece(badge(`threw ${rest.length > 0 ? first!.split(': ', 1)[0] : first}`), 'thrown');
+}
+
 function markOf(stop: Stop, { range, probed }: Frame): Mark {
   const { value, details } = stop;
-  const badge = (text: string): string => (hasColour ? ` ${text} ` : `${text} `);
   const isStatement = probed?.site.kind !== 'expression';
   // All of a loop or a block would be marked, and hide which line is next.
   if (isStatement && range.endLine > range.line) {
@@ -58,10 +66,7 @@ function markOf(stop: Stop, { range, probed }: Frame): Mark {
   if (stop.selected > 0) return mark;
   if (details.exception) {
     // V8 gives only a position, and a label there would split the statement.
-    const [first, ...rest] = messageLines(details.exception.text);
-    // A message of many lines stands below the source.
-    const label = piece(badge(`threw ${rest.length > 0 ? first!.split(': ', 1)[0] : first}`), 'thrown');
-    return probed ? { ...mark, label } : mark;
+    return probed ? { ...mark, label: thrownLabel(details.exception.text) } : mark;
   }
   return value ? { ...mark, label: piece(badge(valueText(stop)), isPast ? 'pastValue' : 'value') } : mark;
 }
@@ -74,9 +79,9 @@ export class Panel {
   async render({ stop, view, locals, messages }: Scene, width: number, height: number): Promise<Row[]> {
     const frame = await stop.frame();
     const footer = view?.footer(width) ?? commandHints(situationOf(this.session, stop), width);
-    const { exception, canRecover, past } = stop.details;
-    const note = stop.note ?? (canRecover ? RECOVERY : undefined);
-    const notes = messageLines((stop.selected === 0 && note) || '')
+    const { exception, canRecover, past, threw, isIdle } = stop.details;
+    const note = stop.selected === 0 ? (stop.note ?? (canRecover ? RECOVERY : undefined)) : frame.note;
+    const notes = messageLines(note ?? '')
       .filter(Boolean)
       .map((line) => [piece(line, past === undefined ? 'note' : 'past')]);
     const text = await frame.source.text().catch((error: Error) => {
@@ -87,17 +92,40 @@ export class Panel {
     const mark = view?.mark ?? markOf(stop, frame);
     // Lights are the present's values.
     const lit =
-      past === undefined && this.session.lights.files.find(({ path }) => path === frame.source.path);
+      past === undefined && this.session.lights.files.find((file) => file.path === frame.source.path);
     const lights = lit ? annotations(lit) : [];
+    const { path } = frame.source;
+    const asides: Asides = {
+      lights,
+      thrown:
+        threw?.expression && threw.file === path
+          ? { range: threw, style: 'error', label: thrownLabel(threw.error) }
+          : undefined,
+      hasBreakpoint: (line) => this.session.breakpoints.at(path, line).length > 0,
+    };
     const source = (rows: number): ReturnType<Listing['render']> =>
-      text === undefined ? { rows: [], isLabelCut: true } : this.listing.render(mark, width, rows, lights);
+      text === undefined || isIdle
+        ? { rows: [], isLabelCut: true }
+        : this.listing.render(mark, width, rows, asides);
     const pane = view?.pane ?? locals;
     const isWhole = (): boolean =>
       !!mark.label && !exception?.text.trimEnd().includes('\n') && !source(1).isLabelCut;
-    if (!view?.pane && !view?.mark && stop.selected === 0 && !isWhole()) {
+    const isPlain = !view?.pane && !view?.mark;
+    if (isPlain && !isWhole()) {
       if (exception) notes.unshift(...thrownRows(exception.text, Math.max(2, height >> 1)));
-      else if (stop.value) notes.unshift([piece(valueText(stop), past === undefined ? 'result' : 'strong')]);
+      else if (stop.value && stop.selected === 0)
+        notes.unshift([piece(valueText(stop), past === undefined ? 'result' : 'strong')]);
     }
+    if (isPlain && threw) {
+      const lines = messageLines(threwText({ ...threw, file: this.session.display(threw.file) }));
+      notes.push(...lines.slice(0, PASSED_ROWS).map((line) => [piece(withoutTabs(line), 'error')]));
+    }
+    if (isPlain)
+      notes.push(
+        ...displayLines(stop.displays).map((line, index) => [
+          piece(line, stop.displays[index]!.failed ? 'error' : 'name'),
+        ]),
+      );
 
     // The header, the footer and one line of source come first; then the messages; then the pane.
     let spare = Math.max(0, height - 3);
@@ -125,6 +153,8 @@ export class Panel {
 
   private header(stop: Stop, { source, range, name }: Frame, width: number): Row {
     const { reason, details, thread, selected, value } = stop;
+    if (details.isIdle)
+      return rule([piece('paused', 'strong'), piece(thread.id > 1 ? ` · ${thread.name}` : '', 'dim')], width);
     const isPast = details.past !== undefined;
     const facts = [
       !isPast && (details.exception?.isUncaught ? 'uncaught exception' : reason),

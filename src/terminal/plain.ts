@@ -13,9 +13,9 @@ export function drivePlainly(session: Session, nextLine: NextLine): Dialogue {
   });
   onLitChange(session, (change) => printer.update(change));
   session.on('exited', () => printer.flush());
-  return new Dialogue(session, nextLine, (event: DebugEvent) => {
+  return new Dialogue(session, nextLine, (event: DebugEvent, lines?: string[]) => {
     // Only an attached program's output passes through cidre.
     if (event.event === 'output') writeAll(event.stream === 'stdout' ? 1 : 2, event.text);
-    for (const line of eventLines(event)) writeAll(2, `${line}\n`);
+    for (const line of lines?.map(visible) ?? eventLines(event)) writeAll(2, `${line}\n`);
   });
 }

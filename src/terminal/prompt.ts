@@ -2,9 +2,10 @@
 import { COMMANDS } from '../debugger/commands/commands.js';
 import { Editor, remember } from './editor.js';
 import type { Key } from './keyboard.js';
-import { commandCandidates, type Completer, Menu } from './menu.js';
+import { type Completer, Menu } from './menu.js';
 import { characters, fitEnd, piece, type Row, rowWidth } from './rows.js';
 import type { View } from './view.js';
+import { completeCommand, type OfferSources } from '../debugger/commands/completion.js';
 
 const HISTORY_SIZE = 500;
 
@@ -63,26 +64,23 @@ export class Prompt implements View {
   }
 }
 
-export interface CommandPromptOptions extends Pick<PromptOptions, 'complete' | 'submit'> {
+export interface CommandPromptOptions extends Pick<PromptOptions, 'submit'> {
+  sources: OfferSources;
   /** The command's word and a space, or nothing to ask for any command. */
   prefix: string;
   histories: Record<'expression' | 'command', string[]>;
 }
 
-/** Asks for the rest of a debugger command. `complete` and `submit` get the line with its prefix. */
+/** Asks for the rest of a debugger command. `submit` gets the line with its prefix. */
 export function commandPrompt(
-  { prefix, histories, complete, submit }: CommandPromptOptions,
+  { prefix, histories, sources, submit }: CommandPromptOptions,
   text?: string,
 ): Prompt {
   const options: PromptOptions = {
     label: prefix ? `${prefix.trim()}> ` : ':',
     history: histories[prefix ? 'expression' : 'command'],
     async complete(before) {
-      const line = prefix + before;
-      const word = line.trimStart();
-      if (!/\s/.test(word))
-        return { start: before.length - word.length, candidates: commandCandidates(COMMANDS, word) };
-      const { start, candidates } = await complete(line);
+      const { start, candidates } = await completeCommand(COMMANDS, prefix + before, sources);
       return { start: start - prefix.length, candidates };
     },
     submit: (line) => submit(line && prefix + line),

@@ -38,6 +38,7 @@ export class Screen {
   private column: number | undefined;
   /** The cursor is where the output left it, not yet on a row of the panel's own. */
   private followsOutput = true;
+  private holdsKeys = false;
   private holding: NodeJS.Timeout | undefined;
 
   constructor(
@@ -82,7 +83,7 @@ export class Screen {
   async open(mayAsk: boolean): Promise<void> {
     this.measure();
     this.keyboard.acquire();
-    this.isOpen = true;
+    this.isOpen = this.holdsKeys = true;
     const query = (this.keyboard.identity === undefined ? ASK.identity : '') + ASK.cursor;
     const cursor = mayAsk ? await this.keyboard.cursorColumn(() => this.write(query)) : undefined;
     if (!this.isOpen) return;
@@ -110,14 +111,9 @@ export class Screen {
 
   /** Puts the terminal back as the program left it. `isBrief` says that the panel may be back at once. */
   close(isBrief = false): void {
-    if (this.isOpen) {
-      this.isOpen = false;
-      this.shown = [];
-      this.write(HOLD.on + (this.followsOutput ? '' : this.erasure()) + MODES.off);
-      this.followsOutput = true;
-      this.holding ??= setTimeout(() => this.show(), HOLD_MS);
-      this.keyboard.release();
-    }
+    if (this.isOpen) this.withdraw();
+    if (this.holdsKeys) this.keyboard.release();
+    this.holdsKeys = false;
     if (!isBrief && this.holding) this.show();
   }
 
@@ -126,6 +122,20 @@ export class Screen {
     if (this.shown.length === 0) return;
     this.shown = [];
     this.write(HOLD.on + ERASE);
+    this.holding ??= setTimeout(() => this.show(), HOLD_MS);
+  }
+
+  /** Erases the panel for code that writes to the terminal itself. The keys stay cidre's, and `open` comes next. */
+  makeWay(): void {
+    if (this.ownsOutput || !this.isOpen) return;
+    this.withdraw();
+  }
+
+  private withdraw(): void {
+    this.isOpen = false;
+    this.shown = [];
+    this.write(HOLD.on + (this.followsOutput ? '' : this.erasure()) + MODES.off);
+    this.followsOutput = true;
     this.holding ??= setTimeout(() => this.show(), HOLD_MS);
   }
 

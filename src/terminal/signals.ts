@@ -1,22 +1,23 @@
 // The program has a process group of its own, so the terminal's signals reach only cidre.
 import type { Session } from '../debugger/session.js';
 
-const PAUSE_PATIENCE_MS = 500;
+const PAUSE_PATIENCE_MS = 1000;
 /** A signal that ends a suspended job must act before the terminal is touched, which would suspend it again. */
 export const WAKING_MS = 50;
 
 /** Ctrl-C pauses the running program; a second one, before it has stopped, ends it. */
 export function pauseOnInterrupt(session: Session, say: (message: string) => void): void {
   let waiting: NodeJS.Timeout | undefined;
-  session.on('stopped', () => {
+  const forget = (): void => {
     clearTimeout(waiting);
     waiting = undefined;
-  });
+  };
+  session.on('stopped', forget).on('restarted', forget);
   process.on('SIGINT', () => {
-    if (session.stops.length > 0) return;
+    if (session.stops.length > 0) return void session.stops.find(({ isWaiting }) => isWaiting)?.interrupt();
     if (waiting) return void session.quit();
     waiting = setTimeout(
-      () => say('the program is idle, and will pause when it next runs; Ctrl-C again ends it'),
+      () => say('the program has not paused yet; Ctrl-C again ends it'),
       PAUSE_PATIENCE_MS,
     );
     session.pause().catch((error: Error) => say(error.message));

@@ -36,9 +36,9 @@ export async function liveProgram(files, program, options = {}) {
     /** Resolves with the stop that `action` leads to. */
     async stopAfter(action) {
       const stopped = once(session, 'stopped');
-      await (typeof action === 'string' ? runCommand(action, session, session.stops[0]) : action());
+      await (typeof action === 'string' ? runCommand(action, { session, stop: session.stops[0] }) : action());
       return (await stopped)[0];
     },
-    go: (line) => runCommand(line, session, session.stops[0]),
+    go: (line) => runCommand(line, { session, stop: session.stops[0] }),
   };
 }

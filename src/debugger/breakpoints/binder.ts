@@ -2,12 +2,12 @@
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
 import { isDependency } from '../../loader/paths.js';
-import { ARMED, FRAME, RUNTIME, TEMP } from '../../runtime/contract.js';
+import { ARMED, FRAME, LOADER, RUNTIME, TEMP } from '../../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
 import type { Site } from '../../runtime/source-file.js';
 import { type Cdp, unlessClosed } from '../../target/cdp.js';
-import { type Breakpoint, type Breakpoints, placeIn } from './breakpoints.js';
-import { functionEntries, statementAround } from './placement.js';
+import { type Breakpoint, type Breakpoints, sitesIn } from './breakpoints.js';
+import { statementAround } from './placement.js';
 import type { Remote } from '../remote.js';
 import type { Instrumented, Script, Scripts } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
@@ -22,9 +22,9 @@ interface Question {
   quickTest?: string;
 }
 
-function want(wanted: Wanted, where: Where | undefined, question: Question): void {
-  const key = where && JSON.stringify(where);
-  if (key) wanted.set(key, [...(wanted.get(key) ?? []), question]);
+function want(wanted: Wanted, places: Where[], question: Question): void {
+  for (const key of places.map((where) => JSON.stringify(where)))
+    wanted.set(key, [...(wanted.get(key) ?? []), question]);
 }
 
 function ask(
@@ -47,23 +47,28 @@ function conditionOf(questions: Question[]): string {
 
 const escaped = (name: string): string => name.replace('$', '\\$');
 
-/** Finds a probe by its text, which survives whatever a bundler or test runner does to the layout. */
-async function probePosition(script: Script, key: string, site: Site): Promise<Where | undefined> {
+/** Finds a site's probes by their text, which survives whatever a bundler or test runner does to the layout. */
+async function probePositions(script: Script, key: string, site: Site): Promise<Where[]> {
   const code = await script.generatedCode();
   const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
-  // In a bundle, a file's probes come after the first mention of its key.
+  // In a bundle, a file's probes come between the first mention of its key and its trailer.
   probe.lastIndex = code.indexOf(key);
-  const hit = probe.exec(code);
-  if (!hit) return undefined;
-  // A statement's probe is `var FRAME = TEST ? HIT(…) : FRAME`, and must be reached before its test.
-  const offset = site.kind === 'statement' ? code.lastIndexOf(FRAME, hit.index) : hit.index;
-  const { line, column } = new Lines(code.slice(0, offset), SCRIPT_BREAK).position(offset);
-  return { scriptId: script.id, lineNumber: line - 1 + script.lineOffset, columnNumber: column - 1 };
+  const trailer = code.indexOf(`function ${LOADER}${key}`, probe.lastIndex);
+  const hits = [...code.matchAll(probe)].map(({ index }) => index);
+  // The end of a call has a probe at each `return`.
+  const own = hits.filter((index, order) => order === 0 || (site.kind === 'point' && index < trailer));
+  return own.map((index) => {
+    // A probe without a value is `FRAME = TEST ? HIT(…) : FRAME`, and must be reached before its test.
+    const isField = /^[^)]*\.enter\(/.test(code.slice(index, index + 100));
+    const offset = site.kind === 'expression' ? index : code.lastIndexOf(isField ? 'typeof' : FRAME, index);
+    const { line, column } = new Lines(code.slice(0, offset), SCRIPT_BREAK).position(offset);
+    return { scriptId: script.id, lineNumber: line - 1 + script.lineOffset, columnNumber: column - 1 };
+  });
 }
 
 export class Binder {
   private readonly bound = new Map<string, { condition: string; id: string | undefined }>();
-  private readonly probes = new Map<string, Promise<Where | undefined>>();
+  private readonly probes = new Map<string, Promise<Where[]>>();
   private pausesBeforeScripts = false;
   private latest: Promise<void> = Promise.resolve();
 
@@ -151,7 +156,7 @@ export class Binder {
         const mapped = (await script.sourceMap())?.generated(file, place!);
         const whose = script.id ? { scriptId: script.id } : { urlRegex: paths.toUrlPattern(script.path) };
         if (mapped && !(await script.hasProbes()))
-          want(wanted, { ...whose, ...mapped }, ask('pausesAt', breakpoint));
+          want(wanted, [{ ...whose, ...mapped }], ask('pausesAt', breakpoint));
         if (script.path !== file) continue;
         isBound ||= !!mapped;
         isLoadedPlain = true;
@@ -163,7 +168,7 @@ export class Binder {
       lineNumber: place!.line - 1,
       columnNumber: place!.column - 1,
     };
-    want(wanted, where, ask('pausesAt', breakpoint));
+    want(wanted, [where], ask('pausesAt', breakpoint));
   }
 
   private async collectProbes(
@@ -174,21 +179,19 @@ export class Binder {
   ): Promise<void> {
     if (table.hasCompiledIn(breakpoint.id)) return;
     if (breakpoint.hasMoved && !table.isSnippet && table.source !== breakpoint.source) return;
-    const { functionName } = breakpoint;
-    const sites = functionName
-      ? functionEntries(table, functionName)
-      : [placeIn(table, breakpoint) ?? []]
-          .flat()
-          .filter(
-            ({ start }) => !table.isSnippet || table.lines.position(start).line === breakpoint.place!.line,
-          );
+    const sites = sitesIn(table, breakpoint).filter(
+      ({ start }) =>
+        !!breakpoint.functionName ||
+        !table.isSnippet ||
+        table.lines.position(start).line === breakpoint.place!.line,
+    );
     for (const site of sites) {
       this.breakpoints.place(breakpoint, table, site);
-      const statement = await this.probe(script, key, statementAround(site));
-      if (site.kind === 'statement') want(wanted, statement, ask('beforeProbe', breakpoint));
+      if (site.kind !== 'expression')
+        want(wanted, await this.probe(script, key, site), ask('beforeProbe', breakpoint));
       else {
         // An expression's probe calls the runtime only while it is armed.
-        want(wanted, statement, { call: `${RUNTIME}.watch()` });
+        want(wanted, await this.probe(script, key, statementAround(site)), { call: `${RUNTIME}.watch()` });
         want(
           wanted,
           await this.probe(script, key, site),
@@ -198,9 +201,9 @@ export class Binder {
     }
   }
 
-  private probe(script: Script, key: string, site: Site): Promise<Where | undefined> {
+  private probe(script: Script, key: string, site: Site): Promise<Where[]> {
     const name = `${script.id} ${key} ${site.id}`;
-    if (!this.probes.has(name)) this.probes.set(name, probePosition(script, key, site));
+    if (!this.probes.has(name)) this.probes.set(name, probePositions(script, key, site));
     return this.probes.get(name)!;
   }
 }

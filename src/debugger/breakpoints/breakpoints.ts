@@ -4,11 +4,11 @@ import { Analysis, TooLargeError } from '../../loader/analysis.js';
 import { displayPath } from '../../loader/paths.js';
 import type { Range } from '../../runtime/lines.js';
 import type { Site, SourceFile } from '../../runtime/source-file.js';
-import { lineAfterEdit, siteAtColumn, siteAtLine } from './placement.js';
+import { entryOf, functionsNamed, lineAfterEdit, siteAtColumn, sitesAtLine } from './placement.js';
 import { mayAssign, toExpression } from '../evaluation/snippets.js';
 
 export interface BreakpointRequest {
-  /** An absolute path and a line, or else a function's name. */
+  /** An absolute path, and a line or a function's full name. With no path, the name is of a function in any file. */
   path?: string;
   line?: number;
   column?: number;
@@ -24,8 +24,8 @@ export interface Breakpoint extends BreakpointRequest {
   id: number;
   /** Where it really stops. A function breakpoint has none until a file with that function has loaded. */
   place?: Range & { path: string };
-  /** The site in the file as it is on disk. */
-  site?: Site;
+  /** Its sites in the file as it is on disk. */
+  sites?: [Site, ...Site[]];
   /** The text of the file that its line refers to, and whether it has followed an edit. */
   source?: string;
   hasMoved?: boolean;
@@ -35,8 +35,16 @@ export interface Breakpoint extends BreakpointRequest {
   quickTest?: string;
 }
 
-export function placeIn(table: SourceFile, { line, column }: BreakpointRequest): Site | undefined {
-  return column === undefined ? siteAtLine(table, line!) : siteAtColumn(table, line!, column);
+export function sitesIn(table: SourceFile, request: BreakpointRequest): Site[] {
+  const { path, line, column, functionName, condition = '', logMessage = '' } = request;
+  if (functionName) {
+    const functions = functionsNamed(table, functionName).filter(
+      ({ name }) => !path || name === functionName,
+    );
+    return functions.flatMap((site) => entryOf(table, site) ?? []);
+  }
+  if (column === undefined) return sitesAtLine(table, line!, `${condition} ${logMessage}`);
+  return [siteAtColumn(table, line!, column) ?? []].flat();
 }
 
 function hitTest(text: string): string {
@@ -116,13 +124,19 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     return this.byId.get(id);
   }
 
+  at(path: string, line: number): Breakpoint[] {
+    return this.all.filter(({ place }) => place?.path === path && place.line === line);
+  }
+
   /** Throws an error that names the place if the breakpoint can never stop. */
   async add(request: BreakpointRequest): Promise<Breakpoint> {
     const { path, line, column } = request;
     const where = path
-      ? [displayPath(path, this.cwd), line, column].filter((part) => part !== undefined).join(':')
+      ? [displayPath(path, this.cwd), line ?? request.functionName, column]
+          .filter((part) => part !== undefined)
+          .join(':')
       : request.functionName;
-    const { place, site, source } = path ? this.locate(path, request, where!) : {};
+    const { place, sites, source } = path ? this.locate(path, request, where!) : {};
     const tests = await testsOf(request).catch((error: Error) => {
       throw new Error(`${where}: ${error.message}`);
     });
@@ -130,7 +144,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const isPlain =
       !!condition.trim() && !/[(`]|\$value|\b(new|delete)\b/.test(condition) && !mayAssign(condition);
     const quickTest = isPlain ? await toExpression(condition, path ?? '') : undefined;
-    const breakpoint = { ...request, id: ++this.lastId, place, site, source, tests, quickTest };
+    const breakpoint = { ...request, id: ++this.lastId, place, sites, source, tests, quickTest };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
   }
@@ -139,7 +153,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     path: string,
     request: BreakpointRequest,
     where: string,
-  ): Pick<Breakpoint, 'place' | 'site' | 'source'> {
+  ): Pick<Breakpoint, 'place' | 'sites' | 'source'> {
     const { line = 1, column } = request;
     let table: SourceFile;
     try {
@@ -152,11 +166,12 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const lastLine = table.lines.position(table.source.trimEnd().length).line;
     if (line > lastLine)
       throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
-    const site = placeIn(table, request);
-    if (site) return { place: { path, ...table.range(site) }, site, source: table.source };
-    throw new Error(
-      `${where}: there is no ${column === undefined ? 'statement on or after this line' : 'expression here'} to stop at`,
-    );
+    const [site, ...others] = sitesIn(table, request);
+    if (site)
+      return { place: { path, ...table.range(site) }, sites: [site, ...others], source: table.source };
+    const missing =
+      column === undefined ? 'statement on or after this line, outside other functions,' : 'expression here';
+    throw new Error(`${where}: there is no ${request.functionName ? 'such function' : missing} to stop at`);
   }
 
   /** Moves the file's breakpoints along with their lines. One whose line is gone goes to what took its place. */
@@ -177,12 +192,24 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
   }
 
   /** False if the file has been edited since the breakpoint was placed. */
-  isUpToDate({ path, site }: Breakpoint): boolean {
+  isUpToDate({ path, sites }: Breakpoint): boolean {
     try {
-      return !site || this.analysis.sitesOf(path!).sites[site.id] === site;
+      return !sites || this.analysis.sitesOf(path!).sites[sites[0].id] === sites[0];
     } catch {
       return false;
     }
+  }
+
+  /** For each file, the starts of the nested functions that hold a breakpoint. */
+  get keeps(): Record<string, number[]> {
+    const keeps: Record<string, number[]> = {};
+    for (const { path, sites } of this.all) {
+      let owner = sites?.[0];
+      while (owner && owner.kind !== 'function') owner = owner.parent;
+      // A function that is declared at the top has no outer variables to lose, and its file's cached code stays valid.
+      if (owner?.parent && owner.parent.id > 0) (keeps[path!] ??= []).push(owner.start);
+    }
+    return keeps;
   }
 
   delete(id: number): boolean {

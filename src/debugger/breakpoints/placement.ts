@@ -1,10 +1,12 @@
 // Which site a line and column mean.
 import type { Site, SourceFile } from '../../runtime/source-file.js';
+import { namesIn } from '../evaluation/snippets.js';
 
 function startingOn(table: SourceFile, line: number): Site[] {
   const [start, end] = [table.lines.offset(line), table.lines.offset(line + 1)];
   return table.sites.filter(
-    (site) => site.kind !== 'function' && site.kind !== 'hidden' && site.start >= start && site.start < end,
+    (site) =>
+      (site.kind === 'statement' || site.kind === 'expression') && site.start >= start && site.start < end,
   );
 }
 
@@ -23,22 +25,47 @@ export function siteAtColumn(table: SourceFile, line: number, column: number): S
   );
 }
 
-/** The line's first statement. A line inside a long expression has its first expression; any other, the next statement. */
-export function siteAtLine(table: SourceFile, line: number): Site | undefined {
+const isBefore = ({ kind }: Site): boolean => kind === 'statement' || kind === 'point';
+
+function earliest(sites: Site[]): Site | undefined {
+  return sites.reduce<Site | undefined>(
+    (first, site) => (first && first.start <= site.start ? first : site),
+    undefined,
+  );
+}
+
+/** Where a call of the function first stops. */
+export function entryOf(table: SourceFile, { id }: Site): Site | undefined {
+  return earliest(table.sites.filter((site) => site.owner === id && isBefore(site)));
+}
+
+/** The site before the line's work. A line that has none means the next one in its function that has. */
+function siteAtLine(table: SourceFile, line: number): Site | undefined {
   if (line > table.lines.count) return undefined;
-  const onLine = startingOn(table, line);
-  const offset = table.lines.offset(line);
-  const lineEnd = table.lines.offset(line + 1);
-  const closesHere = table.sites.find(
-    ({ kind, end }) => kind === 'expression' && end > offset && end < lineEnd,
+  const [start, end] = [table.lines.offset(line), table.lines.offset(line + 1)];
+  const onLine = table.sites.filter((site) => site.id > 0 && site.start >= start && site.start < end);
+  // The label of a `case` is compared far more often than it is chosen.
+  const isLabel = /^\s*case\b/.test(table.lines.lineText(line));
+  const own = isLabel
+    ? onLine.find(({ kind }) => kind === 'statement')
+    : (earliest(onLine.filter(isBefore)) ?? onLine.find(({ kind }) => kind === 'expression'));
+  const head = onLine.find(({ kind }) => kind === 'function');
+  if (own || head) return own ?? entryOf(table, head!);
+  const { owner } = table.innermostSite(start + Math.max(0, table.lines.lineText(line).search(/\S/)));
+  return earliest(table.sites.filter((site) => site.owner === owner && isBefore(site) && site.start >= end));
+}
+
+/** A loop's line runs on each pass. Its statement counts too if the head has work before the first. */
+export function sitesAtLine(table: SourceFile, line: number, condition = ''): Site[] {
+  const site = siteAtLine(table, line);
+  if (!site) return [];
+  const pass = table.sites.find(
+    (each) => each.kind === 'point' && each.isLoop && each.parent === site && each.start === site.start,
   );
-  const isChainLink = /^\s*\??\./.test(table.lines.lineText(line));
-  return (
-    onLine.find(({ kind }) => kind === 'statement') ??
-    (isChainLink ? closesHere : undefined) ??
-    onLine[0] ??
-    table.sites.find(({ kind, start }) => kind === 'statement' && start >= offset)
-  );
+  if (!pass) return [site];
+  const mentioned = namesIn(condition);
+  const needsPass = pass.name?.split(' ').some((name) => mentioned.has(name));
+  return pass.isCall && !needsPass ? [site, pass] : [pass];
 }
 
 /** The places on a line at which `here` stops: those of stepping, or else its statements. */
@@ -46,22 +73,25 @@ export function stopsOnLine(table: SourceFile, line: number): Site[] {
   const onLine = startingOn(table, line);
   const stops = onLine.filter(({ isStop }) => isStop);
   if (onLine.length > 0) return stops.length > 0 ? stops : onLine;
-  const link = siteAtLine(table, line);
-  return link?.kind === 'expression' ? [link] : [];
+  const [start, end] = [table.lines.offset(line), table.lines.offset(line + 1)];
+  const link = table.sites.find((site) => site.kind === 'expression' && site.end > start && site.end < end);
+  if (link && /^\s*\??\./.test(table.lines.lineText(line))) return [link];
+  return table.sites.filter((site) => site.kind === 'point' && site.start >= start && site.start < end);
 }
 
 export function statementAround(site: Site): Site {
-  const isPart = site.kind === 'expression' || (site.kind === 'hidden' && site.parent!.kind !== 'function');
+  const isPart =
+    site.kind === 'expression' ||
+    ((site.kind === 'hidden' || site.kind === 'point') && site.parent!.kind !== 'function');
   return isPart ? statementAround(site.parent!) : site;
 }
 
-/** The first statement of each function that has this name, or `Owner.name`. */
-export function functionEntries(table: SourceFile, name: string): Site[] {
-  const functions = table.sites.filter(
-    (site) => site.kind === 'function' && (site.name === name || site.name!.endsWith(`.${name}`)),
-  );
-  return functions.flatMap(
-    ({ id }) => table.sites.find(({ owner, kind }) => owner === id && kind === 'statement') ?? [],
+/** The functions that have this name, or `Owner.name`. A class stands for its constructor. */
+export function functionsNamed(table: SourceFile, name: string): Site[] {
+  return table.sites.filter(
+    (site) =>
+      site.kind === 'function' &&
+      (site.name === name || site.name!.endsWith(`.${name}`) || site.name === `${name}.constructor`),
   );
 }
 

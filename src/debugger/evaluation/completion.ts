@@ -88,7 +88,8 @@ export function frameScope(inspection: Inspection, frame: Frame): NameScope {
           objects.map(({ object }) => thread.remote.call('names.under', new Live(object), [], typed)),
         );
         const outer = members.flat().map(({ name }): Candidate => ({ name, kind: 'variable' }));
-        return matching(typed, [...locals, ...outer, ...globals]);
+        const declared = [...thread.declared].map((name): Candidate => ({ name, kind: 'variable' }));
+        return matching(typed, [...locals, ...outer, ...declared, ...globals]);
       }
       const isGlobal =
         !variables.some(({ name }) => name === root) && (await thread.remote.call('names.isGlobal', root));

@@ -14,6 +14,9 @@ import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from
 import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
 import type { Scripts } from '../scripts.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
+import type { Thread } from '../thread.js';
+import { explainError, refuseLostThis } from './advice.js';
+import { END_EVALUATION, type Prepared, prepareCode } from './typed-code.js';
 
 export interface EvaluateOptions {
   /** Refuse code that would change anything. */
@@ -23,6 +26,7 @@ export interface EvaluateOptions {
 
 export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the present';
 export const DEFAULT_TIMEOUT_MS = 5000;
+export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
 const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
 
 type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
@@ -31,19 +35,30 @@ export class Evaluation {
   /** V8 copies the scopes at the pause, so after an evaluation they may be out of date. */
   mayHaveChanged = false;
 
+  private readonly cdp: Cdp;
+  private readonly remote: Remote;
+  private readonly scripts: Scripts;
+
   constructor(
-    private readonly cdp: Cdp,
-    private readonly remote: Remote,
-    private readonly scripts: Scripts,
-  ) {}
+    private readonly thread: Thread,
+    /** All the frames of the stop. */
+    private readonly stack: () => Promise<Frame[]>,
+  ) {
+    ({ cdp: this.cdp, remote: this.remote, scripts: this.scripts } = thread);
+  }
+
+  private requirePaused(): void {
+    if (this.thread.isWaiting) throw new Error('the program runs until the await ends; pause interrupts it');
+  }
 
   /** The variables of the frame's scope of this index in `scopesOf`. */
   async variables(frame: Frame, index: number): Promise<Child[]> {
     const { callFrame, probed } = frame;
+    this.requirePaused();
     await frame.readScopes?.();
     const scopes = scopesOf(frame);
     if (!callFrame || !scopes[index]) return [];
-    const needsFresh = this.mayHaveChanged && !!callFrame.callFrameId;
+    const needsFresh = this.mayHaveChanged && (!!callFrame.callFrameId || !!callFrame.isParked);
     // Reading a variable again goes by its name, so the scopes that may shadow it are needed too.
     const parts = scopes.slice(needsFresh ? 0 : index, index + 1).flatMap(({ objects }) => objects);
     const [all, receiver] = await Promise.all([
@@ -80,48 +95,65 @@ export class Evaluation {
     for (const variable of visible) variable.value = values.get(variable.name) ?? variable.value;
   }
 
-  /** Throws an error whose message is what the code threw. */
+  /** For code without `await`. Throws an error whose message is what the code threw. */
   async evaluate(text: string, frame: Frame, options: EvaluateOptions = {}): Promise<RemoteObject> {
-    const { callFrame } = frame;
-    if (frame.isAsync)
+    const prepared = await this.prepare(text, frame, options);
+    if (prepared.awaits) throw new Error('await works only in eval, inspect, inject and the console');
+    return this.execute(prepared, frame, options);
+  }
+
+  async prepare(text: string, frame: Frame, { pure = false }: EvaluateOptions = {}): Promise<Prepared> {
+    this.requirePaused();
+    if (frame.isAsync && !frame.callFrame)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
     if (frame.isPast && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
     await frame.readScopes?.();
-    const compiledNames = await this.compiledNames(frame);
-    const code = asCompiled(await toStatements(text, frame.source.path), compiledNames);
+    const code = asCompiled(await toStatements(text, frame.source.path), await this.compiledNames(frame));
+    await refuseLostThis(code, frame, this.scripts, this.stack);
+    return prepareCode(this.thread, text, code, frame, pure);
+  }
+
+  async execute(prepared: Prepared, frame: Frame, options: EvaluateOptions = {}): Promise<RemoteObject> {
+    const { callFrame } = frame;
+    const { code, isFollowed, trailer } = prepared;
     // V8 lets code outside a class use its private names, but not from within a block.
-    const canCheck = callFrame?.callFrameId && !options.pure && !code.includes('.#');
-    const assigned = canCheck && mayAssign(code) ? await this.localsIn(code, frame, compiledNames) : [];
-    const names = assigned.join(', ');
-    const checked = names
-      ? `try { ${code}\n} finally { try { ${RUNTIME}.control.expect(${names}) } catch {} }`
-      : code;
+    const fitsInBlock = !options.pure && !code.includes('.#');
+    const canCheck = fitsInBlock && callFrame?.callFrameId && !callFrame.isParked && !prepared.awaits;
+    const assigned = canCheck && prepared.mayAssign ? await this.localsIn(code, frame) : [];
+    const endings = [
+      ...(assigned.length > 0 ? [`try { ${RUNTIME}.control.expect(${assigned.join(', ')}) } catch {}`] : []),
+      ...(isFollowed && fitsInBlock ? [END_EVALUATION] : []),
+    ];
+    const whole =
+      (endings.length > 0 ? `try { ${code}\n} finally { ${endings.join('\n')} }` : code) + trailer;
 
     const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
     this.mayHaveChanged ||= !options.pure;
-    const { result, exceptionDetails } = await this.run(checked, callFrame, { ...options, timeoutMs }).catch(
-      (error: Error) => {
-        throw /terminated/i.test(error.message)
-          ? new Error(`the evaluation was stopped after ${timeoutMs / 1000} s`)
-          : error;
-      },
+    if (callFrame?.isParked) this.thread.parked?.noteCode(prepared);
+    const reply = await this.run(whole, callFrame, { ...options, timeoutMs }).catch((error: Error) => error);
+    if (isFollowed && (!fitsInBlock || reply instanceof Error)) await this.remote.call('evaluations.end');
+    if (reply instanceof Error)
+      throw /terminated/i.test(reply.message)
+        ? new Error(`the evaluation was stopped after ${timeoutMs / 1000} s`)
+        : reply;
+    for (const name of prepared.declared) this.thread.declared.add(name);
+    if (reply.exceptionDetails)
+      throw await this.failure(reply.exceptionDetails.exception ?? reply.result, frame);
+    if (assigned.length > 0) await this.checkAssignments(callFrame!, assigned);
+    return reply.result;
+  }
+
+  /** The error for the user, for a value that evaluated code has thrown. */
+  async failure(thrown: RemoteObject, frame: Frame): Promise<Error> {
+    return new Error(
+      await explainError(await this.remote.call('describeError', new Live(thrown)), frame, this.stack),
     );
-    if (exceptionDetails)
-      throw new Error(
-        explain(
-          await this.remote.call('describeError', new Live(exceptionDetails.exception ?? result)),
-          code,
-          frame,
-        ),
-      );
-    if (names) await this.checkAssignments(callFrame!, assigned);
-    return result;
   }
 
   /** What a compiler has made of the names that the frame can see. */
   private async compiledNames(frame: Frame): Promise<Map<string, string>> {
     const { probed, callFrame } = frame;
-    if (!probed || !callFrame || frame.isPast || !wasCompiledAfter(probed)) return new Map();
+    if (!probed || !callFrame?.location || !wasCompiledAfter(probed)) return new Map();
     const names = importsAsCompiled(
       await this.scripts.get(callFrame.location.scriptId).generatedCode(),
       probed.key,
@@ -132,12 +164,10 @@ export class Evaluation {
     return names;
   }
 
-  private async localsIn(code: string, frame: Frame, names: Map<string, string>): Promise<string[]> {
-    const locals = await this.variables(frame, 0);
-    const mentioned = namesIn(code);
-    return locals
-      .map(({ name }) => names.get(name) ?? name)
-      .filter((name) => name !== 'this' && mentioned.has(name));
+  private localsIn(code: string, frame: Frame): Promise<string[]> {
+    const locals = scopesOf(frame)[0]?.objects ?? [];
+    const mentioned = [...namesIn(code)].filter((name) => name !== 'this' && !name.startsWith(PREFIX));
+    return this.remote.call('namesAmong', mentioned, ...locals.map((object) => new Live(object)));
   }
 
   /** V8 drops writes to the locals of an optimised frame without a word. */
@@ -160,7 +190,9 @@ export class Evaluation {
     { pure, timeoutMs }: EvaluateOptions,
   ): Promise<Reply> {
     const limits = { throwOnSideEffect: pure, timeout: timeoutMs };
-    if (callFrame?.callFrameId) return this.onFrame(callFrame, expression, limits);
+    // V8 takes the `eval` that reaches a parked call for a side effect.
+    if (callFrame?.isParked ? !pure : callFrame?.callFrameId)
+      return this.onFrame(callFrame!, expression, limits);
     if (callFrame) return this.inEndedCall(expression, callFrame, limits);
     return this.cdp.send('Runtime.evaluate', {
       expression,
@@ -195,7 +227,7 @@ export class Evaluation {
           const names = list.filter((name) => name !== 'this' && mentioned.has(name));
           return `{ const { ${names.join(', ')} } = ${held}[${index + 1}]; ${inner} }`;
         },
-        `return (${code.replace(/;\s*$/, '')}\n)`,
+        `return (${code.replace(/^;|;\s*$/g, '')}\n)`,
       );
     }
     const expression = `(function () { ${body} }).call(${held}[0])`;
@@ -207,7 +239,19 @@ export class Evaluation {
     });
   }
 
-  private onFrame({ callFrameId }: CallFrame, expression: string, options: object = {}): Promise<Reply> {
+  private onFrame(
+    { callFrameId, isParked }: CallFrame,
+    expression: string,
+    options: object = {},
+  ): Promise<Reply> {
+    if (isParked)
+      return this.cdp.send('Runtime.evaluate', {
+        expression: `${IN_PARKED_SCOPE}(${JSON.stringify(expression)})`,
+        objectGroup: UNTIL_RESUME,
+        silent: true,
+        disableBreaks: true,
+        ...options,
+      });
     return this.cdp.send('Debugger.evaluateOnCallFrame', {
       callFrameId,
       expression,
@@ -226,17 +270,4 @@ export class Evaluation {
     );
     return exceptionDetails ? undefined : result;
   }
-}
-
-function explain(message: string, code: string, { probed, isPast }: Frame): string {
-  const missing = /^ReferenceError: (.+) is not defined$/.exec(message)?.[1];
-  if (missing && isPast) return `${missing} was not recorded in this call`;
-  const outer = probed?.table.sites[probed.table.sites[probed.site.owner]!.parent?.owner ?? 0];
-  if (missing && outer?.id && namesIn(probed!.table.text(outer)).has(missing)) {
-    return `${message} (V8 keeps an outer function's variable only if an inner one uses it; select the outer frame)`;
-  }
-  if (message.startsWith('EvalError: Possible side-effect'))
-    return 'not evaluated, because it could change the program';
-  const awaits = /^(SyntaxError|ReferenceError: await )/.test(message) && /\bawait\b/.test(code);
-  return awaits ? 'await cannot be used here, because nothing runs while the program is paused' : message;
 }

@@ -2,9 +2,10 @@
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import { type EvaluateOptions, Evaluation } from './evaluation.js';
 import type { Frame } from '../frames.js';
-import { Live } from '../remote.js';
+import { Live, type RemoteObject } from '../remote.js';
 import type { Thread } from '../thread.js';
 import { propertiesOf } from './properties.js';
+import type { Prepared } from './typed-code.js';
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',
@@ -17,7 +18,7 @@ export class Inspection {
   private readonly resumeCount: number;
 
   constructor(readonly thread: Thread) {
-    this.evaluation = new Evaluation(thread.cdp, thread.remote, thread.scripts);
+    this.evaluation = new Evaluation(thread, () => this.frames());
     this.resumeCount = thread.resumeCount;
   }
 
@@ -28,6 +29,53 @@ export class Inspection {
 
   async frame(): Promise<Frame> {
     return GLOBAL_FRAME;
+  }
+
+  async frames(): Promise<Frame[]> {
+    return [];
+  }
+
+  /** For code that the user has typed to be run once: it may `await`, and its result becomes `$1`. */
+  async resultOf(code: string, frame: Frame, options: EvaluateOptions = {}): Promise<RemoteObject> {
+    const prepared = await this.evaluation.prepare(code, frame, options);
+    const result = await (prepared.awaits
+      ? this.awaited(prepared, frame)
+      : this.evaluation.execute(prepared, frame, options));
+    if (prepared.declared.length === 0 || result.type !== 'undefined')
+      // A realm without the runtime has no `$1`.
+      await this.thread.remote.call('evaluations.noteResult', new Live(result)).catch(() => {});
+    return result;
+  }
+
+  /** Nothing here can wait. */
+  protected async awaited(prepared: Prepared, frame: Frame): Promise<RemoteObject> {
+    await this.evaluation.execute(prepared, frame);
+    const why = this.thread.stop
+      ? 'only a stop in an async function can wait, so the program must run on'
+      : 'it goes on in the running program';
+    return this.outcome(frame, `${why}; the result is reported when it comes`);
+  }
+
+  /** Of the evaluation that has an `await`. `ifUnsettled` is the error's message if it has none yet. */
+  protected async outcome(frame: Frame, ifUnsettled: string): Promise<RemoteObject> {
+    const { remote } = this.thread;
+    const [hasThrown, value] = await Promise.all([
+      remote.call('evaluations.hasThrown'),
+      remote.fetch('evaluations.stopExpecting'),
+    ]);
+    if (hasThrown === undefined) throw new Error(ifUnsettled);
+    if (hasThrown) throw await this.evaluation.failure(value, frame);
+    return value;
+  }
+
+  /** As `resultOf`, described. */
+  async run(
+    code: string,
+    frame?: Frame,
+    options?: EvaluateOptions & { length?: number },
+  ): Promise<ValueInfo> {
+    const result = await this.resultOf(code, frame ?? (await this.frame()), options);
+    return this.thread.remote.call('describe', new Live(result), options?.length);
   }
 
   /** `length` bounds the printed value. */

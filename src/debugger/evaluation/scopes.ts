@@ -1,6 +1,6 @@
 // V8's scope chain as people think of it: the blocks of a function belong to that function.
 import type { Child } from '../../runtime/values/values.js';
-import type { Frame } from '../frames.js';
+import type { CallFrame, Frame } from '../frames.js';
 import type { RemoteObject } from '../remote.js';
 
 export interface Scope {
@@ -54,4 +54,14 @@ export function outermostFirst(scopes: Child[][]): Child[] {
     .toReversed()
     .flat()
     .filter((variable) => visible.has(variable));
+}
+
+/** All of the program's objects that V8's frames hold. They are valid only until it resumes. */
+export function objectsOf(frames: CallFrame[]): RemoteObject[] {
+  return frames.flatMap((frame) => [frame.this, ...frame.scopeChain.map(({ object }) => object)]);
+}
+
+/** `fresh` are the same objects, fetched again in a later pause. */
+export function renewObjects(frames: CallFrame[], fresh: RemoteObject[]): void {
+  for (const [index, object] of objectsOf(frames).entries()) Object.assign(object, fresh[index]);
 }

@@ -3,9 +3,11 @@ import vm from 'node:vm';
 import { isTypeScript } from '../../instrument/dialect.js';
 
 /** Private names are valid only inside their class, which a check outside the program does not have. */
-function syntaxErrorIn(code: string): string | undefined {
+function syntaxErrorIn(code: string, mayAwait = false): string | undefined {
   try {
-    vm.compileFunction(`(class extends Object { m() { ${code.replace(/#(?=[\p{ID_Start}$_])/gu, '_')}\n} })`);
+    vm.compileFunction(
+      `(class extends Object { ${mayAwait ? 'async ' : ''}m() { ${code.replace(/#(?=[\p{ID_Start}$_])/gu, '_')}\n} })`,
+    );
     return undefined;
   } catch (strictError) {
     try {
@@ -18,7 +20,7 @@ function syntaxErrorIn(code: string): string | undefined {
 }
 
 /** Undefined if the code is not TypeScript either. */
-async function stripTypes(code: string): Promise<string | undefined> {
+async function stripTypes(code: string, allowsAwait = false): Promise<string | undefined> {
   const { lower } = await import('../../instrument/lower.js');
   try {
     const options = {
@@ -27,7 +29,7 @@ async function stripTypes(code: string): Promise<string | undefined> {
       toCommonJs: false,
       isSnippet: true,
     } as const;
-    return lower(code, { ...options, compilerOptions: {} }).code;
+    return lower(code, { ...options, allowsAwait, compilerOptions: {} }).code;
   } catch {
     return undefined;
   }
@@ -42,9 +44,15 @@ export function mayHoldTypes(code: string, file: string): boolean {
 export async function toStatements(text: string, file: string): Promise<string> {
   // As at any prompt, `{ a: 1 }` is an object and not a block.
   const isObject =
-    /^\s*\{[^]*\}\s*$/.test(text) && (/^\s*\{\s*\w+\s*:/.test(text) || !syntaxErrorIn(`(${text}\n)`));
+    /^\s*\{[^]*\}\s*$/.test(text) && (/^\s*\{\s*\w+\s*:/.test(text) || !syntaxErrorIn(`(${text}\n)`, true));
   const code = isObject ? `(${text}\n)` : text;
-  return syntaxErrorIn(code) || mayHoldTypes(code, file) ? ((await stripTypes(code)) ?? code) : code;
+  return syntaxErrorIn(code, true) || mayHoldTypes(code, file)
+    ? ((await stripTypes(code, true)) ?? code)
+    : code;
+}
+
+export function isOneExpression(code: string): boolean {
+  return !!code.trim() && !syntaxErrorIn(`(${code}\n)`) && !syntaxErrorIn(`[${code}\n]`);
 }
 
 /** JavaScript for one expression, in parentheses. Throws if the text is not one. */
@@ -63,7 +71,7 @@ export async function toExpression(text: string, file: string): Promise<string> 
 }
 
 export function namesIn(code: string): Set<string> {
-  return new Set(code.match(/(?<![.\p{ID_Continue}$#])[\p{ID_Start}$_][\p{ID_Continue}$]*/gu));
+  return new Set(code.match(/(?<![\p{ID_Continue}$#]|(?<!\.\.)\.)[\p{ID_Start}$_][\p{ID_Continue}$]*/gu));
 }
 
 export function mayAssign(code: string): boolean {

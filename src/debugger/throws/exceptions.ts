@@ -8,25 +8,23 @@ import { REMEMBERED_THROWS } from '../../runtime/contract.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import type { CallFrame } from '../frames.js';
 import { Live, type Remote, type RemoteObject } from '../remote.js';
-
-/** A filter that is present is on. Its value is a condition, which sees the thrown value as `error`. */
-export interface ExceptionFilters {
-  uncaught?: { condition?: string };
-  caught?: { condition?: string };
-}
+import type { Caller } from '../../runtime/stack-trace.js';
+import { objectsOf, renewObjects } from '../evaluation/scopes.js';
+import type { ExceptionFilters } from './catch-mode.js';
 
 /** Seeing the throws that V8 takes for caught costs a pause each. This much time is spent on it, in all. */
 const WATCH_BUDGET_MS = 150;
 const COPIED_FRAMES = 30;
-
-function objectsOf(frames: CallFrame[]): RemoteObject[] {
-  return frames.flatMap((frame) => [frame.this, ...frame.scopeChain.map(({ object }) => object)]);
-}
+/** A step or a trace may spend this much longer in pauses for throws than the program spends running. */
+const MAX_LAG_MS = 1000;
 
 export class Exceptions {
   filters: ExceptionFilters = {};
   /** A trace of calls shows what each threw, so the runtime is told of every throw. */
   tellsThrows = false;
+  /** The same for the sake of a step or a trace, until the runtime has no more use for it. */
+  isHearing = false;
+  private lag = { milliseconds: 0, at: 0 };
   private budgetMs = 0;
   private lastId = 0;
   /** No frames means that the throw has been a stop already. */
@@ -41,8 +39,13 @@ export class Exceptions {
 
   async configure(filters = this.filters): Promise<void> {
     this.filters = filters;
-    const { caught, uncaught } = filters;
-    const watchesAll = caught || this.tellsThrows || (uncaught && this.hearsFatal && this.budgetMs > 0);
+    const { caught, project, uncaught } = filters;
+    const watchesAll =
+      caught ||
+      project ||
+      this.tellsThrows ||
+      this.isHearing ||
+      (uncaught && this.hearsFatal && this.budgetMs > 0);
     await this.cdp.send('Debugger.setPauseOnExceptions', {
       state: watchesAll ? 'all' : uncaught ? 'uncaught' : 'none',
     });
@@ -53,21 +56,25 @@ export class Exceptions {
     return this.configure();
   }
 
+  async hear(isHearing: boolean): Promise<void> {
+    if (isHearing === this.isHearing) return;
+    this.isHearing = isHearing;
+    this.lag = { milliseconds: 0, at: 0 };
+    await this.configure();
+  }
+
   /** A pause is not invisible, so a program without ES modules is spared those that only they need. */
   watchModules(): Promise<void> {
     this.budgetMs = WATCH_BUDGET_MS;
     return this.configure();
   }
 
-  /** The filter under which this pause is a stop, its condition aside. */
-  filterFor({ reason, data }: Protocol.Debugger.PausedEvent): keyof ExceptionFilters | undefined {
-    const isUncaught =
-      (data as { uncaught?: boolean }).uncaught && (reason === 'exception' || !this.hearsFatal);
-    if (isUncaught && this.filters.uncaught) return 'uncaught';
-    return !isUncaught && this.filters.caught ? 'caught' : undefined;
+  /** Whether the error is certain to end the program. */
+  isUncaught({ reason, data }: Protocol.Debugger.PausedEvent): boolean {
+    return !!(data as { uncaught?: boolean }).uncaught && (reason === 'exception' || !this.hearsFatal);
   }
 
-  /** `frames` are the user's, or undefined if this throw is shown as uncaught now. */
+  /** `frames` are the user's, or undefined if this stop is the only one that the error is to get. */
   async remember(error: RemoteObject, frames: CallFrame[] | undefined): Promise<void> {
     if (!this.hearsFatal || !this.filters.uncaught) return;
     const id = ++this.lastId;
@@ -81,24 +88,26 @@ export class Exceptions {
     if (this.throws.size > REMEMBERED_THROWS) this.throws.delete(this.throws.keys().next().value!);
   }
 
-  /** Counts a pause that was no stop. */
-  async spend(milliseconds: number): Promise<void> {
-    if (this.budgetMs <= 0) return;
-    this.budgetMs -= milliseconds;
-    if (this.budgetMs <= 0) await this.configure();
+  /** Counts a pause that was no stop. False if there are so many that a step or a trace no longer hears of them. */
+  async spend(milliseconds: number): Promise<boolean> {
+    if (this.budgetMs > 0 && (this.budgetMs -= milliseconds) <= 0) await this.configure();
+    if (!this.isHearing || this.filters.project || this.filters.caught) return true;
+    const at = performance.now();
+    // The time between two pauses includes V8's own work on each, so only part of it counts as running.
+    const running = Math.max(0, at - this.lag.at - 2 * milliseconds);
+    this.lag = { milliseconds: Math.max(0, this.lag.milliseconds - running) + milliseconds, at };
+    if (this.lag.milliseconds < MAX_LAG_MS) return true;
+    await this.hear(false);
+    return false;
   }
 
-  /** The frames at the throw of the error that is ending the program: none if they were not copied. */
-  async framesOfFatal(): Promise<CallFrame[] | 'shown'> {
-    const id = await this.remote.call('throws.fatalThrow');
-    if (id === undefined || !this.throws.has(id)) return [];
+  /** What was copied at the throw of the error that is ending the program. */
+  async throwOfFatal(): Promise<{ frames: CallFrame[]; callers: Caller[] } | 'shown'> {
+    const { id = 0, callers = [] } = (await this.remote.call('throws.fatalThrow')) ?? {};
+    if (!this.throws.has(id)) return { frames: [], callers };
     const frames = this.throws.get(id);
     if (!frames) return 'shown';
-    await Promise.all(
-      objectsOf(frames).map(async (object, index) =>
-        Object.assign(object, await this.remote.fetch('throws.scope', id, index)),
-      ),
-    );
-    return frames.map((frame) => ({ ...frame, callFrameId: '' }));
+    renewObjects(frames, await this.remote.fetchAll('throws.scopes', id));
+    return { frames: frames.map((frame) => ({ ...frame, callFrameId: '' })), callers };
   }
 }

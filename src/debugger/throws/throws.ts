@@ -1,16 +1,16 @@
-// Turns a pause at a throw, or at an error that is ending the program, into a stop if the filters want one.
+// Turns a pause at a throw, or at an `await` that throws, into a stop if the filters want one.
 import type { Protocol } from '../../target/cdp.js';
-import { type Frame, frameAt, topAndCallers, userFrames } from '../frames.js';
+import { type Frame, frameOfSite, topAndCallers } from '../frames.js';
 import { Live, type RemoteObject } from '../remote.js';
-import { locateIn } from '../scripts.js';
 import { toExpression } from '../evaluation/snippets.js';
 import type { StopDetails } from '../stop.js';
 import type { Thread } from '../thread.js';
+import { reachOf } from './reach.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
 /** Also makes the error `$value`. */
-async function describe(
+export async function describeThrown(
   { remote }: Thread,
   error: RemoteObject,
   isUncaught: boolean,
@@ -23,33 +23,71 @@ async function describe(
 }
 
 export async function explainThrow(thread: Thread, paused: Paused): Promise<StopDetails | 'resume'> {
-  const { exceptions, scripts } = thread;
+  const { exceptions, scripts, remote, context } = thread;
+  const { filters } = exceptions;
   const { uncaught: _, ...error } = paused.data as RemoteObject & { uncaught?: boolean };
   const frames = paused.callFrames.filter(({ location }) => !scripts.get(location.scriptId).isInternal);
-  // A condition's own errors are reported by the runtime.
-  const isOurs = paused.callFrames.some(
-    ({ functionName, location }) =>
-      /^(holds|quietly|halt)$/.test(functionName) && scripts.get(location.scriptId).isOwn,
-  );
-  if (exceptions.tellsThrows && !isOurs)
-    await thread.remote.call('throws.note', new Live(error)).catch(() => {});
-  if (frames.length === 0 || isOurs || thread.context.stopsNoMore()) return 'resume';
-
-  const filter = exceptions.filterFor(paused);
-  const isNodesOwn = filter === 'caught' && isHandledByNode(thread, paused);
-  const stack =
-    filter && !isNodesOwn && !(filter === 'caught' && thread.stepping.isForced)
-      ? await topAndCallers(scripts, paused.callFrames)
+  const isSkipped = (file: string): boolean => context.skipped.has(file);
+  const found =
+    frames.length > 0 && (exceptions.isHearing || filters.project)
+      ? await reachOf(scripts, paused, isSkipped)
       : undefined;
-  const stops =
-    stack && (await conditionHolds(thread, exceptions.filters[filter!]!.condition, error, stack.top));
-  await exceptions.remember(error, stack && filter === 'uncaught' ? undefined : frames);
-  if (!stops) return 'resume';
+  // A realm without the runtime cannot be told.
+  const heard = await remote.call('heardThrow', new Live(error), found?.reach).catch(() => undefined);
+  if (heard && !heard.isHearing) await exceptions.hear(false);
+  if (frames.length === 0 || heard?.isOurs || context.stopsNoMore()) return 'resume';
+
+  const isUncaught = exceptions.isUncaught(paused) && !!filters.uncaught;
+  const mayCatch = !isUncaught && !thread.stepping.isForced;
+  const seesAll =
+    mayCatch && filters.caught && !exceptions.isUncaught(paused) && !isHandledByNode(thread, paused);
+  let stack = isUncaught || seesAll ? await topAndCallers(scripts, paused.callFrames) : undefined;
+  let filter = isUncaught ? filters.uncaught : filters.caught;
+  if (stack && !isUncaught && isSkipped(stack.top.source.path)) stack = undefined;
+  const isProjects = !stack && mayCatch && !!filters.project && !!heard?.isNews;
+  if (isProjects) {
+    const below = paused.callFrames.slice(paused.callFrames.indexOf(found!.innermost.callFrame!));
+    stack = { ...(await topAndCallers(scripts, below))!, top: found!.innermost };
+    filter = filters.project;
+  }
+  const stops = stack && (await conditionHolds(thread, filter!.condition, error, stack.top));
+  await exceptions.remember(error, (stack && isUncaught) || (stops && isProjects) ? undefined : frames);
+  if (!stack || !stops) return 'resume';
   return {
     ...stack,
     reason: 'exception',
-    exception: await describe(thread, error, filter === 'uncaught'),
+    exception: await describeThrown(thread, error, isUncaught),
     recordedCallers: paused.asyncStackTrace,
+  };
+}
+
+/** The runtime learns of it in a `catch` or `finally`, so the variables of the blocks are copies. */
+export async function explainRejection(
+  thread: Thread,
+  paused: Paused,
+  at: { key: string; site: number },
+): Promise<StopDetails | 'resume'> {
+  const { exceptions, scripts, remote, context } = thread;
+  const { project } = exceptions.filters;
+  const [frame, stack] = await Promise.all([
+    frameOfSite(scripts, at),
+    topAndCallers(scripts, paused.callFrames),
+  ]);
+  if (!project || !stack || context.stopsNoMore() || context.skipped.has(frame.source.path)) return 'resume';
+  const [error, [blocks]] = await Promise.all([
+    remote.fetch('throws.fatalError'),
+    remote.fetchAll('throws.awaitVariables'),
+  ]);
+  const own = stack.top.callFrame!;
+  const scopeChain = [{ type: 'block' as const, object: blocks! }, ...own.scopeChain];
+  const top = { ...frame, callFrame: { ...own, callFrameId: '', scopeChain } };
+  if (!(await conditionHolds(thread, project.condition, error, top))) return 'resume';
+  await exceptions.remember(error, undefined);
+  return {
+    top,
+    callers: stack.callers,
+    reason: 'exception',
+    exception: await describeThrown(thread, error, false),
   };
 }
 
@@ -62,7 +100,7 @@ function isHandledByNode({ scripts }: Thread, { callFrames }: Paused): boolean {
   return above.some(({ location }) => scripts.get(location.scriptId).isOwn);
 }
 
-async function conditionHolds(
+export async function conditionHolds(
   thread: Thread,
   condition: string | undefined,
   error: RemoteObject,
@@ -80,27 +118,4 @@ async function conditionHolds(
     .catch(() => undefined);
   await remote.call('mute', false);
   return result?.value !== false;
-}
-
-export async function explainFatal(thread: Thread): Promise<StopDetails | 'resume'> {
-  const { exceptions, remote, scripts } = thread;
-  if (!exceptions.filters.uncaught || thread.context.stopsNoMore()) return 'resume';
-  const frames = await exceptions.framesOfFatal();
-  if (frames === 'shown') return 'resume';
-  const error = await remote.fetch('throws.fatalError');
-  let stack = await topAndCallers(scripts, frames);
-  if (!stack) {
-    const place = await remote.call('throws.fatalPlace');
-    const file = place && (await scripts.file(place.key));
-    if (!file) return 'resume';
-    stack = { top: frameAt(locateIn(file, place.offset), ''), callers: userFrames(scripts, []) };
-  }
-  if (!(await conditionHolds(thread, exceptions.filters.uncaught.condition, error, stack.top)))
-    return 'resume';
-  return {
-    ...stack,
-    reason: 'exception',
-    exception: await describe(thread, error, true),
-    isAfterTheFact: true,
-  };
 }

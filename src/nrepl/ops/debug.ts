@@ -1,9 +1,9 @@
 // The debugger, under cider-nrepl's names. The commands are those of every other front end.
-import { type Outcome, parseCommand, runCommand } from '../../debugger/commands/commands.js';
-import { resultEvent } from '../../debugger/dialogue.js';
-import { eventLines } from '../../debugger/event-text.js';
+import { COMMANDS, runCommand } from '../../debugger/commands/commands.js';
+import type { View } from '../../debugger/commands/reply.js';
+import { parseLine } from '../../debugger/commands/table.js';
 import type { Session } from '../../debugger/session.js';
-import type { Stop } from '../../debugger/stop.js';
+import { visible } from '../../runtime/trace-record.js';
 import { inModule } from '../../live/in-module.js';
 import { readDebugInput } from '../debug-input.js';
 import { ednString } from '../edn.js';
@@ -15,24 +15,17 @@ import { frameReply } from './stacktrace.js';
 
 const noStop = (): Refusal => new Refusal('unknown-key', 'the program is not paused at that stop');
 
-async function run(
-  line: string,
-  session: Session,
-  stop?: Stop,
-): Promise<{ outcome: Outcome; lines: string[] }> {
-  const outcome = await runCommand(line, session, stop);
-  const result = await resultEvent(session, stop, outcome);
-  if (stop?.isCurrent) await stop.thread.context.drainOutput();
-  return { outcome, lines: result ? eventLines(result) : [] };
+function textOf(lines: string[] = []): Reply {
+  return { text: lines.length > 0 ? asText(lines.map(visible)) : undefined };
 }
 
 /** CIDER reads a command's result from the debugger's messages. Gives what the next prompt is to carry. */
-function showToCider(outcome: Outcome, lines: string[], { channel }: Prompt, session: Session): Reply {
-  if (outcome.kind === 'value') return { 'debug-value': outcome.value.text };
-  if (outcome.kind === 'inspect' || outcome.kind === 'locals')
-    return { inspect: `(${lines.map((line) => `${ednString(line)} (:newline)`).join(' ')})` };
-  if (outcome.kind === 'stack') {
-    const stacktrace = outcome.frames.map(({ name, source: { path }, range, probed }) =>
+function showToCider(view: View | undefined, lines: string[], { channel }: Prompt, session: Session): Reply {
+  if (view?.kind === 'value') return { 'debug-value': view.value.text };
+  if (view?.kind === 'inspect' || view?.kind === 'locals')
+    return { inspect: `(${lines.map((line) => `${ednString(visible(line))} (:newline)`).join(' ')})` };
+  if (view?.kind === 'stack') {
+    const stacktrace = view.frames.map(({ name, source: { path }, range, probed }) =>
       frameReply({
         name,
         path,
@@ -61,9 +54,9 @@ async function answer(prompt: Prompt, input: string, session: Session): Promise<
       changes = { 'input-type': 'expression', prompt: question };
       return {};
     }
-    const { outcome, lines } = await run(line, session, stop);
-    changes = showToCider(outcome, lines, prompt, session);
-    return { text: lines.length > 0 ? asText(lines) : undefined };
+    const { view, lines = [] } = (await runCommand(line, { session, stop })) ?? {};
+    changes = showToCider(view, lines, prompt, session);
+    return textOf(lines);
   } catch (error) {
     const causes = [{ class: 'Error', message: (error as Error).message, stacktrace: [] }];
     prompt.channel.send({ status: ['eval-error'], causes });
@@ -100,17 +93,21 @@ export const debug: Layer = {
     'debug-input': op({
       doc: 'Run a debugger command',
       requires: { input: 'A command line, a keyword such as :next, or a map with :response' },
-      optional: { key: 'The stop; by default the one that waits. break, light and pause need none' },
+      optional: {
+        key: 'The stop; by default the one that waits. break, catch, pause and the like need none',
+      },
       returns: { text: 'The result as plain text', status: 'unknown-key if that stop is over' },
       async run({ input, key }, { host, session: client }) {
         const { session } = host.live;
         const prompt = host.debuggers.prompt(key);
+        const { command } = parseLine(COMMANDS, input.replace(/^\s*:/, ''));
+        if (prompt?.stop.isWaiting && command?.actsAtOnce)
+          return textOf((await command.run({ session }, ''))?.lines);
         if (prompt) return prompt.inTurn(() => answer(prompt, input, session));
         const { line } = readDebugInput(input, undefined);
         // Without a stop, `quit` would be the end of the program.
-        if (key !== undefined || parseCommand(line).command?.word === 'quit') throw noStop();
-        const { lines } = await run(inModule(line, client.workspace), session);
-        return { text: lines.length > 0 ? asText(lines) : undefined };
+        if (key !== undefined || parseLine(COMMANDS, line).command?.word === 'quit') throw noStop();
+        return textOf((await runCommand(line, inModule(client.workspace)))?.lines);
       },
     }),
     'debug-instrumented-defs': op({

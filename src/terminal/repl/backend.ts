@@ -4,8 +4,8 @@ import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import type { Situation } from '../hints.js';
 import type { LitChange } from '../lit-lines.js';
-import type { Candidates } from '../menu.js';
 import type { Row } from '../rows.js';
+import type { Offers } from '../../debugger/commands/completion.js';
 
 export type Answer =
   { kind: 'value'; text: string } | { kind: 'error'; lines: string[] } | { kind: 'interrupted' };
@@ -47,7 +47,7 @@ export interface Backend extends EventEmitter<BackendEvents> {
   evaluate(code: string, width?: number): Promise<Answer>;
   /** Runs a dot command, given without its dot. Throws if it fails. */
   command(line: string, write: (line: string) => void, width?: number): Promise<void>;
-  complete(before: string): Promise<Candidates>;
+  complete(before: string): Promise<Offers>;
   interrupt(): Promise<void>;
   /** An empty text is the end of the input. */
   input(text: string): void;

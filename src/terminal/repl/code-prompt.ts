@@ -1,10 +1,11 @@
 // The REPL's prompt: code of many lines, with colours, completion and a search of the history.
 import { Editor } from '../editor.js';
 import type { Key } from '../keyboard.js';
-import { type Candidates, Menu } from '../menu.js';
+import { Menu } from '../menu.js';
 import { fit, piece, type Row, type Style } from '../rows.js';
 import { codeStyles, typedRows } from './code-rows.js';
 import { Search } from './search.js';
+import type { Offers } from '../../debugger/commands/completion.js';
 
 const INDENT = '  ';
 
@@ -12,7 +13,7 @@ export interface CodePromptOptions {
   /** Newest first. */
   history: readonly string[];
   /** Undefined if the user did not wait. */
-  complete(before: string): Promise<Candidates | undefined>;
+  complete(before: string): Promise<Offers | undefined>;
   isIncomplete(text: string): Promise<boolean>;
   /** Whether more keys have come already, as in a paste that the terminal does not announce. */
   isPasting(): boolean;

@@ -6,6 +6,7 @@ import type { Key } from '../keyboard.js';
 import { commandPrompt, type Prompt } from '../prompt.js';
 import { piece, type Row } from '../rows.js';
 import type { Backend, Halt } from './backend.js';
+import { offerSources } from './entries.js';
 
 /** Colours the value in `PLACE: EXPR => VALUE`. */
 export function haltRows({ lines, situation: { isPast } }: Halt): Row[] {
@@ -42,7 +43,7 @@ export class HaltPrompt {
     const command = COMMANDS.find((each) => each.key === key.name);
     if (this.prompt) await this.prompt.press(key);
     else if (key.name === ':') this.ask('');
-    else if (command && asksFirst(command.argument, situation)) this.ask(`${command.word} `);
+    else if (command && asksFirst(command, situation)) this.ask(`${command.word} `);
     else if (command) await this.run(command.word);
     else if (key.name === 'ctrl-c') throw new Error('the program is paused already; q ends the evaluation');
     else if (key.text) throw new Error(`${key.name} is not a command; ? lists them`);
@@ -52,7 +53,7 @@ export class HaltPrompt {
     this.prompt = commandPrompt({
       prefix,
       histories: this.preferences.histories,
-      complete: (line) => this.backend.complete(line),
+      sources: offerSources(this.backend),
       submit: async (line) => {
         this.close();
         if (line) await this.run(line);

@@ -1,8 +1,8 @@
 // The REPL's backend for a program that cidre runs itself.
 import { EventEmitter } from 'node:events';
 import { runCommand } from '../../debugger/commands/commands.js';
-import { resultEvent, stoppedEvent } from '../../debugger/dialogue.js';
-import { eventLines, resultLines } from '../../debugger/event-text.js';
+import { stoppedEvent } from '../../debugger/dialogue.js';
+import { eventLines, lateText } from '../../debugger/event-text.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import { isLiveCommand, runLiveCommand } from '../../live/commands.js';
@@ -13,11 +13,12 @@ import type { ErrorReport } from '../../live/types.js';
 import type { Workspace } from '../../live/workspace.js';
 import { situationOf } from '../hints.js';
 import { onLitChange } from '../lit-lines.js';
-import type { Candidates } from '../menu.js';
 import { recordRows } from '../record-rows.js';
 import { piece } from '../rows.js';
 import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
+import type { Offers } from '../../debugger/commands/completion.js';
+import type { Context } from '../../debugger/commands/context.js';
 
 export class LocalBackend extends EventEmitter<BackendEvents> implements Backend {
   readonly session: Session;
@@ -44,6 +45,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     this.workspace.on('needsInput', () => this.demand.asked());
     session.on('output', output).on('resumed', changed).on('threadEnded', changed);
     session.on('problem', (message) => this.emit('notes', [[piece(`cidre: ${message}`, 'note')]]));
+    session.on('late', (late) => this.emit('notes', [[piece(lateText(late), 'result')]]));
     session.on('records', (records) => {
       const rows = records.flatMap((record) => recordRows(session, record));
       this.emit('notes', rows);
@@ -56,7 +58,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
         lines,
         stop,
         situation: situationOf(session, stop),
-        run: (line) => this.debug(line, stop),
+        run: (line) => this.debug(line, { session, stop }),
       });
       changed();
     });
@@ -87,10 +89,10 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
   async command(line: string, write: (line: string) => void, width?: number): Promise<void> {
     this.workspace.limits = { ...this.workspace.limits, width };
     if (isLiveCommand(line)) await this.finishing(line, runLiveCommand(line, this.workspace, write));
-    else for (const reply of await this.debug(inModule(line, this.workspace), undefined)) write(reply);
+    else for (const reply of await this.debug(line, inModule(this.workspace))) write(reply);
   }
 
-  complete(before: string): Promise<Candidates> {
+  complete(before: string): Promise<Offers> {
     return this.workspace.complete(before);
   }
 
@@ -120,9 +122,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     }
   }
 
-  private async debug(line: string, stop: Stop | undefined): Promise<string[]> {
-    const result = await resultEvent(this.session, stop, await runCommand(line, this.session, stop));
-    if (stop?.isCurrent) await stop.thread.context.drainOutput();
-    return result ? resultLines(result) : [];
+  private async debug(line: string, context: Context): Promise<string[]> {
+    return (await runCommand(line, context))?.lines ?? [];
   }
 }

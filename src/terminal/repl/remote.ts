@@ -3,9 +3,9 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isLiveCommand } from '../../live/commands.js';
 import { type Address, hasStatus, type Message, NreplClient } from '../../nrepl/client.js';
-import type { Candidate, Candidates } from '../menu.js';
 import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
+import type { Offer, Offers } from '../../debugger/commands/completion.js';
 
 const GREETING_PATIENCE_MS = 10_000;
 const CLOSING_PATIENCE_MS = 2000;
@@ -114,15 +114,13 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
     this.module = textOf(ns) ?? this.module;
   }
 
-  async complete(before: string): Promise<Candidates> {
+  async complete(before: string): Promise<Offers> {
     const { completions, start } = outcomeOf(await this.request({ op: 'completions', prefix: before }));
-    const candidates = (Array.isArray(completions) ? (completions as Message[]) : []).map(
-      (each): Candidate => ({
-        name: String(each.name ?? each.candidate),
-        kind: textOf(each.type),
-        signature: textOf(each.signature),
-      }),
-    );
+    const candidates = (Array.isArray(completions) ? (completions as Message[]) : []).map((each): Offer => ({
+      name: String(each.name ?? each.candidate),
+      kind: textOf(each.type),
+      signature: textOf(each.signature),
+    }));
     return { start: typeof start === 'number' ? start : 0, candidates };
   }
 

@@ -229,15 +229,7 @@ export class TerminalRepl {
 
   /** A busy program cannot complete, and must not hold the prompt for ever. */
   private async unlessInterrupted<Result>(work: Promise<Result>): Promise<Result | undefined> {
-    let isDone = false;
-    const finish = (): void => {
-      isDone = true;
-      this.keyboard.wake();
-    };
-    work.then(finish, finish);
-    // oxlint-disable-next-line no-unmodified-loop-condition -- `finish` sets it
-    while (!isDone) if (await this.keyboard.next(({ name }) => name === 'ctrl-c')) return undefined;
-    return work;
+    return (await this.keyboard.untilInterrupt(work)) ? undefined : work;
   }
 
   private async atStdin(): Promise<void> {
@@ -278,7 +270,12 @@ export class TerminalRepl {
 
   private async debug(line: string): Promise<void> {
     this.replacePrompt(line.includes(' ') ? [[piece(':', 'name'), piece(line)]] : []);
-    this.print(rowsOf((await this.backend.halt?.run(line)) ?? []));
+    const { halt } = this.backend;
+    const reply = halt?.run(line);
+    // A command that awaits ends only once the program has answered, or `pause` has interrupted it.
+    if (reply && /\bawait\b/.test(line) && !(await this.unlessInterrupted(reply)))
+      await this.backend.command('pause', () => {});
+    this.print(rowsOf((await reply) ?? []));
   }
 
   private litRows(): Row[] {

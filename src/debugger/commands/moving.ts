@@ -1,0 +1,111 @@
+// The commands that let the program run, or move through its record.
+import { siteAtColumn, stopsOnLine } from '../breakpoints/placement.js';
+import type { TypedPlace } from '../breakpoints/places.js';
+import { runsOf } from '../event-text.js';
+import type { Move } from '../moves.js';
+import { back, history, origin, reverseContinue } from '../past-stop.js';
+import { atStop, type Context, EXPR, EXPR_OR_VALUE, LINE, type Paused } from './context.js';
+import type { Command } from './table.js';
+
+function moving(key: string, word: string, move: Move, summary: string): Command<Context> {
+  return atStop({ key, word, summary, run: ({ stop }) => stop.resume(move) });
+}
+
+async function here(
+  { stop, session }: Paused,
+  { path, line, column }: TypedPlace,
+  force: boolean,
+): Promise<void> {
+  const { probed } = await stop.frame();
+  const table = probed?.table.path === path ? probed.table : session.analysis.sitesOf(path);
+  const sites =
+    column === undefined ? stopsOnLine(table, line) : [siteAtColumn(table, line, column) ?? []].flat();
+  if (!sites[0])
+    throw new Error(
+      `${session.display(path)}:${line}${column ? `:${column}` : ''}: there is nothing to stop at here`,
+    );
+  const position = column === undefined ? { line, column: 1 } : table.lines.position(sites[0].start);
+  const spans = sites.map(({ start, end, kind }) => ({ start, end, kind }));
+  return stop.resume({ kind: 'here', target: { path, spans }, position, force });
+}
+
+export const STEP_COMMANDS = [
+  moving('n', 'next', { kind: 'next' }, 'The next stop in this call, or in its caller once it returns'),
+  moving('N', 'next-statement', { kind: 'next-statement' }, 'Before the next statement of this call'),
+  moving('i', 'in', { kind: 'in' }, 'The first stop of the function about to be called'),
+  moving('o', 'out', { kind: 'out' }, 'The enclosing expression; then out of the loop; then as finish'),
+  moving('f', 'finish', { kind: 'finish' }, "The caller's next stop after this call returns or yields"),
+  atStop({
+    key: 'h',
+    word: 'here',
+    argument: LINE,
+    summary: 'Run to a line, or to the expression at a column',
+    run: (context, place) => here(context, place, false),
+  }),
+  moving('O', 'force-out', { kind: 'out', force: true }, 'As out, ignoring marks and breakpoints on the way'),
+  atStop({
+    key: 'H',
+    word: 'force-here',
+    argument: LINE,
+    summary: 'As here, ignoring marks and breakpoints on the way',
+    run: (context, place) => here(context, place, true),
+  }),
+  moving('c', 'continue', { kind: 'continue' }, 'Run until a mark is next entered, or to a breakpoint'),
+  moving('C', 'continue-all', { kind: 'continue-all' }, 'Stop no more'),
+  moving('t', 'trace', { kind: 'trace' }, 'As continue, printing each expression of this run'),
+  atStop({
+    key: 'j',
+    word: 'inject',
+    argument: EXPR,
+    summary: 'Make EXPR the value of this expression, then next',
+    async run({ stop }, code) {
+      await stop.inject(code);
+      await stop.resume({ kind: 'next' });
+    },
+  }),
+];
+
+export const RECORD_COMMANDS = [
+  atStop({
+    key: 'b',
+    word: 'back',
+    needs: 'record',
+    summary: 'The previous recorded value',
+    run: ({ stop }) => back(stop),
+  }),
+  atStop({
+    key: 'B',
+    word: 'reverse-continue',
+    needs: 'record',
+    summary: 'The previous run of a mark or breakpoint in the record',
+    run: ({ stop }) => reverseContinue(stop),
+  }),
+  atStop({
+    key: 'w',
+    word: 'origin',
+    needs: 'record',
+    argument: EXPR_OR_VALUE,
+    summary: 'Where this value came from',
+    run: ({ stop }, code = '') => origin(stop, code),
+  }),
+  atStop({
+    key: 'y',
+    word: 'history',
+    needs: 'record',
+    summary: 'Every recorded value of this expression',
+    async run({ stop }) {
+      const { values, more } = await history(stop);
+      const fields = { values, more: more || undefined };
+      if (values.length === 0) return { fields, lines: ['no values are recorded'] };
+      const { table, site } = (await stop.frame()).probed!;
+      const runs = runsOf(values).map(({ value, count }) =>
+        count > 1 ? `${value}  (${count} times)` : value,
+      );
+      return {
+        fields,
+        lines: [...(more ? [`... ${more} older`] : []), ...runs],
+        view: { kind: 'history', expression: table.text(site), values, more },
+      };
+    },
+  }),
+];

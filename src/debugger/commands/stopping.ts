@@ -1,0 +1,88 @@
+// The commands that decide where the program stops.
+import type { Breakpoint, BreakpointRequest } from '../breakpoints/breakpoints.js';
+import { parseBreakpoint } from '../breakpoints/places.js';
+import { placeText } from '../event-text.js';
+import type { Session } from '../session.js';
+import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
+import { anywhere, placeContext } from './context.js';
+import type { Reply } from './reply.js';
+import { number } from './table.js';
+
+const CATCHES = {
+  uncaught: 'only uncaught errors stop',
+  project: "errors that are thrown in the project's code or reach it stop",
+  all: 'all errors stop',
+  none: 'no error stops',
+};
+
+function listed(session: Session, list: Breakpoint[]): Reply {
+  const breakpoints = list.map(({ id, place, functionName, condition }) => ({
+    id,
+    ...(place && { file: session.display(place.path), line: place.line, column: place.column }),
+    function: functionName,
+    condition,
+  }));
+  const lines = breakpoints.map(
+    (each) =>
+      `breakpoint ${each.id}${each.file ? ` at ${placeText(each)}` : ''}${each.function ? ` in ${each.function}` : ''}${each.condition ? ` when ${each.condition}` : ''}`,
+  );
+  return { fields: { breakpoints }, lines: lines.length > 0 ? lines : ['no breakpoints'] };
+}
+
+export const BREAKPOINT_COMMANDS = [
+  anywhere<BreakpointRequest>({
+    word: 'break',
+    argument: {
+      usage: 'PLACE [when COND]',
+      kind: 'place',
+      read: async (text, context) => parseBreakpoint(text, await placeContext(context, text)),
+    },
+    summary: 'Set a breakpoint at [FILE:]LINE[:COL] or [FILE:]FUNCTION',
+    run: async ({ session }, request) => listed(session, [await session.addBreakpoint(request)]),
+  }),
+  anywhere({
+    word: 'breakpoints',
+    summary: 'List the breakpoints',
+    run: ({ session }) => listed(session, session.breakpoints.all),
+  }),
+  anywhere({
+    word: 'delete',
+    argument: number('breakpoint'),
+    summary: 'Delete a breakpoint',
+    async run({ session }, id) {
+      if (!session.breakpoints.delete(id)) throw new Error(`there is no breakpoint ${id}`);
+      await session.bindBreakpoints();
+      return listed(session, session.breakpoints.all);
+    },
+  }),
+  anywhere({
+    word: 'catch',
+    argument: {
+      usage: '[MODE] [when COND]',
+      kind: 'other',
+      isOptional: true,
+      choices: CATCH_MODES,
+      read: (text, { session }) => (text ? parseCatch(text, modeOf(session.filters).mode) : undefined),
+    },
+    summary: 'Where errors stop: uncaught, project, all or none',
+    async run({ session }, filters) {
+      if (filters) await session.setExceptionFilters(filters);
+      const { mode, condition } = modeOf(session.filters);
+      return {
+        fields: { catch: { mode, condition } },
+        lines: [`catch ${mode}: ${CATCHES[mode]}${condition ? `, when ${condition}` : ''}`],
+      };
+    },
+  }),
+  anywhere({
+    word: 'pause',
+    actsAtOnce: true,
+    summary: 'Pause the running program, or interrupt an await',
+    async run({ session, stop }) {
+      const waiting = session.stops.find(({ isWaiting }) => isWaiting);
+      if (waiting) return waiting.interrupt();
+      if (stop) throw new Error('the program is paused already');
+      await session.pause();
+    },
+  }),
+];

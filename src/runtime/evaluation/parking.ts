@@ -1,0 +1,80 @@
+// Lets an evaluation `await` at a stop. Nothing runs while V8 is paused, so the stopped call is parked: its probe
+// awaits a promise of ours, and the rest of the program runs on, muted. A probe can await only once, so the call
+// stays parked until the user moves on, and meanwhile the stop is shown from pauses that are outside it.
+import type { Call } from '../calls.js';
+import type { Engine, StopHalt } from '../engine.js';
+
+/** Why the stop has come back. Only with `unparked` is its call on the stack. */
+export type Return = 'settled' | 'interrupted' | 'stranded' | 'unparked';
+
+export class Parking {
+  /** Evaluates code in the scope that the call had. The debugger makes it. */
+  inScope: ((code: string) => unknown) | undefined;
+  private parked: { stop: StopHalt; release: (call: Call) => void } | undefined;
+  private scopes: unknown[][] = [];
+  private stopWaiting: (() => void) | undefined;
+  private returnsToStop = false;
+
+  constructor(private readonly engine: Engine) {}
+
+  /** V8's copies of a frame's scopes would not outlast the pause. */
+  keepScopes(frame: number, ...scopes: unknown[]): void {
+    this.scopes[frame] = scopes;
+  }
+
+  keptScopes(frame: number): unknown[] | undefined {
+    return this.scopes[frame];
+  }
+
+  /** The debugger resumes V8 next. */
+  wait(): void {
+    const { engine } = this;
+    const stop = engine.halted;
+    if (!this.parked) {
+      if (stop?.kind !== 'stop' || stop.after || !stop.call.canSuspend)
+        throw new Error('this call cannot wait here');
+      stop.call.parked = new Promise((release) => (this.parked = { stop, release }));
+      stop.call.suspend();
+      engine.muted++;
+    }
+    this.stopWaiting = engine.host.evaluation?.whenStranded(() => this.comeBack('stranded')) ?? (() => {});
+  }
+
+  comeBack(after: Return): void {
+    if (!this.stopWaiting) return;
+    // The debugger is busy with another pause, in which it has asked for this.
+    if (this.engine.halted) return this.engine.host.soon!(() => this.comeBack(after));
+    this.endWait();
+    this.engine.halt({ ...this.parked!.stop, after });
+  }
+
+  interrupt(): void {
+    this.engine.host.soon!(() => this.comeBack('interrupted'));
+  }
+
+  /** Lets the call go on. With `returnsToStop`, it first stops once more, in its own frame. */
+  release(returnsToStop: boolean): void {
+    if (!this.parked?.stop.call.parked) return;
+    this.endWait();
+    this.returnsToStop = returnsToStop;
+    this.parked.release(this.parked.stop.call);
+  }
+
+  unparked(): void {
+    if (!this.parked) return;
+    this.engine.muted--;
+    if (this.returnsToStop) this.engine.halt({ ...this.parked.stop, after: 'unparked' });
+    this.forget();
+  }
+
+  forget(): void {
+    this.endWait();
+    this.parked = this.inScope = undefined;
+    this.scopes = [];
+  }
+
+  private endWait(): void {
+    this.stopWaiting?.();
+    this.stopWaiting = undefined;
+  }
+}

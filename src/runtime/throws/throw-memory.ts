@@ -1,0 +1,93 @@
+// What the runtime remembers of recent throws, for the stop that shows an error which ends the program.
+import type { Call, Rejection } from '../calls.js';
+import { REMEMBERED_THROWS } from '../contract.js';
+import type { Engine } from '../engine.js';
+import { asyncCallers, type Caller, type Place, type StackMapper } from '../stack-trace.js';
+import { isObject } from '../values/reflect.js';
+
+const REMEMBERED_REJECTIONS = 64;
+
+interface RememberedRejection extends Rejection {
+  key: string;
+  /** Known already, if what was awaited is no promise. */
+  error: { value: unknown } | undefined;
+}
+
+export class ThrowMemory {
+  private throws: { id: number; error: unknown; scopes: unknown[]; callers: Caller[] }[] = [];
+  private readonly rejections: RememberedRejection[] = [];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly stacks: StackMapper,
+  ) {}
+
+  /** The error that is ending the program, or that an `await` has halted for. */
+  fatalError(): unknown {
+    const { halted } = this.engine;
+    return halted?.kind === 'fatal' || halted?.kind === 'rejected' ? halted.error : undefined;
+  }
+
+  /** Keeps the scopes at a throw, in case the error later ends the program. Gives the id of its first throw. */
+  remember(id: number, error: unknown, ...scopes: unknown[]): number {
+    const first = isObject(error) && this.throws.find((known) => known.error === error);
+    if (first) return first.id;
+    this.throws = [
+      ...this.throws.slice(1 - REMEMBERED_THROWS),
+      { id, error, scopes, callers: asyncCallers() },
+    ];
+    return id;
+  }
+
+  noteRejection({ key }: Call, rejection: Rejection, error: RememberedRejection['error']): void {
+    if (this.rejections.push({ ...rejection, key, error }) > REMEMBERED_REJECTIONS) this.rejections.shift();
+  }
+
+  /** The remembered throw of the fatal error, and the functions that were awaiting it. */
+  fatalThrow(): { id: number; callers: Caller[] } | undefined {
+    const found = this.throws.findLast(({ error }) => Object.is(error, this.fatalError()));
+    return found && { id: found.id, callers: found.callers };
+  }
+
+  scopes(id: number): unknown[] | undefined {
+    return this.throws.find((known) => known.id === id)?.scopes;
+  }
+
+  private get rejectedByFatal(): RememberedRejection[] {
+    return this.rejections.filter(({ awaited, error }) => {
+      const inside = !error && isObject(awaited) ? this.engine.host.peek(awaited) : undefined;
+      const thrown = inside?.state === 'rejected' ? inside : error;
+      return !!thrown && Object.is(thrown.value, this.fatalError());
+    });
+  }
+
+  /** Each `await` that the fatal error has passed, innermost first. */
+  fatalAwaits(): { key: string; site: number }[] {
+    return this.rejectedByFatal.map(({ key, site }) => ({ key, site }));
+  }
+
+  /** For each of those, what is left of its variables. Without a fatal error, those of the `await` that has halted. */
+  awaitVariables(): object[] {
+    const { halted } = this.engine;
+    const awaits = halted?.kind === 'rejected' ? [halted] : this.rejectedByFatal;
+    return awaits.map(({ variables }) => Object.assign(Object.create(null) as object, variables));
+  }
+
+  /** Where the fatal error was thrown or made, and from where that was called, as far as instrumented code shows it. */
+  fatalPlaces(): Place[] {
+    const error = this.fatalError();
+    const { thrown } = this.engine;
+    const made = this.stacks.placesOf(error).map((place) => {
+      const table = this.engine.fileOf(place.key)!.table;
+      if (table.asRun === table) return place;
+      return { ...place, offset: table.sites[table.asRun.innermostSite(place.offset).id]!.start };
+    });
+    const table =
+      thrown && Object.is(thrown.value, error) ? this.engine.fileOf(thrown.key)?.table : undefined;
+    if (!thrown || !table) return made;
+    const site = table.sites[thrown.site]!;
+    const [first, ...callers] = made;
+    const isMadeThere = first?.key === thrown.key && table.innermostSite(first.offset).owner === site.owner;
+    return [{ key: thrown.key, offset: site.start }, ...(isMadeThere ? callers : [])];
+  }
+}
