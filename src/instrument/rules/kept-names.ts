@@ -47,10 +47,11 @@ export function outerNames(weaver: Weaver, fn: NodePath): string[] {
 }
 
 /** The call's variables that certainly have a value by the time this form runs. */
-export function initialisedNames({ scope: innermost, node }: NodePath): string[] {
+export function initialisedNames({ parentPath, node }: NodePath): string[] {
   const seen = new Set<string>();
   const names: string[] = [];
-  for (let scope = innermost; scope.parent; scope = scope.parent) {
+  // The analysis gives no scope to a literal.
+  for (let scope = parentPath!.scope; scope.parent; scope = scope.parent) {
     const { block } = scope;
     const maySkip = t.isSwitchStatement(block) || (t.isForXStatement(block) && node.end! <= block.right.end!);
     const isReady = ({ kind, path }: Binding): boolean =>
