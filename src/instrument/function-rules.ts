@@ -14,7 +14,7 @@ import {
 import { openGuard } from './guard-rules.js';
 import { nextToken } from './parse.js';
 import { outerNames } from './rules/kept-names.js';
-import { constantField, endOfCall } from './rules/points.js';
+import { bareInitialiser, endOfCall, holdsCall } from './rules/points.js';
 import * as shapes from './shapes.js';
 import { watchedEntry, watchedResult } from './watch-rules.js';
 import type { Body, Weaver } from './weaver.js';
@@ -228,7 +228,7 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
     if (!kind) return;
     const ending = isField(parent) && parent.end === node.end ? ';' : '';
     weaver.addSite(path, SiteFlag.function, isField(parent) ? nameOf(path.parentPath!) : '(default value)');
-    if (kind === 'constant') return constantField(weaver, node, ending);
+    if (kind === 'point') return bareInitialiser(weaver, node, ending);
     weaver.wrap(node, ['(()=>', [{ text: ')()', anchor: node.start!, origin: Origin.wrapper }, ending]]);
   }
 
@@ -272,8 +272,8 @@ export function beforeReturning(body: Body, effect: string, value: t.Node): [str
     : [open, close];
 }
 
-/** A class field's value; or a parameter's default, if it holds a directive. */
-function initialiserKind(weaver: Weaver, path: NodePath): 'probed' | 'constant' | undefined {
+/** A class field's value; or a parameter's default, if it holds a directive or has work on a line of its own. */
+function initialiserKind(weaver: Weaver, path: NodePath): 'probed' | 'point' | undefined {
   if (weaver.body) return undefined;
   const { node, parent, key } = path;
   const isDefault = key === 'right' && t.isAssignmentPattern(parent);
@@ -283,5 +283,8 @@ function initialiserKind(weaver: Weaver, path: NodePath): 'probed' | 'constant' 
     ({ written, start, end }) => written && start >= parent.start! && end <= parent.end!,
   );
   if (isMarked) return 'probed';
-  return isDefault ? undefined : isConstant(node) ? 'constant' : 'probed';
+  if (!isDefault) return isConstant(node) ? 'point' : 'probed';
+  const isOnLaterLine =
+    node.loc!.start.line > path.findParent((each) => each.isFunction())!.node.loc!.start.line;
+  return isOnLaterLine && holdsCall(node) ? 'point' : undefined;
 }

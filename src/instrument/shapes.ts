@@ -80,12 +80,17 @@ export function pointProbe(locals: Locals, site: number, reasons: Reasons): stri
   return `${frame}=${test}?${hit}(${site},0,${frame})${canAwait ? unlessParked(locals) : ''}:${frame}`;
 }
 
+/** Runs a point's probe before an expression. */
+export function afterPoint({ temp }: Locals, probe: string): [string, string] {
+  return [`(${temp}=0,${probe},`, ')'];
+}
+
 /** A declaration, because any other statement would change the completion value of a script. */
 export function statementProbe(locals: Locals, site: number, reasons: Reasons): string {
   return `var ${pointProbe(locals, site, reasons)};`;
 }
 
-/** A constant field has no variables to keep its call in, so that call lasts only for the probe. */
+/** A constant field or a default value has no variables to keep its call in, so that call lasts only for the probe. */
 export function fieldProbe(key: string, site: number, reasons: Reasons): [string, string] {
   const [test, hit] = reporting(reasons, 'void 0');
   return [`(0,(${test})&&${hit}(${site},0,${RUNTIME}.enter("${key}",false)).exit(),`, ')'];

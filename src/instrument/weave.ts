@@ -36,6 +36,7 @@ const STATEMENT_RULES: Rule[] = [
 ];
 const EXPRESSION_RULES: Rule[] = [
   points.loopTest,
+  points.linkArgument,
   statements.returnedValue,
   statements.thrownValue,
   expressions.suspension,

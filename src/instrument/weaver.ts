@@ -94,6 +94,8 @@ export class Weaver {
   keeps: number[] = [];
   /** The objects of a chain's links, each with the function that gives the probe to put after it. */
   readonly linkObjects = new Map<t.Node, () => string>();
+  /** First arguments, each with the probe of a link to put before it. */
+  readonly linkArguments = new Map<t.Node, string>();
   /** The opening of the latest expression's probe. */
   probeOpening: Edit | undefined;
   /** How many wrappings stand around the current form. */

@@ -2,8 +2,9 @@
 //
 // `run` gives the arguments, a line that starts with `>` is a command, and any other is the next reply:
 // `at EXPR => VALUE`, `before line N`, `threw ERROR at line N`, `trace …`, `= VALUE`, `locals` (at least
-// these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `values`, `lights`, `lit`, `error` (part of the message),
-// `stdout` or `exit`.
+// these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `values`, `lights`, `lit`, `displays`, `catch`,
+// `source`, `restarted`, `idle`, `error` (part of the message), `stdout` or `exit`. A throw that a step has passed
+// comes before its stop, as `passed EXPR threw ERROR`.
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -20,8 +21,11 @@ function sourceAt(folder, { file, line, column, endLine, endColumn }) {
 
 const pairs = (entries) => entries.map(([name, value]) => `${name}=${value}`).join(' ');
 
+const displayed = ({ displays }) => pairs(displays.map(({ expression, value }) => [expression, value]));
+
 function reply(folder, event) {
   if (event.event === 'stopped') {
+    if (event.idle) return 'idle';
     if (event.exception) return `threw ${event.exception} at line ${event.line}`;
     if (event.expression === undefined) return `before line ${event.line}`;
     expect(sourceAt(folder, event)).toBe(event.expression);
@@ -31,6 +35,11 @@ function reply(folder, event) {
     return `trace ${event.kind ? `${event.kind} ` : ''}${event.expression}${event.value ? ` => ${event.value}` : ''}`;
   if (event.event === 'error') return `error ${event.message}`;
   if (event.event === 'exited') return `exit ${event.code}`;
+  if (event.displays) return `displays ${displayed(event)}`.trim();
+  if (event.catch) return `catch ${event.catch.mode}`;
+  if (event.restarted) return 'restarted';
+  if (event.source)
+    return `source ${event.source.file} ${event.source.lines[0].line}-${event.source.lines.at(-1).line}`;
   if (event.values) return `values ${event.values.join(' ')}`;
   if (event.lights) return `lights ${event.lights.map(({ line, label }) => `${line}: ${label}`).join('; ')}`;
   if (event.lit) return `lit ${event.lit.on}`;
@@ -47,6 +56,15 @@ function transcript(folder, events) {
   let unfinished = '';
   return events.flatMap((event) => {
     if (event.event === 'light') return [];
+    if (event.event === 'stopped') {
+      const { threw, displays } = event;
+      if (threw?.expression) expect(sourceAt(folder, threw)).toBe(threw.expression);
+      return [
+        ...(threw ? [`passed ${threw.expression ?? `line ${threw.line}`} threw ${threw.error}`] : []),
+        reply(folder, event),
+        ...(displays ? [`displays ${displayed(event)}`] : []),
+      ];
+    }
     if (event.event !== 'output') return [reply(folder, event)];
     if (event.stream !== 'stdout') return [];
     const lines = (unfinished + event.text).split('\n');
@@ -107,14 +125,14 @@ export async function dialogue(files, text, { ignoresOutput = false, env } = {})
 export function machine(folder, args, options) {
   const { child, ended } = start(folder, process.execPath, [BIN, 'debug', '--json', ...args], options);
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  /** The next event of this kind. */
-  const next = async (kind) => {
+  /** The next event of one of these kinds. */
+  const next = async (...kinds) => {
     for (let line; !(line = await lines.next()).done;) {
       const event = JSON.parse(line.value);
-      if (event.event === kind) return event;
+      if (kinds.includes(event.event)) return event;
     }
-    throw new Error(`ended without "${kind}": ${JSON.stringify(await ended)}`);
+    throw new Error(`ended without "${kinds}": ${JSON.stringify(await ended)}`);
   };
-  const ask = (command, kind) => (child.stdin.write(`${command}\n`), next(kind));
+  const ask = (command, ...kinds) => (child.stdin.write(`${command}\n`), next(...kinds));
   return { child, ended, next, ask, exit: once(child, 'exit') };
 }

@@ -1,16 +1,20 @@
 // The values that each call of one thread has shown so far.
 
-/** The body of a `cidre/value` event. Lines and columns start at 1. */
-export interface Place {
-  threadId: number;
-  /** Absent in code that is not instrumented. */
-  call?: number;
+/** Lines and columns start at 1. */
+export interface Form {
   source: { path?: string };
   line: number;
   column: number;
   endLine: number;
   endColumn: number;
   expression?: string;
+}
+
+/** The body of a `cidre/value` event. */
+export interface Place extends Form {
+  threadId: number;
+  /** Absent in code that is not instrumented. */
+  call?: number;
   value?: string;
   /** What the expression threw. */
   exception?: string;
@@ -18,6 +22,8 @@ export interface Place {
   canRecover?: boolean;
   /** For a stop in the record: how many values back it is. */
   past?: number;
+  /** A throw that the step has passed on its way here. */
+  threw?: Form & { error: string };
 }
 
 export type Value = Place & { expression: string; value: string };

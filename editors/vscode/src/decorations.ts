@@ -18,6 +18,12 @@ function kindOf({ past, value }: Place): (typeof KINDS)[number] {
 
 const withUnixLineEnds = (text: string): string => text.replace(/\r\n?/g, '\n');
 
+/** What is drawn boldly at a stop: the place itself, and a throw that the step has passed. */
+function currentPlaces(place: Place): Place[] {
+  const { threadId, threw } = place;
+  return threw ? [place, { ...threw, threadId, exception: threw.error }] : [place];
+}
+
 function decorationsIn(
   document: vscode.TextDocument,
   places: Place[],
@@ -70,7 +76,7 @@ export function registerDecorations(stops: Stops): vscode.Disposable[] {
     const earlier = stop && showsEarlier ? stop.earlier : [];
     for (const editor of vscode.window.visibleTextEditors) {
       for (const [kind, style] of currentStyles) {
-        const current = stop && kindOf(stop.place) === kind ? [stop.place] : [];
+        const current = stop ? currentPlaces(stop.place).filter((each) => kindOf(each) === kind) : [];
         editor.setDecorations(style, decorationsIn(editor.document, current, CURRENT_LENGTH));
       }
       editor.setDecorations(earlierStyle, decorationsIn(editor.document, earlier, EARLIER_LENGTH));

@@ -2,12 +2,12 @@
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
 import { isDependency } from '../../loader/paths.js';
-import { ARMED, FRAME, LOADER, RUNTIME, TEMP } from '../../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
+import { RUNTIME, TEMP } from '../../runtime/contract.js';
 import type { Site } from '../../runtime/source-file.js';
 import { type Cdp, unlessClosed } from '../../target/cdp.js';
 import { type Breakpoint, type Breakpoints, sitesIn } from './breakpoints.js';
 import { statementAround } from './placement.js';
+import { probePositions } from './probe-positions.js';
 import type { Remote } from '../remote.js';
 import type { Instrumented, Script, Scripts } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
@@ -43,27 +43,6 @@ function conditionOf(questions: Question[]): string {
   if (questions.some(({ quickTest }) => !quickTest)) return calls;
   // A test that throws is run again by the runtime, which reports the error.
   return `b:{try{if(!(${questions.map(({ quickTest }) => quickTest).join('||')}))break b}catch{}${calls}}`;
-}
-
-const escaped = (name: string): string => name.replace('$', '\\$');
-
-/** Finds a site's probes by their text, which survives whatever a bundler or test runner does to the layout. */
-async function probePositions(script: Script, key: string, site: Site): Promise<Where[]> {
-  const code = await script.generatedCode();
-  const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
-  // In a bundle, a file's probes come between the first mention of its key and its trailer.
-  probe.lastIndex = code.indexOf(key);
-  const trailer = code.indexOf(`function ${LOADER}${key}`, probe.lastIndex);
-  const hits = [...code.matchAll(probe)].map(({ index }) => index);
-  // The end of a call has a probe at each `return`.
-  const own = hits.filter((index, order) => order === 0 || (site.kind === 'point' && index < trailer));
-  return own.map((index) => {
-    // A probe without a value is `FRAME = TEST ? HIT(…) : FRAME`, and must be reached before its test.
-    const isField = /^[^)]*\.enter\(/.test(code.slice(index, index + 100));
-    const offset = site.kind === 'expression' ? index : code.lastIndexOf(isField ? 'typeof' : FRAME, index);
-    const { line, column } = new Lines(code.slice(0, offset), SCRIPT_BREAK).position(offset);
-    return { scriptId: script.id, lineNumber: line - 1 + script.lineOffset, columnNumber: column - 1 };
-  });
 }
 
 export class Binder {
@@ -203,7 +182,7 @@ export class Binder {
 
   private probe(script: Script, key: string, site: Site): Promise<Where[]> {
     const name = `${script.id} ${key} ${site.id}`;
-    if (!this.probes.has(name)) this.probes.set(name, probePositions(script, key, site));
+    if (!this.probes.has(name)) this.probes.set(name, probePositions(this.cdp, script, key, site));
     return this.probes.get(name)!;
   }
 }

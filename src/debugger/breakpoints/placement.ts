@@ -59,8 +59,9 @@ function siteAtLine(table: SourceFile, line: number): Site | undefined {
 export function sitesAtLine(table: SourceFile, line: number, condition = ''): Site[] {
   const site = siteAtLine(table, line);
   if (!site) return [];
+  const lineEnd = table.lines.offset(table.lines.position(site.start).line + 1);
   const pass = table.sites.find(
-    (each) => each.kind === 'point' && each.isLoop && each.parent === site && each.start === site.start,
+    (each) => each.kind === 'point' && each.isLoop && each.parent === site && each.start < lineEnd,
   );
   if (!pass) return [site];
   const mentioned = namesIn(condition);

@@ -23,8 +23,11 @@ export function beforeLaterLine(weaver: Weaver, node: t.Node, body: Body): strin
   return probeAt(weaver, body, spanOf(node));
 }
 
-/** The link's point follows the probe of its object. If that has none, it goes before the whole chain. */
-export function chainLink(weaver: Weaver, { node }: NodePath, body: Body): void {
+/**
+ * The link's point follows the probe of its object. In an optional chain the object can have none, so the point
+ * goes before the link's first argument, or failing that, before the whole chain.
+ */
+export function chainLink(weaver: Weaver, { node, parent, key }: NodePath, body: Body): void {
   if (!isMember(node) || node.computed || body.servedLines.has(lineOf(node.property))) return;
   const line = lineOf(node.property);
   if (line === lineOf(node)) return;
@@ -32,11 +35,14 @@ export function chainLink(weaver: Weaver, { node }: NodePath, body: Body): void 
   const dot = nextToken(weaver.source, node.object.end!);
   const start = /[\r\n]/.test(weaver.source.slice(dot, node.property.start!)) ? node.property.start! : dot;
   const probe = (): string => probeAt(weaver, body, { start, end: node.end! });
-  const { probeOpening, linkObjects } = weaver;
+  const { probeOpening, linkObjects, linkArguments } = weaver;
+  const first = key === 'callee' && isInvocation(parent) ? parent.arguments[0] : undefined;
   const object = unwrap(node.object);
   linkObjects.set(object, probe);
   weaver.onLeave(() => {
-    if (linkObjects.delete(object) && probeOpening?.start === node.start)
+    if (!linkObjects.delete(object)) return;
+    if (t.isExpression(first) && holdsCall(object)) linkArguments.set(first, probe());
+    else if (probeOpening?.start === node.start)
       probeOpening!.pieces.push(shapes.beforeProbed(body, probe()));
   });
 }
@@ -47,7 +53,12 @@ export function afterLinkObject(weaver: Weaver, node: t.Node, body: Body): void 
   if (weaver.linkObjects.delete(node)) weaver.wrap(node, shapes.afterValue(body, probe!()));
 }
 
-function holdsCall(node: t.Node): boolean {
+export function linkArgument(weaver: Weaver, { node }: NodePath, body: Body): void {
+  const probe = weaver.linkArguments.get(node);
+  if (probe) weaver.wrap(node, shapes.afterPoint(body, probe));
+}
+
+export function holdsCall(node: t.Node): boolean {
   let isFound = false;
   t.traverseFast(node, (each) => void (isFound ||= isInvocation(each) || t.isAwaitExpression(each)));
   return isFound;
@@ -65,7 +76,7 @@ export function loopTest(weaver: Weaver, { node, parent, key }: NodePath, body: 
   body.servedLines.add(lineOf(node));
   const isInHead = lineOf(node) === lineOf(parent);
   const probe = shapes.pointProbe(body, ...passOf(weaver, parent, spanOf(isInHead ? parent : node)));
-  weaver.wrap(node, [`(${body.temp}=0,${probe},`, ')']);
+  weaver.wrap(node, shapes.afterPoint(body, probe));
 }
 
 /** A loop that has no test gets its point as each pass begins. */
@@ -80,7 +91,7 @@ export function endOfCall(weaver: Weaver, block: t.BlockStatement, body: Body): 
   return probeAt(weaver, body, { start: block.end! - 1, end: block.end! });
 }
 
-export function constantField(weaver: Weaver, value: t.Node, ending: string): void {
+export function bareInitialiser(weaver: Weaver, value: t.Node, ending: string): void {
   const [open, close] = shapes.fieldProbe(weaver.key, ...weaver.addPoint(spanOf(value)));
   weaver.wrap(value, [open, close + ending]);
 }
