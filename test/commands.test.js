@@ -51,7 +51,7 @@ describe('breakpoints', () => {
       exit 0`,
     ));
 
-  test('a line with no statement moves to the next, and a link of a chain shows its value', () =>
+  test('a line with no statement moves to the next, and a link of a chain stops before its call', () =>
     main(
       `
       const rows = [3, 1];
@@ -63,7 +63,7 @@ describe('breakpoints', () => {
       run --break main.js:2 --break main.js:4 main.js
       before line 3
       > continue
-      at rows .toSorted() => [ 1, 3 ]
+      before line 4
       exit 0`,
     ));
 
@@ -135,7 +135,8 @@ describe('eval', () => {
       > eval { total: (i as number) + 1 }
       = { total: 3 }
       > eval await 1
-      error await cannot be used here
+      error the program must run on
+      = 1
       exit 0`,
     ));
 
@@ -291,6 +292,7 @@ describe('traces', () => {
       trace call half(1)
       trace n => 1
       trace n === 1 => true
+      trace throw throw 'odd'; => 'odd'
       trace throw half(1) => 'odd'
       trace call half(4)
       trace n => 4

@@ -184,7 +184,7 @@ describe('generators', () => {
     }
     drive(evens(), evens());`;
 
-  test('next stays in the same generator across yield', () =>
+  test('next stays in the same generator across yield, and finish leaves it at one', () =>
     main(
       source,
       `
@@ -199,7 +199,27 @@ describe('generators', () => {
       > next
       at n += 2 => 2
       > finish
-      at first.next() => { value: 'done', done: true }
+      at first.next('a') => { value: 2, done: false }
+      exit 0`,
+    ));
+
+  test('in enters a generator where it has yielded, and out leaves it at the next yield', () =>
+    main(
+      `
+      function* colours() {
+        const first = yield 'red';
+        yield first.length;
+      }
+      const it = colours();
+      it.next();
+      it.next('ab');`,
+      `
+      run --break main.js:7 main.js
+      before line 7
+      > in
+      at yield 'red' => 'ab'
+      > out
+      at it.next('ab') => { value: 2, done: false }
       exit 0`,
     ));
 
@@ -369,6 +389,7 @@ describe('exceptions', () => {
       before line 2
       > trace
       trace n => ''
+      trace throw throw n; => ''
       at 7 => 7
       exit 0`,
     ));

@@ -59,11 +59,16 @@ test('Ctrl-C pauses a busy program', async () => {
   expect(await terminal.ended).toBe(130);
 });
 
-test('Ctrl-C says that an idle program has not paused, and a second one ends it', async () => {
-  const terminal = debugInTerminal(`setInterval(() => {}, 1e9);\nsetTimeout(console.log, 0, 'waiting');`);
+test('Ctrl-C stops an idle program at once, where a breakpoint can be set and quit works', async () => {
+  const terminal = debugInTerminal(
+    `function ping() {\n  return 1;\n}\nprocess.stdin.on('data', ping);\nsetTimeout(console.log, 0, 'waiting');`,
+  );
   await terminal.shows('waiting');
-  await terminal.press('\x03', 'the program is idle');
-  terminal.type('\x03');
+  await terminal.press('\x03', 'idle');
+  await terminal.press(':break ping\r', 'breakpoint 1 at a.js:2');
+  await terminal.press('c', /^(?![^]*idle)/);
+  await terminal.press('x\r', 'a.js:2:3 in ping');
+  terminal.type('q');
   expect(await terminal.ended).toBe(130);
 });
 

@@ -5,7 +5,7 @@ import { CART, firstStop, KEYS } from './support/pty.js';
 const { up, down, left, right, end, pageDown, escape } = KEYS;
 
 test('the help lists every command, and q closes it without ending the program', async () => {
-  const terminal = await firstStop(CART, { rows: 50 });
+  const terminal = await firstStop(CART, { rows: 70 });
   const text = await terminal.press('?', '── help');
   for (const { key = ':', word } of COMMANDS) expect(text).toContain(`${key}  ${word}`);
   expect(await terminal.press('qn', 'total  => 1')).not.toContain('── help');

@@ -233,11 +233,11 @@ test.for([
   ),
 );
 
-test('eval sees every top-level name, and says why an outer variable is missing', () =>
+test('eval sees every top-level name, and around a mark every outer variable', () =>
   dialogue(
     {
       'main.js':
         'const config = { a: 1 };\nfunction outer(unused) {\n  [1].map((n) => /* #break */ n);\n}\nouter(2);',
     },
-    "run main.js\nat n => 1\n> eval config\n= { a: 1 }\n> eval typeof require\n= 'function'\n> eval unused\nerror select the outer frame\nexit 0",
+    "run main.js\nat n => 1\n> eval config\n= { a: 1 }\n> eval typeof require\n= 'function'\n> eval unused\n= 2\nexit 0",
   ));

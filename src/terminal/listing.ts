@@ -91,7 +91,7 @@ export class Listing {
       }
       return [
         piece(isFocus ? '>' : ' ', 'strong'),
-        piece(hasBreakpoint?.(line) ? '●' : ' ', 'error'),
+        hasBreakpoint?.(line) ? piece('●', 'error') : piece(' '),
         piece(String(line).padStart(digits), isFocus ? 'strong' : 'dim'),
         piece(shift > 0 ? ' │…' : ' │ ', 'dim'),
         ...fit(code, room),

@@ -35,8 +35,10 @@ async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewr
   const isOffered = (name: string): boolean => isKept(name) || (!isPage && MODULE_NAMES.includes(name));
   const asIs = { code, declared: [], awaits: false };
   const expression = code.replace(/;\s*$/, '');
+  // V8 refuses a private name outside its class if a function comes before it in the code.
+  const [open, close] = code.includes('.#') ? ['(', ')'] : WRAPPED;
   if (!NEEDS_PARSER.test(code) && !mentioned.some(isOffered) && isOneExpression(expression))
-    return { ...asIs, code: `${WRAPPED[0]}${expression}\n${WRAPPED[1]}` };
+    return { ...asIs, code: `${open}${expression}\n${close}` };
 
   const scopes = frame.callFrame?.scopeChain.filter(({ type }) => type !== 'global') ?? [];
   const [variables, { rewritePausedCode }] = await Promise.all([
@@ -48,7 +50,7 @@ async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewr
   const rewritten = rewritePausedCode(code, {
     kept: `${EVALUATIONS}.names`,
     isVariable: (name) => variables.includes(name),
-    result: (awaits) => (awaits ? [`${RESULT}=(`, ')'] : WRAPPED),
+    result: (awaits) => (awaits ? [`${RESULT}=(`, ')'] : [open, close]),
     replacement(name) {
       if (name === 'import') return isPage ? undefined : `${module}.import`;
       if (name === 'import.meta')
