@@ -59,7 +59,7 @@ export class Control {
     stacks: StackMapper,
     private readonly globals: () => (typeof globalThis)[],
   ) {
-    this.values = new Values(engine.host);
+    this.values = new Values(engine.host, engine.withoutProbes);
     this.throws = new ThrowMemory(engine, stacks);
     this.names = new Members(
       engine.host,

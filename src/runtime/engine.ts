@@ -267,6 +267,16 @@ export class Engine implements CallObserver {
     }
   }
 
+  /** As `quietly`, and with the probes disarmed: V8 takes a probe's report for a side effect. */
+  readonly withoutProbes = <Result>(work: () => Result): Result => {
+    if (this.isArmed) this.setArmed(false);
+    try {
+      return this.quietly(work);
+    } finally {
+      if (this.isArmed) this.setArmed(true);
+    }
+  };
+
   /** Ends the command in progress. */
   cancel(): void {
     this.step = this.request = undefined;

@@ -3,8 +3,9 @@
 import type { Call, Run } from './calls.js';
 import type { EncodedMark } from './contract.js';
 import type { Engine } from './engine.js';
-import { print, printError } from './values/print.js';
+import { printError } from './values/print.js';
 import { dataProperty, isObject } from './values/reflect.js';
+import { Values } from './values/values.js';
 import { contains, type Site, type SourceFile } from './source-file.js';
 import { oneLine } from './trace-record.js';
 
@@ -124,12 +125,13 @@ export class Guard {
   }
 
   private reportAssertion(table: SourceFile, mark: EncodedMark, error: unknown): void {
-    const { host } = this.engine;
+    const { host, withoutProbes } = this.engine;
+    const shown = new Values(host, withoutProbes);
     const values = [...this.values].flatMap(([id, value]) => {
       const site = table.sites[id]!;
       const expression = oneLine(table.text(site));
       const isMachinery = site.start === mark.start || /^(await |\w+\.)?(expect|assert)\b/.test(expression);
-      return isMachinery || typeof value === 'function' ? [] : [{ expression, value: print(value, host) }];
+      return isMachinery || typeof value === 'function' ? [] : [{ expression, value: shown.printed(value) }];
     });
     const message = isObject(error) ? dataProperty(error, 'message', host) : undefined;
     host.failedAssertion?.({
