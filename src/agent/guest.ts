@@ -3,7 +3,9 @@ import { RUNTIME } from '../runtime/contract.js';
 import type { Brand, Introspection } from '../runtime/values/introspection.js';
 import { Runtime } from '../runtime/runtime.js';
 import { traceLine } from '../runtime/trace-record.js';
-import { brandFinder, type NodeTypes } from './brands.js';
+import type { NodeTypes } from './brands.js';
+import { nodeIntrospection } from './introspection.js';
+import { pageContents } from './values/page-contents.js';
 
 const { getPrototypeOf, apply, getOwnPropertyDescriptor } = Reflect;
 const getter = (prototype: object, name: string): unknown => getOwnPropertyDescriptor(prototype, name)!.get;
@@ -44,7 +46,7 @@ function noteProxies(): WeakMap<object, object> {
 
 function pageIntrospection(): Introspection {
   const targets = noteProxies();
-  return {
+  const basics: Introspection = {
     peek: (value) => (targets.has(value) ? { value: targets.get(value) } : undefined),
     brandOf(value) {
       if (targets.has(value)) return 'proxy';
@@ -60,15 +62,14 @@ function pageIntrospection(): Introspection {
       return undefined;
     },
   };
+  return { ...basics, contentReaderOf: pageContents(basics) };
 }
 
 /** Until a debugger attaches, marked forms are traced to the console. */
 export function install(nodeTypes?: NodeTypes): void {
   if (RUNTIME in globalThis) return;
   const { log } = console;
-  const introspection = nodeTypes
-    ? { brandOf: brandFinder(nodeTypes), peek: () => undefined }
-    : pageIntrospection();
+  const introspection = nodeTypes ? nodeIntrospection(globalThis, nodeTypes) : pageIntrospection();
   const runtime = new Runtime({
     ...introspection,
     later: (work, delay) => void setTimeout(work, delay),

@@ -1,9 +1,12 @@
 // Node's answers to what the value printer asks.
 import type { Runtime as Protocol } from 'node:inspector';
-import { types } from 'node:util';
 import type { Hidden, Introspection } from '../runtime/values/introspection.js';
-import { brandFinder } from './brands.js';
+import { brandFinder, type NodeTypes } from './brands.js';
 import { type OwnInspector, ownInspector } from './own-inspector.js';
+import { builtIn } from './values/built-in.js';
+import { nodeContents } from './values/node-contents.js';
+import { PrivateFields } from './values/private-fields.js';
+import { effectGuard } from './values/without-effects.js';
 
 /** Only the inspector sees into a promise or a proxy without touching what is inside. */
 function peek(inspector: OwnInspector, object: object): Hidden {
@@ -16,9 +19,12 @@ function peek(inspector: OwnInspector, object: object): Hidden {
   });
 }
 
-export function nodeIntrospection(realm: object): Introspection {
+export function nodeIntrospection(
+  realm: typeof globalThis,
+  types: NodeTypes = builtIn!('node:util').types,
+): Introspection {
   const settled = new WeakMap<object, Hidden>();
-  return {
+  const basics: Introspection = {
     brandOf: brandFinder(types),
     isProxy: types.isProxy,
     peek(value) {
@@ -31,5 +37,14 @@ export function nodeIntrospection(realm: object): Introspection {
         return undefined;
       }
     },
+  };
+  // An attached Node may be too old to hand out its modules.
+  if (!builtIn) return basics;
+  const privates = new PrivateFields(realm, basics);
+  return {
+    ...basics,
+    contentReaderOf: nodeContents(basics, privates),
+    privateFields: (object, base) => privates.of(object, base),
+    withoutEffects: effectGuard(realm),
   };
 }

@@ -6,7 +6,7 @@ import type { LoaderSettings } from '../loader/settings.js';
 import type { FunctionLocation, ResidentHost } from '../resident/contract.js';
 import type { Realm } from '../runtime/runtime.js';
 import type { Link } from './link.js';
-import { ownInspector, type Parts } from './own-inspector.js';
+import { ownInspector } from './own-inspector.js';
 
 type Importer = ReturnType<ResidentHost['importerAt']>;
 
@@ -22,10 +22,6 @@ export function residentHost(
   life: Pick<ResidentHost, 'entry' | 'staysAlive'>,
 ): ResidentHost {
   const importers = new Map<string, Importer>();
-  const inspect = <Result>(object: object, read: (parts: Parts) => Result): Result => {
-    const inspector = ownInspector(realm);
-    return inspector.briefly(() => read(inspector.properties(inspector.remote(object), true)));
-  };
   return {
     realm,
     root,
@@ -43,18 +39,13 @@ export function residentHost(
         );
       return importers.get(name)!;
     },
-    privateFields: (object) =>
-      inspect(object, ({ privateProperties = [] }) =>
-        privateProperties.flatMap(({ name, value }): [string, unknown][] =>
-          value ? [[name, ownInspector(realm).local(value)]] : [],
-        ),
-      ),
-    locate: (fn) =>
-      inspect(
-        fn,
-        ({ internalProperties = [] }) =>
-          internalProperties.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value as
-            FunctionLocation | undefined,
-      ),
+    locate(fn) {
+      const inspector = ownInspector(realm);
+      const { internalProperties = [] } = inspector.briefly(() =>
+        inspector.properties(inspector.remote(fn), true),
+      );
+      return internalProperties.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value as
+        FunctionLocation | undefined;
+    },
   };
 }

@@ -1,7 +1,7 @@
 // The inspector: a path into a value, shown a page at a time. It keeps its values while the program runs.
-import type { Introspection } from '../runtime/values/introspection.js';
+import type { Engine } from '../runtime/engine.js';
 import { type Child, Values } from '../runtime/values/values.js';
-import type { BrowseAction, Page, ResidentHost } from './contract.js';
+import type { BrowseAction, Page } from './contract.js';
 
 const DEFAULT_PAGE_SIZE = 32;
 const MAX_PAGE_SIZE = 10_000;
@@ -20,10 +20,7 @@ export class Browser {
   /** The rows on show. Opening one gives the value that was seen, whatever has happened since. */
   private shown = new Map<number, Child>();
 
-  constructor(
-    private readonly introspection: Introspection,
-    private readonly host: ResidentHost,
-  ) {}
+  constructor(private readonly engine: Engine) {}
 
   get value(): unknown {
     return this.top.value;
@@ -63,7 +60,12 @@ export class Browser {
   }
 
   private open(name: string, value: unknown): void {
-    this.levels.push({ name, value, values: new Values(this.introspection), page: 0 });
+    this.levels.push({
+      name,
+      value,
+      values: new Values(this.engine.host, this.engine.withoutProbes),
+      page: 0,
+    });
   }
 
   private push(index: number): void {
@@ -78,9 +80,8 @@ export class Browser {
     const { top, pageSize } = this;
     const { values, value } = top;
     values.clear();
-    const { ref, text, type, items = 0, mayHavePrivates } = values.describe(value);
-    const hidden = mayHavePrivates ? this.host.privateFields(value as object) : [];
-    const named = [...hidden.map((field) => values.child(...field)), ...(ref ? values.properties(ref) : [])];
+    const { ref, text, type, items = 0 } = values.describe(value);
+    const named = ref ? values.properties(ref) : [];
     const count = items + named.length;
     const pages = Math.max(1, Math.ceil(count / pageSize));
     const page = (top.page = Math.max(0, Math.min(top.page, pages - 1)));

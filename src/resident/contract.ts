@@ -148,6 +148,5 @@ export interface ResidentHost {
   send(message: Message): void;
   /** Gives `import()` as a file in this place would have it. */
   importerAt(file: string): (specifier: string, options?: object) => Promise<Record<string, unknown>>;
-  privateFields(object: object): [name: string, value: unknown][];
   locate(fn: object): FunctionLocation | undefined;
 }

@@ -3,8 +3,9 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDependency } from '../loader/paths.js';
 import { OWN_URL } from '../runtime/contract.js';
+import { isError } from '../runtime/values/errors.js';
 import type { Introspection } from '../runtime/values/introspection.js';
-import { isError, print, printError } from '../runtime/values/print.js';
+import { print, printError } from '../runtime/values/print.js';
 import { className, dataProperty, descriptorOf } from '../runtime/values/reflect.js';
 import type { ErrorFrame, ErrorReport, FrameFlag } from './contract.js';
 

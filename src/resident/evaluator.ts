@@ -2,7 +2,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
-import { printWithin } from '../runtime/values/print.js';
 import { className, isObject } from '../runtime/values/reflect.js';
 import type { Job, Result } from './contract.js';
 import type { Desk } from './desk.js';
@@ -91,12 +90,13 @@ export class Evaluator {
   }
 
   private valueResult({ job, desk, run }: Task, value: unknown): Result {
-    const { host } = this.around.runtime.engine;
+    const { engine, control } = this.around.runtime;
+    const { host } = engine;
     if (job.work.kind !== 'reload') desk.noteValue(value);
     const isOpen = isObject(value) && host.brandOf(value) !== 'proxy';
     return {
       kind: 'value',
-      text: printWithin(value, host, job.limits),
+      text: control.values.printedWithin(value, job.limits),
       type: isOpen ? (className(value, host) ?? 'Object') : value === null ? 'null' : typeof value,
       module: this.namespaces.find(job.module)?.name ?? this.namespaces.nameOf(job.module),
       defined: run?.defined ?? [],

@@ -192,7 +192,7 @@ export class Resident {
 
   browse(workspace: number, action: BrowseAction): Page {
     const desk = this.desk(workspace);
-    desk.browser ??= new Browser(this.runtime.engine.host, this.host);
+    desk.browser ??= new Browser(this.runtime.engine);
     return desk.browser.act(action, desk.results.$1);
   }
 

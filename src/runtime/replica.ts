@@ -1,12 +1,13 @@
 // Turns a copy in the record into an object that prints, opens and evaluates as the value did.
-import { standIns } from './values/print.js';
+import type { Field } from './values/introspection.js';
+import { type StandIn, standIns } from './values/stand-ins.js';
 import { Snapshot } from './snapshot.js';
 
 const FUNCTION_TEXT = /^\[(class|\w*Function)[ :]/;
 
 export function replicaOf(stored: unknown): unknown {
   if (!(stored instanceof Snapshot)) return stored;
-  const { text, kind, omitted } = stored;
+  const { text, kind, omitted, keys, parts } = stored;
   const replica = rebuilt(stored);
   const name =
     kind?.brand === 'map' ? 'Map' : kind?.brand === 'set' ? 'Set' : stored.keys ? 'Object' : 'Array';
@@ -16,7 +17,9 @@ export function replicaOf(stored: unknown): unknown {
     }) as object;
     Reflect.setPrototypeOf(replica, kind.name === undefined ? null : base);
   }
-  const standIn = { text, omitted, replica };
+  const standIn: StandIn = { text, omitted, replica };
+  if (kind?.hasEntries)
+    standIn.contents = { fields: [], entries: keys!.map((key, at): Field => [key, replicaOf(parts![at])]) };
   const isWhole = kind && omitted === 0 && name !== 'Array' && (kind.name ?? name) === name;
   const handle = isWhole ? replica : guarded(replica, stored);
   standIns.set(replica, standIn).set(handle, standIn);
@@ -25,6 +28,7 @@ export function replicaOf(stored: unknown): unknown {
 
 function rebuilt({ text, kind, keys, parts: stored = [] }: Snapshot): object {
   if (!kind) return FUNCTION_TEXT.test(text!) ? () => {} : (Object.create(null) as object);
+  if (kind.hasEntries) return {};
   const parts = stored.map(replicaOf);
   if (kind.brand === 'set') return new Set(parts);
   if (kind.brand === 'map')

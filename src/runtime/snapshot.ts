@@ -1,7 +1,9 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
-import type { Brand, Introspection } from './values/introspection.js';
-import { accessorLabel, DEFAULT_LENGTH, print, printWithin } from './values/print.js';
+import { contentFields } from './values/fields.js';
+import type { Brand, ContentReader, Contents, Introspection } from './values/introspection.js';
+import { print, printWithin } from './values/print.js';
 import * as reflect from './values/reflect.js';
+import { accessorLabel, DEFAULT_LENGTH } from './values/text.js';
 import { cut } from './trace-record.js';
 
 /** How many elements and properties one copy holds, at all its levels together. */
@@ -19,6 +21,9 @@ interface Kind {
   brand: Brand | 'typed' | undefined;
   /** The keys of the latest copy, for the next to share. */
   keys: string[];
+  readContents?: ContentReader;
+  /** Its keys name the entries of a built-in such as `Headers`, and may repeat. */
+  hasEntries?: boolean;
   /** What stands for an object that is not opened. */
   closed?: Snapshot;
 }
@@ -72,8 +77,8 @@ export class Snapshots {
   /** Looking into a promise or a proxy takes the inspector, which is too slow for this. */
   private readonly host: Introspection;
 
-  constructor({ brandOf, isProxy }: Introspection) {
-    this.host = { brandOf, peek: () => undefined };
+  constructor({ brandOf, isProxy, contentReaderOf }: Introspection) {
+    this.host = { brandOf, contentReaderOf, peek: () => undefined };
     this.isProxy = isProxy ?? ((value) => brandOf(value) === 'proxy');
   }
 
@@ -129,6 +134,7 @@ export class Snapshots {
         name: reflect.className(object, this.host),
         brand: brand === 'arguments' ? undefined : brand,
         keys: [],
+        readContents: this.host.contentReaderOf?.(prototype!),
       };
       this.kinds.set(prototype!, kind);
     }
@@ -147,7 +153,11 @@ export class Snapshots {
     let keys: string[] | undefined;
     let parts: unknown[];
     let omitted: number;
-    if (brand) [parts, omitted] = this.entries(object, brand);
+    const contents = kind.readContents?.(object);
+    if (contents) {
+      [parts, omitted] = this.contents(object, contents, kind);
+      ({ keys } = kind);
+    } else if (brand) [parts, omitted] = this.entries(object, brand);
     else if (Array.isArray(object)) {
       parts = Array(Math.min(object.length, this.room));
       for (let index = 0; index < parts.length; index++)
@@ -180,6 +190,24 @@ export class Snapshots {
     return [parts.slice(), (brand === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
   }
 
+  /** Leaves the keys in `kind`. */
+  private contents(object: object, contents: Contents, kind: Kind): [parts: unknown[], omitted: number] {
+    const all = contents.entries ?? contentFields(object, contents, GETTER);
+    const kept = all.slice(0, this.room);
+    kind.hasEntries = !!contents.entries;
+    this.shareKeys(
+      kept.map(([name]) => ` ${cut(name, DEFAULT_LENGTH)}`.slice(1)),
+      kind,
+    );
+    return [kept.map(([, value]) => value), all.length - kept.length];
+  }
+
+  private shareKeys(keys: string[], kind: Kind): void {
+    if (sameKeys(keys, kind.keys)) return;
+    kind.keys = keys;
+    this.bytes += 48 + 16 * keys.length;
+  }
+
   /** Leaves the keys in `kind`, and gives the number of those that are omitted. */
   private findKeys(object: object, kind: Kind): number {
     const first = this.hasManyKeys ? this.manyKeys.get(object) : undefined;
@@ -191,10 +219,7 @@ export class Snapshots {
       this.manyKeys.set(object, all.slice(0, MAX_PARTS));
     }
     const keys = all.length > this.room ? all.slice(0, this.room) : all;
-    if (!sameKeys(keys, kind.keys)) {
-      kind.keys = keys;
-      this.bytes += 48 + 16 * keys.length;
-    }
+    this.shareKeys(keys, kind);
     return first ? -1 : all.length - keys.length;
   }
 }

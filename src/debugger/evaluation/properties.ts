@@ -5,17 +5,17 @@ import { Live, type Remote } from '../remote.js';
 
 type Reach = { cdp: Cdp; remote: Remote };
 
-/** Private fields are included. For a getter, this runs it. */
+/** Private fields come first. For a getter, this runs it. */
 export async function propertiesOf(reach: Reach, { ref, mayHavePrivates }: ValueInfo): Promise<Child[]> {
   if (ref === undefined) return [];
   const [open, hidden] = await Promise.all([
     reach.remote.call('values.properties', ref),
     mayHavePrivates ? privateFields(reach, ref) : [],
   ]);
-  const firstInternal = open.findIndex(({ name, value }) => name.startsWith('[[') || value.isGetter);
-  return open.toSpliced(firstInternal < 0 ? open.length : firstInternal, 0, ...hidden);
+  return [...hidden, ...open];
 }
 
+/** The runtime in a page cannot see them. */
 async function privateFields({ cdp, remote }: Reach, ref: number): Promise<Child[]> {
   const { objectId } = await remote.fetch('values.get', ref);
   const { privateProperties = [] } = await cdp.send('Runtime.getProperties', {

@@ -1,8 +1,8 @@
 // The names that completion offers, found without running any of the program's code.
 import { PREFIX } from '../contract.js';
-import { unguarded } from './print.js';
 import type { Introspection } from './introspection.js';
 import { descriptorOf, isObject, isTypedArray, ownDescriptor, prototypeChain } from './reflect.js';
+import { unguarded } from './stand-ins.js';
 import { signatureAt } from '../source-text.js';
 
 export interface Candidate {

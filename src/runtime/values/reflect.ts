@@ -53,10 +53,20 @@ export function functionName(fn: unknown, host: Introspection): string {
   return typeof name === 'string' ? name : '';
 }
 
+/** Some libraries, such as decimal.js, put `constructor` on each instance. */
+export function ownConstructor(object: object, host: Introspection): object | undefined {
+  const descriptor = ownDescriptor(object, 'constructor');
+  const value: unknown = typeof descriptor === 'object' && descriptor.value;
+  if (typeof value !== 'function' || host.brandOf(value) === 'proxy') return undefined;
+  return ownValue(value, 'prototype', undefined) === Reflect.getPrototypeOf(object) ? value : undefined;
+}
+
 /** Undefined for an object with no prototype. */
 export function className(object: object, host: Introspection): string | undefined {
   const prototype = Reflect.getPrototypeOf(object);
   if (!prototype) return undefined;
+  const ownName = functionName(ownConstructor(object, host), host);
+  if (ownName) return ownName;
   for (const holder of prototypeChain(prototype, host)) {
     const name = functionName(descriptorOf(holder, 'constructor')?.value, host);
     if (name) return name;

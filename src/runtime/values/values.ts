@@ -1,16 +1,12 @@
 // Lets the debugger browse values, a page at a time, while the program stands still.
 import { PREFIX } from '../contract.js';
-import type { Introspection } from './introspection.js';
-import {
-  accessorLabel,
-  DEFAULT_LENGTH,
-  print,
-  type PrintLimits,
-  printWithin,
-  standIns,
-  unguarded,
-} from './print.js';
+import { contentsOf } from './fields.js';
+import { Insight, type WithoutProbes } from './insight.js';
+import type { Contents, Field, Introspection } from './introspection.js';
+import { print, type PrintLimits, printWithin } from './print.js';
 import * as reflect from './reflect.js';
+import { standIns, unguarded } from './stand-ins.js';
+import { accessorLabel, DEFAULT_LENGTH } from './text.js';
 
 export interface ValueInfo {
   text: string;
@@ -22,7 +18,7 @@ export interface ValueInfo {
   items?: number;
   /** Opening it runs a getter. */
   isGetter?: boolean;
-  /** It may have private fields, which only the inspector can list. */
+  /** It may have private fields, which only the debugger can list, as in a page. */
   mayHavePrivates?: boolean;
 }
 
@@ -51,8 +47,14 @@ export class Values {
   private held: unknown[] = [];
   /** A program's proxy must not meet `instanceof`. */
   private readonly own = new WeakSet<object>();
+  private readonly insight: Insight;
 
-  constructor(private readonly host: Introspection) {}
+  constructor(
+    private readonly host: Introspection,
+    withoutProbes: WithoutProbes,
+  ) {
+    this.insight = new Insight(host, withoutProbes);
+  }
 
   clear(): void {
     this.held = [];
@@ -71,7 +73,7 @@ export class Values {
 
   describe(given: unknown, length = DEFAULT_LENGTH): ValueInfo {
     const value = unguarded(given);
-    const text = print(value, this.host, length);
+    const text = this.printed(value, length);
     if (typeof value === 'string' && value.length > length) {
       return {
         text,
@@ -91,16 +93,16 @@ export class Values {
       type,
       ref,
       items: this.itemCount(value) || undefined,
-      mayHavePrivates: !isPlain || undefined,
+      mayHavePrivates: (!isPlain && !this.host.privateFields) || undefined,
     };
   }
 
-  printed(value: unknown, length: number): string {
-    return print(value, this.host, length);
+  printed(value: unknown, length = DEFAULT_LENGTH): string {
+    return print(value, this.host, length, this.insight);
   }
 
   printedWithin(value: unknown, limits: PrintLimits): string {
-    return printWithin(value, this.host, limits);
+    return printWithin(value, this.host, limits, this.insight);
   }
 
   named(names: string[], ...values: unknown[]): Child[] {
@@ -113,6 +115,8 @@ export class Values {
     const brand = this.host.brandOf(object);
     if (brand === 'map') return reflect.mapSize(object);
     if (brand === 'set') return reflect.setSize(object);
+    const entries = contentsOf(object, this.host)?.entries;
+    if (entries) return entries.length;
     const keys = Reflect.ownKeys(object).length;
     return keys > MAX_UNPAGED_KEYS ? keys : 0;
   }
@@ -133,11 +137,13 @@ export class Values {
       return page(reflect.setValues(value), indexes).map((item, i) => this.child(String(start + i), item));
     if (brand === 'map')
       return page(reflect.mapEntries(value), indexes).map((entry, i) => this.entry(start + i, ...entry));
+    const entries = contentsOf(value, this.host)?.entries;
+    if (entries) return indexes.map((i) => this.child(...entries[i]!));
     const keys = Reflect.ownKeys(value);
     return indexes.map((i) => this.property(value, value, keys[i]!));
   }
 
-  /** All that is not an item. For a getter, its result. */
+  /** All that is not an item, with private fields first. For a getter, its result. */
   properties(ref: number): Child[] {
     const object = this.get(ref);
     if (!reflect.isObject(object)) return [];
@@ -149,14 +155,24 @@ export class Values {
     const hidden = brand === 'proxy' || brand === 'promise' ? this.host.peek(object) : undefined;
     if (brand === 'proxy') return hidden ? [this.child('[[Target]]', hidden.value)] : [];
 
-    const ownKeys = this.namedKeys(object).filter((key) => !String(key).startsWith(PREFIX));
-    const children = ownKeys.map((key) => this.property(object, object, key));
+    const contents = contentsOf(object, this.host);
+    const fields = [...this.insight.privateFields(object, contents), ...allFields(contents)];
+    const names: PropertyKey[] = fields.map(([name]) => name);
+    const ownKeys = this.namedKeys(object).filter(
+      (key) => !String(key).startsWith(PREFIX) && !names.includes(key),
+    );
+    const children = [
+      ...fields.map(([name, value]) =>
+        this.child(name, value, name.startsWith('#') || this.has(object, name) ? `.${name}` : undefined),
+      ),
+      ...ownKeys.map((key) => this.property(object, object, key)),
+    ];
     if (hidden)
       children.push(
         this.child('[[PromiseState]]', hidden.state),
         this.child('[[PromiseResult]]', hidden.value),
       );
-    const seen = new Set<PropertyKey>([...ownKeys, '__proto__', 'arguments', 'caller']);
+    const seen = new Set<PropertyKey>([...names, ...ownKeys, '__proto__', 'arguments', 'caller']);
     for (const holder of [...reflect.prototypeChain(object, this.host)].slice(1)) {
       for (const key of Reflect.ownKeys(holder)) {
         if (!seen.has(key) && typeof key === 'string' && reflect.descriptorOf(holder, key)?.get) {
@@ -167,6 +183,10 @@ export class Values {
     }
     const prototype = Reflect.getPrototypeOf(object);
     return prototype ? [...children, this.child('[[Prototype]]', prototype)] : children;
+  }
+
+  private has(object: object, name: string): boolean {
+    return [...reflect.prototypeChain(object, this.host)].some((holder) => Object.hasOwn(holder, name));
   }
 
   private namedKeys(object: object): PropertyKey[] {
@@ -198,6 +218,11 @@ export class Values {
       const [entry] = page(reflect.mapEntries(object), [Number(name)]);
       if (entry) return void Reflect.apply(Map.prototype.set, object, [entry[0], value]);
     }
+    const contents = contentsOf(object, this.host);
+    const isShownOnly =
+      name.startsWith('#') ||
+      [...allFields(contents), ...(contents?.entries ?? [])].some(([shown]) => shown === name);
+    if (isShownOnly && !this.has(object, name)) throw new Error(`${name} cannot be set`);
     const key = name.startsWith('Symbol(')
       ? Object.getOwnPropertySymbols(object).find((s) => String(s) === name)
       : name;
@@ -214,7 +239,7 @@ export class Values {
   }
 
   private entry(index: number, key: unknown, value: unknown): Child {
-    const text = `${print(key, this.host, 60)} => ${print(value, this.host)}`;
+    const text = `${this.printed(key, 60)} => ${this.printed(value)}`;
     return { name: String(index), value: { text, type: 'entry', ref: this.hold(new Entry(key, value)) } };
   }
 
@@ -239,6 +264,10 @@ export class Values {
       value: { text: accessorLabel(descriptor), type: 'accessor', ref, isGetter: !!get },
     };
   }
+}
+
+function allFields(contents: Contents | undefined): Field[] {
+  return [...(contents?.fields ?? []), ...(contents?.details?.() ?? [])];
 }
 
 /** The items at `indexes`, which are consecutive. */

@@ -5,6 +5,8 @@ import { createHook } from 'node:async_hooks';
 import { inspect } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { realPath } from '../../loader/paths.js';
+import { RUNTIME } from '../../runtime/contract.js';
+import type { Control } from '../../runtime/control.js';
 import { type Candidate, Selector, SEPARATOR } from '../selection.js';
 import { type Outcome, type Plan, PLAN_VARIABLE, type StackFrame, type TestError } from '../types.js';
 import { openChannel, readPlan, withOutput } from './channel.js';
@@ -49,12 +51,21 @@ function printed(value: unknown): string {
   return inspect(value, { depth: 20, compact: false, sorted: true, maxArrayLength: 10_000 });
 }
 
+/** Node prints no private fields and no `toString`. Where that makes two values look alike, cidre prints them. */
+function compared(expected: unknown, actual: unknown): Pick<TestError, 'expected' | 'actual'> {
+  const texts = { expected: printed(expected), actual: printed(actual) };
+  const values = (Reflect.get(globalThis, RUNTIME) as { control: Control } | undefined)?.control.values;
+  if (texts.expected !== texts.actual || !values) return texts;
+  const limits = { depth: 20, items: 10_000, length: 100_000, width: 80 };
+  return { expected: values.printedWithin(expected, limits), actual: values.printedWithin(actual, limits) };
+}
+
 function describe(error: unknown): TestError {
   const { operator, expected, actual } = Object(error) as Record<string, unknown>;
   const isComparison = /^(==|(strict|deep|deepStrict)Equal)$/.test(String(operator));
   return {
     ...describeError(error),
-    ...(isComparison && { expected: printed(expected), actual: printed(actual) }),
+    ...(isComparison && compared(expected, actual)),
   };
 }
 
