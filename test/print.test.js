@@ -1,6 +1,8 @@
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { PassThrough } from 'node:stream';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { nodeIntrospection } from '../dist/agent/introspection.js';
 import { print } from '../dist/runtime/values/print.js';
 
@@ -100,4 +102,58 @@ test('a large value is cut to a bounded length', () => {
   ]) {
     expect(print(value, host).length).toBeLessThan(250);
   }
+});
+
+test("the platform's classes show their content, and none of their methods runs", () => {
+  const url = new URL('http://a.test/?a=1#top');
+  url.searchParams.append('b', 'x y');
+  const form = new FormData();
+  form.append('file', new File(['abc'], 'a.txt'));
+  const incoming = Object.assign(new IncomingMessage(), {
+    method: 'GET',
+    url: '/',
+    rawHeaders: ['Host', 'a'],
+    user: 1,
+  });
+  Object.setPrototypeOf(incoming, Object.create(IncomingMessage.prototype));
+  const request = new Request('http://a.test/', {
+    method: 'PUT',
+    headers: { 'Content-Type': 'a' },
+    body: 'hi',
+  });
+  const cases = [
+    [url, "URL { href: 'http://a.test/?a=1&b=x+y#top' }"],
+    [
+      request,
+      "Request { method: 'PUT', url: 'http://a.test/', headers: Headers { 'content-type' => 'a' }, body: 'hi' }",
+    ],
+    [new Response(null, { status: 404 }), 'Response { status: 404, headers: Headers {} }'],
+    [form, "FormData { 'file' => File { name: 'a.txt', size: 3, type: '' } }"],
+    [AbortSignal.abort('late'), "AbortSignal { aborted: true, reason: 'late' }"],
+    [incoming, "IncomingMessage { method: 'GET', url: '/', headers: { host: 'a' }, user: 1 }"],
+    [new ServerResponse(incoming), 'ServerResponse { statusCode: 200, headers: {} }'],
+    [new PassThrough().end('a'), /^PassThrough { readableLength: 1, writableEnded: true, .*<Buffer 61>/],
+    [Object.create(URL.prototype), 'URL {}'],
+  ];
+  const spies = [
+    vi.spyOn(URL.prototype, 'href', 'get'),
+    vi.spyOn(URLSearchParams.prototype, 'toString'),
+    vi.spyOn(Request.prototype, 'headers', 'get'),
+    vi.spyOn(IncomingMessage.prototype, 'headers', 'get'),
+  ];
+  onTestFinished(() => vi.restoreAllMocks());
+  for (const [value, text] of cases) expect(print(value, host)).toMatch(text);
+  for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+  expect(request.bodyUsed).toBe(false);
+});
+
+test('an error shows what explains it, and data comes before functions in a cut line', () => {
+  const cause = Object.assign(new Error('full'), { code: 'ENOSPC' });
+  expect(print(new Error('m'.repeat(999), { cause }), host)).toMatch(
+    /…\] { \[cause\]: \[Error: full\] { code: 'ENOSPC' } }$/,
+  );
+  expect(print(new AggregateError([1], 'all'), host)).toBe('[AggregateError: all] { [errors]: [ 1 ] }');
+  const mixed = { first() {}, second() {}, digits: 15 };
+  expect(print(mixed, host)).toBe(nodeStyle(mixed));
+  expect(print(mixed, host, 20)).toBe('{ digits: 15, first: [Function: first], ... 1 more }');
 });
