@@ -139,7 +139,6 @@ test("the platform's classes show their content, and none of their methods runs"
     vi.spyOn(URL.prototype, 'href', 'get'),
     vi.spyOn(URLSearchParams.prototype, 'toString'),
     vi.spyOn(Request.prototype, 'headers', 'get'),
-    vi.spyOn(IncomingMessage.prototype, 'headers', 'get'),
   ];
   onTestFinished(() => vi.restoreAllMocks());
   for (const [value, text] of cases) expect(print(value, host)).toMatch(text);

@@ -19,7 +19,8 @@ test('a stop shows private fields and own text while probes are armed, and has n
         const odd = [new Counted(), new Throws(), new Spins(), new Spins()];
         debugger;`,
     },
-    `run --record main.js
+    `
+    run --record main.js
     before line 9
     > eval ({ price: new Money(250) })
     = { price: Money(2.5 EUR) { #cents: 250 } }

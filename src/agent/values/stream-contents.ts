@@ -35,7 +35,7 @@ function endOf(
   socket: object,
   method: 'getpeername' | 'getsockname',
 ): { address?: string; port?: number } {
-  const outer = inside.own(socket, '_handle');
+  const outer = inside.hidden(socket, 'kHandle');
   const handle = inside.own(outer, '_parent') ?? outer;
   const ask = inside.inherited(handle, method);
   const end = Object.create(null) as object;
