@@ -200,9 +200,9 @@ test('inspect lists the parts of a value without running getters', () =>
     /* #break */ box;`,
     `
     run main.js
-    at box => Box { open: [ 2 ] }
+    at box => Box { #secret: 1, open: [ 2 ] }
     > inspect
-    children open=[ 2 ] #secret=1 loud=[Getter]
+    children #secret=1 open=[ 2 ] loud=[Getter]
     > inspect pairs
     children 0='k' => 1 size=[Getter]
     exit 0`,

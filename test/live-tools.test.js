@@ -98,7 +98,9 @@ test('the inspector opens, pages, goes back and refreshes while the program runs
   const { command, value, workspace } = await liveProgram(FILES, 'app.js');
   await expect(command('up')).rejects.toThrow('nothing is being inspected');
   await value('const big = Array.from({ length: 1e6 }, (_, n) => n)');
-  expect(await command('inspect ({ till, big, page })')).toContain("[0] till: Till { name: 'a' }");
+  expect(await command('inspect ({ till, big, page })')).toContain(
+    "[0] till: Till { #cash: [ 1, 2 ], name: 'a' }",
+  );
   expect(await command('open 0')).toContain('[0] #cash: [ 1, 2 ]');
   await command('up');
   await command('open 1');
