@@ -131,7 +131,7 @@ test("the platform's classes show their content, and none of their methods runs"
     [form, "FormData { 'file' => File { name: 'a.txt', size: 3, type: '' } }"],
     [AbortSignal.abort('late'), "AbortSignal { aborted: true, reason: 'late' }"],
     [incoming, "IncomingMessage { method: 'GET', url: '/', headers: { host: 'a' }, user: 1 }"],
-    [new ServerResponse(incoming), 'ServerResponse { statusCode: 200, headers: {} }'],
+    [new ServerResponse(new IncomingMessage()), 'ServerResponse { statusCode: 200, headers: {} }'],
     [new PassThrough().end('a'), /^PassThrough { readableLength: 1, writableEnded: true, .*<Buffer 61>/],
     [Object.create(URL.prototype), 'URL {}'],
   ];
