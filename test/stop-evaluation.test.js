@@ -64,6 +64,20 @@ describe('await', () => {
     expect(await next('exited')).toMatchObject({ code: 0 });
   });
 
+  test('an endless evaluation after it is still ended', () =>
+    dialogue(
+      { 'a.js': SHOP },
+      `
+      run a.js
+      at await find(id) => { id: 7 }
+      > eval await 1
+      = 1
+      > eval for (;;);
+      error stopped after 5 s
+      stdout { id: 7 } before
+      exit 0`,
+    ));
+
   test('one that nothing can settle does not end the program', () =>
     dialogue(
       { 'a.js': SHOP },
@@ -71,7 +85,7 @@ describe('await', () => {
       run a.js
       at await find(id) => { id: 7 }
       > eval await new Promise(() => {})
-      error nothing
+      error the program has no work left
       > eval id
       = 7
       stdout { id: 7 } before

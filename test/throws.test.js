@@ -24,14 +24,14 @@ const SWALLOWS = `
   load('a');`;
 
 describe('a step', () => {
-  test('reports the caught throw that it has passed, at the expression in its own call', () =>
+  test("reports the caught throw that it has passed, at the project's innermost form", () =>
     dialogue(
       { 'a.js': SWALLOWS },
       `
       run a.js
       at text => 'a'
       > next
-      passed fail(text) threw Error: a
+      passed throw new Error(text); threw Error: a
       before line 7
       > next
       at load('a') => null
@@ -197,6 +197,13 @@ describe('a crash', () => {
     await ask('up', 'result');
     expect((await ask('eval page', 'result')).value).toBe('1');
   });
+
+  test.for(["'closed'", '{ status: 404 }'])('a rejection with %s, which is no error, stops too', (reason) =>
+    dialogue(
+      { 'a.js': `async function find(id) {\n  await null;\n  throw ${reason};\n}\nfind(2);` },
+      `run a.js\nthrew ${reason} at line 3\n> eval id\n= 2\nexit 1`,
+    ),
+  );
 
   test('a stack overflow shows the calls that repeat', async () => {
     const source = 'function ping(n) { return pong(n); }\nfunction pong(n) { return ping(n); }\nping(1);';

@@ -84,6 +84,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   parked: ParkedCall | undefined;
   resumeCount = 0;
   isPausing = false;
+  /** While V8 is paused in the runtime: the frame there, whose scope is the global one. */
+  haltFrameId: string | undefined;
   /** V8 has been asked to pause, which cannot be taken back. */
   expectsPause = false;
   /** Asked at the next pause: whether to end the code that is running. */
@@ -120,11 +122,18 @@ export class Thread extends EventEmitter<ThreadEvents> {
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
     cdp.on('Debugger.paused', (paused) => {
+      const [top] = paused.callFrames;
       this.isHalted = true;
+      this.haltFrameId =
+        top && this.scripts.get(top.location.scriptId).url === HALT_URL ? top.callFrameId : undefined;
       this.remote.release();
       this.enqueue(() => this.onPause(paused));
     });
-    for (const event of ['Debugger.resumed', 'closed'] as const) cdp.on(event, () => (this.isHalted = false));
+    for (const event of ['Debugger.resumed', 'closed'] as const)
+      cdp.on(event, () => {
+        this.isHalted = false;
+        this.haltFrameId = undefined;
+      });
     cdp.on('closed', () => {
       this.stop = undefined;
       this.parked?.giveUp();

@@ -77,7 +77,7 @@ export class Control {
     private readonly engine: Engine,
     private readonly globals: () => (typeof globalThis)[],
   ) {
-    this.values = new Values(engine.host);
+    this.values = new Values(engine.host, engine.withoutProbes);
     this.throws = engine.throwMemory;
     this.parking = engine.parking;
     this.evaluations = new Evaluations(engine, engine.parking);

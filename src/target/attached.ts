@@ -19,7 +19,7 @@ export interface AttachSpec {
 }
 
 const BINDING = `${PREFIX}Notify`;
-const NODE_TYPES = "(process.getBuiltinModule ?? require)('util').types";
+const NODE_MODULES = 'process.getBuiltinModule ?? require';
 const POLL_MS = 25;
 const CONNECT_PATIENCE_MS = 10_000;
 
@@ -133,7 +133,7 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
 
   private async announce(cdp: Cdp, name: string): Promise<void> {
     await cdp.send('Runtime.addBinding', { name: BINDING });
-    for (const expression of [guestScript(this.isPage ? '' : NODE_TYPES), attachScript(false)]) {
+    for (const expression of [guestScript(this.isPage ? '' : NODE_MODULES), attachScript(false)]) {
       await cdp.send('Runtime.evaluate', { expression, includeCommandLineAPI: true, silent: true });
     }
     this.emit('thread', {

@@ -176,6 +176,10 @@ export class TestRun extends EventEmitter<RunEvents> {
     const timer = setInterval(read, POLL_MS).unref();
     let output = '';
     if (!isDebug) session.on('output', (_, text) => (output += text));
+    session.on('restarted', () => {
+      read();
+      this.outcomes.length = assertions.length = 0;
+    });
     session.prependListener('stopped', read).prependListener('exited', (code) => {
       clearInterval(timer);
       read();

@@ -194,13 +194,16 @@ export class Evaluation {
     if (callFrame?.isParked ? !pure : callFrame?.callFrameId)
       return this.onFrame(callFrame!, expression, limits);
     if (callFrame) return this.inEndedCall(expression, callFrame, limits);
-    return this.cdp.send('Runtime.evaluate', {
-      expression,
-      objectGroup: UNTIL_RESUME,
-      silent: true,
-      disableBreaks: true,
-      ...limits,
-    });
+    return this.globally(expression, limits);
+  }
+
+  private globally(expression: string, options: object): Promise<Reply> {
+    const { haltFrameId: callFrameId } = this.thread;
+    const request = { expression, objectGroup: UNTIL_RESUME, silent: true, ...options };
+    // In a paused program, V8 keeps a time limit only for code that is evaluated on a frame.
+    return callFrameId
+      ? this.cdp.send('Debugger.evaluateOnCallFrame', { callFrameId, ...request })
+      : this.cdp.send('Runtime.evaluate', { disableBreaks: true, ...request });
   }
 
   private async inEndedCall(
@@ -210,7 +213,7 @@ export class Evaluation {
   ): Promise<Reply> {
     const scopes = callFrame.scopeChain.filter(({ type }) => type !== 'global').reverse();
     const held = `${PREFIX}Ended`;
-    // Only `Runtime.evaluate` takes a time limit, and it takes no arguments, so they go through a global.
+    // A request that takes a time limit takes no arguments, so they go through a global.
     const { result } = await this.cdp.send('Runtime.callFunctionOn', {
       returnByValue: true,
       objectId: scopes[0]?.object.objectId,
@@ -230,13 +233,7 @@ export class Evaluation {
         `return (${code.replace(/^;|;\s*$/g, '')}\n)`,
       );
     }
-    const expression = `(function () { ${body} }).call(${held}[0])`;
-    return this.cdp.send('Runtime.evaluate', {
-      expression,
-      objectGroup: UNTIL_RESUME,
-      silent: true,
-      ...limits,
-    });
+    return this.globally(`(function () { ${body} }).call(${held}[0])`, limits);
   }
 
   private onFrame(
@@ -244,14 +241,7 @@ export class Evaluation {
     expression: string,
     options: object = {},
   ): Promise<Reply> {
-    if (isParked)
-      return this.cdp.send('Runtime.evaluate', {
-        expression: `${IN_PARKED_SCOPE}(${JSON.stringify(expression)})`,
-        objectGroup: UNTIL_RESUME,
-        silent: true,
-        disableBreaks: true,
-        ...options,
-      });
+    if (isParked) return this.globally(`${IN_PARKED_SCOPE}(${JSON.stringify(expression)})`, options);
     return this.cdp.send('Debugger.evaluateOnCallFrame', {
       callFrameId,
       expression,

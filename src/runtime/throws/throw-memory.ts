@@ -3,7 +3,8 @@ import type { Call, Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
 import type { Engine } from '../engine.js';
 import { asyncCallers, type Caller, type Place, type StackMapper } from '../stack-trace.js';
-import { isObject } from '../values/reflect.js';
+import { isError } from '../values/errors.js';
+import { dataProperty, isObject } from '../values/reflect.js';
 
 const REMEMBERED_REJECTIONS = 64;
 
@@ -25,7 +26,20 @@ export class ThrowMemory {
   /** The error that is ending the program, or that an `await` has halted for. */
   fatalError(): unknown {
     const { halted } = this.engine;
-    return halted?.kind === 'fatal' || halted?.kind === 'rejected' ? halted.error : undefined;
+    if (halted?.kind === 'fatal') return this.reasonBehind(halted.error);
+    return halted?.kind === 'rejected' ? halted.error : undefined;
+  }
+
+  /** For a rejection with anything but an error, Node crashes with an error of its own that only quotes it. */
+  private reasonBehind(fatal: unknown): unknown {
+    const { host } = this.engine;
+    if (!isError(fatal, host) || dataProperty(fatal, 'code', host) !== 'ERR_UNHANDLED_REJECTION')
+      return fatal;
+    const message = String(dataProperty(fatal, 'message', host));
+    const found = this.throws.findLast(({ error }) =>
+      isObject(error) ? !isError(error, host) : message.endsWith(`"${String(error)}".`),
+    );
+    return found ? found.error : fatal;
   }
 
   /** Keeps the scopes at a throw, in case the error later ends the program. Gives the id of its first throw. */
