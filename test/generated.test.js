@@ -140,11 +140,22 @@ test('generated programs behave the same', () =>
   fc.assert(
     fc.asyncProperty(program, async (source) => {
       const plain = await effects(source, false);
+      // Each link, argument and operand on a line of its own gets a point.
+      const spread = source.replace(/ ?(\??\.(?=[a-z])(?<!\.\.)|&&|\|\|)/g, '\n$1');
+      const withPoints = instrument(spread, { filename: 'a.js', sourceType: 'script' }).code;
+      expect(await effects(withPoints, true)).toEqual(await effects(spread, false));
       const [idle, traced] = [false, true].map(
         (all) => instrument(source, { filename: 'a.js', sourceType: 'script', all }).code,
       );
       expect(await effects(idle, true)).toEqual(plain);
       expect(await effects(traced, true)).toEqual(plain);
+      const alone = compile(source, {
+        filename: 'a.js',
+        sourceType: 'script',
+        traced: true,
+        withoutDebugger: true,
+      });
+      expect(await effects(alone.code, true)).toEqual(plain);
       const recorded = compile(source, { filename: 'a.js', sourceType: 'script', recorded: true }).code;
       expect(await effects(recorded, true)).toEqual(plain);
       // Without a runtime, the check of an iterable reads its iterator method a second time.

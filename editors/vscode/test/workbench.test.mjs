@@ -61,6 +61,16 @@ console.log(last.name);
 // #dbg!
 console.log('port', config.port);
 `,
+  'stock.js': `const query = (sku) => new Promise((done) => setTimeout(done, 5, { sku, left: 3 }));
+async function reserve(text) {
+  try {
+    return JSON.parse(/* #break */ text);
+  } catch {
+    return query(text);
+  }
+}
+reserve('cider');
+`,
   'meter.mjs': `import { unit } from './unit.mjs';
 let turns = 0;
 // #light
@@ -404,6 +414,19 @@ scene('recovery: a marked form shows what it threw, and takes a value instead', 
   await code.pausedAt(3, 21);
   await code.press('F5');
   await code.shows('.repl', 'port 80');
+  await code.ended();
+});
+
+scene('throws: the console awaits at a stop, and a step shows the throw that it has passed', async () => {
+  await code.openFile('stock.js');
+  await startWithCidre();
+  await code.pausedAt(4, 36);
+  await code.evaluate('await query(text)');
+  await code.shows('.repl .evaluation-result', "{ sku: 'cider', left: 3 }");
+  await step('F10', 6, 18);
+  await code.lineLike(/text«?.*\)«threw SyntaxError: .*»;/);
+  await screenshot('threw');
+  await code.press('F5');
   await code.ended();
 });
 
