@@ -1,5 +1,5 @@
 // Turns a stepping command into a plan that the runtime can follow.
-import type { Resume } from '../runtime/engine.js';
+import type { Resume } from '../runtime/halts.js';
 import type { Position } from '../runtime/lines.js';
 import { contains, type Site, type SourceFile } from '../runtime/source-file.js';
 import type { StepPlan } from '../runtime/step.js';

@@ -299,7 +299,7 @@ export class Session extends EventEmitter<SessionEvents> {
     await this.inEachThread((thread) => thread.followSwitches());
     if (isOn) return true;
     // What is still on its way must not light the file again.
-    await this.inEachThread((thread) => thread.fetchLights());
+    await this.inEachThread((thread) => thread.reports.fetchLights());
     this.emit('lights', this.lights.clear(file));
     return false;
   }

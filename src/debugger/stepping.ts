@@ -1,7 +1,7 @@
 // Gets a stopped thread going. The runtime steps instrumented code, V8 steps the rest, and each hands
 // over to the other.
 import { isDependency } from '../loader/paths.js';
-import type { Resume } from '../runtime/engine.js';
+import type { Resume } from '../runtime/halts.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Evaluation } from './evaluation/evaluation.js';
 import type { CallFrame, Frame } from './frames.js';

@@ -1,7 +1,6 @@
 // One JavaScript thread of the program, and the life of its pauses.
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Situation } from '../runtime/control.js';
 import type { Switches } from '../runtime/watch.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
@@ -17,6 +16,7 @@ import type { Move } from './moves.js';
 import type { PathMapping } from './path-mapping.js';
 import { depthOfUserCode, explain, isThrow } from './pauses.js';
 import { Remote } from './remote.js';
+import { Reports } from './reports.js';
 import { type Script, Scripts } from './scripts.js';
 import { Stepping } from './stepping.js';
 import { Stop, type StopDetails } from './stop.js';
@@ -58,7 +58,6 @@ interface ThreadEvents {
 
 /** Trace records wait this long in the program, so that they travel in batches. */
 const RECORD_DELAY_MS = 15;
-const LIGHT_INTERVAL_MS = 100;
 /** If no probe fires this soon after `pause`, V8 is asked instead. */
 const PROBE_PATIENCE_MS = 100;
 /** How long a running thread has to obey V8's pause before it is asked again. */
@@ -77,6 +76,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   readonly binder: Binder;
   readonly exceptions: Exceptions;
   readonly stepping = new Stepping(this);
+  readonly reports = new Reports(this);
   stop: Stop | undefined;
   /** The names that evaluations have declared. */
   readonly declared = new Set<string>();
@@ -92,7 +92,6 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private endsIf: (() => Promise<boolean>) | undefined;
   /** V8 is paused, whether or not that is a stop. */
   private isHalted = false;
-  private isPollingLights = false;
   private depth = 0;
   private isResuming = false;
   /** Pauses and batches of records are handled one at a time, which keeps them in order. */
@@ -145,7 +144,9 @@ export class Thread extends EventEmitter<ThreadEvents> {
       this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
     );
     link.onLive?.(({ type }) => type === 'abandoned' && this.remote.release());
-    link.onRecords(() => setTimeout(() => this.enqueue(() => this.fetchRecords()), RECORD_DELAY_MS).unref());
+    link.onRecords(() =>
+      setTimeout(() => this.enqueue(() => this.reports.fetchRecords()), RECORD_DELAY_MS).unref(),
+    );
   }
 
   /** The program runs for an evaluation's `await`, though the stop lasts. */
@@ -201,46 +202,6 @@ export class Thread extends EventEmitter<ThreadEvents> {
     });
   }
 
-  private async fetchRecords(): Promise<void> {
-    const records = await this.remote.call('takeRecords');
-    await this.context.drainOutput();
-    this.announceRecords(records);
-    if (!this.isPollingLights)
-      this.pollLights()
-        .catch(unlessClosed)
-        .catch((error: Error) => this.emit('problem', error));
-  }
-
-  private announceRecords(reports: Situation['records']): void {
-    const records = reports.filter((report) => report.kind !== 'late');
-    if (records.length > 0) this.emit('records', records);
-    for (const report of reports) if (report.kind === 'late') this.emit('late', report);
-  }
-
-  /** The program says only when its lights begin to change. */
-  private async pollLights(): Promise<void> {
-    this.isPollingLights = true;
-    try {
-      while (await this.fetchLights(true)) await delay(LIGHT_INTERVAL_MS);
-    } finally {
-      this.isPollingLights = false;
-    }
-  }
-
-  /** False if nothing has changed. */
-  async fetchLights(isPolling = false): Promise<boolean> {
-    const updates = await this.remote.call('takeLights', isPolling);
-    await this.announceLights(updates);
-    return updates.length > 0;
-  }
-
-  private async announceLights(updates: Situation['lights']): Promise<void> {
-    const values: LightValue[] = [];
-    for (const { key, ...rest } of updates)
-      values.push({ table: (await this.scripts.file(key))!.table, ...rest });
-    if (values.length > 0) this.emit('lights', values);
-  }
-
   /** After a change to the session's switches. */
   async followSwitches(): Promise<void> {
     const { switches } = this.context;
@@ -288,8 +249,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
         this.remote.call('situation'),
         this.context.drainOutput(),
       ]);
-      this.announceRecords(records);
-      await this.announceLights(lights);
+      this.reports.announceRecords(records);
+      await this.reports.announceLights(lights);
       if (this.parked?.takes(paused, halt)) return;
       const { endsIf } = this;
       this.endsIf = undefined;

@@ -10,7 +10,7 @@ import { type EncodedDefinition, FRAME, PREFIX, RESULT, SNIPPET } from '../runti
 import { oneLineJson as literal } from '../runtime/trace-record.js';
 import { classesOf, declarationOf, definitionsOf } from './definitions.js';
 import { isTypeOnly, isValueUse, keyName, withWrappers } from './forms.js';
-import { assignInstead } from './guard-rules.js';
+import { assignInstead } from './rules/guards.js';
 import { sharePrivateNames } from './private-names.js';
 import type { Extension, Weaver } from './weaver.js';
 

@@ -1,13 +1,13 @@
 // Walks a file once, and applies the rules to each form.
 import babelTraverse, { type NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import * as expressions from './expression-rules.js';
-import * as functions from './function-rules.js';
+import * as expressions from './rules/expressions.js';
+import * as functions from './rules/functions.js';
 import * as points from './rules/points.js';
 import { tryBlock } from './rules/traced-throws.js';
-import * as statements from './statement-rules.js';
+import * as statements from './rules/statements.js';
 import { isUntouchable } from './untouchable.js';
-import * as watches from './watch-rules.js';
+import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.

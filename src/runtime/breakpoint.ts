@@ -1,5 +1,6 @@
 // A breakpoint's condition, hit count and log message. A probe calls this, or V8 as its own breakpoint's condition.
-import type { Engine, Request } from './engine.js';
+import type { Engine } from './engine.js';
+import type { Request } from './halts.js';
 import { print, printError } from './values/print.js';
 
 type Thunk = (value: unknown) => unknown;
@@ -22,9 +23,9 @@ export class BreakpointTests {
   readonly test: BreakpointTest<Request | undefined> = (id, condition, acceptsHit, log, value) => {
     const { engine } = this;
     if (engine.liveBreakpoints?.has(id) === false) return undefined;
-    if (!(log ? engine.muted === 0 : engine.acceptsStops) || !engine.holds(condition, value))
+    if (!(log ? engine.muted === 0 : engine.acceptsStops) || !engine.conditions.holds(condition, value))
       return undefined;
-    const conditionError = engine.takeConditionError();
+    const conditionError = engine.conditions.takeError();
     if (conditionError)
       return engine.acceptsStops ? { reason: 'breakpoint', breakpoint: id, conditionError } : undefined;
     const count = (this.hits.get(id) ?? 0) + 1;

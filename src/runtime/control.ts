@@ -1,7 +1,8 @@
 // What the debugger calls, through the inspector. Arguments and results are JSON, or the program's values.
 import { Call } from './calls.js';
 import { PREFIX } from './contract.js';
-import type { Engine, Request, Resume } from './engine.js';
+import type { Engine } from './engine.js';
+import type { Request, Resume } from './halts.js';
 import { textAsWritten } from './function-text.js';
 import type { LightUpdate } from './lights.js';
 import { type Candidate, Members } from './values/members.js';

@@ -2,47 +2,23 @@
 // Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
 import { Call, type CallObserver, CallStack, type Rejection, type Run } from './calls.js';
 import { CallTraces } from './call-traces.js';
+import { Conditions } from './conditions.js';
 import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files.js';
 import type { Shown } from './guard.js';
+import type { Halt, Request, Resume } from './halts.js';
 import type { Host } from './host.js';
 import { Lights } from './lights.js';
-import { printError } from './values/print.js';
 import { Recorder } from './recorder.js';
 import { contains, type Site } from './source-file.js';
-import { Step, type StepPlan } from './step.js';
+import { Step } from './step.js';
 import { Tracer } from './tracer.js';
 import { type Switches, Watch } from './watch.js';
-import { Parking, type Return } from './evaluation/parking.js';
+import { Parking } from './evaluation/parking.js';
 import { SkippedFiles } from './skipped-files.js';
 import { StackMapper } from './stack-trace.js';
 import { ThrowMemory } from './throws/throw-memory.js';
 import { ThrowWatch } from './throws/throw-watch.js';
-
-export interface Request {
-  reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry' | 'exception';
-  breakpoint?: number;
-  conditionError?: string;
-  /** The form has thrown, and can be given a value instead. */
-  canRecover?: boolean;
-}
-
-/** With `after`, it is a stop that has come back from an `await`. */
-export type StopHalt = { kind: 'stop'; call: Call; site: Site; after?: Return } & Request;
-
-/** Why the runtime executed `debugger`. Only a `stop` is certain to be shown; the rest give the debugger a turn. */
-export type Halt =
-  | StopHalt
-  /** An error has reached the project's code at an `await`. */
-  | { kind: 'rejected'; call: Call; site: Site; error: unknown; variables: object | undefined }
-  | { kind: 'loaded'; isFirstModule: boolean }
-  /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
-  | { kind: 'upcoming'; path: string; mapUrl: string }
-  | { kind: 'fatal'; error: unknown }
-  /** `throws` asks to be told of each throw from now on. */
-  | { kind: 'flush' | 'returned' | 'hello' | 'throws' };
-
-export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
 
 /** What instrumented code passes as its call: the file's key until the call is tracked. */
 export type Frame = Call | string;
@@ -55,6 +31,7 @@ export class Engine implements CallObserver {
   readonly stacks = new StackMapper(this.files);
   readonly throws = new ThrowWatch(this);
   readonly throwMemory = new ThrowMemory(this, this.stacks);
+  readonly conditions = new Conditions(this);
   readonly parking = new Parking(this);
   readonly tracer: Tracer;
   readonly lights: Lights;
@@ -84,7 +61,6 @@ export class Engine implements CallObserver {
   private step: Step | undefined;
   private hasModule = false;
   private epoch = 0;
-  private conditionError: string | undefined;
   private watchesNext = false;
   /** Traced files, traced calls and watched statements: each keeps the probes armed. */
   private listeners = 0;
@@ -216,7 +192,7 @@ export class Engine implements CallObserver {
 
   /** Stops at a form that has thrown. Gives the value to go on with, if one was injected. */
   threw(call: Call, site: Site, error: unknown, canRecover: boolean): { value: unknown } | undefined {
-    const conditionError = this.takeConditionError();
+    const conditionError = this.conditions.takeError();
     this.unwindTo(call);
     call.resume();
     if (!this.host.halt) {
@@ -348,40 +324,6 @@ export class Engine implements CallObserver {
     return this.muted === 0 && !this.stopsNoMore && !this.step?.plan.force;
   }
 
-  /** A condition that throws holds, so that the error is seen. */
-  holds(condition: ((value: unknown) => unknown) | undefined, value?: unknown): boolean {
-    if (!condition) return true;
-    this.muted++;
-    try {
-      return !!condition(value);
-    } catch (error) {
-      this.conditionError = printError(error, this.host);
-      return true;
-    } finally {
-      this.muted--;
-    }
-  }
-
-  /** What the latest condition threw, once. */
-  takeConditionError(): string | undefined {
-    const error = this.conditionError;
-    this.conditionError = undefined;
-    return error;
-  }
-
-  wants(key: string, markId: number, condition: (() => unknown) | undefined): boolean {
-    if (this.muted > 0) return false;
-    if (this.stopsNoMore && !/^(trace|light)$/.test(this.fileOf(key)?.table.marks[markId]?.kind ?? ''))
-      return false;
-    return this.holds(condition);
-  }
-
-  breaks(condition: ((value: unknown) => unknown) | undefined, value: unknown): boolean {
-    if (!this.acceptsStops || !this.holds(condition, value)) return false;
-    this.request = { reason: 'directive', conditionError: this.takeConditionError() };
-    return true;
-  }
-
   /** Makes the next probe stop. */
   ask(request: Request | undefined): void {
     this.request = request;
@@ -410,7 +352,7 @@ export class Engine implements CallObserver {
   runBegan(run: Run): void {
     run.epoch = this.epoch;
     run.prints = run.mark.kind === 'trace' || !this.host.halt;
-    const error = this.takeConditionError();
+    const error = this.conditions.takeError();
     if (this.host.halt && run.mark.kind !== 'light' && run.mark.kind !== 'dbg!') run.conditionError = error;
     else if (error) this.tracer.conditionFailed(run.owner.file!.table, run.mark.at, run.owner.depth, error);
     this.throws.runBegan(run);

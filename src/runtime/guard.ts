@@ -1,4 +1,4 @@
-// One execution of a statement whose throws a mark wants to see. `guard-rules.ts` in the instrumenter
+// One execution of a statement whose throws a mark wants to see. `rules/guards.ts` in the instrumenter
 // writes the calls, and says how recovery works.
 import type { Call, Run } from './calls.js';
 import type { EncodedMark } from './contract.js';
@@ -88,7 +88,7 @@ export class Guard {
     if (assertion) this.reportAssertion(table, assertion.mark, error);
 
     for (const { mark, site, returns, test } of choices.sort((a, b) => a.depth - b.depth)) {
-      const holds = typeof test === 'function' ? engine.holds(test, error) : test !== false;
+      const holds = typeof test === 'function' ? engine.conditions.holds(test, error) : test !== false;
       if (mark.kind === 'assert' || !holds || !this.isNews(mark, error)) continue;
       const isThrow = site.kind === 'statement' && table.source.startsWith('throw', site.start);
       const canReplay = site.kind === 'expression' && table.asRun.sites[site.id]!.start < replayLimit;

@@ -100,8 +100,8 @@ export class Runtime {
       track: engine.track.bind(engine),
       watchOf: engine.watchOf.bind(engine),
       guard: (call: Call) => new Guard(engine, call),
-      wants: engine.wants.bind(engine),
-      breaks: engine.breaks.bind(engine),
+      wants: engine.conditions.wants.bind(engine.conditions),
+      breaks: engine.conditions.breaks.bind(engine.conditions),
       watch: engine.watch.bind(engine),
       debugger(): boolean {
         if (!engine.acceptsStops || !engine.host.halt) return false;

@@ -1,4 +1,4 @@
-// One file's switches, and the way from its hooks to whatever they have turned on. `watch-rules.ts` in the
+// One file's switches, and the way from its hooks to whatever they have turned on. `rules/watches.ts` in the
 // instrumenter writes the calls.
 import type { Call } from './calls.js';
 import type { Engine, Frame } from './engine.js';

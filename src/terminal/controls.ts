@@ -8,17 +8,17 @@ import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/trace-record.js';
 import type { Child } from '../runtime/values/values.js';
 import { asksFirst, situationOf } from './hints.js';
-import { Inspector } from './inspector.js';
+import { Inspector } from './views/inspector.js';
 import type { Key } from './keyboard.js';
-import { helpView, historyView, lightsView, LocalsView } from './lists.js';
+import { helpView, historyView, lightsView, LocalsView } from './views/lists.js';
 import type { Completer } from './menu.js';
 import type { Scene } from './panel.js';
-import { PlaceCursor } from './place-cursor.js';
+import { PlaceCursor } from './views/place-cursor.js';
 import { commandPrompt, type CommandPromptOptions } from './prompt.js';
 import { piece, type Row } from './rows.js';
-import { SourceView } from './source-view.js';
-import { StackView } from './stack-view.js';
-import type { View } from './view.js';
+import { SourceView } from './views/source.js';
+import { StackView } from './views/stack.js';
+import type { View } from './views/view.js';
 
 /** What lasts from one stop to the next. */
 export class Preferences {

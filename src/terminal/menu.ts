@@ -3,7 +3,7 @@ import { oneLine } from '../runtime/trace-record.js';
 import type { Editor } from './editor.js';
 import type { Key } from './keyboard.js';
 import { fit, piece, type Row, textWidth } from './rows.js';
-import { type Pane, Selection } from './view.js';
+import { type Pane, Selection } from './views/view.js';
 import type { Offer, Offers } from '../debugger/commands/completion.js';
 
 const MENU_ROWS = 8;

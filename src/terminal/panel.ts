@@ -7,7 +7,7 @@ import type { Stop } from '../debugger/stop.js';
 import { commandHints, situationOf } from './hints.js';
 import { type Asides, Listing, type Mark, withoutTabs } from './listing.js';
 import { fit, fitEnd, hasColour, type Piece, piece, type Row, rowWidth, wrap } from './rows.js';
-import type { Pane, View } from './view.js';
+import type { Pane, View } from './views/view.js';
 
 const SOURCE_ROWS = 11;
 const SOURCE_ROWS_WITH_PANE = 5;

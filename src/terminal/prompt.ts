@@ -4,7 +4,7 @@ import { Editor, remember } from './editor.js';
 import type { Key } from './keyboard.js';
 import { type Completer, Menu } from './menu.js';
 import { characters, fitEnd, piece, type Row, rowWidth } from './rows.js';
-import type { View } from './view.js';
+import type { View } from './views/view.js';
 import { completeCommand, type OfferSources } from '../debugger/commands/completion.js';
 
 const HISTORY_SIZE = 500;

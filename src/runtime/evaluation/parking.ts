@@ -2,7 +2,8 @@
 // awaits a promise of ours, and the rest of the program runs on, muted. A probe can await only once, so the call
 // stays parked until the user moves on, and meanwhile the stop is shown from pauses that are outside it.
 import type { Call } from '../calls.js';
-import type { Engine, StopHalt } from '../engine.js';
+import type { Engine } from '../engine.js';
+import type { StopHalt } from '../halts.js';
 
 /** Why the stop has come back. Only with `unparked` is its call on the stack. */
 export type Return = 'settled' | 'interrupted' | 'stranded' | 'unparked';

@@ -1,18 +1,18 @@
 // Probes around expressions, and the guards that keep V8's error messages as they were.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { PREFIX, SiteFlag } from '../runtime/contract.js';
-import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from './forms.js';
-import { guardedExpression } from './guard-rules.js';
-import { canProbe, isInteresting } from './interesting.js';
-import { nextToken } from './parse.js';
-import { guardFor, quote, quotedParts } from './quotes.js';
-import { initialisedNames } from './rules/kept-names.js';
-import * as points from './rules/points.js';
-import { announcement } from './rules/traced-throws.js';
-import * as shapes from './shapes.js';
-import { isReadByTools } from './untouchable.js';
-import type { Body, Weaver } from './weaver.js';
+import { PREFIX, SiteFlag } from '../../runtime/contract.js';
+import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from '../forms.js';
+import { guardedExpression } from './guards.js';
+import { canProbe, isInteresting } from '../interesting.js';
+import { nextToken } from '../parse.js';
+import { guardFor, quote, quotedParts } from '../quotes.js';
+import { initialisedNames } from './kept-names.js';
+import * as points from './points.js';
+import { announcement } from './traced-throws.js';
+import * as shapes from '../shapes.js';
+import { isReadByTools } from '../untouchable.js';
+import type { Body, Weaver } from '../weaver.js';
 
 export function expression(weaver: Weaver, path: NodePath, body: Body): void {
   const { node, parent } = path;

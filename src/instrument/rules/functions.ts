@@ -1,7 +1,7 @@
 // Gives each call its variables, and tells the runtime when the call begins and ends.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../runtime/contract.js';
+import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../../runtime/contract.js';
 import {
   isConstant,
   isField,
@@ -10,14 +10,14 @@ import {
   isValueUse,
   qualifiedName,
   unwrap,
-} from './forms.js';
-import { openGuard } from './guard-rules.js';
-import { nextToken } from './parse.js';
-import { outerNames } from './rules/kept-names.js';
-import { bareInitialiser, endOfCall, holdsCall } from './rules/points.js';
-import * as shapes from './shapes.js';
-import { watchedEntry, watchedResult } from './watch-rules.js';
-import type { Body, Weaver } from './weaver.js';
+} from '../forms.js';
+import { openGuard } from './guards.js';
+import { nextToken } from '../parse.js';
+import { outerNames } from './kept-names.js';
+import { bareInitialiser, endOfCall, holdsCall } from './points.js';
+import * as shapes from '../shapes.js';
+import { watchedEntry, watchedResult } from './watches.js';
+import type { Body, Weaver } from '../weaver.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
   const temp = TEMP + suffix;

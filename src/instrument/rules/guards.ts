@@ -6,12 +6,12 @@
 //   E  =>  guard.enter(site) ? guard.value : (t = E, guard.leave(site, t), t)
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { contains } from '../runtime/source-file.js';
-import { declarationOf } from './definitions.js';
-import { isFunctionOrClass } from './forms.js';
-import type { Mark } from './marks.js';
-import * as shapes from './shapes.js';
-import type { Body, Guard, Weaver } from './weaver.js';
+import { contains } from '../../runtime/source-file.js';
+import { declarationOf } from '../definitions.js';
+import { isFunctionOrClass } from '../forms.js';
+import type { Mark } from '../marks.js';
+import * as shapes from '../shapes.js';
+import type { Body, Guard, Weaver } from '../weaver.js';
 
 const spanOf = ({ start, end }: t.Node): { start: number; end: number } => ({ start: start!, end: end! });
 

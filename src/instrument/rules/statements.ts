@@ -1,14 +1,14 @@
 // Probes before statements, and the hooks that keep the runtime's picture of a call true.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { SiteFlag } from '../runtime/contract.js';
-import { awaiting } from './expression-rules.js';
-import { isFunctionOrClass, unwrap } from './forms.js';
-import { beforeReturning, resultHooks } from './function-rules.js';
-import { guardedStatement } from './guard-rules.js';
-import { announcement } from './rules/traced-throws.js';
-import * as shapes from './shapes.js';
-import type { Body, Weaver } from './weaver.js';
+import { SiteFlag } from '../../runtime/contract.js';
+import { awaiting } from './expressions.js';
+import { isFunctionOrClass, unwrap } from '../forms.js';
+import { beforeReturning, resultHooks } from './functions.js';
+import { guardedStatement } from './guards.js';
+import { announcement } from './traced-throws.js';
+import * as shapes from '../shapes.js';
+import type { Body, Weaver } from '../weaver.js';
 
 function unlabelled(node: t.Node): t.Node {
   return t.isLabeledStatement(node) ? unlabelled(node.body) : node;
