@@ -64,6 +64,58 @@ describe('await', () => {
     expect(await next('exited')).toMatchObject({ code: 0 });
   });
 
+  test.for([
+    ['a throw', "JSON.parse(key + '{')", 'SyntaxError: Unexpected token \'k\', "k7{" is not valid JSON'],
+    ['a rejection', "await require('store').get(key)", 'Error: no k7'],
+  ])('the stop for %s waits too, before anyone catches the error', ([, code, error]) =>
+    dialogue(
+      {
+        'node_modules/store/index.js':
+          "exports.get = (key) => Promise.resolve().then(() => Promise.reject(new Error('no ' + key)));",
+        'a.js': `
+          const find = (id) => new Promise((done) => setImmediate(done, { id }));
+          async function load(id) {
+            const key = 'k' + id;
+            return ${code};
+          }
+          async function own(id) {
+            try { const key = 'k' + id; ${code}; } catch { return id + 1; }
+          }
+          load(7).catch(() => console.log('caught')).then(() => own(7)).then(console.log);`,
+      },
+      `
+      run --catch project a.js
+      threw ${error} at line 4
+      > eval await find(key)
+      = { id: 'k7' }
+      > eval [await find(id), $value instanceof Error]
+      = [ { id: 7 }, true ]
+      > continue
+      stdout caught
+      threw ${error} at line 7
+      > eval await find(key)
+      = { id: 'k7' }
+      > next
+      at id => 7
+      stdout 8
+      exit 0`,
+    ),
+  );
+
+  test('a form under #break! recovers with an awaited value', () =>
+    dialogue(
+      { 'a.js': SHOP.replace('#break */ await find(id)', '#break! */ await fail()') },
+      `
+      run a.js
+      threw Error: no such table at line 7
+      > eval await find(id)
+      = { id: 7 }
+      > inject await find(9)
+      at row => { id: 9 }
+      stdout { id: 9 } before
+      exit 0`,
+    ));
+
   test('an endless evaluation after it is still ended', () =>
     dialogue(
       { 'a.js': SHOP },

@@ -147,15 +147,12 @@ export class Stop extends Inspection {
       );
   }
 
-  /** Whether the probe that has stopped can wait for an evaluation. */
+  /** Whether the call that has stopped can wait for an evaluation. */
   private get canWait(): boolean {
     const { probed } = this.top;
-    return (
-      !!probed &&
-      !!this.details.byProbe &&
-      !this.details.exception &&
-      probed.table.asRun.sites[probed.site.owner]!.canAwait
-    );
+    const { byProbe, exception, isAfterTheFact, past } = this.details;
+    const isHeld = byProbe || (exception && !isAfterTheFact && past === undefined);
+    return !!probed && !!isHeld && probed.table.asRun.sites[probed.site.owner]!.canAwait;
   }
 
   mayWaitFor(code: string): boolean {
@@ -176,10 +173,14 @@ export class Stop extends Inspection {
 
   protected override async awaited(prepared: Prepared, frame: Frame): Promise<RemoteObject> {
     if (frame.isPast) throw new Error('await needs the present');
+    if (this.details.isAfterTheFact)
+      throw new Error('the program is ending, so nothing can be awaited; catch project stops early enough');
     if (!this.canWait) return super.awaited(prepared, frame);
     const { thread } = this;
     const frames = await this.frames();
-    thread.parked ??= await ParkedCall.open(thread, this.top);
+    thread.parked ??= this.details.byProbe
+      ? await ParkedCall.open(thread, this.top)
+      : ParkedCall.atThrow(thread, this.top, await this.evaluation.callOf(this.top));
     await this.evaluation.execute(prepared, frame);
     const isSettled = (await thread.remote.call('evaluations.hasThrown')) !== undefined;
     const after = isSettled

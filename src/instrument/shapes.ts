@@ -60,6 +60,11 @@ function unlessParked({ frame }: Locals): string {
   return `.parked?(await ${frame}.parked).unpark():${frame}`;
 }
 
+/** A throw cannot be held where it happens, so its call waits for an evaluation at the next `catch` or `finally`. */
+export function parkAtHandler(locals: Locals): string {
+  return `${tellCall(locals, 'parks()')}&&(await ${locals.frame}.parked).unpark()`;
+}
+
 /** `E` => `(t = E, ARMED ? (frame = ARMED(site, t, frame)).value : t)` */
 export function expressionProbe(locals: Locals, site: number, reasons: Reasons): [string, string] {
   const { frame, temp, canAwait } = locals;
@@ -204,7 +209,7 @@ export function catcher(mark: Mark, at: string, run?: string): string {
 }
 
 export function guardedStatement(
-  { frame }: Locals,
+  { frame, canAwait }: Locals,
   {
     site,
     replayLimit,
@@ -214,10 +219,13 @@ export function guardedStatement(
 ): [string, string] {
   const [error, recovery] = [`${PREFIX}E`, `${PREFIX}Y`];
   const failed = `${GUARD}.failed(${error},${site},${replayLimit},${canReturn},[${catchers.join(',')}])`;
+  const waits = canAwait
+    ? `if(${GUARD}&&${frame}.parked)${recovery}=${GUARD}.unparked((await ${frame}.parked).unpark());`
+    : '';
   const returns = canReturn ? `if(${recovery}==${Recovery.return})return ${GUARD}.value` : '';
   return [
     `{let ${GUARD}=${HAS_RUNTIME}&&${RUNTIME}.guard(${frame}=${RUNTIME}.track(${frame}));for(;;)try{`,
-    `;break}catch(${error}){let ${recovery}=${GUARD}&&${failed};if(!${recovery})throw ${error};${returns}}}`,
+    `;break}catch(${error}){let ${recovery}=${GUARD}&&${failed};${waits}if(!${recovery})throw ${error};${returns}}}`,
   ];
 }
 

@@ -15,7 +15,7 @@ export interface CallObserver {
   /** These two come from traced code when no debugger is present. */
   formBegan(call: Call, site: number): void;
   formThrew(call: Call, error: unknown): void;
-  unparked(): void;
+  unparked(call: Call): void;
 }
 
 /** An `await` that has thrown. */
@@ -171,10 +171,17 @@ export class Call {
     this.stack.observer.rejected(this, { site, awaited, since, variables });
   }
 
+  /** At a `catch` or `finally`: whether the call must wait for an evaluation at the stop for this error. */
+  parks(): boolean {
+    if (this.awaitedAt > 0) this.wakeByRejection();
+    if (this.parked) this.suspend();
+    return !!this.parked;
+  }
+
   unpark(): this {
     this.parked = undefined;
     this.wake();
-    this.stack.observer.unparked();
+    this.stack.observer.unparked(this);
     if (this.stack.interruption) this.throwIfInterrupted();
     return this;
   }

@@ -166,6 +166,7 @@ export class Control {
     if (!this.callIds.has(call)) this.callIds.set(call, ++this.lastCallId);
     const threw = this.engine.throws.takePassed();
     const info = { ...rest, threw, key: call.key, site: site.id, call: this.callIds.get(call)! };
+    if (rest.after) return info;
     if (rest.reason === 'exception')
       return { ...info, value: this.expose(call.value), thrown: this.describeError(call.value) };
     return site.kind === 'expression' ? { ...info, value: this.expose(call.value) } : info;
@@ -185,8 +186,8 @@ export class Control {
   }
 
   /** Lets the program run, with the stopped call parked, until an evaluation has its result. */
-  waitForEvaluation(): void {
-    this.parking.wait();
+  waitForEvaluation(site: number, frame?: unknown): void {
+    this.parking.wait(frame, site);
     this.excusePause();
   }
 

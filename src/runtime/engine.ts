@@ -389,8 +389,8 @@ export class Engine implements CallObserver {
     this.throws.formThrew(call, error);
   }
 
-  unparked(): void {
-    this.parking.unparked();
+  unparked(call: Call): void {
+    this.parking.unparked(call);
   }
 
   private leaveStepped(step: Step, hasThrown: boolean): void {

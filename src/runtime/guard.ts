@@ -37,6 +37,7 @@ export class Guard {
   /** While the statement runs again: the site that threw. */
   private replaysUntil: number | undefined = undefined;
   private readonly began: number;
+  private parkedAt: [Recovery, Site] | undefined;
 
   constructor(
     private readonly engine: Engine,
@@ -100,8 +101,17 @@ export class Guard {
             : Recovery.none;
       const injected = engine.threw(call, site, error, recovery !== Recovery.none);
       if (injected) return this.recover(recovery, site, injected.value);
+      if (!call.parked) continue;
+      this.parkedAt = [recovery, site];
+      break;
     }
     return Recovery.none;
+  }
+
+  /** The stop has lasted through an evaluation's `await`. */
+  unparked({ value }: Call): Recovery {
+    const { parkedAt } = this;
+    return parkedAt && this.engine.hasInjected ? this.recover(...parkedAt, value) : Recovery.none;
   }
 
   private recover(recovery: Recovery, site: Site, value: unknown): Recovery {

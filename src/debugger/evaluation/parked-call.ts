@@ -5,7 +5,7 @@ import { PREFIX } from '../../runtime/contract.js';
 import type { Return } from '../../runtime/evaluation/parking.js';
 import { type Cdp, ClosedError, type Protocol } from '../../target/cdp.js';
 import { type CallFrame, type Frame, topAndCallers } from '../frames.js';
-import { Live, type Remote } from '../remote.js';
+import { Live, type Remote, type RemoteObject } from '../remote.js';
 import type { Scripts } from '../scripts.js';
 import { type Evaluation, IN_PARKED_SCOPE } from './evaluation.js';
 import { objectsOf, renewObjects, scopesOf } from './scopes.js';
@@ -29,7 +29,13 @@ export class ParkedCall {
   private constructor(
     private readonly reach: { cdp: Cdp; remote: Remote; scripts: Scripts },
     private readonly top: Frame,
+    /** At a throw, the call is left with copies of its variables. `call` is needed if V8 has made the stop. */
+    private thrown?: { call: RemoteObject | undefined },
   ) {}
+
+  static atThrow(reach: ParkedCall['reach'], top: Frame, call: RemoteObject | undefined): ParkedCall {
+    return new ParkedCall(reach, top, { call });
+  }
 
   /** From here on, code for the top frame runs in a closure, which has its own copies of the call's locals. */
   static async open(reach: ParkedCall['reach'], top: Frame): Promise<ParkedCall> {
@@ -56,7 +62,9 @@ export class ParkedCall {
   async wait(frames: Frame[], onRunning: () => void): Promise<Return> {
     const { remote } = this.reach;
     this.kept ??= await Promise.all(frames.map((frame, index) => this.keep(frame, index)));
-    await remote.call('waitForEvaluation');
+    const call = this.thrown?.call;
+    this.thrown &&= { call: undefined };
+    await remote.call('waitForEvaluation', this.top.probed!.site.id, call && new Live(call));
     const back = this.runUntilBack();
     onRunning();
     const { after } = await back;
@@ -68,7 +76,7 @@ export class ParkedCall {
     const { callFrame } = frame;
     if (!callFrame) return undefined;
     callFrame.callFrameId = '';
-    if (index > 0) frame.note = HAS_RUN_ON;
+    if (index > 0 || this.thrown) frame.note = HAS_RUN_ON;
     const objects = objectsOf([callFrame]).map((object) => new Live(object));
     // A frame in a realm without the runtime cannot be kept.
     const isKept =
@@ -112,6 +120,7 @@ export class ParkedCall {
 
   /** Puts the call back on the stack, with what evaluations have assigned. Gives the pause, if there is a new one. */
   async close(evaluation: Evaluation, onProblem: (error: Error) => void): Promise<Paused | undefined> {
+    if (this.thrown) return undefined;
     const { reach, top } = this;
     const callFrame = top.callFrame!;
     let paused: Paused | undefined;

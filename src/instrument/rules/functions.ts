@@ -192,7 +192,8 @@ function closeTry(body: Body, owner: t.Node): string {
     body.canAwait && body.hasAwait && t.isFunction(owner) ? owner.params.flatMap(parameterNames) : [];
   const listed = names.filter((name) => name !== 'this').join(',');
   const keep = listed && `${shapes.tellCall(body, `awaitedAt>0&&${body.frame}.keeps({${listed}})`)};`;
-  return `}${body.announcedForms > 0 ? shapes.seeThrow(body) : ''}finally{${keep}${shapes.tellCall(body, 'exit()')}}`;
+  const park = body.canAwait ? `${shapes.parkAtHandler(body)};` : '';
+  return `}${body.announcedForms > 0 ? shapes.seeThrow(body) : ''}finally{${keep}${park}${shapes.tellCall(body, 'exit()')}}`;
 }
 
 function isCallableEarly(path: NodePath): boolean {

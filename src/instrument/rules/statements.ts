@@ -103,10 +103,9 @@ export function handler(weaver: Weaver, path: NodePath, body: Body): void {
     .filter((mark) => mark.start >= start! && mark.end <= end!)
     .map(({ id }) => id);
   if (!body.canSuspend && marks.length === 0) return;
-  weaver.splice.insert(
-    path.node.start! + 1,
-    shapes.effectStatement(body, shapes.tellCall(body, `caught(${marks.join(',')})`)),
-  );
+  const hooks = [shapes.tellCall(body, `caught(${marks.join(',')})`)];
+  if (body.canAwait) hooks.push(shapes.parkAtHandler(body));
+  weaver.splice.insert(path.node.start! + 1, ...hooks.map((hook) => shapes.effectStatement(body, hook)));
 }
 
 /** Lets the report of an uncaught error show the `throw` as written. */

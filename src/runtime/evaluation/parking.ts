@@ -1,7 +1,8 @@
 // Lets an evaluation `await` at a stop. Nothing runs while V8 is paused, so the stopped call is parked: its probe
 // awaits a promise of ours, and the rest of the program runs on, muted. A probe can await only once, so the call
-// stays parked until the user moves on, and meanwhile the stop is shown from pauses that are outside it.
-import type { Call } from '../calls.js';
+// stays parked until the user moves on, and meanwhile the stop is shown from pauses that are outside it. At a throw,
+// the call is parked once the error reaches its next `catch` or `finally`.
+import { Call } from '../calls.js';
 import type { Engine } from '../engine.js';
 import type { StopHalt } from '../halts.js';
 
@@ -11,7 +12,7 @@ export type Return = 'settled' | 'interrupted' | 'stranded' | 'unparked';
 export class Parking {
   /** Evaluates code in the scope that the call had. The debugger makes it. */
   inScope: ((code: string) => unknown) | undefined;
-  private parked: { stop: StopHalt; release: (call: Call) => void } | undefined;
+  private parked: { stop: StopHalt; release: (call: Call) => void; isAtProbe: boolean } | undefined;
   private scopes: unknown[][] = [];
   private stopWaiting: (() => void) | undefined;
   private returnsToStop = false;
@@ -27,18 +28,27 @@ export class Parking {
     return this.scopes[frame];
   }
 
-  /** The debugger resumes V8 next. */
-  wait(): void {
+  /** The debugger resumes V8 next. If V8 has made the stop, `frame` and `site` say where. */
+  wait(frame: unknown, site: number): void {
     const { engine } = this;
-    const stop = engine.halted;
     if (!this.parked) {
-      if (stop?.kind !== 'stop' || stop.after || !stop.call.canSuspend)
-        throw new Error('this call cannot wait here');
-      stop.call.parked = new Promise((release) => (this.parked = { stop, release }));
-      stop.call.suspend();
+      const isAtProbe = engine.halted?.kind === 'stop';
+      const stop = this.stopOf(frame, site);
+      stop.call.parked = new Promise((release) => (this.parked = { stop, release, isAtProbe }));
+      if (isAtProbe) stop.call.suspend();
       engine.muted++;
     }
     this.stopWaiting = engine.host.evaluation?.whenStranded(() => this.comeBack('stranded')) ?? (() => {});
+  }
+
+  private stopOf(frame: unknown, site: number): StopHalt {
+    const { halted } = this.engine;
+    const call = halted?.kind === 'stop' || halted?.kind === 'rejected' ? halted.call : frame;
+    if (!(call instanceof Call) || !call.canSuspend || !call.file)
+      throw new Error('this call cannot wait here');
+    return halted?.kind === 'stop'
+      ? halted
+      : { kind: 'stop', reason: 'exception', call, site: call.file.table.sites[site]! };
   }
 
   comeBack(after: Return): void {
@@ -58,11 +68,14 @@ export class Parking {
     if (!this.parked?.stop.call.parked) return;
     this.endWait();
     this.returnsToStop = returnsToStop;
-    this.parked.release(this.parked.stop.call);
+    const { stop, release, isAtProbe } = this.parked;
+    release(stop.call);
+    // After a throw, it is not certain that the call has come to a place where it waits.
+    if (!isAtProbe) this.unparked(stop.call);
   }
 
-  unparked(): void {
-    if (!this.parked) return;
+  unparked(call: Call): void {
+    if (this.parked?.stop.call !== call) return;
     this.engine.muted--;
     if (this.returnsToStop) this.engine.halt({ ...this.parked.stop, after: 'unparked' });
     this.forget();
