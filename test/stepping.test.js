@@ -223,6 +223,27 @@ describe('generators', () => {
       exit 0`,
     ));
 
+  test('finish leaves an async generator for the loop that consumes it', () =>
+    main(
+      `
+      async function* rows() {
+        await null;
+        debugger;
+        yield 1;
+      }
+      async function show() {
+        for await (const row of rows()) console.log(row);
+      }
+      show();`,
+      `
+      run main.js
+      before line 3
+      > finish
+      at row => 1
+      stdout 1
+      exit 0`,
+    ));
+
   test('a delegating generator is the caller of the inner one', () =>
     main(
       `

@@ -196,6 +196,21 @@ test("the program's own rejection still ends it after an evaluation", () =>
     exit 1`,
   ));
 
+test("an evaluation's timer is not put off by the time that the stop has already lasted", () =>
+  dialogue(
+    { 'a.js': `setTimeout(console.log, 1500, 'program');\ndebugger;` },
+    `
+    run a.js
+    before line 2
+    > eval Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1600)
+    = 'timed-out'
+    > eval void setTimeout(console.log, 1, 'evaluation')
+    = undefined
+    stdout evaluation
+    stdout program
+    exit 0`,
+  ));
+
 test('declarations and results last from stop to stop, unseen by the program', () =>
   dialogue(
     {

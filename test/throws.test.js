@@ -65,6 +65,21 @@ describe('a step', () => {
       exit 0`,
     ));
 
+  test('takes a call of reject for no throw', () =>
+    dialogue(
+      {
+        'a.mjs':
+          "// #dbg\nconst load = async () => {\n  try { await Promise.reject('no'); } catch { return; }\n};\nawait load();",
+      },
+      `
+      run a.mjs
+      at Promise.reject('no') => Promise { <rejected> 'no' }
+      > next
+      passed await Promise.reject('no') threw 'no'
+      before line 3
+      exit 0`,
+    ));
+
   test('does not report what a dependency throws and catches by itself', () =>
     dialogue(
       { ...STORE, 'a.js': `const { probe } = require('store');\ndebugger;\nprobe();\nprobe();` },
@@ -150,6 +165,28 @@ describe('catch', () => {
       threw Error: its own at line 3
       > continue
       stdout 500
+      exit 0`,
+    ));
+
+  test('a condition that throws stops, and says so', async () => {
+    const { next } = machine(project(SERVICE), ['--catch', 'project when nope.x', 'a.js']);
+    expect((await next('stopped')).note).toBe('the condition threw ReferenceError: nope is not defined');
+  });
+
+  test('an error shows its message or what it holds, however it was made', () =>
+    dialogue(
+      {
+        'a.js': `
+          function DbError(message) { Object.defineProperty(this, 'message', { value: message }); Error.captureStackTrace(this); }
+          Object.setPrototypeOf(DbError.prototype, Error.prototype);
+          class Invalid extends Error { issues = ['too short']; get message() { return this.issues.join(); } }
+          try { throw new Invalid(); } catch {}`,
+      },
+      `
+      run --catch project a.js
+      threw Invalid: [ 'too short' ] at line 4
+      > eval [new DbError('locked'), { message: 'a', stack: 'b' }]
+      = [ [DbError: locked], { message: 'a', stack: 'b' } ]
       exit 0`,
     ));
 

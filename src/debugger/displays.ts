@@ -15,7 +15,11 @@ export class Displays {
   }
 
   async add(expression: string): Promise<void> {
-    await toExpression(expression, '');
+    await toExpression(expression, '').catch((error: Error) => {
+      throw /\bawait\b/.test(expression)
+        ? new Error('a display cannot await, since the program would run on at every stop')
+        : error;
+    });
     if (![...this.byId.values()].includes(expression)) this.byId.set(++this.lastId, expression);
   }
 

@@ -34,6 +34,8 @@ export class CallStack {
   clock = 0;
   /** Whether a rejection may be a stop, so that each `await` should hand over its variables. */
   keepsVariables = false;
+  /** The latest call to wait for the next value of a `for await`. */
+  iterating: Call | undefined = undefined;
   /** Set once an evaluation has been interrupted: what its calls throw when they would run on. */
   interruption: object | undefined = undefined;
 
@@ -80,6 +82,8 @@ export class Call {
   private awaited: unknown = undefined;
   private awaitedSince = 0;
   private variables: object | undefined = undefined;
+  /** The call whose `for await` has started this one, if it is a generator. That call was suspended by then. */
+  private readonly loop: Call | undefined;
   private below: Call | undefined;
   private loadedFile: LoadedFile | undefined = undefined;
 
@@ -93,6 +97,7 @@ export class Call {
     this.born = this.active = born;
     this.parent = this.below = stack.current;
     this.depth = this.parent ? this.parent.depth + 1 : baseDepth;
+    this.loop = stack.iterating?.awaitedSince === born - 1 ? stack.iterating : undefined;
     stack.current = this;
   }
 
@@ -105,6 +110,13 @@ export class Call {
     let parent = this.parent;
     while (parent?.state === 'ended') parent = parent.parent;
     return parent;
+  }
+
+  /** The call that gets this one's value. */
+  get caller(): Call | undefined {
+    const { loop } = this;
+    const sites = loop && loop.state !== 'ended' ? this.file?.table.sites : undefined;
+    return sites?.[sites[this.lastSite]!.owner]!.isGenerator ? loop : this.liveParent;
   }
 
   descendsFrom(ancestor: Call): boolean {
@@ -141,6 +153,7 @@ export class Call {
   awaits(site: number, awaited?: unknown): boolean {
     this.suspend();
     this.awaitedAt = site;
+    if (awaited === undefined) this.stack.iterating = this;
     this.awaited = awaited;
     this.awaitedSince = this.stack.clock;
     return this.stack.keepsVariables;

@@ -60,7 +60,7 @@ export class Step {
 
   /** The stepped call, or once that has returned, its caller. */
   private get followed(): Call | undefined {
-    return this.returnedAt === undefined ? this.call : this.call?.liveParent;
+    return this.returnedAt === undefined ? this.call : this.call?.caller;
   }
 
   /** Whether what `call` does is part of this step, and not other work that runs while the step waits. */
@@ -103,7 +103,7 @@ export class Step {
   }
 
   private isCaller(call: Call): boolean {
-    if (this.returnedAt !== undefined) return call.active < this.returnedAt || call === this.call?.liveParent;
+    if (this.returnedAt !== undefined) return call.active < this.returnedAt || call === this.call?.caller;
     // A call that cannot suspend has ended if an older one runs, even if its exit went unreported.
     return !this.call?.canSuspend && call.active <= this.since;
   }

@@ -158,7 +158,7 @@ export class Panel {
     const isPast = details.past !== undefined;
     const facts = [
       !isPast && (details.exception?.isUncaught ? 'uncaught exception' : reason),
-      !value && !details.exception && selected === 0 && 'before the statement',
+      !value && !details.exception && selected === 0 && momentOf(stop.top),
       selected > 0 && `frame ${selected}`,
       thread.id > 1 && thread.name,
     ].filter(Boolean);
@@ -172,4 +172,9 @@ export class Panel {
     const room = Math.max(Math.ceil(width / 2), width - rowWidth([...before, ...after]) - 3);
     return rule([...before, piece(fitEnd(place, room), 'strong'), ...after], width, isPast);
   }
+}
+
+function momentOf({ probed }: Frame): string {
+  if (probed?.site.kind !== 'point') return 'before the statement';
+  return probed.table.text(probed.site) === '}' ? 'as the call returns' : "before the line's work";
 }

@@ -94,19 +94,18 @@ export class Finder {
         'function',
         all.map((each) => `${each.name} at ${displayPath(each.path, this.cwd)}:${each.line}`),
       );
-    const similar = file ? matching(word.slice(0, 3), this.namesIn(tables)).slice(0, MAX_LISTED) : [];
+    const similar = file ? matching(word.slice(0, 3), this.namesIn(tables, word)).slice(0, MAX_LISTED) : [];
     const hint = similar.length > 0 ? ` (it has ${similar.map((each) => each.name).join(', ')})` : '';
     throw new Error(
       `${file ? displayPath(file, this.cwd) : 'the project'} has no function named "${name}"${hint}`,
     );
   }
 
-  private namesIn(tables: SourceFile[]): Completions['candidates'] {
+  private namesIn(tables: SourceFile[], typed: string): Completions['candidates'] {
     const names = tables.flatMap(({ sites }) => sites.filter(isNamed).map(({ name }) => name!));
-    return [...names, ...names.map((name) => name.replace(/^.*\./, ''))].map((name) => ({
-      name,
-      kind: 'function',
-    }));
+    // A method is offered without its class only to someone who has begun to type it so.
+    const bare = typed ? names.map((name) => name.replace(/^.*\./, '')) : [];
+    return [...names, ...bare].map((name) => ({ name, kind: 'function' }));
   }
 
   /** `typed` is the start of `FILE`, `FUNCTION` or `FILE:FUNCTION`. */
@@ -120,7 +119,8 @@ export class Finder {
         return [];
       }
     };
-    if (file) return { start: file.length + 1, candidates: matching(name, this.namesIn(tablesOf(file))) };
+    if (file)
+      return { start: file.length + 1, candidates: matching(name, this.namesIn(tablesOf(file), name)) };
     const tables = tablesOf(currentFile);
     for (const table of typed.length > 1 && !typed.includes('/') ? this.tablesWith(typed.split('.')[0]!) : [])
       if (tables.push(table) > MAX_PARSED_TO_COMPLETE) break;
@@ -131,7 +131,7 @@ export class Finder {
         .find((text) => text.startsWith(typed));
       return ending ? { name: `${ending}:`, kind: 'file' as const } : [];
     });
-    const functions = this.namesIn(tables).filter((each) => each.name.startsWith(typed));
+    const functions = this.namesIn(tables, typed).filter((each) => each.name.startsWith(typed));
     return { start: 0, candidates: matching(typed, [...functions, ...files]) };
   }
 }

@@ -50,8 +50,10 @@ export class Inspection {
   /** Nothing here can wait. */
   protected async awaited(prepared: Prepared, frame: Frame): Promise<RemoteObject> {
     await this.evaluation.execute(prepared, frame);
-    const why = this.thread.stop
-      ? 'only a stop in an async function can wait, so the program must run on'
+    const { stop } = this.thread;
+    const where = stop?.top.probed || stop?.details.isIdle ? 'an async function' : 'instrumented code';
+    const why = stop
+      ? `only a stop in ${where} can wait, so the program must run on`
       : 'it goes on in the running program';
     return this.outcome(frame, `${why}; the result is reported when it comes`);
   }

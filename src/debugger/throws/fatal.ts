@@ -14,7 +14,7 @@ import {
 import { locateIn } from '../scripts.js';
 import type { StopDetails } from '../stop.js';
 import type { Thread } from '../thread.js';
-import { conditionHolds, describeThrown } from './throws.js';
+import { describeThrown, testCondition } from './throws.js';
 
 const AT_THROW = 'the call has ended; its variables are as they were at the throw';
 const AT_AWAIT =
@@ -82,11 +82,13 @@ export async function explainFatal(thread: Thread): Promise<StopDetails | 'resum
   if (thrown === 'shown') return 'resume';
   const error = await remote.fetch('throws.fatalError');
   const [top, ...rest] = await stackOf(thread, thrown.frames, thrown.callers);
-  if (!top || !(await conditionHolds(thread, uncaught.condition, error, top))) return 'resume';
+  const stops = top && (await testCondition(thread, uncaught.condition, error, top));
+  if (!stops) return 'resume';
   async function* callers(): AsyncGenerator<Frame> {
     yield* rest;
   }
   return {
+    ...stops,
     top,
     callers: callers(),
     reason: 'exception',

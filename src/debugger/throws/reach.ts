@@ -16,7 +16,7 @@ const MAKES_PROMISE = /^new\s+\w*Promise\b/;
 async function framesPassed(
   scripts: Scripts,
   { callFrames, reason }: Protocol.Debugger.PausedEvent,
-): Promise<CallFrame[]> {
+): Promise<{ passed: CallFrame[]; onlyRejects: boolean }> {
   const passed: CallFrame[] = [];
   for (const callFrame of callFrames.slice(0, MAX_FRAMES)) {
     const script = scripts.get(callFrame.location.scriptId);
@@ -24,10 +24,11 @@ async function framesPassed(
     const outline = await FunctionOutline.of(script, callFrame);
     if (passed.length > 0 && MAKES_PROMISE.test(outline.doing)) break;
     passed.push(callFrame);
-    const onlyRejects = passed.length === 1 && reason === 'promiseRejection' && REJECTS.test(outline.doing);
-    if (onlyRejects || outline.isAsync || outline.catches) break;
+    if (passed.length === 1 && reason === 'promiseRejection' && REJECTS.test(outline.doing))
+      return { passed, onlyRejects: true };
+    if (outline.isAsync || outline.catches) break;
   }
-  return passed;
+  return { passed, onlyRejects: false };
 }
 
 /** Undefined if the error ends in other code, for now. `isSkipped` tells the files that do not count. */
@@ -37,7 +38,8 @@ export async function reachOf(
   isSkipped: (file: string) => boolean,
 ): Promise<{ innermost: Frame; reach: Reach } | undefined> {
   const frames: Frame[] = [];
-  for await (const frame of userFrames(scripts, await framesPassed(scripts, paused))) frames.push(frame);
+  const { passed, onlyRejects } = await framesPassed(scripts, paused);
+  for await (const frame of userFrames(scripts, passed)) frames.push(frame);
   const innermost = frames.find((frame) => !isInDependency(frame) && !isSkipped(frame.source.path));
   if (!innermost) return undefined;
   const { source, range, probed } = innermost;
@@ -48,5 +50,8 @@ export async function reachOf(
   const sites = frames.flatMap((frame) =>
     frame.probed ? { key: frame.probed.key, site: frame.probed.site.id } : [],
   );
-  return { innermost, reach: { place: { file: source.path, ...range, expression }, frames: sites } };
+  return {
+    innermost,
+    reach: { place: { file: source.path, ...range, expression }, frames: sites, onlyRejects },
+  };
 }

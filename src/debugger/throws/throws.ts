@@ -50,11 +50,12 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
     stack = { ...(await topAndCallers(scripts, below))!, top: found!.innermost };
     filter = filters.project;
   }
-  const stops = stack && (await conditionHolds(thread, filter!.condition, error, stack.top));
+  const stops = stack && (await testCondition(thread, filter!.condition, error, stack.top));
   await exceptions.remember(error, (stack && isUncaught) || (stops && isProjects) ? undefined : frames);
   if (!stack || !stops) return 'resume';
   return {
     ...stack,
+    ...stops,
     reason: 'exception',
     exception: await describeThrown(thread, error, isUncaught),
     recordedCallers: paused.asyncStackTrace,
@@ -81,9 +82,11 @@ export async function explainRejection(
   const own = stack.top.callFrame!;
   const scopeChain = [{ type: 'block' as const, object: blocks! }, ...own.scopeChain];
   const top = { ...frame, callFrame: { ...own, callFrameId: '', scopeChain } };
-  if (!(await conditionHolds(thread, project.condition, error, top))) return 'resume';
+  const stops = await testCondition(thread, project.condition, error, top);
+  if (!stops) return 'resume';
   await exceptions.remember(error, undefined);
   return {
+    ...stops,
     top,
     callers: stack.callers,
     reason: 'exception',
@@ -100,22 +103,25 @@ function isHandledByNode({ scripts }: Thread, { callFrames }: Paused): boolean {
   return above.some(({ location }) => scripts.get(location.scriptId).isOwn);
 }
 
-export async function conditionHolds(
+/** False unless it holds. As with any condition, one that throws holds. */
+export async function testCondition(
   thread: Thread,
   condition: string | undefined,
   error: RemoteObject,
   top: Frame,
-): Promise<boolean> {
-  if (!condition?.trim()) return true;
+): Promise<Pick<StopDetails, 'conditionError'> | false> {
+  if (!condition?.trim()) return {};
   const { remote } = thread;
   const code = `!!(error => ${await toExpression(condition, top.source.path)})($value)`;
   await remote.call('expose', new Live(error));
   await remote.call('mute', true);
-  // As with any condition, one that throws holds.
   const result = await thread
     .inspect()
     .evaluation.evaluate(code, top)
-    .catch(() => undefined);
+    .then(
+      ({ value }) => !!value && {},
+      ({ message }: Error) => ({ conditionError: message }),
+    );
   await remote.call('mute', false);
-  return result?.value !== false;
+  return result;
 }

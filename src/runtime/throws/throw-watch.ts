@@ -28,6 +28,8 @@ export interface Reach {
   place: ThrowPlace;
   /** The instrumented frames that the error passes, innermost first. */
   frames: { key: string; site: number }[];
+  /** It is a call of `reject`, which returns. The `await` that meets the promise is what throws. */
+  onlyRejects: boolean;
 }
 
 const MAX_EXPRESSION_LENGTH = 2000;
@@ -86,6 +88,8 @@ export class ThrowWatch {
     this.isHearing &&= this.isWanted;
     const { isHearing } = this;
     if (!reach || engine.muted > 0) return { isNews: false, isHearing };
+    if (reach.onlyRejects)
+      return { isNews: this.inProject.isNews(error, nameOf(reach.place), this.latest!.at), isHearing };
     for (const { key, site: id } of reach.frames) {
       const site = engine.fileOf(key)!.table.sites[id]!;
       let call = engine.stack.current;

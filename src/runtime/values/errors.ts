@@ -12,6 +12,15 @@ export function isError(value: unknown, host: Introspection): value is object {
     : ['message', 'stack'].every((key) => typeof reflect.dataProperty(value, key, host) === 'string');
 }
 
+/** Older libraries make their errors without calling `Error`, so V8 does not know them as such. */
+export function errorByDescent(object: object, host: Introspection): 'error' | undefined {
+  if (!isError(object, host)) return undefined;
+  const descends = [...reflect.prototypeChain(object, host)].some(
+    (each) => reflect.ownValue(each, 'name', undefined) === 'Error',
+  );
+  return descends ? 'error' : undefined;
+}
+
 /** `TypeError: message` */
 export function errorHeadline(error: object, host: Introspection): string {
   const name = reflect.dataProperty(error, 'name', host);

@@ -1,11 +1,11 @@
 // Prints a value in Node's style. Node's own `inspect` cannot serve: it runs getters for
 // `Symbol.toStringTag`, `name` and `stack`, and it does not exist in a page.
 import { cut } from '../trace-record.js';
-import { errorHeadline, isError } from './errors.js';
+import { errorHeadline, EXPLAINING_KEYS, isError } from './errors.js';
 import type { Insight } from './insight.js';
 import type { Introspection } from './introspection.js';
 import { Printer, type PrintLimits } from './printer.js';
-import { isObject } from './reflect.js';
+import { dataProperty, isObject } from './reflect.js';
 import { DEFAULT_LENGTH, printPrimitive } from './text.js';
 
 export type { PrintLimits };
@@ -34,5 +34,11 @@ export function print(
 
 /** `TypeError: message` for an error; any other thrown value as it prints. */
 export function printError(error: unknown, host: Introspection): string {
-  return isError(error, host) ? errorHeadline(error, host) : print(error, host);
+  if (!isError(error, host)) return print(error, host);
+  const headline = errorHeadline(error, host);
+  // A message that is a getter cannot be read, so what the error holds must speak for it.
+  const key = headline.includes(': ')
+    ? undefined
+    : EXPLAINING_KEYS.find((each) => dataProperty(error, each, host) !== undefined);
+  return key ? `${headline}: ${print(dataProperty(error, key, host), host)}` : headline;
 }

@@ -8,6 +8,7 @@ import type { OwnText } from './own-text.js';
 import * as reflect from './reflect.js';
 import { standIns, unguarded } from './stand-ins.js';
 import { accessorLabel, plural, printPrimitive } from './text.js';
+import { errorByDescent } from './errors.js';
 
 /** Listing an array's keys takes time for each element, so a longer array shows only elements. */
 const MAX_ARRAY_WITH_KEYS = 100;
@@ -54,7 +55,7 @@ export class Printer {
       return `[Circular *${this.cyclic.indexOf(object) + 1}]`;
     }
     this.open.push(object);
-    const text = this.branded(object, this.host.brandOf(object), depth);
+    const text = this.branded(object, this.host.brandOf(object) ?? errorByDescent(object, this.host), depth);
     this.open.pop();
     return this.cyclic.includes(object) ? `<ref *${this.cyclic.indexOf(object) + 1}> ${text}` : text;
   }

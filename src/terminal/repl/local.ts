@@ -45,6 +45,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     this.workspace.on('needsInput', () => this.demand.asked());
     session.on('output', output).on('resumed', changed).on('threadEnded', changed);
     session.on('problem', (message) => this.emit('notes', [[piece(`cidre: ${message}`, 'note')]]));
+    session.on('restarted', () => this.emit('notes', [[piece('cidre: restarted', 'note')]]));
     session.on('late', (late) => this.emit('notes', [[piece(lateText(late), 'result')]]));
     session.on('records', (records) => {
       const rows = records.flatMap((record) => recordRows(session, record));

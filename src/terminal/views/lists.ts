@@ -92,15 +92,16 @@ export function lightsView(lines: LitLine[], width: number): View {
 const USAGE_WIDTH = 16;
 
 export function helpView(width: number): View {
-  const indent = 3 + USAGE_WIDTH + 1;
-  const room = Math.max(USAGE_WIDTH, width - 2 - indent);
+  const hasColumns = width >= 3 * USAGE_WIDTH;
+  const indent = hasColumns ? 3 + USAGE_WIDTH + 1 : 5;
+  const room = Math.max(1, width - 2 - indent);
   const rows = COMMANDS.flatMap((command) => {
     const head = [
       piece(`${command.key ?? ':'}  `, 'strong'),
       piece(usage(command).padEnd(USAGE_WIDTH), 'name'),
     ];
     const summary = wrapWords(command.summary, room);
-    const beside = usage(command).length <= USAGE_WIDTH ? summary.shift() : undefined;
+    const beside = hasColumns && usage(command).length <= USAGE_WIDTH ? summary.shift() : undefined;
     return [
       ...wrap(beside ? [...head, piece(` ${beside}`)] : head, width - 2, 2),
       ...summary.map((line) => [piece(' '.repeat(indent) + line)]),
