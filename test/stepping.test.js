@@ -336,6 +336,7 @@ describe('await', () => {
       run --break 'main.js:3 when id === 2' main.js
       before line 3
       > next-statement
+      passed await Promise.reject(id) threw 2
       before line 5
       > eval reason
       = 2
@@ -382,6 +383,7 @@ describe('exceptions', () => {
       > next
       at new RangeError(/* #break */ n) => [RangeError: 5]
       > next
+      passed throw new RangeError(/* #break */ n); threw RangeError: 5
       at error.name => 'RangeError'
       exit 0`,
     ));
@@ -403,6 +405,7 @@ describe('exceptions', () => {
       run --break main.js:2 main.js
       before line 2
       > finish
+      passed throw n; threw 5
       at error => 5
       > finish
       at outer() => 5
