@@ -6,7 +6,7 @@ import * as reflect from './reflect.js';
 /** An error that Node has copied from another thread is a plain object that looks like one. */
 export function isError(value: unknown, host: Introspection): value is object {
   if (!reflect.isObject(value)) return false;
-  const brand = host.brandOf(value);
+  const brand = host.brandOf(value) ?? errorByDescent(value, host);
   return brand
     ? brand === 'error'
     : ['message', 'stack'].every((key) => typeof reflect.dataProperty(value, key, host) === 'string');
@@ -14,7 +14,7 @@ export function isError(value: unknown, host: Introspection): value is object {
 
 /** Older libraries make their errors without calling `Error`, so V8 does not know them as such. */
 export function errorByDescent(object: object, host: Introspection): 'error' | undefined {
-  if (!isError(object, host)) return undefined;
+  if (typeof reflect.ownValue(object, 'message', undefined) !== 'string') return undefined;
   const descends = [...reflect.prototypeChain(object, host)].some(
     (each) => reflect.ownValue(each, 'name', undefined) === 'Error',
   );
