@@ -166,7 +166,7 @@ test('a redefined class keeps private fields, static state and subclasses', asyn
   expect(
     await value('[a.next(), c.next(), new Counter().next(), Counter.made, Counter.limit, new Sub().id]'),
   ).toBe('[ 111, 110, 200, 4, 6, 5 ]');
-  expect(await value('[a, c]')).toBe('[ Counter { id: 1 }, Sub { id: 3 } ]');
+  expect(await value('[a, c]')).toBe('[ Counter { #n: 111, id: 1 }, Sub { #n: 110, id: 3 } ]');
 });
 
 test('a name that the file lacks can be supplied', async () => {
