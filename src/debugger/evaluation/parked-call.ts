@@ -17,6 +17,8 @@ type Comeback = { paused: Paused; after: Return };
 
 const KEPT_FRAMES = 30;
 const HAS_RUN_ON = 'this call has run on during an await; its variables are as they were before';
+const IS_HELD =
+  'since the await, the variables are copies from the throw, and assigning to them has no effect';
 
 export class ParkedCall {
   /** Set while the program runs. */
@@ -76,7 +78,8 @@ export class ParkedCall {
     const { callFrame } = frame;
     if (!callFrame) return undefined;
     callFrame.callFrameId = '';
-    if (index > 0 || this.thrown) frame.note = HAS_RUN_ON;
+    if (index > 0) frame.note = HAS_RUN_ON;
+    else if (this.thrown) frame.note = IS_HELD;
     const objects = objectsOf([callFrame]).map((object) => new Live(object));
     // A frame in a realm without the runtime cannot be kept.
     const isKept =
