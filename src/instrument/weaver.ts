@@ -58,7 +58,7 @@ export interface Guard {
   catchers: Map<Mark, string>;
 }
 
-export function printsOrStops({ kind }: Mark): boolean {
+function printsOrStops({ kind }: Mark): boolean {
   return kind === 'dbg' || kind === 'trace';
 }
 

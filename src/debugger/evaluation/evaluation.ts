@@ -25,7 +25,7 @@ export interface EvaluateOptions {
 }
 
 export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the present';
-export const DEFAULT_TIMEOUT_MS = 5000;
+const DEFAULT_TIMEOUT_MS = 5000;
 export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
 const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
 

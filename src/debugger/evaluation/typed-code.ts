@@ -22,7 +22,7 @@ export const END_EVALUATION = `${HAS_RUNTIME}&&${EVALUATIONS}.end()`;
 const WRAPPED: [string, string] = [`(${HAS_RUNTIME}?${EVALUATIONS}.wrapped:v=>v)((`, '))'];
 const RESULT = `${PREFIX}Result`;
 
-export const RESULT_NAMES = ['$1', '$2', '$3', '$_'];
+const RESULT_NAMES = ['$1', '$2', '$3', '$_'];
 const MODULE_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
 const NEEDS_PARSER = /\b(await|import|const|let|var)\b|^\s*(async\s+)?(function|class)\b/;
 
