@@ -47,6 +47,25 @@ test('a breakpoint takes a function, a method, or the end of a path', () =>
     exit 0`,
   ));
 
+test.for([[[]], [['--record']]])(
+  'a link shows the chain so far, and a last brace the result %j',
+  async ([args]) => {
+    const source = `function total(list) {\n  return list\n    .map((n) => n * 2)\n    .join('+');\n}\nconsole.log(total([1, 2]));`;
+    const { next, ask } = machine(project({ 'a.js': source }), [
+      ...args,
+      '--break',
+      'a.js:4',
+      '--break',
+      'a.js:5',
+      'a.js',
+    ]);
+    expect(await next('stopped')).toMatchObject({ line: 4, note: 'the chain so far gives [ 2, 4 ]' });
+    expect(await ask('continue', 'stopped')).toMatchObject({ line: 5, note: "the call returns '2+4'" });
+    expect((await ask('eval $value.length', 'result')).value).toBe('3');
+    expect((await ask('continue', 'output')).text).toBe('2+4\n');
+  },
+);
+
 test('an ambiguous name lists the candidates, and an unknown one is refused', async () => {
   const folder = project(SHOP);
   const { next, ask } = machine(folder, ['--entry', 'a.js']);

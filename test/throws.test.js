@@ -148,6 +148,22 @@ describe('catch', () => {
       exit 0`,
     ));
 
+  test.for(["await require('store').get(id)", "await null, JSON.parse('{')"])(
+    'project shows the variables of the callers that await: %s',
+    async (code) => {
+      const source = `
+        async function find(id) { ${code}; }
+        async function show(page) { const user = 'u' + page; await find(page + 1); }
+        Promise.all([show(1), show(5)]).catch(() => {});`;
+      const { next, ask } = machine(project({ ...STORE, 'a.js': source }), ['--catch', 'project', 'a.js']);
+      await next('stopped');
+      await ask('continue', 'stopped');
+      await ask('up', 'result');
+      expect((await ask('locals', 'result')).locals).toEqual({ page: '5', user: "'u5'" });
+      expect((await ask('eval await user', 'result')).value).toBe("'u5'");
+    },
+  );
+
   test('a condition sees the error, and the mode can change at a stop', () =>
     dialogue(
       SERVICE,

@@ -103,6 +103,10 @@ export function recordedCallers(trace: Protocol.Runtime.StackTrace | undefined):
   return [...own, ...recordedCallers(trace.parent)];
 }
 
+export function isLastBrace({ probed }: Frame): boolean {
+  return probed?.site.kind === 'point' && probed.table.text(probed.site) === '}';
+}
+
 /** Code from a package, or without a file, that has no probes. */
 export function isInDependency({ probed, source }: Frame): boolean {
   return !probed && (isDependency(source.path) || source.path.startsWith('<'));

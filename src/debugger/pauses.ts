@@ -76,7 +76,7 @@ async function explainProbe(
   paused: Paused,
   halt: HaltInfo & { kind: 'stop' },
 ): Promise<Verdict> {
-  const { reason, call, value, breakpoint, conditionError, thrown, canRecover, threw } = halt;
+  const { reason, call, value, breakpoint, conditionError, thrown, canRecover, threw, atHand } = halt;
   if (thread.context.stopsNoMore() && reason !== 'pause') {
     await thread.remote.call('resume', 'continue-all');
     return 'resume';
@@ -88,6 +88,7 @@ async function explainProbe(
   return {
     reason,
     threw,
+    atHand,
     top: { ...frame, callFrame: stack!.top.callFrame },
     callers: stack!.callers,
     byProbe: true,

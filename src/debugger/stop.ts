@@ -3,7 +3,7 @@ import type { Range } from '../runtime/lines.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values/values.js';
 import { type Protocol, unlessClosed } from '../target/cdp.js';
-import { asyncFrames, type Frame, isInDependency, recordedCallers } from './frames.js';
+import { asyncFrames, type Frame, isInDependency, isLastBrace, recordedCallers } from './frames.js';
 import { Inspection } from './evaluation/inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
 import { Live, type RemoteObject } from './remote.js';
@@ -13,6 +13,7 @@ import type { EvaluateOptions } from './evaluation/evaluation.js';
 import { ParkedCall } from './evaluation/parked-call.js';
 import type { Prepared } from './evaluation/typed-code.js';
 import type { DisplayInfo } from './events.js';
+import { giveVariables } from './throws/awaiting-frames.js';
 
 export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
 
@@ -26,6 +27,8 @@ export interface StopDetails {
   /** The same for all stops of one call. */
   call?: number;
   value?: ValueInfo;
+  /** At a link of a chain or a last brace: the text of `$value`. */
+  atHand?: string;
   breakpoint?: number;
   /** What a condition threw. */
   conditionError?: string;
@@ -86,11 +89,13 @@ export class Stop extends Inspection {
 
   /** What the user should know about this stop, beyond its place and value. */
   get note(): string | undefined {
-    const { conditionError, exception, isIdle } = this.details;
+    const { conditionError, exception, isIdle, atHand } = this.details;
     if (conditionError) return `the condition threw ${conditionError}`;
     if (isIdle) return 'the program is idle, so there is no frame';
     const { note } = this.found[this.selected]!;
     if (note) return note;
+    if (atHand !== undefined)
+      return `${isLastBrace(this.top) ? 'the call returns' : 'the chain so far gives'} ${atHand}`;
     return this.top.probed || exception
       ? undefined
       : 'this code is not instrumented, so it is stepped by statement';
@@ -118,9 +123,17 @@ export class Stop extends Inspection {
       else {
         this.hasAllFrames = true;
         const recorded = recordedCallers(this.details.recordedCallers);
-        this.found.push(
-          ...(await asyncFrames(scripts, recorded.length > 0 ? recorded : await remote.call('asyncCallers'))),
+        const awaiting = await asyncFrames(
+          scripts,
+          recorded.length > 0 ? recorded : await remote.call('asyncCallers'),
         );
+        if (awaiting.length > 0 && this.thread.exceptions.filters.project)
+          await giveVariables(
+            this.thread,
+            awaiting,
+            this.details.byProbe ? undefined : await this.evaluation.callOf(this.top),
+          );
+        this.found.push(...awaiting);
       }
     }
     return this.found.slice(0, count);

@@ -78,11 +78,14 @@ export function beforeProbed({ temp }: Locals, effect: string): string {
   return `0,${effect},${temp}=`;
 }
 
-/** A probe that has no value. V8 can set a breakpoint on it only as a statement, or after a comma. */
-export function pointProbe(locals: Locals, site: number, reasons: Reasons): string {
-  const { frame, canAwait } = locals;
+/**
+ * A probe that gives no value. V8 can set a breakpoint on it only as a statement, or after a comma.
+ * With `shows`, the temporary holds a value for the stop to show.
+ */
+export function pointProbe(locals: Locals, site: number, reasons: Reasons, shows = false): string {
+  const { frame, temp, canAwait } = locals;
   const [test, hit] = reporting(reasons, 'void 0');
-  return `${frame}=${test}?${hit}(${site},0,${frame})${canAwait ? unlessParked(locals) : ''}:${frame}`;
+  return `${frame}=${test}?${hit}(${site},${shows ? `[${temp}]` : 0},${frame})${canAwait ? unlessParked(locals) : ''}:${frame}`;
 }
 
 /** Runs a point's probe before an expression. */

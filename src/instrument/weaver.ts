@@ -34,7 +34,7 @@ export interface Body extends Locals {
   /** Whether the end of the call must be reported however it comes. Known once the body is left. */
   needsFinally: boolean;
   /** Each puts code before one `return`. */
-  exitHooks: ((effect: string) => void)[];
+  exitHooks: ((effect: (hasValue: boolean) => string) => void)[];
   /** The lines on which a breakpoint has a probe to stop at. */
   servedLines: Set<number>;
   hasAwait: boolean;

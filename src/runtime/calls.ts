@@ -81,7 +81,7 @@ export class Call {
   awaitedAt = 0;
   private awaited: unknown = undefined;
   private awaitedSince = 0;
-  private variables: object | undefined = undefined;
+  variables: object | undefined = undefined;
   /** The call whose `for await` has started this one, if it is a generator. That call was suspended by then. */
   private readonly loop: Call | undefined;
   private below: Call | undefined;

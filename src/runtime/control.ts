@@ -27,6 +27,8 @@ export type HaltInfo =
       call: number;
       value?: ValueInfo;
       thrown?: string;
+      /** At a point: the value of the chain so far, or the one that the call returns. */
+      atHand?: string;
       threw?: PassedThrow;
       after?: Return;
     } & Request)
@@ -169,6 +171,8 @@ export class Control {
     if (rest.after) return info;
     if (rest.reason === 'exception')
       return { ...info, value: this.expose(call.value), thrown: this.describeError(call.value) };
+    if (site.kind === 'point' && Array.isArray(call.value))
+      return { ...info, atHand: this.expose(call.value[0]).text };
     return site.kind === 'expression' ? { ...info, value: this.expose(call.value) } : info;
   }
 

@@ -1,6 +1,6 @@
 // Lays out the panel for one stop, in whatever room the window has.
 import { displayLines, messageLines, threwText } from '../debugger/event-text.js';
-import type { Frame } from '../debugger/frames.js';
+import { type Frame, isLastBrace } from '../debugger/frames.js';
 import { annotations } from '../debugger/lights.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
@@ -174,7 +174,7 @@ export class Panel {
   }
 }
 
-function momentOf({ probed }: Frame): string {
-  if (probed?.site.kind !== 'point') return 'before the statement';
-  return probed.table.text(probed.site) === '}' ? 'as the call returns' : "before the line's work";
+function momentOf(frame: Frame): string {
+  if (isLastBrace(frame)) return 'as the call returns';
+  return frame.probed?.site.kind === 'point' ? "before the line's work" : 'before the statement';
 }

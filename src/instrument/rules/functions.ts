@@ -178,10 +178,12 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
     const exit = shapes.tellCall(body, 'exit()');
     const fits = body.needsFinally && !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
     const ending = t.isBlockStatement(node) ? endOfCall(weaver, node, body) : undefined;
-    const beforeReturn = [ending, !body.needsFinally && exit].filter(Boolean).join(',');
-    if (beforeReturn) for (const fill of body.exitHooks) fill(beforeReturn);
+    const beforeReturn = (hasValue: boolean): string =>
+      [ending?.(hasValue), !body.needsFinally && exit].filter(Boolean).join(',');
+    if (ending || !body.needsFinally) for (const fill of body.exitHooks) fill(beforeReturn);
     opening.pieces = [`${lastDirective ? ';' : ''}${early}${declarations(body)}${runs}${fits ? 'try{' : ''}`];
-    const closing = (ending ? `;${ending}` : '') + returned + (fits ? closeTry(body, owner) : `;${exit}`);
+    const closing =
+      (ending ? `;${ending(false)}` : '') + returned + (fits ? closeTry(body, owner) : `;${exit}`);
     weaver.splice.insert(node.end! - 1, closing + textTag(weaver, owner));
   });
 }

@@ -12,8 +12,8 @@ import type { Body, Weaver } from '../weaver.js';
 const spanOf = ({ start, end }: t.Node): Span => ({ start: start!, end: end! });
 const lineOf = ({ loc }: t.Node): number => loc!.start.line;
 
-function probeAt(weaver: Weaver, body: Body, span: Span): string {
-  return shapes.pointProbe(body, ...weaver.addPoint(span));
+function probeAt(weaver: Weaver, body: Body, span: Span, shows = false): string {
+  return shapes.pointProbe(body, ...weaver.addPoint(span), shows);
 }
 
 /** For an expression that is about to get its probe. Reading a variable is no work, so its own probe serves. */
@@ -34,11 +34,11 @@ export function chainLink(weaver: Weaver, { node, parent, key }: NodePath, body:
   if (line > node.object.loc!.end.line) body.servedLines.add(line);
   const dot = nextToken(weaver.source, node.object.end!);
   const start = /[\r\n]/.test(weaver.source.slice(dot, node.property.start!)) ? node.property.start! : dot;
-  const probe = (): string => probeAt(weaver, body, { start, end: node.end! });
+  const probe = (shows = false): string => probeAt(weaver, body, { start, end: node.end! }, shows);
   const { probeOpening, linkObjects, linkArguments } = weaver;
   const first = key === 'callee' && isInvocation(parent) ? parent.arguments[0] : undefined;
   const object = unwrap(node.object);
-  linkObjects.set(object, probe);
+  linkObjects.set(object, () => probe(true));
   weaver.onLeave(() => {
     if (!linkObjects.delete(object)) return;
     if (t.isExpression(first) && holdsCall(object)) linkArguments.set(first, probe());
@@ -86,9 +86,14 @@ export function loopPass(weaver: Weaver, { node, parent, key }: NodePath, body: 
 }
 
 /** The probe for each way in which the call ends, unless a statement starts on the line of its last brace. */
-export function endOfCall(weaver: Weaver, block: t.BlockStatement, body: Body): string | undefined {
+export function endOfCall(
+  weaver: Weaver,
+  block: t.BlockStatement,
+  body: Body,
+): ((hasValue: boolean) => string) | undefined {
   if (body.servedLines.has(block.loc!.end.line)) return undefined;
-  return probeAt(weaver, body, { start: block.end! - 1, end: block.end! });
+  const point = weaver.addPoint({ start: block.end! - 1, end: block.end! });
+  return (hasValue) => shapes.pointProbe(body, ...point, hasValue);
 }
 
 export function bareInitialiser(weaver: Weaver, value: t.Node, ending: string): void {

@@ -117,7 +117,7 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
 export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
   if (parent.type !== 'ReturnStatement' || body === weaver.top) return;
   const fill = weaver.wrapLater(node);
-  body.exitHooks.push((effect) => fill(beforeReturning(body, effect, node)));
+  body.exitHooks.push((effect) => fill(beforeReturning(body, effect(true), node)));
   for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
@@ -130,7 +130,7 @@ export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body):
   if (effects.length > 0) weaver.wrap(node, [`{${effects.join(';')};`, '}']);
   if (node.argument || body === weaver.top) return;
   const fill = weaver.wrapLater(node);
-  body.exitHooks.push((effect) => fill([`{${effect};`, '}']));
+  body.exitHooks.push((effect) => fill([`{${effect(false)};`, '}']));
 }
 
 export function hoistedNames(_weaver: Weaver, { node }: NodePath, body: Body): void {

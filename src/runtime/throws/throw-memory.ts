@@ -1,5 +1,5 @@
 // What the runtime remembers of recent throws, for the stop that shows an error which ends the program.
-import type { Call, Rejection } from '../calls.js';
+import { Call, type Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
 import type { Engine } from '../engine.js';
 import { asyncCallers, type Caller, type Place, type StackMapper } from '../stack-trace.js';
@@ -13,6 +13,9 @@ interface RememberedRejection extends Rejection {
   /** Known already, if what was awaited is no promise. */
   error: { value: unknown } | undefined;
 }
+
+const asScope = (variables: object | undefined): object =>
+  Object.assign(Object.create(null) as object, variables);
 
 export class ThrowMemory {
   private throws: { id: number; error: unknown; scopes: unknown[]; callers: Caller[] }[] = [];
@@ -84,7 +87,25 @@ export class ThrowMemory {
   awaitVariables(): object[] {
     const { halted } = this.engine;
     const awaits = halted?.kind === 'rejected' ? [halted] : this.rejectedByFatal;
-    return awaits.map(({ variables }) => Object.assign(Object.create(null) as object, variables));
+    return awaits.map(({ variables }) => asScope(variables));
+  }
+
+  /** The calls that await the stopped one and have handed over their variables, innermost first. */
+  private awaitingCalls(frame: unknown): Call[] {
+    const { halted } = this.engine;
+    const stopped = halted?.kind === 'stop' || halted?.kind === 'rejected' ? halted.call : frame;
+    const calls: Call[] = [];
+    for (let call = stopped instanceof Call ? stopped.parent : undefined; call; call = call.parent)
+      if (call.variables) calls.push(call);
+    return calls;
+  }
+
+  awaitingPlaces(frame?: unknown): { key: string; site: number }[] {
+    return this.awaitingCalls(frame).map(({ key, awaitedAt }) => ({ key, site: awaitedAt }));
+  }
+
+  awaitingVariables(frame?: unknown): object[] {
+    return this.awaitingCalls(frame).map(({ variables }) => asScope(variables));
   }
 
   /** Where the fatal error was thrown or made, and from where that was called, as far as instrumented code shows it. */
