@@ -6,7 +6,7 @@ import type { Field, Introspection } from '../../runtime/values/introspection.js
 import { ownValue, prototypeChain } from '../../runtime/values/reflect.js';
 import { ownInspector } from '../own-inspector.js';
 import { builtIn } from './built-in.js';
-import { privateNamesOf } from './private-names.js';
+import { isPrivateMethod, privateNamesOf } from './private-names.js';
 
 type Reader = (object: object, name: string) => unknown;
 
@@ -75,7 +75,8 @@ export class PrivateFields {
     if (names.length === 0) return [];
     // Reading an accessor would run it.
     const direct = names.some((name) => methods.has(name)) ? undefined : this.readDirectly(object, names);
-    return direct ?? this.askInspector(object, names);
+    // The text of a redefined class no longer tells its methods from its fields, and a newer V8 reads both.
+    return (direct ?? this.askInspector(object, names)).filter(([, value]) => !isPrivateMethod(value));
   }
 
   private readDirectly(object: object, names: string[], isRetry = false): Field[] | undefined {

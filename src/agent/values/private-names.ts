@@ -30,3 +30,10 @@ export function privateNamesOf(owner: object): PrivateNames {
   }
   return names;
 }
+
+export function isPrivateMethod(value: unknown): boolean {
+  return (
+    typeof value === 'function' &&
+    /^(async\s*)?(\*\s*)?#/.test(Reflect.apply(functionText, value, []) as string)
+  );
+}
