@@ -197,13 +197,18 @@ export class Evaluation {
     return this.globally(expression, limits);
   }
 
-  private globally(expression: string, options: object): Promise<Reply> {
+  private async globally(expression: string, options: object): Promise<Reply> {
     const { haltFrameId: callFrameId } = this.thread;
     const request = { expression, objectGroup: UNTIL_RESUME, silent: true, ...options };
-    // In a paused program, V8 keeps a time limit only for code that is evaluated on a frame.
-    return callFrameId
-      ? this.cdp.send('Debugger.evaluateOnCallFrame', { callFrameId, ...request })
-      : this.cdp.send('Runtime.evaluate', { disableBreaks: true, ...request });
+    try {
+      // In a paused program, V8 keeps a time limit only for code that is evaluated on a frame.
+      if (callFrameId)
+        return await this.cdp.send('Debugger.evaluateOnCallFrame', { callFrameId, ...request });
+    } catch (error) {
+      // A pause that was no stop may have ended while the request was on its way.
+      if (!(error as Error).message.includes('while paused')) throw error;
+    }
+    return this.cdp.send('Runtime.evaluate', { disableBreaks: true, ...request });
   }
 
   private async inEndedCall(
