@@ -29,6 +29,8 @@ await build({
     preload: 'src/agent/preload-entry.ts',
     agent: 'src/agent/agent.ts',
     relay: 'src/agent/relay.ts',
+    'node-shim': 'src/agent/children/node-shim.ts',
+    'webpack-loader': 'src/integrations/plugins/webpack-loader.ts',
     supervisor: 'src/testing/child/supervisor.ts',
     'node-test': 'src/testing/child/node-test.ts',
   },
@@ -39,7 +41,7 @@ await build({
 });
 await build({
   ...forNode,
-  entryPoints: ['src/loader/hooks-thread.ts'],
+  entryPoints: ['src/agent/hooks-thread.ts'],
   format: 'esm',
   banner: {
     js: ESM_BANNER,

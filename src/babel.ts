@@ -1,7 +1,7 @@
 // `cidre/babel`: the instrumenter as a Babel plugin, for build tools that cidre does not reach by itself.
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import * as t from '@babel/types';
-import { pluginInstrumenter, type PluginOptions } from './loader/plugin.js';
+import { PluginLoader, type PluginOptions } from './loader/plugin.js';
 import { Lines, SCRIPT_BREAK } from './runtime/lines.js';
 
 export type { PluginOptions };
@@ -35,12 +35,12 @@ export default function cidre(
   babel: { env(name: string): boolean },
   options: PluginOptions = {},
 ): BabelPlugin {
-  const instrument = babel.env('production') ? undefined : pluginInstrumenter(options, process.cwd());
+  const loader = babel.env('production') ? undefined : new PluginLoader(options, process.cwd());
   return {
     name: 'cidre',
     // The probes are woven into the text, so they go in before Babel parses it.
     parserOverride(source, parserOptions, parse) {
-      const result = instrument?.(parserOptions.sourceFileName ?? '', source);
+      const result = loader?.source(parserOptions.sourceFileName ?? '', source);
       if (!result) return undefined;
       const file = parse(result.code, parserOptions) as t.File;
       restorePositions(file, new TraceMap(result.map), source);

@@ -1,37 +1,23 @@
 // `cidre/vite`: instruments a project's files in Vite's development server, and so in Vitest.
-import path from 'node:path';
+import { type VitePlugin as Plugin, vitePlugin } from './integrations/plugins/vite-plugin.js';
 import { guestScript } from './loader/guest-script.js';
-import { type Instrumenter, pluginInstrumenter, type PluginOptions } from './loader/plugin.js';
-import { RUNTIME } from './runtime/contract.js';
+import type { PluginOptions } from './loader/plugin.js';
 
 export type { PluginOptions };
 
-/** The part of Vite's plugin interface that is used, so that the types need no Vite installed. */
-export interface VitePlugin {
-  name: string;
-  apply: 'serve';
-  enforce: 'pre';
-  configResolved(config: { root: string }): void;
-  transformIndexHtml(): { tag: string; children: string; injectTo: 'head-prepend' }[];
-  transform(code: string, id: string, options?: { ssr?: boolean }): ReturnType<Instrumenter>;
+export interface ViteOptions extends PluginOptions {
+  /** `output` instruments what the other plugins have compiled, which components and full-stack frameworks need. */
+  stage?: 'source' | 'output';
 }
 
-export default function cidre(options: PluginOptions = {}): VitePlugin {
-  let instrument: Instrumenter;
+/** The part of Vite's plugin interface that is used, so that the types need no Vite installed. */
+export interface VitePlugin extends Plugin {
+  transformIndexHtml(): { tag: string; children: string; injectTo: 'head-prepend' }[];
+}
+
+export default function cidre(options: ViteOptions = {}): VitePlugin {
   return {
-    name: 'cidre',
-    apply: 'serve',
-    enforce: 'pre',
-    configResolved({ root }) {
-      instrument = pluginInstrumenter(options, root);
-    },
+    ...vitePlugin('cidre', options.stage ?? 'source', options),
     transformIndexHtml: () => [{ tag: 'script', children: guestScript(), injectTo: 'head-prepend' }],
-    transform(code, id, { ssr } = {}) {
-      const [file = id, query = ''] = id.split('?');
-      // Code for Node needs probes only if this Node is under cidre.
-      const isIdle = (ssr || process.env.VITEST) && !(RUNTIME in globalThis);
-      const isModule = path.isAbsolute(file) && !/(^|&)(raw|url|inline|(shared)?worker)(&|=|$)/.test(query);
-      return isModule && !isIdle ? instrument(file, code) : undefined;
-    },
   };
 }

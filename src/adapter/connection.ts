@@ -3,6 +3,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { frame, FramingError, MessageReader } from './framing.js';
 import { Pending } from './pending.js';
+import { log } from '../loader/log.js';
 
 export interface RequestHandler {
   /** Resolves with the response's body, or with a `Pending` for one. */
@@ -90,6 +91,7 @@ export class Connection {
   }
 
   private send(message: object): number {
+    log('dap>', message);
     if (this.isOpen) this.output.write(frame({ seq: ++this.seq, ...message }));
     return this.seq;
   }
@@ -120,6 +122,7 @@ export class Connection {
   private async answer(request: DebugProtocol.Request, handler: RequestHandler): Promise<void> {
     if (!this.unanswered.has(request)) return;
     try {
+      log('dap<', request);
       const body = (await handler.handle(request.command, request.arguments)) ?? undefined;
       if (body instanceof Pending) void this.answerWhenDone(request, body);
       else this.respond(request, { success: true, body });

@@ -13,6 +13,8 @@ import {
 } from '../runtime/trace-record.js';
 import type { Context } from './context.js';
 import { displayLines, lateText, messageLines, threwText } from '../debugger/event-text.js';
+import path from 'node:path';
+import { warningText } from '../loader/notices.js';
 
 const DESCRIBED_LENGTH = 200;
 
@@ -148,6 +150,19 @@ export function forwardEvents(context: Context, session: Session): void {
   session.on('problem', (message) =>
     connection.event('output', { category: 'important', output: `cidre: ${visible(message)}\n` }),
   );
+  session.on('warning', (warning) => {
+    if (context.session !== session) return;
+    const { file, line, column = 1 } = warning;
+    connection.event('output', {
+      category: 'console',
+      output: `cidre: ${visible(warningText(warning, session.cwd))}\n`,
+      ...(file &&
+        line && {
+          source: client.fileSource(path.resolve(session.cwd, file)),
+          ...client.position({ line, column }),
+        }),
+    });
+  });
   session.on('exited', (exitCode) => {
     // A session that is being restarted ends without a word.
     if (context.session !== session) return;

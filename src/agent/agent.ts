@@ -27,6 +27,8 @@ import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
 import { TraceSink } from './trace-sink.js';
 import { collectOften, forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
+import { INTEGRATIONS } from '../integrations/index.js';
+import { followChildren } from './children/follow.js';
 
 // Taken now, before a test can mock it.
 const { appendFileSync } = fs;
@@ -86,7 +88,8 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
     forgetCallbacks();
     setImmediate(() => link!.tellLive({ type: 'abandoned' }));
   };
-  installLoader(loader, {
+  const fileLoader = installLoader(loader, {
+    integrations: INTEGRATIONS,
     graph: liveHost?.graph,
     quietly: (work) => engine.quietly(work),
     beforeMappedScript(path, mapUrl) {
@@ -94,6 +97,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
     },
   });
   followTestSandboxes(runtime);
+  if (launcher) followChildren(launcher.folder, (message) => fileLoader.warn({ message }));
 
   const errorText = new ErrorText(runtime);
   watchEndings(
@@ -153,7 +157,7 @@ function connect(realm: Realm, runtime: Runtime, host: Host, link: Link): void {
   host.halt = vm.compileFunction('debugger', [], { filename: HALT_URL }) as () => void;
 
   host.excuse = (milliseconds) => {
-    runtime.hasPaused = true;
+    runtime.pausedFor += milliseconds;
     postponeTimers(realm, milliseconds);
   };
 

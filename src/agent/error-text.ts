@@ -7,6 +7,7 @@ import { isObject } from '../runtime/values/reflect.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Place } from '../runtime/stack-trace.js';
+import { inBundle } from '../runtime/regions.js';
 
 const FALSY = 'The expression evaluated to a falsy value:';
 
@@ -48,9 +49,15 @@ export class ErrorText {
     const { rethrown } = engine.throws;
     const isRethrown = rethrown && Object.is(rethrown.value, error) && !(fromPromise && isError);
     const place = thrown ?? (made?.isTop ? made : isRethrown ? rethrown : undefined);
-    const table = place && engine.fileOf(place.key)?.table.asRun;
+    const file = place && engine.fileOf(place.key);
+    const table = file?.table.asRun;
     // With source maps on, Node quotes the original source by itself.
-    if (!table || (process.sourceMapsEnabled && table.source.includes('MappingURL='))) return undefined;
+    if (
+      !place ||
+      !table ||
+      (process.sourceMapsEnabled && (file!.placement || table.source.includes('MappingURL=')))
+    )
+      return undefined;
 
     const { line, column } = table.lines.position(
       'site' in place ? table.sites[place.site]!.start : place.offset,
@@ -59,6 +66,6 @@ export class ErrorText {
     const url = pathToFileURL(table.path).href;
     const name = shown.includes(url) ? url : table.path;
     const caret = `${text.slice(0, column - 1).replace(/[^\t]/g, ' ')}^`;
-    return `${name}:${line}\n${text}\n${caret}\n${isError ? '\n' : ''}${shown}\n\nNode.js ${process.version}\n`;
+    return `${name}:${inBundle(file!, { line, column }).line}\n${text}\n${caret}\n${isError ? '\n' : ''}${shown}\n\nNode.js ${process.version}\n`;
   }
 }

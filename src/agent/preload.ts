@@ -42,5 +42,7 @@ function loadAgent(): typeof Agent {
 
 /** Without settings from a launcher, the agent traces marked forms. */
 export function preload(settings = process.env[SETTINGS_VARIABLE]): void {
+  // These may read `NODE_OPTIONS` too, and lack what the agent needs. Whoever starts them says so.
+  if ('Deno' in globalThis || 'Bun' in globalThis) return;
   if (!(RUNTIME in globalThis)) loadAgent().start(globalThis, settings);
 }

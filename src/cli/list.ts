@@ -14,13 +14,15 @@ import { fileError, readSource } from '../loader/text.js';
 import { Lines } from '../runtime/lines.js';
 import { cut, visible } from '../runtime/trace-record.js';
 import type { CommandLine } from './options.js';
+import { sourceMapUrl } from '../instrument/inline-map.js';
 
 /** False if the file has an error. */
 function listFile(file: string, cwd: string, json: boolean): boolean {
   const shown = displayPath(file, cwd);
   try {
     const text = readSource(file, cwd);
-    if (!mayHoldDirective(text)) return true;
+    // A build may keep the comments of its sources.
+    if (!mayHoldDirective(text) || sourceMapUrl(text)) return true;
     const { data, marks, warnings } = compile(text, { filename: file, probes: 'marked', keepSyntax: true });
     for (const warning of warnings)
       report(describeProblem(shown, { ...warning, message: `warning: ${warning.message}` }));

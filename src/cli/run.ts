@@ -6,7 +6,7 @@ import { prepareAttach } from '../debugger/attach.js';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import { parseBreakpoint } from '../debugger/breakpoints/places.js';
 import type { Session } from '../debugger/session.js';
-import { isSourceFile } from '../instrument/dialect.js';
+import { holdsCode } from '../instrument/dialect.js';
 import { realPath } from '../loader/paths.js';
 import { report } from '../loader/report.js';
 import type { Scope } from '../loader/settings.js';
@@ -75,9 +75,15 @@ export async function debug(line: CommandLine): Promise<number> {
   });
   const code = await drive(session, line.options);
   // A usage error has had its own message, and a signal needs none.
-  if (session.stopCount + session.recordCount === 0 && !line.options.json && code !== 2 && code < 128) {
+  if (
+    session.stopCount + session.recordCount === 0 &&
+    !session.hasGivenAccount &&
+    !line.options.json &&
+    code !== 2 &&
+    code < 128
+  ) {
     report(
-      'the program never stopped; put // #dbg above a function that runs, or use --break FILE:LINE or --entry',
+      'the program never stopped; the project has no marks, so put // #dbg above a function, or use --break FILE:LINE or --entry',
     );
   }
   return code;
@@ -116,7 +122,7 @@ export async function trace(line: CommandLine): Promise<number> {
   const { json = false, output } = line.options;
   const request = launchRequest(line);
   const file = output && path.resolve(output);
-  if (file && isSourceFile(file) && existsSync(file))
+  if (file && holdsCode(file) && existsSync(file))
     throw new UsageError(`--output ${output} would overwrite a source file`);
   const session = await prepareLaunch({ ...request, stdio: 'inherit', trace: { json, output: file } });
   if (file) createOutput(file);

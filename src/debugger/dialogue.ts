@@ -7,6 +7,7 @@ import { lateText } from './event-text.js';
 import type { DebugEvent, StoppedEvent } from './events.js';
 import type { Session } from './session.js';
 import type { Stop } from './stop.js';
+import { problemText, warningText } from '../loader/notices.js';
 
 export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
   const { top, details, thread } = stop;
@@ -46,6 +47,16 @@ export class Dialogue {
   ) {
     session.on('output', (stream, text) => void emit({ event: 'output', stream, text }));
     session.on('problem', (message) => void emit({ event: 'error', message }));
+    session.on('warning', (warning) => {
+      const { file, line, column } = warning;
+      const event = {
+        message: problemText(warning, session.cwd),
+        file: file && session.display(file),
+        line,
+        column,
+      };
+      void emit({ event: 'warning', ...event }, [`cidre: ${warningText(warning, session.cwd)}`]);
+    });
     session.on('late', (late) => void emit({ event: 'result', ...late }, [lateText(late)]));
     session.on('exited', (code) => void emit({ event: 'exited', code }));
     session.on('records', (records) => {

@@ -66,6 +66,24 @@ export interface BreakpointInfo extends Partial<Place> {
   condition?: string;
 }
 
+/** `failed` means that it cannot stop, for the reason in its note. */
+export type MarkState = 'stopped' | 'probes' | 'statement' | 'unloaded' | 'failed';
+
+export interface MarkInfo extends Partial<Place> {
+  /** A directive's word, or `breakpoint`. */
+  kind: string;
+  /** Of a breakpoint. */
+  id?: number;
+  state: MarkState;
+  note?: string;
+}
+
+/** Something that keeps a mark from working as it should. The message starts with the place, if there is one. */
+export interface WarningEvent extends Partial<Place> {
+  event: 'warning';
+  message: string;
+}
+
 /** Each command sets its own fields. */
 export interface ResultEvent {
   event: 'result';
@@ -82,6 +100,7 @@ export interface ResultEvent {
   frame?: FrameInfo;
   /** `break`, `breakpoints` and `delete` */
   breakpoints?: BreakpointInfo[];
+  marks?: MarkInfo[];
   /** `history`, oldest first. `more` counts the older ones that are left out. */
   values?: string[];
   /** `light` */
@@ -123,6 +142,7 @@ export type DebugEvent =
   | StoppedEvent
   | ResultEvent
   | TraceEvent
+  | WarningEvent
   | { event: 'error'; message: string }
   | { event: 'output'; stream: 'stdout' | 'stderr'; text: string }
   | { event: 'exited'; code: number };

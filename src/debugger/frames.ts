@@ -109,7 +109,7 @@ export function isLastBrace({ probed }: Frame): boolean {
 
 /** Code from a package, or without a file, that has no probes. */
 export function isInDependency({ probed, source }: Frame): boolean {
-  return !probed && (isDependency(source.path) || source.path.startsWith('<'));
+  return !probed && (isDependency(source.path) || !!source.isIgnored || source.path.startsWith('<'));
 }
 
 /** A frame for a site that the runtime has named. */

@@ -42,7 +42,7 @@ export function findProgram(program: string, cwd: string): string {
 
 /** Compiles the files that the user named, so that a mistake is reported before anything runs. */
 function checkFiles(settings: LoaderSettings, program: string | undefined): void {
-  const loader = new Loader(settings, () => {});
+  const loader = new Loader(settings, [], () => {});
   for (const file of new Set([...(program ? [program] : []), ...Object.keys(settings.named)])) {
     const source = readSource(file, settings.cwd);
     if (file !== program) requireSourceFile(file, settings.cwd);
@@ -58,6 +58,7 @@ function announce(breakpoint: Breakpoint, settings: LoaderSettings, isTracing: b
   const { id, path: file, sites, tests, condition, hitCondition, logMessage } = breakpoint;
   if (!file || !sites) return;
   settings.named[file] ??= [];
+  settings.withBreakpoints!.push(file);
   // A plain breakpoint costs no more through V8, and leaves the file's cached code valid.
   if (!isTracing && !condition && !hitCondition && !logMessage) return;
   if (!/[\r\n\u2028\u2029]/.test(tests))
@@ -88,6 +89,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   const session = new Session({
     filters: catching === undefined ? undefined : await parseCatch(catching),
     skipped: skipPatterns([...(config.skipFiles ?? []), ...(request.skipFiles ?? [])], settings.root),
+    skipsAccount: !!(request.trace || request.tests || request.life || request.withoutAgent),
     canRestart: !request.life?.isGuest,
     cwd: settings.cwd,
     loaderSettings: settings,
@@ -95,7 +97,11 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
-      Object.assign(settings, { breakpoints: {}, keeps: request.trace ? undefined : breakpoints.keeps });
+      Object.assign(settings, {
+        breakpoints: {},
+        withBreakpoints: [],
+        keeps: request.trace ? undefined : breakpoints.keeps,
+      });
       for (const breakpoint of breakpoints.all)
         if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
       if (!request.withoutAgent) checkFiles(settings, program);

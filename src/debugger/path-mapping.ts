@@ -1,6 +1,9 @@
 // Between the URLs that V8 knows scripts by and the paths of the user's files.
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { existsSync } from 'node:fs';
+import { fileOfBundlerUrl } from '../loader/built/source-paths.js';
+import { realPath } from '../loader/paths.js';
 
 export interface Roots {
   /** With `remoteRoot`: where the files of a program in a container are on this machine. */
@@ -23,7 +26,25 @@ function decoded(text: string): string {
 }
 
 export class PathMapping {
-  constructor(private readonly roots: Roots = {}) {}
+  constructor(
+    private readonly cwd: string,
+    private readonly roots: Roots = {},
+  ) {}
+
+  /** `name` is that of a source in the map at `mapUrl`. */
+  sourcePath(name: string, mapUrl: string): string {
+    const near = this.toPath(mapUrl);
+    const folders = [...(path.isAbsolute(near) ? [path.dirname(near)] : []), ...this.folders];
+    const isFile = path.isAbsolute(name) && existsSync(name);
+    const url = URL.canParse(name, mapUrl) ? new URL(name, mapUrl).href : name;
+    const file = isFile ? name : (fileOfBundlerUrl(name, folders) ?? this.toPath(url));
+    return path.isAbsolute(file) ? realPath(file) : file;
+  }
+
+  /** Where a bundler may have run. */
+  private get folders(): string[] {
+    return [...new Set([this.roots.webRoot ?? this.cwd, this.roots.localRoot ?? this.cwd, this.cwd])];
+  }
 
   /** A URL that names no file stays as it is. */
   toPath(url: string): string {

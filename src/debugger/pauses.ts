@@ -7,6 +7,7 @@ import type { StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
 import { explainFatal } from './throws/fatal.js';
 import { explainRejection, explainThrow } from './throws/throws.js';
+import { DIRECTIVE_ID } from './marks/plain-directives.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
@@ -26,7 +27,11 @@ export function isThrow({ reason }: Paused): boolean {
 export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
   if (isThrow(paused)) return explainThrow(thread, paused);
   // A script with a source map is about to run, and may hold a breakpoint.
-  if (paused.reason === 'instrumentation') return thread.binder.sync().then(() => 'resume');
+  if (paused.reason === 'instrumentation') {
+    const { scriptId } = paused.data as { scriptId: string };
+    if (thread.binder.concerns(thread.scripts.get(scriptId))) await thread.binder.sync();
+    return 'resume';
+  }
   if (thread.stepping.isRestarting) await thread.remote.call('abandonHalt');
   const isHalt = thread.scripts.get(paused.callFrames[0]!.location.scriptId).url === HALT_URL;
   if (halt.kind === 'native' || !isHalt)
@@ -46,6 +51,7 @@ export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): P
       return 'resume';
     case 'loaded':
       if (halt.isFirstModule) await thread.exceptions.watchModules();
+      thread.context.marks.loaded((await thread.scripts.file(halt.key))!.table);
       await thread.binder.sync();
       return 'resume';
     case 'upcoming':
@@ -136,17 +142,22 @@ async function explainNative(
       ? { ...details, reason: request ? 'breakpoint' : 'entry' }
       : 'resume';
   if (thread.isPausing) return { ...details, reason: 'pause' };
-  const hasProbes = await script.hasProbes();
+  const hasProbes = !!stack.top.probed;
   if (hitBreakpoints.length > 0 && !stepping.isTemporary(hitBreakpoints)) {
     // A breakpoint set by URL has no meaning in instrumented code, and is replaced as that announces itself.
-    return hasProbes ? 'resume' : { ...details, reason: 'breakpoint' };
+    if (hasProbes) return 'resume';
+    const isDirective = breakpoint === DIRECTIVE_ID;
+    return isDirective
+      ? { ...details, breakpoint: undefined, reason: 'directive' }
+      : { ...details, reason: 'breakpoint' };
   }
+  const { source } = stack.top;
   if (stepping.isCatchingUp(callFrames.length)) return 'resume';
   if (
     isStepping &&
-    thread.context.skipped.has(stack.top.source.path) &&
     !stepping.isTemporary(hitBreakpoints) &&
-    !stepping.startedIn(script)
+    ((thread.context.skipped.has(source.path) && !stepping.startedIn(script)) ||
+      (source.isIgnored && !stepping.startedIgnored))
   ) {
     await stepping.passThrough(script);
     return 'handled';

@@ -4,19 +4,23 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withoutByteOrderMark } from '../instrument/dialect.js';
 import { DIST } from '../loader/own-files.js';
-import { type FileData, LOAD_CALL, Origin, OWN_URL, RUNTIME } from '../runtime/contract.js';
+import { type FileData, LOAD_CALL, Origin, OWN_URL, type Placement, RUNTIME } from '../runtime/contract.js';
 import { Lines, type Position, SCRIPT_BREAK } from '../runtime/lines.js';
 import { type Provenance, type Site, SourceFile } from '../runtime/source-file.js';
 import type { Cdp, Protocol } from '../target/cdp.js';
 import type { PathMapping } from './path-mapping.js';
 import type { Remote } from './remote.js';
 import { type ScriptPosition, SourceMap } from './source-maps.js';
+import { INTEGRATIONS } from '../integrations/index.js';
+import { regionAt, shiftAt } from '../runtime/regions.js';
 
 export interface Instrumented {
   key: string;
   table: SourceFile;
   /** Another tool has printed the code anew. */
   isReprinted?: boolean;
+  /** Of a region of a bundle. */
+  placement?: Placement;
 }
 
 /** A file as the user knows it. */
@@ -24,6 +28,8 @@ export interface Source {
   /** Absolute, or a name for code that has no file. */
   path: string;
   text(): Promise<string>;
+  /** A source map says that it is not the user's code. */
+  isIgnored?: boolean;
 }
 
 export interface Located extends Position {
@@ -36,7 +42,7 @@ export class Script {
   readonly path: string;
   private keys: Promise<string[]> | undefined;
   private code: Promise<string> | undefined;
-  private lines: Lines | undefined;
+  private knownLines: Lines | undefined;
   private map: Promise<SourceMap | undefined> | undefined;
 
   constructor(
@@ -94,6 +100,10 @@ export class Script {
       .then((got) => got.scriptSource));
   }
 
+  async lines(): Promise<Lines> {
+    return (this.knownLines ??= new Lines(await this.generatedCode(), SCRIPT_BREAK));
+  }
+
   /** Where a position of V8's is in the generated code. */
   async offsetOf({
     lineNumber,
@@ -102,18 +112,40 @@ export class Script {
     lineNumber: number;
     columnNumber?: number;
   }): Promise<number> {
-    this.lines ??= new Lines(await this.generatedCode(), SCRIPT_BREAK);
-    return this.lines.offset(Math.max(0, lineNumber - this.lineOffset) + 1, columnNumber + 1);
+    return (await this.lines()).offset(Math.max(0, lineNumber - this.lineOffset) + 1, columnNumber + 1);
   }
 
   async sourceMap(): Promise<SourceMap | undefined> {
     if (!this.mapUrl) return undefined;
     const base = path.isAbsolute(this.url) ? pathToFileURL(this.url).href : this.url;
-    return (this.map ??= SourceMap.load(this.mapUrl, base, (url) => this.scripts.paths.toPath(url)));
+    return (this.map ??= SourceMap.load(this.mapUrl, base, this.scripts.paths));
+  }
+
+  /** Where V8 runs a place in one of the script's sources that has no probes. */
+  async generated(file: string, place: Position): Promise<ScriptPosition | undefined> {
+    const built = (await this.sourceMap())?.generated(file, place);
+    if (!built) return undefined;
+    const at = { line: built.lineNumber + 1, column: built.columnNumber + 1 };
+    const files = await this.instrumented();
+    const column = at.column + shiftAt(files, at, 'built');
+    return regionAt(files, { ...at, column }) ? undefined : { ...built, columnNumber: column - 1 };
+  }
+
+  /** Whether each file in it that has probes has announced itself. */
+  async isAnnounced(): Promise<boolean> {
+    return (await this.instrumented()).length === (await this.fileKeys()).length;
   }
 
   async locate(at: ScriptPosition): Promise<Located> {
-    const files = await this.instrumented();
+    let files = await this.instrumented();
+    if (files[0]?.placement) {
+      const running = { line: at.lineNumber + 1, column: at.columnNumber + 1 };
+      const region = regionAt(files, running);
+      const within = region?.file.table.origin(region.line - 1, region.column - 1);
+      if (within) return locateIn(region!.file, within);
+      at = { ...at, columnNumber: at.columnNumber - shiftAt(files, running, 'running') };
+      files = [];
+    }
     const [only] = files.length === 1 ? files : [];
     const exact = only?.isReprinted ? undefined : only?.table.origin(at.lineNumber, at.columnNumber);
     if (exact) return locateIn(only!, exact);
@@ -135,13 +167,17 @@ export class Script {
     const text = async (): Promise<string> =>
       withoutByteOrderMark(
         original
-          ? (map!.content(original.path) ?? (await readFile(original.path, 'utf8').catch(() => '')))
+          ? (map!.source(original.path)?.content ?? (await readFile(original.path, 'utf8').catch(() => '')))
           : await this.generatedCode(),
       );
     return {
       line: position.line,
       column: position.column,
-      source: { path: original?.path ?? this.path, text },
+      source: {
+        path: original?.path ?? this.path,
+        text,
+        isIgnored: original && map!.source(original.path)?.isIgnored,
+      },
     };
   }
 }
@@ -162,6 +198,8 @@ export function locateIn(file: Instrumented, at: number | Provenance): Located {
   return { ...table.lines.position(provenance.offset), source, probed: { ...file, ...provenance } };
 }
 
+const DECOYS = INTEGRATIONS.flatMap(({ decoys }) => decoys ?? []);
+
 export class Scripts {
   /** Scripts that have a URL. V8 also reports each snippet that the debugger evaluates. */
   readonly byId = new Map<string, Script>();
@@ -175,7 +213,8 @@ export class Scripts {
   ) {}
 
   add({ scriptId, url, sourceMapURL, startLine }: Protocol.Debugger.ScriptParsedEvent): Script | undefined {
-    if (url) this.byId.set(scriptId, new Script(this, scriptId, url, sourceMapURL, startLine));
+    if (url && !DECOYS.some((decoy) => decoy.test(url)))
+      this.byId.set(scriptId, new Script(this, scriptId, url, sourceMapURL, startLine));
     return this.byId.get(scriptId);
   }
 
@@ -203,9 +242,8 @@ export class Scripts {
 
   async file(key: string): Promise<Instrumented | undefined> {
     if (!this.files.has(key)) {
-      const { json, isReprinted } = (await this.remote.call('file', key)) ?? {};
-      if (json)
-        this.files.set(key, { key, table: new SourceFile(JSON.parse(json) as FileData), isReprinted });
+      const { json, ...rest } = (await this.remote.call('file', key)) ?? {};
+      if (json) this.files.set(key, { key, table: new SourceFile(JSON.parse(json) as FileData), ...rest });
     }
     return this.files.get(key);
   }

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Analysis } from '../loader/analysis.js';
 import { displayPath, isDependency } from '../loader/paths.js';
 import type { LoaderSettings } from '../loader/settings.js';
-import type { LogRecord, TraceRecord } from '../runtime/trace-record.js';
+import { type LogRecord, type TraceRecord, visible } from '../runtime/trace-record.js';
 import type { Switches } from '../runtime/watch.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
@@ -18,6 +18,11 @@ import { Thread, type ThreadContext } from './thread.js';
 import { SkippedFiles, type SkipPatterns } from '../runtime/skipped-files.js';
 import { Finder } from './breakpoints/finder.js';
 import { Displays } from './displays.js';
+import type { Problem } from '../instrument/problem.js';
+import { warningText } from '../loader/notices.js';
+import { Selection } from '../loader/selection.js';
+import { MarkBook } from './marks/mark-book.js';
+import { accountOf } from './marks/mark-text.js';
 
 export interface SessionOptions {
   /** Paths are shown relative to this. */
@@ -39,6 +44,8 @@ export interface SessionOptions {
   filters?: ExceptionFilters;
   /** Whether `connect` can be called again, for a new run of the program. */
   canRestart?: boolean;
+  /** A run that never stops is nothing to explain, as under a REPL. */
+  skipsAccount?: boolean;
   /** Of a program that cidre starts. */
   loaderSettings?: LoaderSettings;
 }
@@ -69,6 +76,8 @@ export interface SessionEvents {
   restarted: [];
   /** Something went wrong in the debugger; the program goes on. */
   problem: [message: string];
+  /** A mark may not work as it should. */
+  warning: [Problem];
   exited: [code: number];
 }
 
@@ -89,6 +98,7 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly analysis: Analysis;
   readonly breakpoints: Breakpoints;
   readonly finder: Finder;
+  readonly marks: MarkBook;
   readonly displays = new Displays();
   readonly lights = new Lights();
   readonly switches: Switches;
@@ -98,6 +108,8 @@ export class Session extends EventEmitter<SessionEvents> {
   stopCount = 0;
   recordCount = 0;
   hasEnded = false;
+  /** The run has ended without a stop, and the user has been told what became of each mark. */
+  hasGivenAccount = false;
   /** A front end with a slow reader sets this; the program then waits instead of piling up its traces. */
   waitForReader: (() => Promise<void>) | undefined;
   /** After `continue-all`. */
@@ -110,6 +122,8 @@ export class Session extends EventEmitter<SessionEvents> {
   private lastThreadId = 0;
   private latestSetUp: Promise<void> | undefined;
   private hasQuit = false;
+  private needsAccount: boolean;
+  private readonly warned = new Set<string>();
   private pausesFirstThread = false;
 
   constructor(private readonly options: SessionOptions) {
@@ -122,6 +136,11 @@ export class Session extends EventEmitter<SessionEvents> {
     this.finder = new Finder(this.cwd, this.analysis, () =>
       [...this.threads.values()].flatMap(({ scripts }) => scripts.user().map(({ path }) => path)),
     );
+    const { loaderSettings: settings } = options;
+    this.marks = new MarkBook(this.cwd, this.breakpoints, settings && new Selection(settings), (warning) =>
+      this.warn(warning),
+    );
+    this.needsAccount = !options.skipsAccount;
     this.ended = new Promise((resolve) => this.once('exited', resolve));
   }
 
@@ -174,6 +193,8 @@ export class Session extends EventEmitter<SessionEvents> {
     while (this.threads.size > 0) await once(this, 'threadEnded');
     this.isRestarting = this.stopsNoMore = false;
     this.lastThreadId = 0;
+    this.marks.clear();
+    this.warned.clear();
     for (const { path } of this.lights.files) this.emit('lights', this.lights.clear(path));
     this.emit('restarted');
     if (this.hasQuit) {
@@ -190,7 +211,8 @@ export class Session extends EventEmitter<SessionEvents> {
     const { target, isLaunched, getsProbes } = (this.connection = connection);
     const context: ThreadContext = {
       breakpoints: this.breakpoints,
-      paths: new PathMapping(this.options.roots),
+      paths: new PathMapping(this.cwd, this.options.roots),
+      marks: this.marks,
       isLaunched,
       entry: this.options.entry,
       keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
@@ -208,6 +230,9 @@ export class Session extends EventEmitter<SessionEvents> {
     this.once('stopped', () => (context.entry = undefined));
     target.on('thread', (link) => this.addThread(link, context));
     target.on('output', (stream, text) => this.emit('output', stream, text));
+    target.on('notice', (notice) =>
+      'warning' in notice ? this.warn(notice.warning) : this.marks.builtForPage(notice.forPage),
+    );
     target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
     // An attached program is running already, so its breakpoints must hold by the time this returns.
@@ -217,7 +242,20 @@ export class Session extends EventEmitter<SessionEvents> {
   private end(code: number): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
+    // A program that could not be loaded has had its own message.
+    const isSilent = this.needsAccount && this.recordCount === 0 && this.lastThreadId > 0 && code !== 2;
+    const account = isSilent ? accountOf(this.marks.list()) : [];
+    for (const warning of account) this.warn(warning);
+    this.hasGivenAccount = account.length > 0;
     this.emit('exited', code);
+  }
+
+  /** Each warning is given once, however many processes have the same to say. */
+  private warn(warning: Problem): void {
+    const text = warningText(warning, this.cwd);
+    if (this.warned.has(text)) return;
+    this.warned.add(text);
+    if (!this.emit('warning', warning)) this.emit('output', 'stderr', `cidre: ${visible(text)}\n`);
   }
 
   private addThread(link: ThreadLink, context: ThreadContext): void {
@@ -225,6 +263,8 @@ export class Session extends EventEmitter<SessionEvents> {
     this.threads.set(thread.id, thread);
     thread.on('stopped', (stop) => {
       this.stopCount++;
+      this.needsAccount &&= stop.reason === 'pause';
+      this.marks.stoppedAt(stop.top, stop.details.breakpoint, stop.reason === 'directive');
       // One pause is enough; threads that were idle must not each stop later.
       for (const other of this.threads.values()) if (other !== thread) other.cancelPause();
       this.emit('stopped', stop);
@@ -249,6 +289,7 @@ export class Session extends EventEmitter<SessionEvents> {
     });
     thread.on('output', (stream, text) => this.emit('output', stream, text));
     thread.on('script', (script) => this.emit('script', script));
+    thread.on('warning', (message) => this.warn({ message }));
     thread.on('problem', (error) => this.emit('problem', error.message));
     link.cdp.on('closed', () => {
       this.threads.delete(thread.id);

@@ -2,7 +2,16 @@
 import { readFile } from 'node:fs/promises';
 import type { TraceMap } from '@jridgewell/trace-mapping';
 import { decodeDataUrl } from '../instrument/inline-map.js';
+import {
+  type MapOutline,
+  type MapSource,
+  outlineOf,
+  parseMap,
+  type RawMap,
+} from '../loader/built/raw-map.js';
+import { log } from '../loader/log.js';
 import type { Position } from '../runtime/lines.js';
+import type { PathMapping } from './path-mapping.js';
 
 export interface ScriptPosition {
   lineNumber: number;
@@ -12,28 +21,43 @@ export interface ScriptPosition {
 type Library = typeof import('@jridgewell/trace-mapping');
 
 export class SourceMap {
+  private decoded: TraceMap | undefined;
+
   private constructor(
     private readonly library: Library,
-    private readonly map: TraceMap,
+    private readonly raw: RawMap,
+    readonly outline: MapOutline,
     /** In the order of the map's sources. */
     readonly paths: string[],
   ) {}
 
   /** Undefined if the map is missing or broken: the script is then shown as it is. */
-  static async load(
-    mapUrl: string,
-    scriptUrl: string,
-    toPath: (url: string) => string,
-  ): Promise<SourceMap | undefined> {
+  static async load(mapUrl: string, scriptUrl: string, paths: PathMapping): Promise<SourceMap | undefined> {
     try {
       const library = await import('@jridgewell/trace-mapping');
       const isInline = mapUrl.startsWith('data:');
       const url = isInline ? scriptUrl : new URL(mapUrl, scriptUrl).href;
-      const map = new library.AnyMap(isInline ? decodeDataUrl(mapUrl) : await read(url, toPath), url);
-      return new SourceMap(library, map, map.resolvedSources.map(toPath));
-    } catch {
-      return undefined;
+      const raw = parseMap(isInline ? decodeDataUrl(mapUrl) : await read(url, paths));
+      const outline = outlineOf(raw);
+      return new SourceMap(
+        library,
+        raw,
+        outline,
+        outline.sources.map(({ name }) => paths.sourcePath(name, url)),
+      );
+    } catch (error) {
+      return void log('file', `${scriptUrl}: its source map cannot be read: ${(error as Error).message}`);
     }
+  }
+
+  /** Most maps are asked only for their sources. Here those are named by their indexes, as two may share a name. */
+  private get map(): TraceMap {
+    let count = 0;
+    const numbered = (map: RawMap): object =>
+      map.sections
+        ? { sections: map.sections.map((section) => ({ ...section, map: numbered(section.map) })) }
+        : { names: [], ...map, sourceRoot: undefined, sources: map.sources!.map(() => String(count++)) };
+    return (this.decoded ??= new this.library.AnyMap(numbered(this.raw) as never));
   }
 
   original({ lineNumber, columnNumber }: ScriptPosition): (Position & { path: string }) | undefined {
@@ -42,35 +66,35 @@ export class SourceMap {
     let found = originalPositionFor(this.map, at);
     if (found.source === null) found = originalPositionFor(this.map, { ...at, bias: LEAST_UPPER_BOUND });
     if (found.source === null) return undefined;
-    return {
-      path: this.paths[this.map.resolvedSources.indexOf(found.source)]!,
-      line: found.line,
-      column: found.column + 1,
-    };
+    return { path: this.paths[Number(found.source)]!, line: found.line, column: found.column + 1 };
   }
 
-  generated(path: string, { line, column }: Position): ScriptPosition | undefined {
-    const { generatedPositionFor, LEAST_UPPER_BOUND } = this.library;
-    const source = this.map.resolvedSources[this.paths.indexOf(path)];
-    if (source === undefined) return undefined;
-    const found = generatedPositionFor(this.map, {
-      source,
-      line,
-      column: column - 1,
-      bias: LEAST_UPPER_BOUND,
-    });
-    return found.line === null ? undefined : { lineNumber: found.line - 1, columnNumber: found.column };
+  generated(file: string, { line, column }: Position): ScriptPosition | undefined {
+    const { generatedPositionFor, LEAST_UPPER_BOUND, GREATEST_LOWER_BOUND } = this.library;
+    for (const [index, each] of this.paths.entries()) {
+      // A map that gives only lines has nothing after the column.
+      for (const bias of each === file ? ([LEAST_UPPER_BOUND, GREATEST_LOWER_BOUND] as const) : []) {
+        const found = generatedPositionFor(this.map, {
+          source: String(index),
+          line,
+          column: column - 1,
+          bias,
+        });
+        if (found.line !== null) return { lineNumber: found.line - 1, columnNumber: found.column };
+      }
+    }
+    return undefined;
   }
 
-  content(path: string): string | undefined {
-    return this.map.sourcesContent?.[this.paths.indexOf(path)] ?? undefined;
+  source(file: string): MapSource | undefined {
+    return this.outline.sources[this.paths.indexOf(file)];
   }
 }
 
-async function read(url: string, toPath: (url: string) => string): Promise<string> {
+async function read(url: string, paths: PathMapping): Promise<string> {
   const { protocol, hostname } = new URL(url);
-  if (protocol === 'file:') return readFile(toPath(url), 'utf8');
   // A script names its own map, so only this machine's servers are asked for one.
-  if (!['localhost', '127.0.0.1', '[::1]'].includes(hostname)) return readFile(toPath(url), 'utf8');
+  if (protocol === 'file:' || !['localhost', '127.0.0.1', '[::1]'].includes(hostname))
+    return readFile(paths.toPath(url), 'utf8');
   return (await fetch(url, { signal: AbortSignal.timeout(3000), redirect: 'error' })).text();
 }

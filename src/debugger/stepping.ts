@@ -30,6 +30,8 @@ export class Stepping {
   /** The move in progress ignores `debugger` statements. */
   isForced = false;
   isRestarting = false;
+  /** The step began in a source that its map says to ignore, and so goes on in such sources. */
+  startedIgnored = false;
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
@@ -58,6 +60,7 @@ export class Stepping {
     const { top, details } = stop;
     if (move.kind === 'restart') return () => this.restart(move as Move & { kind: 'restart' });
     this.firstScriptId = top.callFrame?.location?.scriptId;
+    this.startedIgnored = !!top.source.isIgnored;
     if (move.kind === 'trace' && !top.probed) throw new Error('trace needs instrumented code; see --include');
     if (move.kind === 'in' && top.probed && !details.exception) move = await this.aimIn(stop, move.call);
     if (move.kind === 'here') await this.aimHere(move.target.path, move.position);
@@ -157,7 +160,10 @@ export class Stepping {
   private async returnsToPlainCode(stop: Stop): Promise<boolean> {
     const caller = await stop.caller();
     if (!caller || this.thread.context.skipped.has(caller.source.path)) return false;
-    return !caller.probed && (this.isInDependency || !isDependency(caller.source.path));
+    return (
+      !caller.probed &&
+      (this.isInDependency || !(isDependency(caller.source.path) || caller.source.isIgnored))
+    );
   }
 
   /** Picks the first call to come that is not a built-in's. */
@@ -195,9 +201,9 @@ export class Stepping {
     if (!location) return { kind: isBound && !path.startsWith('console.') ? 'unknown' : 'builtin' };
     const script = this.thread.scripts.get(location.scriptId);
     if (script.isInternal) return { kind: 'builtin' };
-    if (await script.hasProbes()) return { kind: 'probed' };
-    const { source } = await script.locate(location);
-    return this.thread.context.skipped.has(source.path)
+    const { source, probed } = await script.locate(location);
+    if (probed) return { kind: 'probed' };
+    return this.thread.context.skipped.has(source.path) || source.isIgnored
       ? { kind: 'unknown' }
       : { kind: 'plain', function: found };
   }
@@ -206,9 +212,9 @@ export class Stepping {
   private async aimHere(file: string, { line, column }: { line: number; column: number }): Promise<void> {
     const { cdp, scripts } = this.thread;
     for (const script of scripts.user().reverse()) {
-      const mapped = (await script.sourceMap())?.generated(file, { line, column });
+      if ((await script.instrumented()).some(({ table }) => table.path === file)) return;
+      const mapped = await script.generated(file, { line, column });
       if (!mapped && script.path !== file) continue;
-      if (await script.hasProbes()) return;
       const location = {
         scriptId: script.id,
         ...(mapped ?? { lineNumber: line - 1, columnNumber: column - 1 }),

@@ -14,6 +14,7 @@ import { ParkedCall } from './evaluation/parked-call.js';
 import type { Prepared } from './evaluation/typed-code.js';
 import type { DisplayInfo } from './events.js';
 import { giveVariables } from './throws/awaiting-frames.js';
+import { withWrittenNames } from '../instrument/compiled/renaming.js';
 
 export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
 
@@ -90,7 +91,7 @@ export class Stop extends Inspection {
   /** What the user should know about this stop, beyond its place and value. */
   get note(): string | undefined {
     const { conditionError, exception, isIdle, atHand } = this.details;
-    if (conditionError) return `the condition threw ${conditionError}`;
+    if (conditionError) return `the condition threw ${withWrittenNames(conditionError)}`;
     if (isIdle) return 'the program is idle, so there is no frame';
     const { note } = this.found[this.selected]!;
     if (note) return note;

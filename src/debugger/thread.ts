@@ -25,10 +25,12 @@ import type { SkippedFiles } from '../runtime/skipped-files.js';
 import type { LateRecord, LogRecord, TraceRecord } from '../runtime/trace-record.js';
 import type { Displays } from './displays.js';
 import type { ParkedCall } from './evaluation/parked-call.js';
+import type { MarkBook } from './marks/mark-book.js';
 
 /** What a thread needs of its session. */
 export interface ThreadContext {
   breakpoints: Breakpoints;
+  marks: MarkBook;
   paths: PathMapping;
   /** The runtime was preloaded, so it reports an error that ends the program. */
   isLaunched: boolean;
@@ -53,6 +55,7 @@ interface ThreadEvents {
   lights: [LightValue[]];
   script: [Script];
   output: [stream: 'stdout' | 'stderr', text: string];
+  warning: [message: string];
   problem: [Error];
 }
 
@@ -109,14 +112,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
     this.remote = new Remote(cdp);
     this.scripts = new Scripts(cdp, this.remote, context.paths);
     this.hidden = new HiddenScripts(cdp, this.scripts);
-    this.binder = new Binder(
-      cdp,
-      this.remote,
-      this.scripts,
-      context.breakpoints,
-      context.getsProbes,
-      !!link.isPage,
-    );
+    this.binder = new Binder(cdp, this.remote, this.scripts, context, !!link.isPage);
     this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched);
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
@@ -170,8 +166,19 @@ export class Thread extends EventEmitter<ThreadEvents> {
     ]);
     if (this.context.switches.traced.length > 0) await this.exceptions.watchAll(true);
     await this.introduce();
+    if (this.link.isPage) await this.warnOfEarlyProbes();
     if (pausesAtOnce) await this.pause();
     await this.link.start();
+  }
+
+  /** Probes find the runtime as their file starts, so in a page that was open before cidre came, they have missed it. */
+  private async warnOfEarlyProbes(): Promise<void> {
+    const announced = await Promise.all(this.scripts.user().map((script) => script.isAnnounced()));
+    if (announced.includes(false))
+      this.emit(
+        'warning',
+        'the page was loaded before cidre attached; reload it, so that its marks can stop',
+      );
   }
 
   private forgetPage(): void {
@@ -193,7 +200,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
     if (!script) return;
     if (script.isInternal) return this.hidden.onScript(script);
     this.emit('script', script);
-    if (this.binder.concerns(script)) this.binder.sync().catch((error: Error) => this.emit('problem', error));
+    this.context.marks.sawScript(script);
+    this.binder.follow(script).catch((error: Error) => this.emit('problem', error));
   }
 
   private enqueue(work: () => Promise<void>): void {

@@ -1,21 +1,16 @@
 // The instrumenter: source in; instrumented code, positions and the site table out. It does no I/O.
-import { createHash } from 'node:crypto';
-import type { NodePath } from '@babel/traverse';
-import type * as t from '@babel/types';
-import type { CompiledBreakpoint, FileData, Positions } from '../runtime/contract.js';
-import { isInstrumentedCode, isTypeScript, needsLowering, withoutByteOrderMark } from './dialect.js';
-import { LiveModule } from './live-module.js';
-import { type CompilerOptions, lower } from './lower.js';
-import { type Mark, Marks, type Targets } from './marks.js';
-import { type Original, Translation } from './original.js';
-import { parseFile, type SourceType } from './parse.js';
+import type { CompiledBreakpoint } from '../runtime/contract.js';
+import { compileBuilt } from './compiled/built-file.js';
+import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
 import { inlineSourceMap } from './inline-map.js';
-import { throughLowering, toSourceMap } from './positions.js';
-import { InstrumentError, type Problem, problemAt } from './problem.js';
+import type { CompilerOptions } from './lower.js';
+import type { Targets } from './marks.js';
+import type { SourceType } from './parse.js';
+import { toSourceMap } from './positions.js';
+import { InstrumentError } from './problem.js';
 import { fileTrailer } from './shapes.js';
-import { Snippet, type SnippetFacts } from './snippet.js';
-import { programPath, weave } from './weave.js';
-import { Weaver } from './weaver.js';
+import { weaveFile, type Woven } from './woven-file.js';
+import type { Section } from './compiled/tokens.js';
 
 export interface CompileOptions {
   filename: string;
@@ -42,8 +37,8 @@ export interface CompileOptions {
   compilerOptions?: CompilerOptions;
   /** Append a source map if the code cannot give its own positions. */
   inlinesMap?: boolean;
-  /** The file was compiled from this one, which is what the user marks and sees. */
-  original?: Original;
+  /** The later tool is a bundler, which reads some forms by their shape. */
+  isForBundler?: boolean;
   /** Give the file's data, as JSON, in place of code. */
   dataOnly?: boolean;
   /** Watch the assertions of a test file, and with `stop`, stop where a test fails. */
@@ -56,197 +51,94 @@ export interface CompileOptions {
   live?: boolean;
   /** The source is code to evaluate in a live module. `filename` only chooses the syntax. */
   snippet?: { path: string; scriptName: string; home: string; shownSource?: string };
+  /** For `compileOutput`. */
+  built?: Build;
 }
 
-export interface Compiled {
-  code: string;
-  format: 'module' | 'commonjs';
-  positions: Positions;
-  /** No sites if the file got no probes. */
-  data: FileData;
-  marks: Mark[];
-  warnings: Problem[];
-  snippet?: SnippetFacts;
+/** What the user has asked for in one file. */
+export type Marking = Pick<
+  CompileOptions,
+  'targets' | 'breakpoints' | 'keeps' | 'traced' | 'recorded' | 'lightable' | 'tests' | 'withoutDebugger'
+>;
+
+/** A source of a built file. It is what the user marks and sees. */
+export interface Original extends Marking {
+  path: string;
+  source: string;
 }
 
-const AS_WRITTEN = {
-  original: undefined,
-  sourceType: 'unambiguous',
-  probes: 'always',
-  keepSyntax: true,
-  dataOnly: true,
-} as const;
-const MAX_SOURCE_LENGTH = 5 * 1024 * 1024;
+export interface Build {
+  /** Without a map, the only source is compared with the code. */
+  sections?: Section[];
+  /** In the order of the map's sources. Null for one that gets no probes. */
+  originals: (Original | null)[];
+  /** The file holds more than its one source. */
+  isBundle: boolean;
+  /** What V8 calls the code, if that is not the file's name. */
+  scriptName?: string;
+}
+
+export type Compiled = Omit<Woven, 'key' | 'header' | 'program'>;
+
+const MIB = 1024 * 1024;
+const MAX_SOURCE_MIB = 5;
+/** Most of a bundle is only parsed. */
+const MAX_BUNDLE_MIB = 40;
 
 export function compile(text: string, options: CompileOptions): Compiled {
+  const { filename, keepSyntax } = options;
+  return guarded(text, options, (source) => {
+    const { key, header, program: _, ...woven } = weaveFile(source, options);
+    if (options.dataOnly) return { ...woven, code: JSON.stringify(woven.data) };
+    const hasProbes = woven.data.sites.length > 0;
+    const needsMap = keepSyntax
+      ? hasProbes
+      : needsLowering(filename) && !hasProbes && !isInstrumentedCode(source);
+    const map =
+      needsMap && options.inlinesMap
+        ? inlineSourceMap(toSourceMap(woven.code, woven.positions, source, filename))
+        : '';
+    return { ...woven, code: woven.code + (hasProbes ? fileTrailer(key, header, woven.data) : '') + map };
+  });
+}
+
+/** For a file that a compiler or a bundler has built. */
+export function compileOutput(
+  text: string,
+  options: CompileOptions,
+): Pick<Compiled, 'code' | 'format' | 'warnings'> {
+  return guarded(text, options, (source) => {
+    const { whole, ...built } = compileBuilt(source, options);
+    if (!whole || !options.keepSyntax) return built;
+    return {
+      ...built,
+      code: built.code + inlineSourceMap(toSourceMap(whole.code, whole.positions, source, options.filename)),
+    };
+  });
+}
+
+/** Turns whatever goes wrong into an `InstrumentError` that says whose fault it is. */
+function guarded<Result>(text: string, options: CompileOptions, work: (source: string) => Result): Result {
   const { filename } = options;
-  if (text.length > MAX_SOURCE_LENGTH && options.probes !== 'never') {
-    throw new InstrumentError('limit', filename, { message: 'the file is larger than 5 MiB' });
-  }
+  const limit = options.built?.isBundle ? MAX_BUNDLE_MIB : MAX_SOURCE_MIB;
+  if (text.length > limit * MIB && options.probes !== 'never')
+    throw new InstrumentError('limit', filename, { message: `the file is larger than ${limit} MiB` });
   try {
-    return compileSource(withoutByteOrderMark(text), options);
+    return work(withoutByteOrderMark(text));
   } catch (error) {
     if (error instanceof InstrumentError) throw error;
-    if (error instanceof RangeError)
+    if (error instanceof RangeError && error.message.includes('call stack'))
       throw new InstrumentError('limit', filename, { message: 'the code is nested too deeply' });
-    // Babel's scope analysis and its transforms refuse some files that parse.
-    const [message = ''] = (error as Error).message.replace(`${filename}: `, '').split('\n');
-    throw new InstrumentError('syntax', filename, { message });
-  }
-}
-
-function compileSource(source: string, options: CompileOptions): Compiled {
-  const { filename, probes = 'always', traced = false, keepSyntax = false } = options;
-  const file = parseFile(source, filename, options.sourceType ?? 'unambiguous');
-  const program = programPath(file);
-  const marks = new Marks(source, filename);
-  const isInstrumented = isInstrumentedCode(source);
-  const translation =
-    options.original &&
-    new Translation(
-      options.original,
-      source,
-      compile(options.original.source, { ...options, ...AS_WRITTEN, filename: options.original.path }),
-    );
-  if (translation) marks.addCompiled(program, translation.compiledMarks());
-  else if (probes !== 'never' && !isInstrumented) {
-    marks.addDirectives(program, file.comments ?? []);
-    marks.addTargets(program, options.targets ?? []);
-    marks.addTargets(program, options.litTargets ?? [], 'light');
-    if (options.tests) marks.addTests(program, options.tests === 'stop');
-  }
-  const hasProbes = !isInstrumented && (probes === 'always' || marks.all.length > 0);
-
-  const key = createHash('sha256')
-    .update(
-      JSON.stringify([
-        filename,
-        options.targets,
-        options.litTargets,
-        options.breakpoints,
-        options.keeps,
-        options.withoutDebugger,
-        traced,
-        keepSyntax,
-        options.original,
-        options.live,
-        options.tests,
-        options.recorded,
-        options.lightable,
-        options.snippet,
-      ]),
-    )
-    .update(source)
-    .digest('hex')
-    .slice(0, 10);
-  const isJavaScript = !needsLowering(filename) || !!translation;
-  const weaver = new Weaver(
-    source,
-    key,
-    marks,
-    isJavaScript,
-    traced,
-    (!translation && options.breakpoints) || [],
-  );
-  if (translation) weaver.rewrittenNames = translation.rewrittenNames();
-  else weaver.keeps = options.keeps ?? [];
-  weaver.withoutDebugger = !!options.withoutDebugger;
-  const isSwitchable = options.live || options.snippet || options.lightable;
-  const isMarked = marks.all.some(({ kind }) => kind === 'light');
-  weaver.watches = options.recorded ? 'recorded' : isSwitchable ? 'all' : isMarked ? 'marked' : undefined;
-  const lowers = !isJavaScript && !keepSyntax;
-  const sourceType = file.program.sourceType;
-  const format = lowers
-    ? loweredFormat(program, options.format)
-    : sourceType === 'module'
-      ? 'module'
-      : 'commonjs';
-  const snippet = options.snippet && new Snippet(program, isTypeScript(filename));
-  const isLive = options.live && !keepSyntax && !translation;
-  if (hasProbes)
-    weave(
-      weaver,
-      program,
-      snippet ?? (isLive ? new LiveModule(program, format, isTypeScript(filename)) : undefined),
-    );
-  let { code, positions } = weaver.splice.finish();
-
-  if (lowers) {
-    const { compilerOptions = {} } = options;
-    const lowered = lower(code, {
-      filename,
-      compilerOptions,
-      ...(snippet
-        ? { sourceType: 'script', toCommonJs: false, allowsAwait: true }
-        : { sourceType, toCommonJs: format === 'commonjs' }),
+    const [message = ''] = String((error as Error).message)
+      .replace(`${filename}: `, '')
+      .split('\n');
+    // Babel's transforms refuse some files that parse. That is the file's fault only if they do so without probes.
+    if (options.probes === 'never' && error instanceof SyntaxError)
+      throw new InstrumentError('syntax', filename, { message });
+    if (options.probes !== 'never' && !options.built) compile(text, { ...options, probes: 'never' });
+    const failure = new InstrumentError('internal', filename, {
+      message: `cidre has failed on this file (${(error as Error).name}: ${message}), which is a fault in cidre`,
     });
-    code = lowered.code;
-    positions = throughLowering(positions, lowered.mappings);
+    throw Object.assign(failure, { cause: error });
   }
-
-  const asRun: FileData = {
-    path: options.snippet?.path ?? filename,
-    isSnippet: snippet && true,
-    source: options.snippet?.shownSource ?? source,
-    sites: weaver.sites,
-    marks: marks.all.map(({ kind, start, end, at, isTest }) => ({ kind, start, end, at, isTest })),
-    variables: weaver.watches && weaver.variables,
-    positions: keepSyntax ? undefined : positions,
-    breakpoints: weaver.compiledBreakpoints,
-  };
-  const data = translation?.translate(asRun) ?? asRun;
-  const header = {
-    path: data.path,
-    runPath: options.snippet?.scriptName ?? (translation && filename),
-    traced,
-    isRecorded: options.recorded,
-    home: options.snippet?.home,
-    isModule: format === 'module' && !keepSyntax && !snippet,
-  };
-  const needsMap = keepSyntax ? hasProbes : lowers && !hasProbes && !isInstrumented;
-  const map =
-    needsMap && options.inlinesMap ? inlineSourceMap(toSourceMap(code, positions, source, filename)) : '';
-  code = options.dataOnly
-    ? JSON.stringify(data)
-    : code + (hasProbes ? fileTrailer(key, header, data) : '') + map;
-  if (translation)
-    return {
-      code,
-      format,
-      positions,
-      data,
-      marks: translation.written.marks,
-      warnings: translation.written.warnings,
-    };
-  const idle = marks.all.filter((mark) => mark.written && !weaver.served.has(mark));
-  const warnings = idle.map(({ kind, at }) =>
-    problemAt(source, at, `#${kind} marks a form with no place to stop`),
-  );
-  if (weaver.tooDeepAt !== undefined)
-    warnings.push(
-      problemAt(source, weaver.tooDeepAt, 'this form is nested too deeply for probes, and runs without them'),
-    );
-  return {
-    code,
-    format,
-    positions,
-    data,
-    marks: marks.all,
-    warnings: [...marks.warnings, ...warnings],
-    snippet: snippet?.facts,
-  };
-}
-
-const COMMONJS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
-
-function loweredFormat(program: NodePath<t.Program>, wanted: CompileOptions['format']): Compiled['format'] {
-  if (wanted === 'module' || wanted === 'commonjs') return wanted;
-  if (program.node.sourceType === 'script') return 'commonjs';
-  let needsModule = !!program.node.extra?.topLevelAwait;
-  let needsCommonJs = COMMONJS_NAMES.some((name) => program.scope.hasGlobal(name));
-  program.traverse({
-    MetaProperty: ({ node }) => void (needsModule ||= node.meta.name === 'import'),
-    'TSExportAssignment|TSExternalModuleReference': () => void (needsCommonJs = true),
-  });
-  return needsModule || (!needsCommonJs && wanted !== 'prefer-commonjs') ? 'module' : 'commonjs';
 }

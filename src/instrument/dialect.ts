@@ -13,6 +13,15 @@ export function isSourceFile(filename: string): boolean {
   return /\.([cm]?[jt]s|[jt]sx)$/.test(filename) && !/\.d\.[cm]?ts$/.test(filename);
 }
 
+export function isComponent(filename: string): boolean {
+  return /\.(vue|svelte|astro)$/.test(filename);
+}
+
+/** Whether a file of this kind can take directives and breakpoints. */
+export function holdsCode(filename: string): boolean {
+  return isSourceFile(filename) || isComponent(filename);
+}
+
 /** Also true of a string that looks like a directive, so only a parse is certain. */
 export function holdsDirective(source: string): boolean {
   return /\/[/*][\s*/]*#(dbg|break|trace|light)(?![\w-])/i.test(source);

@@ -18,7 +18,9 @@ export function sourceMapUrl(code: string): string | undefined {
   const at = code.lastIndexOf('sourceMappingURL=');
   return at < 0
     ? undefined
-    : /^\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(code.slice(at - '//# '.length))?.[1];
+    : /^\/\/[#@] sourceMappingURL=(\S+)(\s*(\/\/.*$|\}))*\s*(?![^])/m.exec(
+        code.slice(at - '//# '.length),
+      )?.[1];
 }
 
 export function decodeDataUrl(url: string): string {

@@ -2,10 +2,11 @@
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/core';
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
-import { assignedFields } from './assigned-fields.js';
+import { assignedFields } from './typescript/assigned-fields.js';
 import { isTypeScript } from './dialect.js';
-import { legacyDecorators } from './legacy-decorators.js';
+import { legacyDecorators } from './typescript/legacy-decorators.js';
 import { syntaxPlugins } from './parse.js';
+import { namespaces } from './typescript/namespaces.js';
 
 const require = createRequire(import.meta.url);
 
@@ -16,6 +17,8 @@ export interface CompilerOptions {
   strictNullChecks?: boolean;
   useDefineForClassFields?: boolean;
   verbatimModuleSyntax?: boolean;
+  /** `unset` is off by default, in a project that may be run by tools that take it as on. */
+  esModuleInterop?: boolean | 'unset';
   jsx?: string;
   jsxFactory?: string;
   jsxFragmentFactory?: string;
@@ -46,6 +49,20 @@ function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: Co
   return { ...runtime, throwIfNamespace: false, useSpread: true };
 }
 
+/** Without interop, `import * as x` gives the module itself, and `import x` its `default`. */
+function interopOf(
+  code: string,
+  setting: CompilerOptions['esModuleInterop'] = true,
+): string | ((source: string) => string) {
+  if (setting !== 'unset') return setting ? 'babel' : 'none';
+  // `tsc` would refuse a default import that needs interop, so one that is there is meant for another tool.
+  const defaults = Array.from(
+    code.matchAll(/\bimport\s+[\w$]+\s*(?:,[^'"]*|\s)from\s*['"]([^'"]+)/g),
+    ([, source]) => source,
+  );
+  return (source) => (defaults.includes(source) ? 'babel' : 'none');
+}
+
 /** Each plugin takes time to load, so a file gets only those that its text may need. */
 function plugins(
   code: string,
@@ -56,6 +73,7 @@ function plugins(
   if (isTypeScript(filename)) {
     if (hasClass && options.experimentalDecorators) list.push([legacyDecorators, { ...options }]);
     if (hasClass && options.useDefineForClassFields === false) list.push(assignedFields);
+    if (/\b(namespace|module)\s+[\w$.]+\s*\{/.test(code)) list.push(namespaces);
     list.push(
       plugin('@babel/plugin-transform-typescript', {
         isTSX: filename.endsWith('x'),
@@ -70,7 +88,8 @@ function plugins(
   if (hasClass && (mayDecorate || /\baccessor\s/.test(code)))
     list.push(plugin('@babel/plugin-proposal-decorators', { version: '2023-11' }));
   if (filename.endsWith('x')) list.push(plugin('@babel/plugin-transform-react-jsx', jsxOptions(options)));
-  if (toCommonJs) list.push(plugin('@babel/plugin-transform-modules-commonjs'));
+  const importInterop = interopOf(code, isTypeScript(filename) ? options.esModuleInterop : true);
+  if (toCommonJs) list.push(plugin('@babel/plugin-transform-modules-commonjs', { importInterop }));
   return list;
 }
 

@@ -8,11 +8,20 @@ import { isField, isFunctionOrClass, qualifiedName, unwrap } from './forms.js';
 import { nextToken } from './parse.js';
 import { InstrumentError, type Problem, problemAt } from './problem.js';
 import { testForms } from './test-forms.js';
+import type { Span } from '../runtime/source-file.js';
 
 export interface Mark extends EncodedMark, Directive {
   id: number;
   /** False for a mark made by an option. */
   written: boolean;
+  /** Its form is, or declares, a function or a class. */
+  isCallable: boolean;
+}
+
+/** A source's mark in compiled code: where its form may start, or failing that, the outermost pieces of it. */
+export interface PlacedMark extends Mark {
+  starts: number[];
+  parts: Span[];
 }
 
 /** Functions to mark as if with `#dbg`, each by its name or a line; `null` marks each top-level statement. */
@@ -77,19 +86,28 @@ export class Marks {
     }
   }
 
-  /** Marks the compiled forms that start at these offsets, as the source's directives say. */
-  addCompiled(program: NodePath<t.Program>, marks: (Mark & { compiledStarts: number[] })[]): void {
-    const forms = new Map<number, NodePath>();
+  /** Marks the compiled forms, as the source's directives say. */
+  addCompiled(program: NodePath<t.Program>, marks: PlacedMark[]): void {
+    const forms = new Map<number, NodePath[]>();
     program.traverse({
-      enter: (path) =>
-        void (isMarkable(path) && !forms.has(path.node.start!) && forms.set(path.node.start!, path)),
+      enter(path) {
+        if (isMarkable(path) && !forms.get(path.node.start!)?.push(path)) forms.set(path.node.start!, [path]);
+      },
     });
-    for (const { kind, condition, compiledStarts, at, written } of marks) {
+    for (const { kind, condition, starts, parts, at, written, isCallable, isTest } of marks) {
       // A compiler may map a line of its own, such as `exports.f = f`, to the same place.
-      const [form] = compiledStarts
-        .flatMap((start) => forms.get(start) ?? [])
+      const [whole] = starts
+        .flatMap((start) => forms.get(start)?.[0] ?? [])
+        .filter(({ node }) => !!functionOrClassOf(node) === !!isCallable)
+        .filter(
+          ({ node }) =>
+            parts.length === 0 || parts.some((part) => part.start < node.end! && part.end > node.start!),
+        )
         .sort((a, b) => size(b.node) - size(a.node));
-      if (form) this.add(form, { kind, condition }, at, written);
+      const pieces = parts.flatMap(
+        ({ start, end }) => forms.get(start)?.find(({ node }) => node.end === end) ?? [],
+      );
+      for (const form of whole ? [whole] : pieces) this.add(form, { kind, condition, isTest }, at, written);
     }
   }
 
@@ -161,10 +179,11 @@ export class Marks {
     const { node } = path;
     const form =
       path.key === 'body' && path.isBlockStatement() && t.isFunction(path.parent) ? path.parent : node;
-    const mark = { ...directive, id: this.all.length, start: form.start!, end: form.end!, at, written };
+    const callable = functionOrClassOf(form);
+    const span = { start: form.start!, end: form.end!, at };
+    const mark = { ...directive, ...span, id: this.all.length, written, isCallable: !!callable };
     this.all.push(mark);
 
-    const callable = functionOrClassOf(form);
     if (mark.kind === 'dbg!') this.catching.set(mark, form);
     if (mark.kind === 'break!' || mark.isTest) {
       const members = t.isClass(callable)

@@ -15,15 +15,22 @@ export function syntaxPlugins(filename: string): ParserPlugin[] {
 /** TypeScript's parameter decorators are not standard, but they are no reason to refuse a file. */
 const TOLERATED = new Set(['UnsupportedParameterDecorator']);
 
-export function parseFile(source: string, filename: string, sourceType: SourceType): t.File {
-  const mayBeCommonJs = sourceType === 'commonjs' || sourceType === 'unambiguous';
+/** A fragment is statements that stand inside other code. */
+export function parseFile(
+  source: string,
+  filename: string,
+  sourceType: SourceType,
+  isFragment = false,
+): t.File {
+  const mayBeCommonJs = isFragment || sourceType === 'commonjs' || sourceType === 'unambiguous';
   try {
     const file = parse(source, {
       sourceType: sourceType === 'commonjs' ? 'script' : sourceType,
       plugins: syntaxPlugins(filename),
       allowReturnOutsideFunction: mayBeCommonJs,
       allowNewTargetOutsideFunction: mayBeCommonJs,
-      allowUndeclaredExports: isTypeScript(filename),
+      allowUndeclaredExports: isFragment || isTypeScript(filename),
+      ...(isFragment && { allowImportExportEverywhere: true, allowAwaitOutsideFunction: true }),
       createParenthesizedExpressions: true,
       createImportExpressions: true,
       attachComment: false,

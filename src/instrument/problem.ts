@@ -3,6 +3,8 @@ import { Lines } from '../runtime/lines.js';
 /** Something wrong in a source file, with its place if it has one. */
 export interface Problem {
   message: string;
+  /** If it is in a source of the file that was compiled. */
+  file?: string;
   line?: number;
   column?: number;
 }
@@ -16,8 +18,9 @@ export function describeProblem(file: string, { message, line, column }: Problem
   return `${[file, line, column].filter((part) => part !== undefined).join(':')}: ${message}`;
 }
 
-/** `syntax`: the file does not parse. `mark`: a directive or a named function is wrong. `limit`: too big. */
-export type Fault = 'syntax' | 'mark' | 'limit';
+/** `syntax`: the file does not parse. `mark`: a directive or a named function is wrong. `limit`: too big.
+ * `internal`: cidre has gone wrong. */
+export type Fault = 'syntax' | 'mark' | 'limit' | 'internal';
 
 export class InstrumentError extends Error {
   override readonly name = 'InstrumentError';

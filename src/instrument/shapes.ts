@@ -270,8 +270,18 @@ export function fileTrailer(key: string, header: FileHeader, data: FileData): st
 }
 
 /** Never called. Its text also shows the debugger what a later compiler has made of each import. */
-export function keepNames(key: string, names: Map<string, string>): string {
-  return `function ${KEEPER}${key}(){return{${[...names].map(([name, code]) => `"${name}":${code}`).join(',')}}}`;
+export function keepNames(key: string, names: Set<string>): string {
+  return `function ${KEEPER}${key}(){return{${[...names].map((name) => `"${name}":${name}`).join(',')}}}`;
+}
+
+/** Registers all the regions of a bundle at once, since a position in it depends on those before. */
+export function bundleLoader(key: string, regions: string[]): string {
+  const name = `${PREFIX}Bundle${key}`;
+  return `function ${name}(){${name}=function(){};${regions.map((region) => `${loaderName(region)}();`).join('')}}\n`;
+}
+
+export function loadBundle(key: string): string {
+  return `${PREFIX}Bundle${key}();`;
 }
 
 /** A function that throws the TypeError V8 would have. `%` in the message stands for its argument. */

@@ -9,6 +9,7 @@ import * as statements from './rules/statements.js';
 import { isUntouchable } from './untouchable.js';
 import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
+import { isReadByBundler } from './bundler-forms.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
 const traverse = babelTraverse.default ?? babelTraverse;
@@ -73,6 +74,7 @@ export function weave(weaver: Weaver, program: NodePath<t.Program>, extension?: 
     noScope: true,
     enter(path) {
       if (isMemberName(path) || isUntouchable(path)) return path.skip();
+      if (weaver.isForBundler && isReadByBundler(path, weaver.source)) return path.skip();
       if (weaver.nesting > MAX_NESTING) {
         weaver.tooDeepAt ??= path.node.start!;
         return path.skip();

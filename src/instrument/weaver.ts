@@ -69,8 +69,10 @@ export class Weaver {
   readonly quiet = new Set<t.Node>();
   /** Marks that some probe serves. */
   readonly served = new Set<Mark>();
-  /** Names of the source that are something else in the compiled code. */
-  rewrittenNames = new Map<string, string>();
+  /** The code is some statements of a bundle, and these variables from around them are to be kept. */
+  isRegion = false;
+  outsideNames: string[] = [];
+  isForBundler = false;
   /** Where variables are reported by name: in all code, with `recorded` to the end of each call; or under a `#light`. */
   watches: 'recorded' | 'all' | 'marked' | undefined;
   readonly variables: EncodedVariable[] = [];

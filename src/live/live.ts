@@ -5,7 +5,7 @@ import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { isSourceFile, withoutByteOrderMark } from '../instrument/dialect.js';
-import { originalOf } from '../loader/compiled-output.js';
+import { sourceMapUrl } from '../instrument/inline-map.js';
 import { projectRoot, realPath } from '../loader/paths.js';
 import { firstFile } from '../loader/resolve.js';
 import { readSource } from '../loader/text.js';
@@ -82,7 +82,7 @@ export class Live extends EventEmitter<LiveEvents> {
   async start(): Promise<void> {
     await this.loadedBy(() => this.session.start());
     const { session } = this;
-    const isCompiled = this.entry && originalOf(this.entry, this.read(this.entry));
+    const isCompiled = this.entry && sourceMapUrl(this.read(this.entry));
     if (isCompiled)
       session.emit(
         'problem',

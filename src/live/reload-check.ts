@@ -24,7 +24,7 @@ export class ReloadCheck {
     private readonly settings: LoaderSettings,
     private readonly linksOf: (source: string, file: string) => ModuleLinks,
   ) {
-    this.loader = new Loader(settings, () => {});
+    this.loader = new Loader(settings, [], () => {});
   }
 
   /** One message for each fault in these modules, and in the new files that they import. */

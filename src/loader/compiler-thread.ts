@@ -6,19 +6,22 @@ import { InstrumentError } from '../instrument/problem.js';
 import { Cache } from './cache.js';
 import type { CompilerThreadData, Job, Outcome, Summary } from './compiler.js';
 import { announceStart } from './own-threads.js';
+import { ignore } from './log.js';
 
 const { port, signal } = workerData as CompilerThreadData;
 
 async function run({ source, options, cache }: Job): Promise<Outcome> {
-  const { compile } = await import('../instrument/compile.js');
+  const { compile, compileOutput } = await import('../instrument/compile.js');
   try {
-    const { code, format, warnings } = compile(source, options);
+    const { code, format, warnings } = (options.built ? compileOutput : compile)(source, options);
     new Cache<Summary>(cache.folder).write(cache.key, { header: { format, warnings }, body: code });
     return { code, format, warnings };
   } catch (error) {
     if (!(error instanceof InstrumentError)) throw error;
+    if (error.cause) ignore(error.cause);
     const isInvalid =
       error.fault === 'syntax' &&
+      !options.built &&
       (needsLowering(options.filename) || !nodeParses(source, options.sourceType));
     return { fault: error.fault, filename: error.filename, problem: error.problem, isInvalid };
   }

@@ -9,6 +9,7 @@ import { Cache, cacheFolder, cacheKey } from './cache.js';
 import { ownFile } from './own-files.js';
 import { OwnThread, ThreadError, threadObstacle } from './own-threads.js';
 import { Progress } from './progress.js';
+import { LOG_FILE } from './log.js';
 
 export interface Job {
   source: string;
@@ -76,7 +77,7 @@ function startThread(): CompilerThreadData {
   new OwnThread('loader/compiler-thread.js', {
     workerData: { port: port2, signal } satisfies CompilerThreadData,
     transferList: [port2],
-    env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '' },
+    env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '', CIDRE_LOG: LOG_FILE ?? '' },
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
     resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
   }).waitForStart();

@@ -15,13 +15,14 @@ import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
 import { threadObstacle, unannounced } from './own-threads.js';
 import { realPath } from './paths.js';
-import { orExit, report } from './report.js';
+import { orExit } from './report.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
 import type { LoaderSettings } from './settings.js';
+import type { Integration } from './patcher.js';
 
 interface SynchronousHooks {
-  resolve(
+  resolve?(
     specifier: string,
     context: ResolveHookContext,
     next: (s: string, c: ResolveHookContext) => ResolveFnOutput,
@@ -43,6 +44,7 @@ function synchronousHooks(): ((hooks: SynchronousHooks) => void) | undefined {
 }
 
 export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript'> {
+  integrations: Integration[];
   /** Of a live program. */
   graph?: ModuleGraph;
   /** Runs the loader's work with the program's probes muted. */
@@ -62,6 +64,18 @@ function startsAsModule(loader: Loader): boolean {
   return loader.project.declaredFormat(realPath(entry)) === 'module';
 }
 
+/** The latest hooks run first, so cidre follows another tool's with one that sees what that gives. */
+function afterEachCall(name: 'register' | 'registerHooks', work: () => void): void {
+  const functions = Module as unknown as Record<typeof name, () => unknown>;
+  functions[name] = new Proxy(functions[name], {
+    apply(original, receiver, args) {
+      const result: unknown = Reflect.apply(original, receiver, args);
+      work();
+      return result;
+    },
+  });
+}
+
 /** The hooks thread takes a twentieth of a second to start, so a program that never imports goes without. */
 function hooksThreadStarter(
   settings: LoaderSettings,
@@ -74,7 +88,7 @@ function hooksThreadStarter(
   return () => {
     if (hasStarted) return;
     const obstacle = threadObstacle();
-    if (obstacle) return loader.warnOnce(`warning: ${obstacle}; ES modules load as they are`);
+    if (obstacle) return loader.warn({ message: `${obstacle}; ES modules load as they are` });
     hasStarted = true;
     hookRequiredModules((file, source) => {
       const loaded = needsLowering(file)
@@ -84,7 +98,12 @@ function hooksThreadStarter(
     });
     const port = graph?.openPort();
     const options = { data: { settings, port }, transferList: port ? [port] : [] };
-    unannounced(() => register(pathToFileURL(ownFile('bundles/hooks-thread.js')), options));
+    const url = pathToFileURL(ownFile('bundles/hooks-thread.js')).href;
+    unannounced(() => register(url, options));
+    let count = 0;
+    afterEachCall('register', () =>
+      register(`${url}?outer=${++count}`, { data: { settings, isOuter: true } }),
+    );
   };
 }
 
@@ -92,7 +111,7 @@ function hooksThreadStarter(
 const MAY_IMPORT = /\b(import\s*[({*"'\w]|export\s+[{*\w]|register\b)/;
 
 export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
-  const loader = new Loader(settings, report);
+  const loader = new Loader(settings, host.integrations);
   const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work), settings.live);
   const registerHooks = synchronousHooks();
   const startHooksThread = registerHooks
@@ -110,7 +129,7 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
   registerHooks({
     resolve(specifier, context, next) {
       const redirected = guarded(() => hooks.redirect(specifier, context));
-      return hooks.resolved(specifier, context, next(redirected, context));
+      return hooks.resolved(context, next(redirected, context));
     },
     load(url, context, next) {
       const lowered = guarded(() => hooks.loadLowered(url, context));
@@ -119,5 +138,13 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
       return guarded(() => hooks.instrument(url, context, loaded));
     },
   });
+  afterEachCall('registerHooks', () =>
+    registerHooks({
+      load(url, context, next) {
+        const loaded = next(url, context);
+        return guarded(() => hooks.instrumentOutput(url, context, loaded));
+      },
+    }),
+  );
   return loader;
 }

@@ -1,21 +1,23 @@
 // Decides what runs in place of a file: instrumented code, lowered code, or the file as it is.
 import fs from 'node:fs';
-import type { CompileOptions } from '../instrument/compile.js';
+import type { CompileOptions, Marking } from '../instrument/compile.js';
 import {
   holdsDirective,
   isInstrumentedCode,
   mayHoldDirective,
   needsLowering,
 } from '../instrument/dialect.js';
-import { describeProblem, type Problem } from '../instrument/problem.js';
+import { sourceMapUrl } from '../instrument/inline-map.js';
+import type { Problem } from '../instrument/problem.js';
+import { Outputs } from './built/outputs.js';
 import { Compiler, type Failure, type Outcome } from './compiler.js';
-import { originalOf } from './compiled-output.js';
+import { ignore, log } from './log.js';
+import { type Notice, notify, problemText } from './notices.js';
 import { ThreadError } from './own-threads.js';
-import { displayPath } from './paths.js';
+import { type Integration, Patcher } from './patcher.js';
 import { type PackageType, ProjectFiles } from './project-files.js';
 import { type Probes, Selection } from './selection.js';
 import type { LoaderSettings } from './settings.js';
-import { isTestRunner, patchTestRunner } from './test-runners.js';
 
 // Taken now, before a test can mock them.
 const { existsSync, readFileSync } = fs;
@@ -46,66 +48,85 @@ export interface LoadContext {
   isCompiled?: boolean;
   /** Another tool compiles the result. */
   keepSyntax?: boolean;
+  isForBundler?: boolean;
+  /** That tool is a server, which reports bad syntax itself and lives on. */
+  isForgiving?: boolean;
 }
 
 export class Loader {
   readonly project = new ProjectFiles();
   readonly selection: Selection;
+  readonly outputs = new Outputs(this);
+  readonly patcher: Patcher;
   private readonly compiler = new Compiler();
-  private readonly warned = new Set<string>();
+  private readonly told = new Set<string>();
 
   constructor(
-    private readonly settings: LoaderSettings,
-    private readonly onWarning: (message: string) => void,
+    readonly settings: LoaderSettings,
+    integrations: Integration[] = [],
+    private readonly onNotice = (notice: Notice): void => notify(settings, notice),
   ) {
     this.selection = new Selection(settings);
+    this.patcher = new Patcher(integrations, (message) => this.warn({ message }));
   }
 
   /** False if `load` would leave the file as it is, whatever it holds. */
   concerns(file: string): boolean {
-    return this.selection.probesFor(file) !== 'never' || isTestRunner(file);
+    return this.selection.probesFor(file) !== 'never' || this.patcher.hooksOf(file).length > 0;
   }
 
   /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
-  load(file: string, source: string, context: LoadContext): Loaded | undefined {
-    let probes = this.selection.probesFor(file);
-    const lowers = needsLowering(file) && !context.keepSyntax && !context.isCompiled;
-    if (probes === 'never' && !lowers) return this.patched(file, source);
-    if (isInstrumentedCode(source)) return undefined;
-    const original = lowers || context.keepSyntax ? undefined : originalOf(file, source);
-    if (context.isCompiled && typeof original !== 'object') return undefined;
-    if (original === 'bundle' && !this.wantsBundleText(file, source)) return undefined;
-    const written = typeof original === 'object' ? original : { path: file, source };
-    if (written.path !== file && !Object.hasOwn(this.settings.named, file))
-      probes = this.selection.probesFor(written.path);
-    if (probes === 'marked' && !mayHoldDirective(written.source)) probes = 'never';
+  load(file: string, source: string, given: LoadContext): Loaded | undefined {
+    const selected = this.selection.probesFor(file);
+    if (selected === 'never' && (!needsLowering(file) || given.keepSyntax || given.isCompiled))
+      return this.patched(file, source);
+    if (isInstrumentedCode(source)) return void log('file', `${file}: has probes already`);
+    // TypeScript that ends with a map has been through another loader.
+    const isCompiled =
+      given.isCompiled ||
+      (needsLowering(file) && !given.keepSyntax && !!sourceMapUrl(source)?.startsWith('data:'));
+    const context = { ...given, isCompiled };
+    const lowers = needsLowering(file) && !context.keepSyntax && !isCompiled;
+    const built = lowers || context.keepSyntax ? 'source' : this.outputs.load(file, source, context);
+    if (built !== 'source') return built;
+    const isWanted = selected === 'always' || (selected === 'marked' && mayHoldDirective(source));
+    const probes = isWanted && !isCompiled ? selected : 'never';
+    log('file', `${file}: ${probes === 'never' ? 'no probes' : 'probes'}; ${this.selection.reasonFor(file)}`);
     if (probes === 'never' && !lowers) return undefined;
 
-    const options = {
-      ...this.compileOptions(file, probes, context),
-      ...this.marksFor(written.path, probes),
-      original: typeof original === 'object' ? original : undefined,
-    };
+    const options = { ...this.compileOptions(file, probes, context), ...this.markingFor(file, probes) };
     let outcome = this.compile(file, source, options, lowers);
     if (!outcome) return undefined;
     if ('fault' in outcome) {
       const isMarked =
         Object.hasOwn(this.settings.named, file) || (probes !== 'never' && holdsDirective(source));
-      if (isMarked || outcome.fault === 'mark' || (outcome.isInvalid && context.isEntry))
-        throw this.error(outcome.filename, outcome, context);
-      if (!outcome.isInvalid)
-        this.warn(file, {
-          ...outcome.problem,
-          message: `${outcome.problem.message}; it runs without probes`,
-        });
+      const isFatal = isMarked && !context.isForgiving;
+      if (isFatal || outcome.fault === 'mark' || (outcome.isInvalid && context.isEntry))
+        throw this.error(outcome, context);
+      if (!outcome.isInvalid || isMarked) this.warnOfFailure(outcome);
       if (!lowers) return undefined;
       if (!outcome.isInvalid) outcome = this.compiler.compile(source, { ...options, probes: 'never' });
       if ('fault' in outcome) throw new SyntaxError(this.describe(file, outcome.problem));
     }
     // Node imports an entry that turns out to be a module afresh, and the warnings come then.
     const isReloaded = context.isMain && outcome.format === 'module';
-    if (!isReloaded) for (const warning of outcome.warnings) this.warn(written.path, warning);
+    if (!isReloaded) for (const warning of outcome.warnings) this.warn({ file, ...warning });
     return outcome;
+  }
+
+  /** Built code runs as it is if it cannot take probes. Only a wrong mark is an error. */
+  compileOutput(file: string, code: string, options: CompileOptions): Loaded | undefined {
+    const outcome = this.compile(file, code, options, false);
+    if (outcome && 'fault' in outcome) {
+      if (outcome.fault === 'mark') throw this.error(outcome);
+      return void this.warnOfFailure(outcome);
+    }
+    for (const warning of outcome?.warnings ?? []) this.warn({ file, ...warning });
+    return outcome;
+  }
+
+  private warnOfFailure({ filename, problem }: Failure): void {
+    this.warn({ ...problem, file: filename, message: `${problem.message}; it runs without probes` });
   }
 
   /** Without the compiler's thread, a file that can run as it is does so. */
@@ -121,19 +142,14 @@ export class Loader {
       if (!(error instanceof ThreadError)) throw error;
       if (lowers)
         throw new LoadError(this.describe(file, { message: `cannot be compiled: ${error.message}` }), 2);
-      this.warn(file, { message: `${error.message}; it runs without probes` });
+      this.warn({ file, message: `${error.message}; it runs without probes` });
       return undefined;
     }
   }
 
   private patched(file: string, source: string): Loaded | undefined {
-    const code = patchTestRunner(file, source);
+    const code = this.patcher.patch(file, source);
     return code === undefined ? undefined : { code, format: this.project.declaredFormat(file) ?? 'commonjs' };
-  }
-
-  /** A bundle of many sources is stepped through its source map, unless its own text is asked for. */
-  private wantsBundleText(file: string, source: string): boolean {
-    return this.settings.all || !!this.settings.named[file]?.length || holdsDirective(source);
   }
 
   /** Any thread may load a file, and not all of them can ask the debugger. */
@@ -141,13 +157,14 @@ export class Loader {
     const { keeps, keepsFile } = this.settings;
     try {
       return keepsFile && existsSync(keepsFile) ? JSON.parse(readFileSync(keepsFile, 'utf8')) : keeps;
-    } catch {
+    } catch (error) {
       // The debugger has just ended, and taken its folder away.
+      ignore(error);
       return keeps;
     }
   }
 
-  private marksFor(file: string, probes: Probes): Partial<CompileOptions> {
+  markingFor(file: string, probes: Probes): Marking {
     const { named, breakpoints, all, tests, record, lit, withoutDebugger } = this.settings;
     return {
       withoutDebugger,
@@ -161,11 +178,14 @@ export class Loader {
     };
   }
 
-  private compileOptions(file: string, probes: Probes, context: LoadContext): CompileOptions {
+  private compileOptions(
+    file: string,
+    probes: CompileOptions['probes'],
+    context: LoadContext,
+  ): CompileOptions {
     const declared = this.project.declaredFormat(file);
     const options = { filename: file, probes, inlinesMap: true, live: this.settings.live };
-    if (context.keepSyntax) return { ...options, keepSyntax: true };
-    if (context.isCompiled) return options;
+    if (context.keepSyntax) return { ...options, keepSyntax: true, isForBundler: context.isForBundler };
     if (!needsLowering(file)) return { ...options, sourceType: declared ?? context.format ?? 'unambiguous' };
     // Without a declared format, a project is taken to be what `tsc` would make of it: CommonJS.
     const preferred = context.via === 'import' ? 'prefer-module' : 'prefer-commonjs';
@@ -189,23 +209,32 @@ export class Loader {
   }
 
   private describe(file: string, problem: Problem): string {
-    return describeProblem(displayPath(file, this.settings.cwd), problem);
+    return problemText({ ...problem, file }, this.settings.cwd);
   }
 
-  private error(file: string, { fault, problem, isInvalid }: Failure, { isEntry }: LoadContext): LoadError {
-    const cause = isInvalid ? 'syntax error: ' : fault === 'mark' ? '' : 'cannot be instrumented: ';
+  private error(
+    { fault, filename: file, problem, isInvalid }: Failure,
+    { isEntry }: Partial<LoadContext> = {},
+  ): LoadError {
+    const cause = isInvalid
+      ? 'syntax error: '
+      : fault === 'mark' || fault === 'internal'
+        ? ''
+        : 'cannot be instrumented: ';
     return new LoadError(
       this.describe(file, { ...problem, message: cause + problem.message }),
       isInvalid && isEntry ? 1 : 2,
     );
   }
 
-  private warn(file: string, problem: Problem): void {
-    this.warnOnce(this.describe(file, { ...problem, message: `warning: ${problem.message}` }));
+  warn(warning: Problem): void {
+    this.tell({ warning });
   }
 
-  warnOnce(message: string): void {
-    if (!this.warned.has(message)) this.onWarning(message);
-    this.warned.add(message);
+  /** Each notice is given once. */
+  tell(notice: Notice): void {
+    const text = JSON.stringify(notice);
+    if (!this.told.has(text)) this.onNotice(notice);
+    this.told.add(text);
   }
 }

@@ -12,12 +12,12 @@ import path from 'node:path';
 import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
-import { inlineSourceMap, splitInlineMap } from '../instrument/inline-map.js';
+import { inlineSourceMap, sourceMapUrl, splitInlineMap } from '../instrument/inline-map.js';
 import { VERSION_QUERY } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import type { Tracker } from './module-graph.js';
 import { resolveFromTypeScript } from './resolve.js';
-import { viteWithPlugin, WITH_PLUGIN } from './test-runners.js';
+import { textOnDisk } from './built/sources.js';
 
 const { readFileSync } = fs;
 
@@ -44,16 +44,21 @@ export class ModuleHooks {
   /** The specifier that Node should resolve instead. */
   redirect(specifier: string, context: ResolveHookContext): string {
     const importer = pathOf(context.parentURL);
-    const file = importer && resolveFromTypeScript(specifier, importer, this.loader.project);
+    const file =
+      importer &&
+      resolveFromTypeScript(
+        specifier,
+        importer,
+        this.loader.project,
+        isRequire(context) ? 'require' : 'import',
+      );
     if (!file) return specifier;
     return isRequire(context) ? file : pathToFileURL(file).href;
   }
 
-  /** Vitest gets a Vite that has cidre's plugin, and a file that has been unloaded gets a new URL. */
-  resolved(specifier: string, context: ResolveHookContext, result: ResolveFnOutput): ResolveFnOutput {
+  /** A file that has been unloaded gets a new URL. */
+  resolved(context: ResolveHookContext, result: ResolveFnOutput): ResolveFnOutput {
     const { parentURL = '' } = context;
-    if (specifier === 'vite' && parentURL.includes('/node_modules/vitest/'))
-      return { ...result, url: result.url + WITH_PLUGIN };
     const file = this.tracker && pathOf(result.url);
     if (!file) return result;
     const importer = pathOf(parentURL);
@@ -69,8 +74,6 @@ export class ModuleHooks {
   loadLowered(url: string, context: LoadHookContext): LoadFnOutput | undefined {
     const file = pathOf(url);
     if (file && !isRequire(context)) this.tracker?.loading(file, 'import');
-    if (url.endsWith(WITH_PLUGIN))
-      return { format: 'module', source: viteWithPlugin(url), shortCircuit: true };
     if (!file || !needsLowering(file) || isClaimed(context)) return undefined;
     // Another tool's `require` hook expects the source.
     if (isRequire(context) && path.extname(file) in createRequire(url).extensions) return undefined;
@@ -82,15 +85,33 @@ export class ModuleHooks {
   /** CommonJS is left to `require`'s hook, so that Node finds its named exports in the original text. */
   instrument(url: string, context: LoadHookContext, loaded: LoadFnOutput): LoadFnOutput {
     const file = pathOf(url);
-    const { source, format } = loaded;
+    const { format } = loaded;
     if (!file || format !== 'module' || isRequire(context) || !this.loader.concerns(file)) return loaded;
-    const text = typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
-    const result = this.loader.load(file, text, { via: 'import', format, keepSyntax: needsLowering(file) });
+    const result = this.loader.load(file, textOf(loaded), {
+      via: 'import',
+      format,
+      keepSyntax: needsLowering(file),
+    });
     if (!result) return loaded;
     const isChecked =
       needsLowering(file) && /ts-node/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
     return { ...loaded, source: isChecked ? withoutTypeCheck(result.code) : result.code };
   }
+
+  /** For what a later loader has read and compiled by itself, without asking the ones before it. */
+  instrumentOutput(url: string, context: LoadHookContext, loaded: LoadFnOutput): LoadFnOutput {
+    const file = pathOf(url);
+    const { format } = loaded;
+    if (!file || format !== 'module' || isRequire(context) || !this.loader.concerns(file)) return loaded;
+    const text = textOf(loaded);
+    const isOutput = !!sourceMapUrl(text)?.startsWith('data:') && text !== textOnDisk(file);
+    const result = isOutput && this.loader.load(file, text, { via: 'import', format, isCompiled: true });
+    return result ? { ...loaded, source: result.code } : loaded;
+  }
+}
+
+function textOf({ source }: LoadFnOutput): string {
+  return typeof source === 'string' ? source : Buffer.from(source as Uint8Array).toString();
 }
 
 /** ts-node's loader would type-check the probes. The pragma needs a line of its own; the map moves down. */

@@ -1,10 +1,11 @@
-// What the Vite and Babel plugins share: a loader with the session's settings, or else the project's.
-import { isSourceFile } from '../instrument/dialect.js';
+// What the plugins for build tools share: a loader with the session's settings, or else the project's.
+import { holdsCode, holdsDirective, isSourceFile } from '../instrument/dialect.js';
 import { type SourceMap, splitInlineMap } from '../instrument/inline-map.js';
-import { Loader } from './loader.js';
+import { outlineOf, type RawMap } from './built/raw-map.js';
+import { textOnDisk } from './built/sources.js';
+import { type Loaded, Loader } from './loader.js';
 import { resolveSettings } from './options.js';
 import { realPath } from './paths.js';
-import { report } from './report.js';
 import { type LoaderSettings, SETTINGS_VARIABLE } from './settings.js';
 
 /** The command line's options of the same names. Under `cidre -- COMMAND`, the command line's own apply. */
@@ -14,19 +15,54 @@ export interface PluginOptions {
   exclude?: string[];
 }
 
-/** Undefined leaves the file as it is. Types and JSX stay, for the tool's own transforms. */
-export type Instrumenter = (file: string, source: string) => { code: string; map: SourceMap } | undefined;
+/** Undefined leaves the file as it is. */
+export type Transformed = { code: string; map: SourceMap } | undefined;
 
-export function pluginInstrumenter({ scope, include, exclude }: PluginOptions, root: string): Instrumenter {
+export function sessionSettings(): LoaderSettings | undefined {
   const session = process.env[SETTINGS_VARIABLE];
-  const settings = session
-    ? (JSON.parse(session) as { loader: LoaderSettings }).loader
-    : resolveSettings({ scope, include, exclude }, root, 'project').settings;
-  const loader = new Loader(settings, report);
-  return (file, source) => {
-    const loaded = isSourceFile(file)
-      ? loader.load(realPath(file), source, { via: 'import', keepSyntax: true })
-      : undefined;
-    return loaded && loaded.code !== source ? splitInlineMap(loaded.code) : undefined;
-  };
+  return session ? (JSON.parse(session) as { loader: LoaderSettings }).loader : undefined;
+}
+
+export class PluginLoader {
+  private readonly loader: Loader;
+
+  constructor({ scope, include, exclude }: PluginOptions, root: string) {
+    this.loader = new Loader(
+      sessionSettings() ?? resolveSettings({ scope, include, exclude }, root, 'project').settings,
+    );
+  }
+
+  /** Before the tool's own transforms. Types and JSX stay, for those. */
+  source(name: string, source: string, { isForBundler = false, isForPage = false } = {}): Transformed {
+    if (!isSourceFile(name)) return undefined;
+    const file = realPath(name);
+    const context = { via: 'import', keepSyntax: true, isForgiving: true, isForBundler } as const;
+    return this.result(file, source, this.loader.load(file, source, context), isForPage);
+  }
+
+  /** After them. `map` gives their source map, which has no mappings if one of them has dropped it. */
+  output(name: string, code: string, map: () => RawMap, isForPage: boolean): Transformed {
+    const file = realPath(name);
+    const probes = holdsCode(name) && this.loader.selection.probesFor(file);
+    const content = probes === 'always' || probes === 'marked' ? textOnDisk(file) : undefined;
+    if (content === undefined) return undefined;
+    if (content === code) return this.source(file, code, { isForPage });
+    const raw = map();
+    const mapped = raw.mappings ? outlineOf(raw) : undefined;
+    const own = { path: file, content, isIgnored: false };
+    // A tool may name its only source in any way.
+    const sources = { list: [own], sections: mapped?.sources.length === 1 ? mapped.sections : undefined };
+    const loaded = this.loader.outputs.instrument(file, code, sources, {
+      sourceType: 'module',
+      keepSyntax: true,
+    });
+    return this.result(file, content, loaded, isForPage);
+  }
+
+  private result(file: string, source: string, loaded: Loaded | undefined, isForPage: boolean): Transformed {
+    if (!loaded || loaded.code === source) return undefined;
+    if (isForPage && (holdsDirective(source) || Object.hasOwn(this.loader.settings.named, file)))
+      this.loader.tell({ forPage: file });
+    return splitInlineMap(loaded.code);
+  }
 }

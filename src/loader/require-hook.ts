@@ -9,12 +9,12 @@ import { LOADER } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import type { Tracker } from './module-graph.js';
 import { resolveFromTypeScript } from './resolve.js';
-import { isJestTransform, withInstrumenting } from './test-runners.js';
+import type { Rewriters } from './patcher.js';
 
 interface Internals {
   prototype: {
     id: string;
-    exports: Parameters<typeof withInstrumenting>[0];
+    exports: unknown;
     load(filename: string): void;
     _compile(content: string, filename: string, format?: string): unknown;
   };
@@ -64,6 +64,11 @@ export function hookRequire(
     (isSourceFile(file) &&
       guarded(() => loader.load(file, source, { via: 'require', keepSyntax: true }))?.code) ||
     source;
+  const rewriters: Rewriters = {
+    source: forOtherCompiler,
+    output: (file, code) =>
+      guarded(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
+  };
   const compiledByTsNode = new Set<string>();
   let fed: { source: string; code: string } | undefined;
   let stopFeeding: (() => void) | undefined;
@@ -84,13 +89,8 @@ export function hookRequire(
     } finally {
       stopFeeding?.();
     }
-    if (isJestTransform(filename))
-      this.exports = withInstrumenting(
-        this.exports,
-        forOtherCompiler,
-        (file, code) =>
-          guarded(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
-      );
+    for (const { exports } of loader.patcher.integrations)
+      if (exports?.file.test(filename)) this.exports = exports.wrap(this.exports as never, rewriters);
   };
 
   internals.prototype._compile = function (given, filename, format) {
@@ -128,7 +128,7 @@ export function hookRequire(
     const file =
       importer &&
       !Module.isBuiltin(request) &&
-      guarded(() => resolveFromTypeScript(request, importer, loader.project));
+      guarded(() => resolveFromTypeScript(request, importer, loader.project, 'require'));
     return Reflect.apply(resolveFilename, this, [file || request, parent, ...rest]);
   };
 }

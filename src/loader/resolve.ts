@@ -2,8 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { needsLowering } from '../instrument/dialect.js';
-import { isDependency } from './paths.js';
-import type { ProjectFiles } from './project-files.js';
+import { isDependency, realPath } from './paths.js';
+import type { Manifest, ProjectFiles } from './project-files.js';
+import type * as PackageMaps from 'resolve-pkg-maps';
+import { requireLibrary } from './libraries.js';
+import { ignore } from './log.js';
 
 const { statSync } = fs;
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.json'];
@@ -29,17 +32,57 @@ export function firstFile(paths: string[]): string | undefined {
   return paths.find(isFile);
 }
 
+function installed(name: string, folder: string, project: ProjectFiles): Manifest | undefined {
+  const home = path.join(folder, 'node_modules', name);
+  if (isFile(path.join(home, 'package.json'))) return project.manifest(home);
+  return folder === path.dirname(folder) ? undefined : installed(name, path.dirname(folder), project);
+}
+
+/** What a package's `imports` lead to, or with `customConditions`, its `exports`. */
+function throughPackage(specifier: string, importer: string, project: ProjectFiles, via: string): string[] {
+  const { customConditions, sourceOf } = project.typeScriptProject(importer);
+  const own = project.manifest(path.dirname(importer));
+  const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)\/?(.*)/.exec(specifier) ?? [];
+  const isImport = specifier.startsWith('#');
+  const isOwn = isImport || name === own?.name;
+  const manifest = isOwn
+    ? own
+    : customConditions.length > 0
+      ? installed(name, path.dirname(importer), project)
+      : undefined;
+  if (!manifest?.[isImport ? 'imports' : 'exports']) return [];
+  const { resolveImports, resolveExports } = requireLibrary('resolve-pkg-maps') as typeof PackageMaps;
+  const conditions = [...customConditions, 'node', via];
+  try {
+    const targets = isImport
+      ? resolveImports(manifest.imports!, specifier, conditions)
+      : resolveExports(manifest.exports!, rest, conditions);
+    const files = targets
+      .filter((target) => target.startsWith('./'))
+      .map((target) => path.join(manifest.folder, target));
+    return isOwn ? [...files.map(sourceOf), ...files] : files;
+  } catch (error) {
+    // Node says what is wrong with the specifier.
+    return ignore(error) ?? [];
+  }
+}
+
 /** Undefined leaves the specifier to Node. Plain JavaScript resolves exactly as it does without cidre. */
 export function resolveFromTypeScript(
   specifier: string,
   importer: string,
   project: ProjectFiles,
+  via: 'import' | 'require' = 'import',
 ): string | undefined {
   if (!needsLowering(importer)) return undefined;
   const isRelative = /^\.\.?([\\/]|$)/.test(specifier) || path.isAbsolute(specifier);
   if (!isRelative && (isDependency(importer) || /^\w+:/.test(specifier))) return undefined;
   const bases = isRelative
     ? [path.resolve(path.dirname(importer), specifier) + (specifier.endsWith('/') ? '/index' : '')]
-    : project.typeScriptProject(importer).aliases(specifier);
-  return firstFile(bases.flatMap(candidates));
+    : [
+        ...project.typeScriptProject(importer).aliases(specifier),
+        ...throughPackage(specifier, importer, project, via),
+      ];
+  const file = firstFile(bases.flatMap(candidates));
+  return file && !isRelative ? realPath(file) : file;
 }

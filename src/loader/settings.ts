@@ -30,6 +30,10 @@ export interface LoaderSettings {
   keeps?: Record<string, number[]>;
   /** A file that has a later `keeps` as JSON, once the breakpoints have changed. */
   keepsFile?: string;
+  /** Files that have a breakpoint from the start. */
+  withBreakpoints?: string[];
+  /** A file to which each `Notice` is appended, on one line of JSON. */
+  noticesFile?: string;
   /** Nothing will stop. */
   withoutDebugger?: boolean;
   /** Trace every expression. */

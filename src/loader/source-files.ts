@@ -1,7 +1,7 @@
 // Lists the source files under a folder.
 import { type Dirent, readdirSync } from 'node:fs';
 import path from 'node:path';
-import { isSourceFile } from '../instrument/dialect.js';
+import { holdsCode } from '../instrument/dialect.js';
 
 function entriesOf(folder: string): Dirent[] {
   try {
@@ -19,6 +19,6 @@ export function* sourceFiles(folder: string, withDependencies: boolean): Generat
     const file = path.join(folder, entry.name);
     const isSkipped = entry.name.startsWith('.') || (entry.name === 'node_modules' && !withDependencies);
     if (entry.isDirectory() && !isSkipped) yield* sourceFiles(file, withDependencies);
-    else if (entry.isFile() && isSourceFile(file)) yield file;
+    else if (entry.isFile() && holdsCode(file)) yield file;
   }
 }

@@ -1,7 +1,7 @@
 // Reads the user's files, with errors that name the file and the cause.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { isSourceFile } from '../instrument/dialect.js';
+import { holdsCode } from '../instrument/dialect.js';
 import { displayPath } from './paths.js';
 
 const CAUSES: Record<string, string> = {
@@ -52,6 +52,6 @@ export function readText(file: string, cwd: string): string {
 
 /** A file with no extension may be a script. */
 export function requireSourceFile(file: string, cwd: string): void {
-  if (path.extname(file) && !isSourceFile(file))
+  if (path.extname(file) && !holdsCode(file))
     throw new Error(`${displayPath(file, cwd)}: not a JavaScript or TypeScript file`);
 }

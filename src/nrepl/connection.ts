@@ -5,6 +5,7 @@ import { report } from '../loader/report.js';
 import { Decoder, encode } from './bencode.js';
 import type { Channel } from './exchange.js';
 import type { Message } from './types.js';
+import { log } from '../loader/log.js';
 
 /** A client that stops reading must not fill the server's memory. */
 const MAX_UNREAD = 64 * 1024 * 1024;
@@ -21,7 +22,10 @@ export class Connection extends EventEmitter<{ message: [Message] }> {
     super();
     this.closed = new Promise((resolve) => socket.once('close', () => resolve()));
     this.silent = new Promise((resolve) => socket.once('end', resolve).once('close', () => resolve()));
-    const decoder = new Decoder((message) => this.emit('message', message));
+    const decoder = new Decoder((message) => {
+      log('nrepl<', message as object);
+      this.emit('message', message);
+    });
     socket.on('data', (chunk) => {
       try {
         decoder.push(chunk);
@@ -39,6 +43,7 @@ export class Connection extends EventEmitter<{ message: [Message] }> {
   }
 
   send(message: object): void {
+    log('nrepl>', message);
     const bytes = encode(message);
     if (!this.isOpen) return;
     if (this.socket.writableLength > MAX_UNREAD) return this.drop('the client does not read its replies');

@@ -1,4 +1,5 @@
 // What instrumented code, the runtime and the debugger agree on.
+import type { Range } from './lines.js';
 
 /** Every name that instrumenting adds starts with this. */
 export const PREFIX = '$cdr';
@@ -71,6 +72,7 @@ export interface EncodedMark {
   at: number;
   /** Made for a run of tests. */
   isTest?: boolean;
+  condition?: string;
 }
 
 /** A breakpoint known before its file loads. Compiled in, a false condition costs nanoseconds. */
@@ -111,6 +113,26 @@ export interface FileHeader {
   home?: string;
   /** V8 runs it as an ES module. */
   isModule?: boolean;
+  /** The debugger is told as such a file loads. */
+  hasDirectives?: boolean;
+  placement?: Placement;
+}
+
+/** Where a region is in its bundle as that was built, and how far probes have pushed its two ends to the right. */
+export interface Placement extends Range {
+  /** The same for the regions of one build. */
+  bundle: string;
+  shift: number;
+  endShift: number;
+}
+
+/** What a compiler has made of a source's variables. The first two numbers of an entry are its scope. */
+export interface EncodedNames {
+  /** `code` reads it, and is empty if nothing does. It starts from the variable `root`, whose scope starts there. */
+  written: [name: string, start: number, end: number, code: string, root?: string, rootScope?: number][];
+  compiled: [name: string, start: number, end: number][];
+  /** Names that the source uses and does not declare. */
+  globals: string[];
 }
 
 /** Travels inside the instrumented code, so that it survives any bundler or test runner. */
@@ -128,6 +150,7 @@ export interface FileData {
   breakpoints: number[];
   /** If the file that runs was compiled from this one: its data, with the same sites in its own text. */
   compiled?: FileData;
+  names?: EncodedNames;
 }
 
 /** A comment that closes each function and class, so that `toString` can give the text as written. */

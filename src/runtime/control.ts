@@ -18,6 +18,7 @@ import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
 import type { Report } from './trace-record.js';
 import { type Child, type ValueInfo, Values } from './values/values.js';
 import type { Switches } from './watch.js';
+import type { LoadedFile } from './files.js';
 
 export type HaltInfo =
   | ({
@@ -33,7 +34,7 @@ export type HaltInfo =
       after?: Return;
     } & Request)
   | { kind: 'rejected'; key: string; site: number }
-  | { kind: 'loaded'; isFirstModule: boolean }
+  | { kind: 'loaded'; key: string; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' | 'throws' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
@@ -123,9 +124,9 @@ export class Control {
   }
 
   /** `json` is the file's `FileData`. */
-  file(key: string): { json: string; isReprinted: boolean } | undefined {
+  file(key: string): Pick<LoadedFile, 'json' | 'isReprinted' | 'placement'> | undefined {
     const file = this.engine.fileOf(key);
-    return file && { json: file.json, isReprinted: file.isReprinted };
+    return file && { json: file.json, isReprinted: file.isReprinted, placement: file.placement };
   }
 
   takeRecords(): Situation['records'] {

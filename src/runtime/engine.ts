@@ -93,8 +93,9 @@ export class Engine implements CallObserver {
     this.files.add(file);
     const isFirstModule = !!parsed.isModule && !this.hasModule;
     this.hasModule ||= isFirstModule;
-    if (isFirstModule || this.wantedPaths.has(path) || this.wantedPaths.has('*'))
-      this.halt({ kind: 'loaded', isFirstModule });
+    const isWanted = this.wantedPaths.has(path) || this.wantedPaths.has('*');
+    if (isFirstModule || isWanted || (parsed.hasDirectives && !known))
+      this.halt({ kind: 'loaded', key, isFirstModule });
   }
 
   watchOf(key: string): Watch | false {

@@ -20,7 +20,7 @@ export type Halt =
   | StopHalt
   /** An error has reached the project's code at an `await`. */
   | { kind: 'rejected'; call: Call; site: Site; error: unknown; variables: object | undefined }
-  | { kind: 'loaded'; isFirstModule: boolean }
+  | { kind: 'loaded'; key: string; isFirstModule: boolean }
   /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal'; error: unknown }

@@ -28,7 +28,8 @@ export class Runtime {
   readonly engine: Engine;
   readonly control: Control;
   readonly stacks: StackMapper;
-  hasPaused = false;
+  /** The time spent at stops, in milliseconds. */
+  pausedFor = 0;
   /** Called as a test runner that makes realms of its own is loaded. */
   onSandboxes: (() => void) | undefined;
   /** Weak, because a test runner makes a realm for each file. */
@@ -90,7 +91,7 @@ export class Runtime {
       hit: this.hit,
       apply: realm.Reflect.apply,
       resident: () => engine.host.resident,
-      hasPaused: () => this.hasPaused,
+      pausedFor: () => this.pausedFor,
       expectSandboxes: () => this.onSandboxes?.(),
       iterable: iterable.bind(undefined, realm),
       asyncIterable: asyncIterable.bind(undefined, realm),

@@ -1,4 +1,11 @@
-import { type EncodedMark, type FileData, Origin, type Positions, SiteFlag } from './contract.js';
+import {
+  type EncodedMark,
+  type EncodedNames,
+  type FileData,
+  Origin,
+  type Positions,
+  SiteFlag,
+} from './contract.js';
 import { Lines, type Range } from './lines.js';
 
 export interface Site {
@@ -84,6 +91,11 @@ export class SourceFile {
   /** False if another tool compiled the instrumented code. */
   get givesPositions(): boolean {
     return (this.data.compiled ?? this.data).positions !== undefined;
+  }
+
+  /** Present if a compiler stands between this file and the one that runs. */
+  get names(): EncodedNames | undefined {
+    return this.data.names;
   }
 
   get isSnippet(): boolean {

@@ -2,10 +2,12 @@
 import { Origin, OWN_URL, VERSION_QUERY } from './contract.js';
 import type { Files } from './files.js';
 import { isObject } from './values/reflect.js';
+import { inBundle, regionAt, shiftAt } from './regions.js';
 
 /** The part of V8's stack trace API that is used here. */
 export interface CallSite {
   getFileName(): string | null | undefined;
+  getScriptNameOrSourceURL?(): string | null | undefined;
   getLineNumber(): number | null;
   getColumnNumber(): number | null;
   getFunctionName(): string | null;
@@ -139,11 +141,17 @@ export class StackMapper {
       const site = sites[index]!;
       const name = site.getFileName() ?? '';
       if (name.startsWith(OWN_URL)) continue;
-      const file = this.mapped.has(site) ? undefined : this.files.byScriptName(name);
-      const found = file?.table.asRun.origin(site.getLineNumber()! - 1, site.getColumnNumber()! - 1);
+      const scriptName = name || (site.getScriptNameOrSourceURL?.() ?? '');
+      const files = (!this.mapped.has(site) && this.files.byScriptName(scriptName)) || [];
+      const at = files[0] && { line: site.getLineNumber()!, column: site.getColumnNumber()! };
+      const within = at && (files[0]!.placement ? regionAt(files, at) : { file: files[0]!, ...at });
+      const file = within?.file;
+      const found = file?.table.asRun.origin(within!.line - 1, within!.column - 1);
       if (found?.origin === Origin.thrower) continue;
       if (!file || !found) {
-        sites[kept++] = site;
+        const shift = at ? shiftAt(files, at, 'running') : 0;
+        if (shift === 0) sites[kept++] = site;
+        else this.mapped.add((sites[kept++] = withPosition(site, at!.line, at!.column - shift)));
         inner = undefined;
         continue;
       }
@@ -153,7 +161,7 @@ export class StackMapper {
       if (place.isTop) this.onFormat?.(error, place);
       // The wrapper's frame has the position and its caller's has the name.
       if (found.origin === Origin.wrapper && inner) kept--;
-      else inner = file.table.asRun.lines.position(found.offset);
+      else inner = inBundle(file, file.table.asRun.lines.position(found.offset));
       this.mapped.add((sites[kept++] = withPosition(site, inner.line, inner.column)));
     }
     sites.length = kept;

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
 import type { AgentCommands, AgentEvents } from '../agent/contract.js';
+import { log } from '../loader/log.js';
 
 export type { Protocol } from 'devtools-protocol';
 
@@ -61,6 +62,7 @@ export class Cdp {
     if (this.isClosed) return Promise.reject(new ClosedError());
     return new Promise((resolve, reject) => {
       this.pending.set(++this.lastId, { resolve: resolve as (result: unknown) => void, reject });
+      log('cdp>', { id: this.lastId, method, params });
       this.write({ id: this.lastId, method, params: params ?? {} });
     });
   }
@@ -70,6 +72,7 @@ export class Cdp {
   }
 
   receive({ id, method, params, result, error }: Message): void {
+    log('cdp<', { id, method, params, result, error });
     if (id === undefined) return void this.events.emit(method!, params);
     const request = this.pending.get(id);
     this.pending.delete(id);

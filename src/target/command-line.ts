@@ -1,8 +1,5 @@
-// The command and environment that start a program with the agent preloaded.
+// The command that starts a program.
 import { readFileSync } from 'node:fs';
-import type { AgentSettings } from '../agent/contract.js';
-import { ownFile } from '../loader/own-files.js';
-import { SETTINGS_VARIABLE } from '../loader/settings.js';
 
 export interface Invocation {
   /** A file for Node to run, or else a command that starts Node somewhere. */
@@ -49,13 +46,4 @@ export function commandLine(invocation: Invocation, addedFlag?: string): string[
   } = invocation;
   const [executable = '', ...rest] = program ? [runtimeExecutable, ...runtimeArgs, program] : command;
   return [executable, ...(addedFlag ? [addedFlag] : []), ...rest, ...args];
-}
-
-/** `inherited` is the value that `NODE_OPTIONS` would have had. */
-export function agentEnvironment(settings: AgentSettings, inherited = ''): Record<string, string> {
-  const preload = `--require "${ownFile('bundles/preload.cjs').replace(/["\\]/g, '\\$&')}"`;
-  return {
-    [SETTINGS_VARIABLE]: JSON.stringify(settings),
-    NODE_OPTIONS: inherited.includes(preload) ? inherited : `${preload} ${inherited}`.trim(),
-  };
 }

@@ -7,12 +7,17 @@ import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import type { AgentSettings, TraceSettings } from '../agent/contract.js';
-import type { LoaderSettings } from '../loader/settings.js';
-import { streamId } from '../loader/streams.js';
+import { type LoaderSettings, SETTINGS_VARIABLE } from '../loader/settings.js';
+import { streamId, writeAll } from '../loader/streams.js';
 import { AgentServer } from './agent-server.js';
-import { agentEnvironment, commandLine, type Invocation, stackFlag } from './command-line.js';
+import { commandLine, type Invocation, stackFlag } from './command-line.js';
 import { Spool } from './spool.js';
 import type { Target, TargetEvents } from './target.js';
+import { StringDecoder } from 'node:string_decoder';
+import { writeShim } from '../agent/children/shim.js';
+import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
+import { log, LOG_FILE } from '../loader/log.js';
+import { type Notice, notify } from '../loader/notices.js';
 
 /** Starts the command somewhere else, such as in an editor's terminal. */
 export type ExternalStart = (command: string[], env: Record<string, string | null>) => Promise<void>;
@@ -32,11 +37,17 @@ export interface LaunchSpec extends Invocation {
 
 const MAX_DRAIN_TURNS = 50;
 
+function environmentWith(added: LaunchSpec['env']): NodeJS.ProcessEnv {
+  const entries = Object.entries({ ...process.env, ...added });
+  return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== null));
+}
+
 export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target {
   readonly isOwned = true;
   private readonly server = new AgentServer();
   private child: ChildProcess | undefined;
   private spool: Spool | undefined;
+  private notices: Spool | undefined;
   private chunksRead = 0;
   private hasEnded = false;
   /** In a group of its own, the program does not get the Ctrl-C that is meant to pause it. */
@@ -62,31 +73,67 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   async start(): Promise<void> {
     const { stdio, withoutAgent } = this.spec;
     const addedFlag = withoutAgent ? undefined : stackFlag(this.spec);
-    const command = commandLine(this.spec, addedFlag);
+    let command = commandLine(this.spec, addedFlag);
     try {
       await this.server.listen();
-      const inherited =
-        this.spec.env?.NODE_OPTIONS === undefined ? process.env.NODE_OPTIONS : this.spec.env.NODE_OPTIONS;
-      const env = {
-        ...this.spec.env,
-        ...(!withoutAgent && agentEnvironment(this.agentSettings(addedFlag), inherited ?? '')),
-      };
+      let env = { ...this.spec.env };
+      if (!withoutAgent) ({ command, env } = this.withAgent(command, addedFlag));
       if (typeof stdio === 'function') await this.startExternally(stdio, command, env);
       else await this.spawn(command, env);
     } catch (error) {
       this.server.cutOff();
+      this.notices?.close();
       const { code, message } = error as NodeJS.ErrnoException;
       const causes: Record<string, string> = { ENOENT: 'command not found', EACCES: 'permission denied' };
       throw new Error(`${command[0]}: ${causes[code ?? ''] ?? message}`, { cause: error });
     }
   }
 
+  private withAgent(
+    [file = '', ...args]: string[],
+    addedFlag?: string,
+  ): { command: string[]; env: Record<string, string | null> } {
+    const { folder } = this.server;
+    const settings = this.agentSettings(addedFlag);
+    const start = {
+      file,
+      args,
+      env: environmentWith(this.spec.env),
+      cwd: this.spec.loader.cwd,
+      isScript: true,
+    };
+    const warning = otherRuntime(start);
+    if (warning) notify(settings.loader, { warning: { message: warning } });
+    if (process.platform !== 'win32') writeShim(folder);
+    const changed = keepingAgent(start, folder);
+    const env = {
+      ...this.spec.env,
+      ...changed.env,
+      [SETTINGS_VARIABLE]: JSON.stringify(settings),
+      ...(LOG_FILE && { CIDRE_LOG: LOG_FILE }),
+    };
+    log('launch', [file, ...changed.args]);
+    return { command: [file, ...changed.args], env };
+  }
+
+  private followNotices(file: string): Spool {
+    const decoder = new StringDecoder();
+    let unfinished = '';
+    return new Spool(file, (bytes) => {
+      const lines = (unfinished + decoder.write(bytes)).split('\n');
+      unfinished = lines.pop()!;
+      for (const line of lines) this.emit('notice', JSON.parse(line) as Notice);
+    });
+  }
+
   private agentSettings(addedFlag: string | undefined): AgentSettings {
     const { loader, trace, stdio } = this.spec;
     const { socket, folder } = this.server;
-    if (trace && !trace.output) this.spool = new Spool(path.join(folder, 'spool'));
+    if (trace && !trace.output)
+      this.spool = new Spool(path.join(folder, 'spool'), (bytes) => writeAll(2, bytes));
+    if (!trace) this.notices = this.followNotices(path.join(folder, 'notices'));
     return {
-      loader: { ...loader, keepsFile: trace ? undefined : this.keepsFile },
+      loader: { ...loader, keepsFile: trace ? undefined : this.keepsFile, noticesFile: this.notices?.path },
       trace: trace && { ...trace, stderrId: streamId(2), spool: this.spool?.path },
       launcher: {
         pid: process.pid,
@@ -101,12 +148,9 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   }
 
   private async spawn([executable, ...args]: string[], added: Record<string, string | null>): Promise<void> {
-    const env = Object.entries({ ...process.env, ...added }).filter(
-      (entry): entry is [string, string] => entry[1] !== null,
-    );
     const child = spawn(executable!, args, {
       cwd: this.spec.loader.cwd,
-      env: Object.fromEntries(env),
+      env: environmentWith(added),
       stdio: this.spec.stdio === 'inherit' ? 'inherit' : ['ignore', 'pipe', 'pipe'],
       detached: this.ownsGroup,
     });
@@ -140,6 +184,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     this.hasEnded = true;
     await this.drainOutput();
     this.spool?.close();
+    this.notices?.close();
     await this.server.release();
     // A process that outlives the program may hold its pipes open.
     this.child?.stdout?.destroy();
@@ -149,6 +194,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
 
   /** What the program wrote is in the pipes already, so it has all been read once a turn reads nothing. */
   async drainOutput(): Promise<void> {
+    this.notices?.read();
     if (this.spec.stdio !== 'capture') return;
     for (let turn = 0, before = -1; before !== this.chunksRead && turn < MAX_DRAIN_TURNS; turn++) {
       before = this.chunksRead;

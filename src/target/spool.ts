@@ -1,25 +1,29 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { writeAll } from '../loader/streams.js';
 
 const POLL_MS = 25;
 
-/** A file that processes append traces to when their stderr is not cidre's. It is copied to stderr as it grows. */
+/** A file that the program's processes append to, and that is read as it grows. */
 export class Spool {
-  private readonly fd: number;
-  private readonly timer = setInterval(() => this.copy(), POLL_MS).unref();
+  private fd: number | undefined;
+  private readonly buffer = Buffer.allocUnsafe(1 << 16);
+  private readonly timer = setInterval(() => this.read(), POLL_MS).unref();
 
-  constructor(readonly path: string) {
+  constructor(
+    readonly path: string,
+    private readonly take: (bytes: Buffer) => void,
+  ) {
     this.fd = openSync(path, 'w+');
   }
 
   close(): void {
     clearInterval(this.timer);
-    this.copy();
-    closeSync(this.fd);
+    this.read();
+    if (this.fd !== undefined) closeSync(this.fd);
+    this.fd = undefined;
   }
 
-  private copy(): void {
-    const buffer = Buffer.allocUnsafe(1 << 16);
-    for (let length; (length = readSync(this.fd, buffer)) > 0;) writeAll(2, buffer.subarray(0, length));
+  read(): void {
+    for (let length; this.fd !== undefined && (length = readSync(this.fd, this.buffer)) > 0;)
+      this.take(this.buffer.subarray(0, length));
   }
 }

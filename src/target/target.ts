@@ -2,6 +2,7 @@
 import type { EventEmitter } from 'node:events';
 import type { AgentEvents } from '../agent/contract.js';
 import type { Cdp } from './cdp.js';
+import type { Notice } from '../loader/notices.js';
 
 /** One JavaScript thread: a process's main thread, a worker or a page. */
 export interface ThreadLink {
@@ -19,6 +20,7 @@ export interface ThreadLink {
 export interface TargetEvents {
   thread: [link: ThreadLink];
   output: [stream: 'stdout' | 'stderr', text: string];
+  notice: [Notice];
   exit: [code: number];
 }
 

@@ -12,6 +12,7 @@ import { Screen } from './screen.js';
 import { pauseOnInterrupt, shareSuspension } from './signals.js';
 import type { Terminal } from './tty.js';
 import { lateText } from '../debugger/event-text.js';
+import { warningText } from '../loader/notices.js';
 
 class Interactive {
   private readonly screen: Screen;
@@ -37,6 +38,7 @@ class Interactive {
       if (thread === this.current?.thread) screen.close(true);
     };
     session.on('resumed', leave).on('threadEnded', leave).on('problem', say);
+    session.on('warning', (warning) => say(warningText(warning, session.cwd)));
     session.on('records', (records) =>
       screen.print(records.flatMap((record) => recordRows(session, record))),
     );

@@ -3,7 +3,7 @@
 // `run` gives the arguments, a line that starts with `>` is a command, and any other is the next reply:
 // `at EXPR => VALUE`, `before line N`, `threw ERROR at line N`, `trace …`, `= VALUE`, `locals` (at least
 // these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `values`, `lights`, `lit`, `displays`, `catch`,
-// `source`, `restarted`, `idle`, `error` (part of the message), `stdout` or `exit`. A throw that a step has passed
+// `source`, `restarted`, `idle`, `marks`, `error` or `warning` (part of the message), `stdout` or `exit`. A throw that a step has passed
 // comes before its stop, as `passed EXPR threw ERROR`.
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -34,6 +34,9 @@ function reply(folder, event) {
   if (event.event === 'trace')
     return `trace ${event.kind ? `${event.kind} ` : ''}${event.expression}${event.value ? ` => ${event.value}` : ''}`;
   if (event.event === 'error') return `error ${event.message}`;
+  if (event.event === 'warning') return `warning ${event.message}`;
+  if (event.marks)
+    return `marks ${event.marks.map(({ file, line, state }) => `${file}:${line}=${state}`).join(' ')}`;
   if (event.event === 'exited') return `exit ${event.code}`;
   if (event.displays) return `displays ${displayed(event)}`.trim();
   if (event.catch) return `catch ${event.catch.mode}`;
@@ -77,7 +80,7 @@ function matches(expected = '', actual) {
   const [kind, ...words] = expected.split(' ');
   if (!actual.startsWith(`${kind} `)) return false;
   if (kind === 'locals') return words.every((word) => actual.split(' ').includes(word));
-  if (kind === 'error') return actual.includes(words.join(' '));
+  if (kind === 'error' || kind === 'warning') return actual.includes(words.join(' '));
   return kind === 'frames' && `${actual} `.startsWith(`${expected} `);
 }
 

@@ -11,6 +11,11 @@ import { probePositions } from './probe-positions.js';
 import type { Remote } from '../remote.js';
 import type { Instrumented, Script, Scripts } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
+import { isComponent } from '../../instrument/dialect.js';
+import { ignore } from '../../loader/log.js';
+import { testsAsCompiled } from '../evaluation/compiled-names.js';
+import type { MarkBook } from '../marks/mark-book.js';
+import { DIRECTIVE_ID, type PlainDirective, plainDirectives } from '../marks/plain-directives.js';
 
 type Where = ScriptPosition & ({ scriptId: string } | { urlRegex: string });
 
@@ -29,7 +34,7 @@ function want(wanted: Wanted, places: Where[], question: Question): void {
 
 function ask(
   entry: 'beforeProbe' | 'pausesAt',
-  { id, tests, quickTest }: Breakpoint,
+  { id, tests, quickTest }: Pick<Breakpoint, 'id' | 'tests' | 'quickTest'>,
   value = 'void 0',
 ): Question {
   const call = `${RUNTIME}.${entry}(${id},${tests},${value})`;
@@ -45,7 +50,20 @@ function conditionOf(questions: Question[]): string {
   return `b:{try{if(!(${questions.map(({ quickTest }) => quickTest).join('||')}))break b}catch{}${calls}}`;
 }
 
+const NO_CODE =
+  'cannot stop, because the build has left no code of its own for this line; build without minifying';
+const BUILT_FILE =
+  'cannot stop, because this file runs with the probes of its sources; set it in a source, or restart';
+
+interface Context {
+  breakpoints: Breakpoints;
+  marks: MarkBook;
+  /** Whether the loader will give the file probes. */
+  getsProbes(file: string): boolean;
+}
+
 export class Binder {
+  private readonly directives = new Map<Script, Promise<PlainDirective[]>>();
   private readonly bound = new Map<string, { condition: string; id: string | undefined }>();
   private readonly probes = new Map<string, Promise<Where[]>>();
   private pausesBeforeScripts = false;
@@ -55,9 +73,7 @@ export class Binder {
     private readonly cdp: Cdp,
     private readonly remote: Remote,
     private readonly scripts: Scripts,
-    private readonly breakpoints: Breakpoints,
-    /** Whether the loader will give the file probes. */
-    private readonly getsProbes: (file: string) => boolean,
+    private readonly context: Context,
     private readonly isPage: boolean,
   ) {}
 
@@ -70,21 +86,36 @@ export class Binder {
 
   /** Whether a script that has just loaded could hold a breakpoint that only its source map reveals. */
   concerns(script: Script): boolean {
-    return script.hasMap && this.breakpoints.all.length > 0;
+    const { all } = this.context.breakpoints;
+    return (
+      script.hasMap && all.some(({ path: file }) => !isDependency(script.path) || isDependency(file ?? ''))
+    );
+  }
+
+  /** Binds what a script that has just loaded needs. */
+  async follow(script: Script): Promise<void> {
+    const found = plainDirectives(script, this.context.marks).catch((error: unknown) => ignore(error) ?? []);
+    this.directives.set(script, found);
+    if (this.concerns(script)) await this.sync();
+    if ((await found).length === 0) this.directives.delete(script);
+    else await this.sync();
   }
 
   private async update(): Promise<void> {
-    const all = this.breakpoints.all;
+    const { all } = this.context.breakpoints;
     // A page has no runtime until it has loaded; it is configured again then.
     await this.remote
       .call('configure', {
         wantedPaths: all.map((breakpoint) => breakpoint.path ?? '*'),
-        breakpoints: all.map(({ id }) => id),
+        breakpoints: [DIRECTIVE_ID, ...all.map(({ id }) => id)],
       })
       .catch(() => {});
     await this.pauseBeforeMappedScripts(all.length > 0);
     const wanted: Wanted = new Map();
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
+    for (const [{ id: scriptId }, found] of this.directives)
+      for (const { at, tests } of await found)
+        want(wanted, [{ scriptId, ...at }], ask('pausesAt', { id: DIRECTIVE_ID, tests }));
 
     for (const [where, { condition, id }] of this.bound) {
       if (wanted.has(where) && conditionOf(wanted.get(where)!) === condition) continue;
@@ -119,70 +150,85 @@ export class Binder {
 
   private async collect(breakpoint: Breakpoint, wanted: Wanted): Promise<void> {
     const { path: file, place } = breakpoint;
+    const { marks, getsProbes } = this.context;
     const name = file && path.parse(file).name;
     const { paths, upcoming } = this.scripts;
     let isBound = false;
     let isLoadedPlain = false;
+    let obstacle: string | undefined;
     for (const script of [...this.scripts.user(), ...upcoming.values()]) {
-      const mayHoldIt = !name || script.path.includes(name) || (script.hasMap && !isDependency(script.path));
-      if (mayHoldIt && (await script.hasProbes())) {
-        for (const instrumented of await script.instrumented()) {
-          if (file && instrumented.table.path !== file) continue;
-          isBound ||= !instrumented.table.isSnippet;
-          await this.collectProbes(breakpoint, script, instrumented, wanted);
-        }
-      } else if (file && !(script.id && upcoming.has(script.path))) {
-        const mapped = (await script.sourceMap())?.generated(file, place!);
-        const whose = script.id ? { scriptId: script.id } : { urlRegex: paths.toUrlPattern(script.path) };
-        if (mapped && !(await script.hasProbes()))
-          want(wanted, [{ ...whose, ...mapped }], ask('pausesAt', breakpoint));
-        if (script.path !== file) continue;
-        isBound ||= !!mapped;
-        isLoadedPlain = true;
+      const isMapped = script.hasMap && (!isDependency(script.path) || isDependency(file ?? ''));
+      if (name && !script.path.includes(name) && !isMapped) continue;
+      const probed = await script.instrumented();
+      const own = probed.filter(({ table }) => !file || table.path === file);
+      for (const each of own) {
+        const hasSite = await this.collectProbes(breakpoint, script, each, wanted);
+        isBound ||= !each.table.isSnippet;
+        if (hasSite) marks.breakpointIs(breakpoint, 'probes');
+        else if (file && each.table.names && (await script.isAnnounced())) obstacle = NO_CODE;
       }
+      if (!file || own.length > 0 || (script.id && upcoming.has(script.path))) continue;
+      if (await script.hasProbes()) {
+        if (script.path === file && probed.length > 0) obstacle = BUILT_FILE;
+        // Its probes may yet prove to be this file's.
+        if (probed.length === 0 || (getsProbes(file) && !probed[0]!.placement)) continue;
+      } else isLoadedPlain ||= script.path === file;
+      const mapped = await script.generated(file, place!);
+      const whose = script.id ? { scriptId: script.id } : { urlRegex: paths.toUrlPattern(script.path) };
+      if (mapped) want(wanted, [{ ...whose, ...mapped }], ask('pausesAt', breakpoint));
+      if (mapped || (script.path === file && isLoadedPlain)) marks.breakpointIs(breakpoint, 'statement');
+      else if ((await script.sourceMap())?.source(file)) obstacle = NO_CODE;
+      isBound ||= !!mapped && script.path === file;
     }
-    if (!file || isBound || (this.getsProbes(file) && !isLoadedPlain)) return;
+    // A component is compiled in pieces, of which the right one may be still to come.
+    if (obstacle && !isComponent(file!)) marks.breakpointIs(breakpoint, 'failed', obstacle);
+    if (!file || isBound || (getsProbes(file) && !isLoadedPlain)) return;
     const where = {
-      urlRegex: this.scripts.paths.toUrlPattern(file),
+      urlRegex: paths.toUrlPattern(file),
       lineNumber: place!.line - 1,
       columnNumber: place!.column - 1,
     };
     want(wanted, [where], ask('pausesAt', breakpoint));
   }
 
+  /** False if the file has no site for the breakpoint. */
   private async collectProbes(
     breakpoint: Breakpoint,
     script: Script,
-    { key, table }: Instrumented,
+    file: Instrumented,
     wanted: Wanted,
-  ): Promise<void> {
-    if (table.hasCompiledIn(breakpoint.id)) return;
-    if (breakpoint.hasMoved && !table.isSnippet && table.source !== breakpoint.source) return;
-    const sites = sitesIn(table, breakpoint).filter(
-      ({ start }) =>
-        !!breakpoint.functionName ||
-        !table.isSnippet ||
-        table.lines.position(start).line === breakpoint.place!.line,
+  ): Promise<boolean> {
+    const { key, table } = file;
+    if (table.hasCompiledIn(breakpoint.id)) return true;
+    if (breakpoint.hasMoved && !table.isSnippet && table.source !== breakpoint.source) return false;
+    // Where only some of a file's forms are present, the next one after the line is not the one that was meant.
+    const isPartial = !breakpoint.functionName && (table.isSnippet || !!table.names);
+    const request =
+      isPartial && !table.isSnippet ? { ...breakpoint, line: breakpoint.place!.line } : breakpoint;
+    const sites = sitesIn(table, request).filter(
+      ({ start }) => !isPartial || table.lines.position(start).line === breakpoint.place!.line,
     );
     for (const site of sites) {
-      this.breakpoints.place(breakpoint, table, site);
+      this.context.breakpoints.place(breakpoint, table, site);
+      const compiled = await testsAsCompiled(breakpoint, script, file, site);
       if (site.kind !== 'expression')
-        want(wanted, await this.probe(script, key, site), ask('beforeProbe', breakpoint));
+        want(wanted, await this.probe(script, file, site), ask('beforeProbe', compiled));
       else {
         // An expression's probe calls the runtime only while it is armed.
-        want(wanted, await this.probe(script, key, statementAround(site)), { call: `${RUNTIME}.watch()` });
+        want(wanted, await this.probe(script, file, statementAround(site)), { call: `${RUNTIME}.watch()` });
         want(
           wanted,
-          await this.probe(script, key, site),
-          ask('beforeProbe', breakpoint, site.owner === 0 ? `${TEMP}_${key}` : TEMP),
+          await this.probe(script, file, site),
+          ask('beforeProbe', compiled, site.owner === 0 ? `${TEMP}_${key}` : TEMP),
         );
       }
     }
+    return sites.length > 0;
   }
 
-  private probe(script: Script, key: string, site: Site): Promise<Where[]> {
-    const name = `${script.id} ${key} ${site.id}`;
-    if (!this.probes.has(name)) this.probes.set(name, probePositions(this.cdp, script, key, site));
+  private probe(script: Script, file: Instrumented, site: Site): Promise<Where[]> {
+    const name = `${script.id} ${file.key} ${site.id}`;
+    if (!this.probes.has(name)) this.probes.set(name, probePositions(this.cdp, script, file, site));
     return this.probes.get(name)!;
   }
 }

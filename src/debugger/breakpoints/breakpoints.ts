@@ -6,6 +6,9 @@ import type { Range } from '../../runtime/lines.js';
 import type { Site, SourceFile } from '../../runtime/source-file.js';
 import { entryOf, functionsNamed, lineAfterEdit, siteAtColumn, sitesAtLine } from './placement.js';
 import { mayAssign, toExpression } from '../evaluation/snippets.js';
+import { scriptsOf } from '../../instrument/components.js';
+import { isComponent } from '../../instrument/dialect.js';
+import { PREFIX } from '../../runtime/contract.js';
 
 export interface BreakpointRequest {
   /** An absolute path, and a line or a function's full name. With no path, the name is of a function in any file. */
@@ -47,12 +50,15 @@ export function sitesIn(table: SourceFile, request: BreakpointRequest): Site[] {
   return [siteAtColumn(table, line!, column) ?? []].flat();
 }
 
+/** A name that no compiler has a say in. */
+const HITS = `${PREFIX}Hits`;
+
 function hitTest(text: string): string {
   const [, operator = '==', count] = /^\s*(===?|=|>=?|<=?|%)?\s*(\d+)\s*(?:===?\s*0\s*)?$/.exec(text) ?? [];
   if (!count) throw new Error(`the hit count "${text}" is not a number, alone or after =, >, >=, <, <= or %`);
   return operator === '%'
-    ? `n => n % ${count} === 0`
-    : `n => n ${operator.startsWith('=') ? '===' : operator} ${Number(count)}`;
+    ? `${HITS} => ${HITS} % ${count} === 0`
+    : `${HITS} => ${HITS} ${operator.startsWith('=') ? '===' : operator} ${Number(count)}`;
 }
 
 /** Splits `a {b} c` into text and expressions. Braces nest; `\{` is a brace itself. */
@@ -166,6 +172,13 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const lastLine = table.lines.position(table.source.trimEnd().length).line;
     if (line > lastLine)
       throw new Error(`${where}: the file has only ${lastLine} line${lastLine === 1 ? '' : 's'}`);
+    const [from, to] = [table.lines.offset(line), table.lines.offset(line + 1)];
+    if (
+      request.line &&
+      isComponent(path) &&
+      !scriptsOf(table.source, path).some(({ start, end }) => start < to && from <= end)
+    )
+      throw new Error(`${where}: only the scripts of a component can stop, and this line is outside them`);
     const [site, ...others] = sitesIn(table, request);
     if (site)
       return { place: { path, ...table.range(site) }, sites: [site, ...others], source: table.source };

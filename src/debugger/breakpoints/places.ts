@@ -1,5 +1,5 @@
 // Places as people type them: `FILE:LINE:COL` or a function, and breakpoints with a condition.
-import { isSourceFile } from '../../instrument/dialect.js';
+import { holdsCode } from '../../instrument/dialect.js';
 import type { BreakpointRequest } from './breakpoints.js';
 import type { Finder } from './finder.js';
 
@@ -41,7 +41,7 @@ export function parseLine(
 /** `[FILE:]LINE[:COL]` or `[FILE:]FUNCTION` */
 export function parsePlace(text: string, context: PlaceContext): TypedPlace {
   const [, file, name] = FUNCTION.exec(text.trim()) ?? [];
-  if (!name || (!file && isSourceFile(name))) return parseLine(text, context, ' or [FILE:]FUNCTION');
+  if (!name || (!file && holdsCode(name))) return parseLine(text, context, ' or [FILE:]FUNCTION');
   const { finder, base } = context;
   const { path, line, name: functionName } = finder.function(name, file && finder.file(file, base));
   return { path, line, functionName };

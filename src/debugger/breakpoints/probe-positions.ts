@@ -1,9 +1,8 @@
 // Where in a script V8 can break just before a site's probe.
-import { ARMED, FRAME, LOADER, RUNTIME } from '../../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
+import { ARMED, FRAME, KEEPER, LOADER, RUNTIME } from '../../runtime/contract.js';
 import type { Site, Span } from '../../runtime/source-file.js';
 import type { Cdp } from '../../target/cdp.js';
-import type { Script } from '../scripts.js';
+import type { Instrumented, Script } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
 
 type Location = ScriptPosition & { scriptId: string };
@@ -11,11 +10,12 @@ type Location = ScriptPosition & { scriptId: string };
 const escaped = (name: string): string => name.replace('$', '\\$');
 
 /** Finds a site's probes by their text, which survives whatever a bundler or test runner does to the layout. */
-function probesIn(code: string, key: string, site: Site): Span[] {
+function probesIn(code: string, { key, placement: isRegion }: Instrumented, site: Site): Span[] {
   const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
   // In a bundle, a file's probes come between the first mention of its key and its trailer.
+  // A region's trailer is at the end of the bundle, and its keeper is not.
   probe.lastIndex = code.indexOf(key);
-  const trailer = code.indexOf(`function ${LOADER}${key}`, probe.lastIndex);
+  const trailer = code.indexOf(`function ${isRegion ? KEEPER : LOADER}${key}`, probe.lastIndex);
   // The end of a call has a probe at each `return`.
   const own = [...code.matchAll(probe)].filter(
     ({ index }, order) => order === 0 || (site.kind === 'point' && index < trailer),
@@ -32,13 +32,18 @@ function probesIn(code: string, key: string, site: Site): Span[] {
  * V8 moves a breakpoint that is not exactly at one of its own places, sometimes far, so these are asked for.
  * A probe in code that cannot run has none.
  */
-export async function probePositions(cdp: Cdp, script: Script, key: string, site: Site): Promise<Location[]> {
-  const code = await script.generatedCode();
+export async function probePositions(
+  cdp: Cdp,
+  script: Script,
+  file: Instrumented,
+  site: Site,
+): Promise<Location[]> {
+  const [code, lines] = await Promise.all([script.generatedCode(), script.lines()]);
   const locationOf = (offset: number): Location => {
-    const { line, column } = new Lines(code.slice(0, offset), SCRIPT_BREAK).position(offset);
+    const { line, column } = lines.position(offset);
     return { scriptId: script.id, lineNumber: line - 1 + script.lineOffset, columnNumber: column - 1 };
   };
-  const found = probesIn(code, key, site).map(async ({ start, end }) => {
+  const found = probesIn(code, file, site).map(async ({ start, end }) => {
     const range = { start: locationOf(start), end: locationOf(end) };
     // It fails if V8 has collected the script.
     const reply = await cdp.send('Debugger.getPossibleBreakpoints', range).catch(() => undefined);

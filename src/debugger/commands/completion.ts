@@ -1,7 +1,7 @@
 // Completes a command line: its word, or its argument by the argument's kind.
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
-import { isSourceFile } from '../../instrument/dialect.js';
+import { holdsCode } from '../../instrument/dialect.js';
 import type { Finder } from '../breakpoints/finder.js';
 import { type CommandSpec, parseLine } from './table.js';
 
@@ -33,7 +33,7 @@ function filesIn(base: string, typed: string): Offer[] {
   const folder = typed.slice(0, typed.lastIndexOf('/') + 1);
   try {
     return readdirSync(path.resolve(base, folder), { withFileTypes: true })
-      .filter((entry) => !entry.name.startsWith('.') && (entry.isDirectory() || isSourceFile(entry.name)))
+      .filter((entry) => !entry.name.startsWith('.') && (entry.isDirectory() || holdsCode(entry.name)))
       .map((entry) =>
         entry.isDirectory()
           ? { name: `${folder}${entry.name}/`, kind: 'folder' }

@@ -1,6 +1,6 @@
 // The commands that show the stack and the source, and select a frame.
 import { existsSync } from 'node:fs';
-import { isSourceFile, withoutByteOrderMark } from '../../instrument/dialect.js';
+import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
 import { readSource } from '../../loader/text.js';
 import { Lines } from '../../runtime/lines.js';
 import { parsePlace, type TypedPlace } from '../breakpoints/places.js';
@@ -40,7 +40,7 @@ const PLACE_OR_FILE: Argument<Context, TypedPlace> = {
   async read(text, context) {
     const isFile = /\.\w+$/.test(text) && !text.includes(':');
     const path = isFile && context.session.finder.file(text);
-    return path && (isSourceFile(path) || existsSync(path))
+    return path && (holdsCode(path) || existsSync(path))
       ? { path, line: 1 }
       : parsePlace(text, await placeContext(context, text));
   },

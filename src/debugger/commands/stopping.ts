@@ -7,6 +7,7 @@ import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
 import { anywhere, placeContext } from './context.js';
 import type { Reply } from './reply.js';
 import { number } from './table.js';
+import { markLines } from '../marks/mark-text.js';
 
 const CATCHES = {
   uncaught: 'only uncaught errors stop',
@@ -44,6 +45,14 @@ export const BREAKPOINT_COMMANDS = [
     word: 'breakpoints',
     summary: 'List the breakpoints',
     run: ({ session }) => listed(session, session.breakpoints.all),
+  }),
+  anywhere({
+    word: 'marks',
+    summary: 'List each directive and breakpoint, and whether it can stop',
+    run({ session }) {
+      const marks = session.marks.list();
+      return { fields: { marks }, lines: markLines(marks) };
+    },
   }),
   anywhere({
     word: 'delete',

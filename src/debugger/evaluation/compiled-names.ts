@@ -1,13 +1,25 @@
-// A compiler that runs after the instrumenter renames things: an import becomes a member of a helper
-// object, and esbuild numbers a variable that shadows another. The user sees and types the source's names.
-import jsTokens from 'js-tokens';
+// A compiler renames things: an import becomes a member of a helper object, a variable that shadows another gets a
+// number, and a minifier shortens them all. The user sees and types the source's names.
+//
+// What a compiler did before the probes went in is known exactly, from its source map. What one did afterwards is
+// read from the function that mentions each top-level name, and from the numbering.
+import { asCompiled, hide, isReadable, type Renames, renamesAt } from '../../instrument/compiled/renaming.js';
 import { needsLowering } from '../../instrument/dialect.js';
 import { KEEPER } from '../../runtime/contract.js';
+import type { Site } from '../../runtime/source-file.js';
 import type { Child } from '../../runtime/values/values.js';
-import type { Instrumented } from '../scripts.js';
+import type { Breakpoint } from '../breakpoints/breakpoints.js';
+import type { Frame } from '../frames.js';
+import type { Instrumented, Script } from '../scripts.js';
+import { minifiedNames } from './minified-names.js';
+import { namesIn } from './snippets.js';
 
-export function wasCompiledAfter({ table, isReprinted }: Instrumented): boolean {
-  return !!isReprinted || !table.givesPositions || table.asRun !== table || needsLowering(table.path);
+export const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
+/** A minifier's names are no longer than this. */
+const MINIFIED_LENGTH = 2;
+
+function wasCompiledAfter({ table, isReprinted }: Instrumented): boolean {
+  return !!isReprinted || !table.givesPositions || (!table.names && needsLowering(table.path));
 }
 
 function mentions(source: string, name: string): boolean {
@@ -17,47 +29,105 @@ function mentions(source: string, name: string): boolean {
 }
 
 /** `total2` is `total`, if the source has only the latter. */
-export function nameAsWritten(name: string, source: string): string {
+function withoutNumber(name: string, source: string): string {
   if (mentions(source, name)) return name;
-  for (let stem = name; /\d$/.test(stem);) if (mentions(source, (stem = stem.slice(0, -1)))) return stem;
+  for (let stem = name; /[\d$]$/.test(stem);) if (mentions(source, (stem = stem.slice(0, -1)))) return stem;
   return name;
 }
 
-/** Without the variables that the compiler added. */
-export function variablesAsWritten(variables: Child[], source: string): Child[] {
-  return variables.flatMap((variable) => {
-    const name = nameAsWritten(variable.name, source);
-    return mentions(source, name) ? [{ ...variable, name, accessor: name }] : [];
-  });
-}
-
 /** Reads `{ "price": _shop.price }` from the function that mentions each top-level name. */
-export function importsAsCompiled(code: string, key: string): Map<string, string> {
+function importsAsCompiled(code: string, key: string): Renames {
   const [, members = ''] =
     new RegExp(`${KEEPER.replace('$', '\\$')}${key}\\s*\\(\\)\\s*\\{\\s*return\\s*\\{([^}]*)`).exec(code) ??
     [];
-  const pairs = members.matchAll(
-    /([\w$]+)["']?\s*:\s*(?:\(0,\s*)?([\w$]+(?:\(\))?(?:\.[\w$]+|\[["'][^"']+["']\])?)/g,
-  );
+  const pairs = members
+    .replace(/\/\*[^]*?\*\//g, '')
+    .matchAll(/([\w$]+)["']?\s*:\s*(?:\(0,\s*|\()?([\w$]+(?:\(\))?(?:\.[\w$]+|\s*\[["'][^"']+["']\s*\])?)/g);
   return new Map([...pairs].map(([, name, compiled]) => [name!, compiled!]));
 }
 
-/** Rewrites the variables in typed code; not the names of members and keys. */
-export function asCompiled(code: string, names: Map<string, string>): string {
-  if (names.size === 0) return code;
-  const tokens = [...jsTokens(code)];
-  const solid = tokens.filter(({ type }) => !/Space|Terminator|Comment/.test(type));
-  const brackets: string[] = [];
-  for (const [index, token] of solid.entries()) {
-    const { type, value } = token;
-    if (type === 'Punctuator' && '([{'.includes(value)) brackets.push(value);
-    else if (type === 'Punctuator' && ')]}'.includes(value)) brackets.pop();
-    const compiled = type === 'IdentifierName' ? names.get(value) : undefined;
-    const [before = '', after = ''] = [solid[index - 1]?.value, solid[index + 1]?.value];
-    if (!compiled || compiled === value || before === '.' || before === '?.') continue;
-    const startsProperty = brackets.at(-1) === '{' && (before === '{' || before === ',');
-    if (startsProperty && after === ':') continue;
-    token.value = startsProperty && (after === ',' || after === '}') ? `${value}: ${compiled}` : compiled;
+/** The names at one place, through the compilers before the probes and those after. */
+export class CompiledNames {
+  private constructor(
+    private readonly before: Renames | undefined,
+    private readonly after: Renames | undefined,
+    /** The text that the later compilers got. */
+    private readonly text: string,
+  ) {}
+
+  static async at(
+    script: Script | undefined,
+    file: Instrumented,
+    site: Site,
+  ): Promise<CompiledNames | undefined> {
+    const { table, key } = file;
+    const before = table.names && renamesAt(table.names, site, table.asRun.sites[site.id]!);
+    const after = wasCompiledAfter(file)
+      ? importsAsCompiled((await script?.generatedCode()) ?? '', key)
+      : undefined;
+    return before || after ? new CompiledNames(before, after, table.asRun.source) : undefined;
   }
-  return tokens.map(({ value }) => value).join('');
+
+  /** Undefined if the frame's names are the source's. */
+  static async of(frame: Frame, script: Script | undefined): Promise<CompiledNames | undefined> {
+    const { probed } = frame;
+    // The record keeps variables by the names that they were written with.
+    if (frame.isPast) return undefined;
+    if (probed) return CompiledNames.at(script, probed, probed.site);
+    const renames = script && (await minifiedNames(script, frame));
+    return renames && new CompiledNames(renames, undefined, '');
+  }
+
+  /** `inScope` are the variables that V8 has there, innermost first. */
+  code(typed: string, inScope: string[]): string {
+    const { before, after, text } = this;
+    const [first, second] = [new Map(before), new Map(after)];
+    for (const name of inScope.toReversed()) {
+      const earlier = after ? withoutNumber(name, text) : name;
+      second.set(earlier, name);
+      if (before && !COMMONJS_PARAMETERS.has(name)) hide(first, earlier);
+    }
+    return asCompiled(asCompiled(typed, first), second);
+  }
+
+  /** Without the variables that a compiler added. The scopes are a frame's, from its innermost on. */
+  variables(scopes: Child[][]): Child[][] {
+    const { before, after, text } = this;
+    const readable = [...(before ?? [])].filter(([, code]) => isReadable(code));
+    const written = new Map(
+      readable.map(([name, code]) => [/^\$\.\w+\((.+)\)$/.exec(code)?.[1] ?? code, name]),
+    );
+    const seen = new Set<string>();
+    return scopes.map((variables) =>
+      variables.flatMap((variable) => {
+        const earlier = after ? withoutNumber(variable.name, text) : variable.name;
+        // An outer variable that shares its name with an inner one may have been written as anything.
+        const isShadowed = seen.has(earlier);
+        seen.add(earlier);
+        const name = before ? !isShadowed && written.get(earlier) : mentions(text, earlier) && earlier;
+        return name ? [{ ...variable, name, accessor: name }] : [];
+      }),
+    );
+  }
+}
+
+/** The breakpoint with its tests in the names that the code has at this site. */
+export async function testsAsCompiled(
+  breakpoint: Breakpoint,
+  script: Script,
+  file: Instrumented,
+  site: Site,
+): Promise<Breakpoint> {
+  const { tests, quickTest, condition, logMessage } = breakpoint;
+  const names = condition || logMessage ? await CompiledNames.at(script, file, site) : undefined;
+  if (!names) return breakpoint;
+  // There is no frame yet to ask for the variables around the file.
+  const short = file.placement
+    ? [...namesIn(tests)].filter((name) => name.length <= MINIFIED_LENGTH && !/^(i[fn]|do|of)$/.test(name))
+    : [];
+  return {
+    ...breakpoint,
+    tests: names.code(tests, short),
+    quickTest: quickTest && names.code(quickTest, short),
+  };
 }

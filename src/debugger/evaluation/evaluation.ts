@@ -2,13 +2,7 @@
 import { FRAME, PREFIX, RUNTIME } from '../../runtime/contract.js';
 import type { Child } from '../../runtime/values/values.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
-import {
-  asCompiled,
-  importsAsCompiled,
-  nameAsWritten,
-  variablesAsWritten,
-  wasCompiledAfter,
-} from './compiled-names.js';
+import { COMMONJS_PARAMETERS, CompiledNames } from './compiled-names.js';
 import type { CallFrame, Frame } from '../frames.js';
 import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from '../remote.js';
 import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
@@ -17,6 +11,7 @@ import { mayAssign, namesIn, toStatements } from './snippets.js';
 import type { Thread } from '../thread.js';
 import { explainError, refuseLostThis } from './advice.js';
 import { END_EVALUATION, type Prepared, prepareCode } from './typed-code.js';
+import { withWrittenNames } from '../../instrument/compiled/renaming.js';
 
 export interface EvaluateOptions {
   /** Refuse code that would change anything. */
@@ -27,7 +22,6 @@ export interface EvaluateOptions {
 export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the present';
 const DEFAULT_TIMEOUT_MS = 5000;
 export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
-const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
 
 type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
 
@@ -53,22 +47,21 @@ export class Evaluation {
 
   /** The variables of the frame's scope of this index in `scopesOf`. */
   async variables(frame: Frame, index: number): Promise<Child[]> {
-    const { callFrame, probed } = frame;
+    const { callFrame } = frame;
     this.requirePaused();
     await frame.readScopes?.();
     const scopes = scopesOf(frame);
     if (!callFrame || !scopes[index]) return [];
     const needsFresh = this.mayHaveChanged && (!!callFrame.callFrameId || !!callFrame.isParked);
-    // Reading a variable again goes by its name, so the scopes that may shadow it are needed too.
-    const parts = scopes.slice(needsFresh ? 0 : index, index + 1).flatMap(({ objects }) => objects);
+    const names = await this.compiledNames(frame);
+    // Reading a variable again, or renaming it, goes by its name, so the scopes that may shadow it are needed too.
+    const parts = scopes.slice(needsFresh || names ? 0 : index, index + 1).flatMap(({ objects }) => objects);
     const [all, receiver] = await Promise.all([
       this.remote.call('variables', ...parts.map((object) => new Live(object))),
       index === 0 && hasReceiver(frame) ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
     ]);
     if (needsFresh) await this.refresh(callFrame, all.flat());
-    let lists = all.slice(-scopes[index].objects.length);
-    if (probed && wasCompiledAfter(probed))
-      lists = lists.map((list) => variablesAsWritten(list, probed.table.source));
+    const lists = (names?.variables(all) ?? all).slice(-scopes[index].objects.length);
     const isFileScope = scopes[index].kind === 'module' || frame.name === '(top level)';
     const variables = outermostFirst(lists).filter(
       ({ name }) => !(isFileScope && COMMONJS_PARAMETERS.has(name)),
@@ -108,7 +101,7 @@ export class Evaluation {
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
     if (frame.isPast && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
     await frame.readScopes?.();
-    const code = asCompiled(await toStatements(text, frame.source.path), await this.compiledNames(frame));
+    const code = await this.asCompiled(await toStatements(text, frame.source.path), frame);
     await refuseLostThis(code, frame, this.scripts, this.stack);
     return prepareCode(this.thread, text, code, frame, pure);
   }
@@ -146,22 +139,28 @@ export class Evaluation {
   /** The error for the user, for a value that evaluated code has thrown. */
   async failure(thrown: RemoteObject, frame: Frame): Promise<Error> {
     return new Error(
-      await explainError(await this.remote.call('describeError', new Live(thrown)), frame, this.stack),
+      await explainError(
+        withWrittenNames(await this.remote.call('describeError', new Live(thrown))),
+        frame,
+        this.stack,
+      ),
     );
   }
 
-  /** What a compiler has made of the names that the frame can see. */
-  private async compiledNames(frame: Frame): Promise<Map<string, string>> {
-    const { probed, callFrame } = frame;
-    if (!probed || !callFrame?.location || !wasCompiledAfter(probed)) return new Map();
-    const names = importsAsCompiled(
-      await this.scripts.get(callFrame.location.scriptId).generatedCode(),
-      probed.key,
-    );
+  private compiledNames(frame: Frame): Promise<CompiledNames | undefined> {
+    const scriptId = frame.callFrame?.location?.scriptId;
+    return CompiledNames.of(frame, scriptId ? this.scripts.get(scriptId) : undefined);
+  }
+
+  private async asCompiled(code: string, frame: Frame): Promise<string> {
+    const names = frame.callFrame && (await this.compiledNames(frame));
+    if (!names) return code;
     const objects = scopesOf(frame).flatMap((scope) => scope.objects);
     const lists = await this.remote.call('variables', ...objects.map((object) => new Live(object)));
-    for (const { name } of lists.flat().reverse()) names.set(nameAsWritten(name, probed.table.source), name);
-    return names;
+    return names.code(
+      code,
+      lists.flat().map(({ name }) => name),
+    );
   }
 
   private localsIn(code: string, frame: Frame): Promise<string[]> {

@@ -1,6 +1,6 @@
 // Code that the user types: an expression to evaluate, a condition, a part of a log message.
 import vm from 'node:vm';
-import { isTypeScript } from '../../instrument/dialect.js';
+import { isComponent, isTypeScript } from '../../instrument/dialect.js';
 
 /** Private names are valid only inside their class, which a check outside the program does not have. */
 function syntaxErrorIn(code: string, mayAwait = false): string | undefined {
@@ -37,7 +37,7 @@ async function stripTypes(code: string, allowsAwait = false): Promise<string | u
 
 /** In TypeScript, `f<T>(x)` is a call, although it also parses as two comparisons. */
 export function mayHoldTypes(code: string, file: string): boolean {
-  return isTypeScript(file) && /<[^]*>\s*\(/.test(code);
+  return (isTypeScript(file) || isComponent(file)) && /<[^]*>\s*\(/.test(code);
 }
 
 /** JavaScript for statements that may use TypeScript's syntax. Bad syntax is left for V8 to report. */

@@ -18,6 +18,7 @@ import { bareInitialiser, endOfCall, holdsCall } from './points.js';
 import * as shapes from '../shapes.js';
 import { watchedEntry, watchedResult } from './watches.js';
 import type { Body, Weaver } from '../weaver.js';
+import { isRemoteFunction, serverOnlyFunction } from '../bundler-forms.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
   const temp = TEMP + suffix;
@@ -53,21 +54,27 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
   weaver.addSite(path, SiteFlag.function | (body.canAwait ? SiteFlag.awaits : 0), '(top level)');
   // A live module announces itself even if it is empty, as a new file at a REPL is.
   if (statements.length === 0 && !weaver.prologue) return;
+  // Node quotes the line of an import that fails, so the leading ones stay as they are.
+  const first = statements.find((each) => !('source' in each && each.source)) ?? statements[0];
   const start =
-    directives.at(-1)?.end ?? statements[0]?.start ?? /^(#!.*\s*)?/.exec(weaver.source)![0].length;
+    first && first !== statements[0]
+      ? first.start!
+      : (directives.at(-1)?.end ?? first?.start ?? /^(#!.*\s*)?/.exec(weaver.source)![0].length);
   const opening = weaver.splice.insert(start);
   weaver.onLeave(() => {
     opening.pieces = [
       `;${[shapes.startFile(body), ...body.variables, ...(weaver.watches ? [shapes.watchFile(weaver.key)] : [])].join(',')};${weaver.prologue}`,
     ];
+    const keeper = shapes.keepNames(weaver.key, new Set([...weaver.outsideNames, ...topLevelNames(path)]));
+    const serverSide = weaver.isForBundler ? serverOnlyFunction(path) : undefined;
+    if (serverSide && t.isBlockStatement(serverSide.body))
+      weaver.splice.insert(serverSide.body.end! - 1, `;${keeper}`);
+    const exit = shapes.effectStatement(body, shapes.tellCall(body, 'exit()'));
     weaver.splice.insert(
       statements.at(-1)?.end ?? start,
       ';',
-      shapes.effectStatement(body, shapes.tellCall(body, 'exit()')),
-      shapes.keepNames(
-        weaver.key,
-        new Map([...weaver.rewrittenNames, ...topLevelNames(path).map((name) => [name, name] as const)]),
-      ),
+      exit,
+      serverSide ? '' : keeper,
       weaver.epilogue,
     );
   });
@@ -120,7 +127,7 @@ function openBody(weaver: Weaver, ownerPath: NodePath): { body: Body; runs: stri
   body.canAwait = !weaver.withoutDebugger && t.isFunction(owner, { async: true });
   const params = t.isFunction(owner) ? owner.params.flatMap(parameterNames) : [];
   for (const name of [...params, 'arguments']) body.hoistedNames.add(name);
-  const outerRuns = weaver.runs;
+  const outerRuns = isRemoteFunction(owner) ? [] : weaver.runs;
   weaver.within('body', body);
   weaver.within('runs', []);
 
@@ -166,7 +173,7 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
   const lastDirective = 'directives' in node ? node.directives.at(-1) : undefined;
   const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
   weaver.onLeave(() => {
-    const early = isCallableEarly(path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
+    const early = isCallableEarly(weaver, path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
     const returned = resultHooks(
       weaver,
       body,
@@ -198,12 +205,13 @@ function closeTry(body: Body, owner: t.Node): string {
   return `}${body.announcedForms > 0 ? shapes.seeThrow(body) : ''}finally{${keep}${park}${shapes.tellCall(body, 'exit()')}}`;
 }
 
-function isCallableEarly(path: NodePath): boolean {
+function isCallableEarly({ isRegion }: Weaver, path: NodePath): boolean {
   if (!path.isFunctionDeclaration()) return false;
   const { parent } = t.isExportDeclaration(path.parent) ? path.parentPath : path;
   if (!t.isProgram(parent)) return false;
-  // Only through an export can anything outside reach it.
+  // In a file of its own, only through an export can anything outside reach it.
   return (
+    isRegion ||
     t.isExportDeclaration(path.parent) ||
     !!path.parentPath.scope.getBinding(path.node.id!.name)?.referencePaths.some(isExport)
   );

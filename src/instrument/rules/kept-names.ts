@@ -3,6 +3,7 @@ import type { Binding, NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
 import { isField, isTypeOnly } from '../forms.js';
 import type { Weaver } from '../weaver.js';
+import { isRemoteFunction } from '../bundler-forms.js';
 
 /** Each `await` lists them, so a huge function would grow with the square of its size. */
 const MAX_AT_AWAIT = 50;
@@ -33,7 +34,7 @@ function hasUsefulThis({ source }: Weaver, arrow: NodePath): boolean {
 
 /** What a function must mention: an arrow its `this`, and one that is expected to stop, every outer variable. */
 export function outerNames(weaver: Weaver, fn: NodePath): string[] {
-  if (weaver.withoutDebugger) return [];
+  if (weaver.withoutDebugger || fn.find(({ node }) => isRemoteFunction(node))) return [];
   const { start, end } = fn.node;
   const willStop =
     weaver.keeps.includes(start!) ||

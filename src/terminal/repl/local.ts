@@ -19,6 +19,7 @@ import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
 import type { Offers } from '../../debugger/commands/completion.js';
 import type { Context } from '../../debugger/commands/context.js';
+import { warningText } from '../../loader/notices.js';
 
 export class LocalBackend extends EventEmitter<BackendEvents> implements Backend {
   readonly session: Session;
@@ -45,6 +46,9 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     this.workspace.on('needsInput', () => this.demand.asked());
     session.on('output', output).on('resumed', changed).on('threadEnded', changed);
     session.on('problem', (message) => this.emit('notes', [[piece(`cidre: ${message}`, 'note')]]));
+    session.on('warning', (warning) =>
+      this.emit('notes', [[piece(`cidre: ${warningText(warning, session.cwd)}`, 'note')]]),
+    );
     session.on('restarted', () => this.emit('notes', [[piece('cidre: restarted', 'note')]]));
     session.on('late', (late) => this.emit('notes', [[piece(lateText(late), 'result')]]));
     session.on('records', (records) => {

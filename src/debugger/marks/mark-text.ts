@@ -1,0 +1,40 @@
+// The states of marks, in words.
+import type { Problem } from '../../instrument/problem.js';
+import { placeText } from '../event-text.js';
+import type { MarkInfo, MarkState } from '../events.js';
+
+const STATES: Record<MarkState, string> = {
+  stopped: 'has stopped',
+  probes: 'has probes',
+  statement: 'by statement only',
+  unloaded: 'file not loaded',
+  failed: 'cannot stop',
+};
+const MAX_IN_ACCOUNT = 20;
+
+const nameOf = ({ kind, id }: MarkInfo): string => (id === undefined ? `#${kind}` : `${kind} ${id}`);
+
+export function markLines(marks: MarkInfo[]): string[] {
+  const lines = marks.map((mark) => {
+    const note =
+      mark.note && mark.note !== 'its file was not loaded' && mark.state !== 'statement'
+        ? ` (${mark.note})`
+        : '';
+    return `${mark.file ? `${placeText(mark)}  ` : ''}${nameOf(mark)}  ${STATES[mark.state]}${note}`;
+  });
+  return lines.length > 0 ? lines : ['no directives and no breakpoints'];
+}
+
+/** For a run that never stopped. The files are as they are shown. */
+export function accountOf(marks: MarkInfo[]): Problem[] {
+  const problems = marks.slice(0, MAX_IN_ACCOUNT).map((mark): Problem => {
+    const { file, line, column, state, note } = mark;
+    const isReady = state === 'probes' || state === 'statement';
+    const cause = isReady
+      ? 'its file was loaded, but its code did not run or its condition did not hold'
+      : note;
+    return { file, line, column, message: `${nameOf(mark)} was never reached: ${cause}` };
+  });
+  const more = marks.length - problems.length;
+  return more > 0 ? [...problems, { message: `${more} more marks were never reached` }] : problems;
+}

@@ -1,0 +1,80 @@
+// Directives in code that has no probes, as in a program that cidre has attached to. V8 stops at them, by statement.
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { holdsCode, holdsDirective } from '../../instrument/dialect.js';
+import { ignore } from '../../loader/log.js';
+import { isDependency } from '../../loader/paths.js';
+import type { EncodedMark } from '../../runtime/contract.js';
+import { contains, type Site, type SourceFile } from '../../runtime/source-file.js';
+import { entryOf, statementAround } from '../breakpoints/placement.js';
+import { toExpression } from '../evaluation/snippets.js';
+import type { Script } from '../scripts.js';
+import type { ScriptPosition } from '../source-maps.js';
+import type { MarkBook } from './mark-book.js';
+
+/** Stands where a breakpoint's id would. Those count from 1. */
+export const DIRECTIVE_ID = 0;
+
+export interface PlainDirective {
+  at: ScriptPosition;
+  /** As a breakpoint's. */
+  tests: string;
+}
+
+const ADVICE = 'start the program, or its development server, with cidre';
+
+function firstStatement(table: SourceFile, mark: EncodedMark): Site | undefined {
+  const inside = table.sites.filter((site) => site.id > 0 && contains(mark, site));
+  const [first] = inside;
+  // A declaration of a function is marked for its calls.
+  const declared = inside.slice(0, 2).find((site) => site.kind === 'function' && mark.end - site.end <= 1);
+  return declared ? entryOf(table, declared) : first && statementAround(first);
+}
+
+async function tableOf(file: string, book: MarkBook): Promise<SourceFile | undefined> {
+  if (!path.isAbsolute(file) || !holdsCode(file) || !book.isProjects(file)) return undefined;
+  const text = await readFile(file, 'utf8').catch(ignore);
+  return text && holdsDirective(text) ? book.tableOf(file) : undefined;
+}
+
+/** Tells the book what becomes of each directive. */
+export async function plainDirectives(script: Script, book: MarkBook): Promise<PlainDirective[]> {
+  if (isDependency(script.path) || (script.hasMap && (await script.hasProbes()))) return [];
+  const map = await script.sourceMap();
+  const found: PlainDirective[] = [];
+  for (const file of new Set(map?.paths ?? [script.path])) {
+    const table = await tableOf(file, book);
+    if (!table || (await script.hasProbes())) continue;
+    for (const mark of table.marks) {
+      const site = firstStatement(table, mark);
+      const place = site && table.lines.position(site.start);
+      const isAsWritten =
+        !map && (await script.generatedCode()).startsWith(table.source.slice(mark.at, mark.at + 8), mark.at);
+      const at = isAsWritten
+        ? place && { lineNumber: place.line - 1, columnNumber: place.column - 1 }
+        : place && (await script.generated(file, place));
+      // A component is compiled in pieces, and a framework serves stubs under a file's name.
+      if (!at && map) continue;
+      if (!at)
+        book.directiveIs(
+          table,
+          mark,
+          'failed',
+          'cannot stop, because a tool has compiled this file without a source map',
+        );
+      else if (mark.kind !== 'dbg' && mark.kind !== 'break')
+        book.directiveIs(table, mark, 'failed', `needs probes, and this code has none; ${ADVICE}`);
+      else {
+        book.directiveIs(
+          table,
+          mark,
+          'statement',
+          `stops by statement only, because this code has no probes; for expressions, ${ADVICE}`,
+        );
+        const test = mark.condition ? `$value => ${await toExpression(mark.condition, file)}` : 'void 0';
+        found.push({ at, tests: `${test},void 0,void 0` });
+      }
+    }
+  }
+  return found;
+}

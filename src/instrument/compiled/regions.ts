@@ -1,0 +1,53 @@
+// Finds the stretches of a bundle that came from one source each.
+import * as t from '@babel/types';
+import type { Span } from '../../runtime/source-file.js';
+import { type Token, tokenIndex } from './tokens.js';
+
+/** Statements in a row. */
+export interface Region extends Span {
+  source: number;
+}
+
+/** `isInFunction` tells whether a token was written inside a function of its source. */
+export function regionsOf(
+  program: t.Program,
+  tokens: Token[],
+  isInFunction: (token: Token) => boolean,
+): Region[] {
+  const regions: Region[] = [];
+  const within = (start: number, end: number): Token[] =>
+    tokens.slice(tokenIndex(tokens, start), tokenIndex(tokens, end));
+
+  /** The bodies of the functions that the bundler has put around modules. */
+  const wrappersIn = (statement: t.Statement): t.Statement[][] => {
+    const bodies: t.Statement[][] = [];
+    t.traverseFast(statement, (node) => {
+      if (t.isBlockStatement(node)) bodies.push(node.body);
+      else if (!t.isFunction(node)) return undefined;
+      else if (t.isBlockStatement(node.body) && !within(node.start!, node.body.start! + 1).some(isInFunction))
+        bodies.push(node.body.body);
+      return t.traverseFast.skip;
+    });
+    return bodies;
+  };
+
+  const search = (statements: t.Statement[]): void => {
+    let current: Region | undefined;
+    for (const statement of statements) {
+      const mapped = within(statement.start!, statement.end!);
+      const source = mapped[0]?.source;
+      if (source === undefined) continue;
+      // A minifier also mixes sources, by inlining. Such a statement goes to the source that it starts in.
+      const isMixed = mapped.some((token) => token.source !== source);
+      const wrappers = wrappersIn(statement);
+      const startsInWrapper = mapped[0]!.at >= (wrappers[0]?.[0]?.start ?? Infinity);
+      if (wrappers.length > 0 && (isMixed || startsInWrapper || t.isBlockStatement(statement))) {
+        current = undefined;
+        wrappers.forEach(search);
+      } else if (current?.source === source) current.end = statement.end!;
+      else regions.push((current = { source, start: statement.start!, end: statement.end! }));
+    }
+  };
+  search(program.body);
+  return regions;
+}

@@ -1,0 +1,58 @@
+// Finds the sources that a built file came from.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Section } from '../../instrument/compiled/tokens.js';
+import { holdsCode } from '../../instrument/dialect.js';
+import { decodeDataUrl } from '../../instrument/inline-map.js';
+import { ignore } from '../log.js';
+import { realPath } from '../paths.js';
+import { type MapSource, outlineOf, parseMap } from './raw-map.js';
+import { fileOfBundlerUrl } from './source-paths.js';
+
+const { readFileSync } = fs;
+
+export interface FoundSource extends Omit<MapSource, 'name'> {
+  /** Undefined if it is not a file that holds code. */
+  path: string | undefined;
+}
+
+export interface Sources {
+  list: FoundSource[];
+  /** Absent if there is no map. */
+  sections?: Section[];
+}
+
+/** `base` is where the map is, and `folders` are those that a bundler may have run in. */
+export function sourceFile(name: string, base: URL, folders: string[]): string | undefined {
+  // Most of a bundler's own sources have no extension.
+  if (!holdsCode(name.replace(/\?.*/, ''))) return undefined;
+  try {
+    const file = path.isAbsolute(name) ? name.replace(/\?.*/, '') : fileOfBundlerUrl(name, folders);
+    const url = file ? undefined : new URL(name, base);
+    return !url || url.protocol === 'file:' ? realPath(file ?? fileURLToPath(url!)) : undefined;
+  } catch (error) {
+    return ignore(error);
+  }
+}
+
+/** Throws if the map cannot be read. */
+export function readSources(file: string, mapUrl: string, root: string): Sources {
+  const isInline = mapUrl.startsWith('data:');
+  const base = isInline ? pathToFileURL(file) : new URL(mapUrl, pathToFileURL(file));
+  const map = parseMap(isInline ? decodeDataUrl(mapUrl) : readFileSync(base, 'utf8'));
+  const { sources, sections } = outlineOf(map);
+  const folders = [path.dirname(file), root];
+  return {
+    sections,
+    list: sources.map(({ name, ...rest }) => ({ ...rest, path: sourceFile(name, base, folders) })),
+  };
+}
+
+export function textOnDisk(file: string): string | undefined {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch (error) {
+    return ignore(error);
+  }
+}
