@@ -181,7 +181,7 @@ describe('compiled output is shown as its source', () => {
     expect(events[0].file).toBe(path.normalize('src/main.ts'));
   });
 
-  test.for(['cjs', 'esm'])('by statement, from a %s bundle', (format) => {
+  test.for(['cjs', 'esm'])('by expression, from a %s bundle', (format) => {
     const folder = project({
       ...files,
       'src/main.ts': files['src/main.ts'].replace(/, new Error.*\[0\]/, ''),
@@ -197,7 +197,7 @@ describe('compiled output is shown as its source', () => {
     });
     return dialogue(
       folder,
-      `run --break src/main.ts:6 ${outfile}\nbefore line 6\n> next\nbefore line 7\n> eval rounded\n= 10\nstdout 21\nexit 0`,
+      `run --break src/main.ts:6 ${outfile}\nbefore line 6\n> next\nat bill => 9.5\n> here 7\nat rounded => 10\n> continue\nstdout 21\nexit 0`,
     );
   });
 });

@@ -13,6 +13,7 @@ import type { Workspace } from '../live/workspace.js';
 import { visible } from '../runtime/trace-record.js';
 import type { ValueInfo } from '../runtime/values/values.js';
 import type { Connection } from './connection.js';
+import { ignore } from '../loader/log.js';
 
 /** Spares other input at a stop the compiler. */
 const MAY_DECLARE = /^(\s|\/\/.*\n|\/\*([^*]|\*(?!\/))*\*\/)*(@|(export|async|abstract|function|class)\b)/;
@@ -50,7 +51,7 @@ export class LiveProgram {
     const { live, workspace } = this;
     if (this.hasEntry && !live.programThread?.cdp.isClosed) return;
     for (const thread of this.session.threads.values()) {
-      const entry = await this.entryOf(thread).catch(() => undefined);
+      const entry = await this.entryOf(thread).catch(ignore);
       if (!entry || !(await live.has(entry))) continue;
       live.programThread = thread;
       if (!this.hasEntry && workspace.module === live.firstModule) workspace.module = entry;
@@ -71,7 +72,7 @@ export class LiveProgram {
   async evaluate(request: EvaluateRequest | LoadRequest, signal: AbortSignal): Promise<Result> {
     if (signal.aborted) return { kind: 'interrupted' };
     const evaluation: Evaluation = this.live.begin(this.workspace, request);
-    signal.addEventListener('abort', () => void evaluation.interrupt().catch(() => {}));
+    signal.addEventListener('abort', () => void evaluation.interrupt().catch(ignore));
     return (this.latest = await evaluation.result);
   }
 
@@ -81,7 +82,7 @@ export class LiveProgram {
     if (!thread) return undefined;
     const value = await fetchFrom(thread, 'lastValue', id)
       .then((object) => thread.remote.call('describe', new LiveValue(object)))
-      .catch(() => undefined);
+      .catch(ignore);
     return value && this.latest === result ? { thread, value } : undefined;
   }
 
@@ -98,7 +99,7 @@ export class LiveProgram {
     await this.locate();
     signal.throwIfAborted();
     // A command does not say which evaluations are its own.
-    signal.addEventListener('abort', () => void this.workspace.interrupt().catch(() => {}));
+    signal.addEventListener('abort', () => void this.workspace.interrupt().catch(ignore));
     await runLiveCommand(line, this.workspace, (text) => {
       const shown = text.split('\n').map(visible);
       if (unsent.length === 0) setImmediate(flush);

@@ -8,6 +8,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import type { Site } from '../runtime/source-file.js';
 import type { Place } from '../runtime/stack-trace.js';
 import { inBundle } from '../runtime/regions.js';
+import { missingExportReport } from './missing-export.js';
 
 const FALSY = 'The expression evaluated to a falsy value:';
 
@@ -37,6 +38,8 @@ export class ErrorText {
     const { engine } = this.runtime;
     const colors = !!process.stderr.isTTY && process.stderr.hasColors();
     const isError = types.isNativeError(error);
+    const missing = isError ? missingExportReport(error) : undefined;
+    if (missing) return `${missing}\n\nNode.js ${process.version}\n`;
     const shown = isObject(error)
       ? inspect(error, { colors, customInspect: false, depth: 5 })
       : String(error);

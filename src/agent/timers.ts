@@ -1,6 +1,7 @@
 // Makes time at a stop not count for timers: a test's time-out does not fire, and timers keep their order.
 import timers from 'node:timers';
 import { ownInspector } from './own-inspector.js';
+import { ignore } from '../loader/log.js';
 
 /** Node keeps a ring of timers for each duration. A timer that is found not to be due is queued again. */
 interface Ring {
@@ -33,8 +34,9 @@ function findRings(realm: object): Record<string, Ring> | null {
 export function postponeTimers(realm: object, milliseconds: number): void {
   try {
     if (rings === undefined) rings = findRings(realm);
-  } catch {
+  } catch (error) {
     // A Node that keeps its timers another way lets them run on.
+    ignore(error);
     rings = null;
   }
   // A timer that an evaluation has set counts from now, having seen only a part of the stop.

@@ -5,6 +5,7 @@ import { streamId } from '../loader/streams.js';
 import { oneLineJson, traceLine, type TraceRecord, visible } from '../runtime/trace-record.js';
 import type { TraceSettings } from './contract.js';
 import { LineWriter } from './line-writer.js';
+import { ignore } from '../loader/log.js';
 
 const { openSync } = fs;
 const MAX_KEPT_DEPTH = 100;
@@ -14,9 +15,9 @@ function open({ output, stderrId, spool }: TraceSettings): number | undefined {
   const file = output ?? (stderrId && stderrId !== streamId(2) ? spool : undefined);
   try {
     return file ? openSync(file, 'a') : 2;
-  } catch {
+  } catch (error) {
     // The launcher, and its spool, are gone.
-    return undefined;
+    return ignore(error);
   }
 }
 

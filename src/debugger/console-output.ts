@@ -1,13 +1,14 @@
 // An attached program's console calls as text. A launched program's output is read from its pipes instead.
 import type { Protocol } from '../target/cdp.js';
 import { Live, type Remote, type RemoteObject } from './remote.js';
+import { ignore } from '../loader/log.js';
 
 const LENGTH = 2000;
 
 async function show(remote: Remote, value: RemoteObject): Promise<string> {
   if (value.type === 'string') return value.value as string;
   if (value.subtype === 'error') return value.description ?? '';
-  const described = await remote.call('values.printed', new Live(value), LENGTH).catch(() => undefined);
+  const described = await remote.call('values.printed', new Live(value), LENGTH).catch(ignore);
   return described ?? value.description ?? String(value.value);
 }
 

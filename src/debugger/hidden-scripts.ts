@@ -5,6 +5,7 @@
 import { HALT_URL, OWN_URL } from '../runtime/contract.js';
 import type { Cdp } from '../target/cdp.js';
 import type { Script, Scripts } from './scripts.js';
+import { ignore } from '../loader/log.js';
 
 const isNodes = ({ url }: Script): boolean => url.startsWith('node:');
 
@@ -41,6 +42,6 @@ export class HiddenScripts {
   private async set(scriptId: string, isHidden: boolean): Promise<void> {
     const positions = isHidden ? [{ lineNumber: 0, columnNumber: 0 }] : [];
     // A script that V8 has collected, or a thread that has ended, needs no hiding.
-    await this.cdp.send('Debugger.setBlackboxedRanges', { scriptId, positions }).catch(() => {});
+    await this.cdp.send('Debugger.setBlackboxedRanges', { scriptId, positions }).catch(ignore);
   }
 }

@@ -15,6 +15,7 @@ import { Session } from './session.js';
 import type { CompiledBreakpoint } from '../runtime/contract.js';
 import { skipPatterns } from './skip-files.js';
 import { parseCatch } from './throws/catch-mode.js';
+import { ignore } from '../loader/log.js';
 
 export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loader'> {
   cwd: string;
@@ -34,7 +35,8 @@ export function findProgram(program: string, cwd: string): string {
   const file = path.resolve(cwd, program);
   try {
     return createRequire(import.meta.url).resolve(file);
-  } catch {
+  } catch (error) {
+    ignore(error);
     readSource(file, cwd);
     return realPath(file);
   }

@@ -142,7 +142,7 @@ async function explainNative(
       ? { ...details, reason: request ? 'breakpoint' : 'entry' }
       : 'resume';
   if (thread.isPausing) return { ...details, reason: 'pause' };
-  const hasProbes = !!stack.top.probed;
+  const hasProbes = !!stack.top.probed || !(await script.isAnnounced());
   if (hitBreakpoints.length > 0 && !stepping.isTemporary(hitBreakpoints)) {
     // A breakpoint set by URL has no meaning in instrumented code, and is replaced as that announces itself.
     if (hasProbes) return 'resume';

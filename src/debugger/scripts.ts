@@ -13,6 +13,7 @@ import type { Remote } from './remote.js';
 import { type ScriptPosition, SourceMap } from './source-maps.js';
 import { INTEGRATIONS } from '../integrations/index.js';
 import { regionAt, shiftAt } from '../runtime/regions.js';
+import { ignore } from '../loader/log.js';
 
 export interface Instrumented {
   key: string;
@@ -76,12 +77,18 @@ export class Script {
   /** Known before the script has run. A bundle has a key for each instrumented file in it. */
   private fileKeys(): Promise<string[]> {
     const query = { scriptId: this.id, query: `${RUNTIME}.load(`, caseSensitive: true };
-    return (this.keys ??= this.scripts.cdp.send('Debugger.searchInContent', query).then(
-      ({ result }) =>
-        result.flatMap(({ lineContent }) => [...lineContent.matchAll(LOAD_CALL)].map(([, key]) => key!)),
-      // V8 has collected the script, or has not seen it yet.
-      () => [],
-    ));
+    const search = async (): Promise<string[]> => {
+      const lines = (await this.scripts.cdp.send('Debugger.searchInContent', query)).result.map(
+        ({ lineContent }) => lineContent,
+      );
+      // A tool may have put the key on the next line.
+      const text = lines.some((line) => line.trimEnd().endsWith('('))
+        ? await this.generatedCode()
+        : lines.join('\n');
+      return Array.from(text.matchAll(LOAD_CALL), ([, key]) => key!);
+    };
+    // It fails if V8 has collected the script, or has not seen it yet.
+    return (this.keys ??= search().catch((error: unknown) => ignore(error) ?? []));
   }
 
   async hasProbes(): Promise<boolean> {
@@ -167,7 +174,8 @@ export class Script {
     const text = async (): Promise<string> =>
       withoutByteOrderMark(
         original
-          ? (map!.source(original.path)?.content ?? (await readFile(original.path, 'utf8').catch(() => '')))
+          ? (map!.source(original.path)?.content ??
+              (await readFile(original.path, 'utf8').catch((error: unknown) => ignore(error) ?? '')))
           : await this.generatedCode(),
       );
     return {

@@ -23,6 +23,7 @@ import { warningText } from '../loader/notices.js';
 import { Selection } from '../loader/selection.js';
 import { MarkBook } from './marks/mark-book.js';
 import { accountOf } from './marks/mark-text.js';
+import { ignore } from '../loader/log.js';
 
 export interface SessionOptions {
   /** Paths are shown relative to this. */
@@ -108,8 +109,6 @@ export class Session extends EventEmitter<SessionEvents> {
   stopCount = 0;
   recordCount = 0;
   hasEnded = false;
-  /** The run has ended without a stop, and the user has been told what became of each mark. */
-  hasGivenAccount = false;
   /** A front end with a slow reader sets this; the program then waits instead of piling up its traces. */
   waitForReader: (() => Promise<void>) | undefined;
   /** After `continue-all`. */
@@ -160,6 +159,10 @@ export class Session extends EventEmitter<SessionEvents> {
 
   get loaderSettings(): LoaderSettings | undefined {
     return this.options.loaderSettings;
+  }
+
+  get hasWarned(): boolean {
+    return this.warned.size > 0;
   }
 
   get isLaunched(): boolean {
@@ -246,7 +249,6 @@ export class Session extends EventEmitter<SessionEvents> {
     const isSilent = this.needsAccount && this.recordCount === 0 && this.lastThreadId > 0 && code !== 2;
     const account = isSilent ? accountOf(this.marks.list()) : [];
     for (const warning of account) this.warn(warning);
-    this.hasGivenAccount = account.length > 0;
     this.emit('exited', code);
   }
 
@@ -272,7 +274,7 @@ export class Session extends EventEmitter<SessionEvents> {
     thread.on('resumed', (move) => {
       this.stopsNoMore = move.kind === 'continue-all';
       this.emit('resumed', thread);
-      if (this.stopsNoMore) for (const stop of this.stops) stop.resume(move).catch(() => {});
+      if (this.stopsNoMore) for (const stop of this.stops) stop.resume(move).catch(ignore);
     });
     thread.on('records', (records) => {
       this.recordCount += records.length;
@@ -392,7 +394,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Ends the session, and leaves the program running. */
   async detach(): Promise<void> {
-    await this.inEachThread((thread) => thread.remote.call('detach').catch(() => {}));
+    await this.inEachThread((thread) => thread.remote.call('detach').catch(ignore));
     await this.connection?.target.detach();
     this.end(this.hasQuit ? QUIT_CODE : 0);
   }

@@ -11,6 +11,7 @@ import type { Stop } from './stop.js';
 import type { Thread } from './thread.js';
 import type { Script } from './scripts.js';
 import type { ScriptPosition } from './source-maps.js';
+import { ignore } from '../loader/log.js';
 
 type NativeStep = 'Debugger.stepOver' | 'Debugger.stepInto' | 'Debugger.stepOut';
 
@@ -186,8 +187,7 @@ export class Stepping {
 
   private async calleeOf(stop: Stop, { name }: Site): Promise<Callee> {
     const path = name?.replace(/\.(call|apply)$/, '');
-    const found =
-      path && (await stop.evaluation.evaluate(path, stop.top, { pure: true }).catch(() => undefined));
+    const found = path && (await stop.evaluation.evaluate(path, stop.top, { pure: true }).catch(ignore));
     if (!found || found.type !== 'function') return { kind: 'unknown' };
     const { internalProperties = [] } = await this.thread.cdp.send('Runtime.getProperties', {
       objectId: found.objectId!,
@@ -220,9 +220,8 @@ export class Stepping {
         ...(mapped ?? { lineNumber: line - 1, columnNumber: column - 1 }),
       };
       // If V8 refuses, one of the user's breakpoints is there already.
-      this.temporaryBreakpoint = (
-        await cdp.send('Debugger.setBreakpoint', { location }).catch(() => undefined)
-      )?.breakpointId;
+      this.temporaryBreakpoint = (await cdp.send('Debugger.setBreakpoint', { location }).catch(ignore))
+        ?.breakpointId;
       return;
     }
     if (this.thread.context.getsProbes(file)) return;
@@ -231,7 +230,7 @@ export class Stepping {
       lineNumber: line - 1,
       columnNumber: column - 1,
     };
-    this.temporaryBreakpoint = (await cdp.send('Debugger.setBreakpointByUrl', where).catch(() => undefined))
+    this.temporaryBreakpoint = (await cdp.send('Debugger.setBreakpointByUrl', where).catch(ignore))
       ?.breakpointId;
   }
 }

@@ -15,6 +15,7 @@ import type { Prepared } from './evaluation/typed-code.js';
 import type { DisplayInfo } from './events.js';
 import { giveVariables } from './throws/awaiting-frames.js';
 import { withWrittenNames } from '../instrument/compiled/renaming.js';
+import { ignore } from '../loader/log.js';
 
 export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
 
@@ -105,7 +106,7 @@ export class Stop extends Inspection {
   /** Up to `count` frames, innermost first, async callers last. */
   override frames(count = Infinity, withAsync = true): Promise<Frame[]> {
     const frames = this.finding.then(() => this.findFrames(count, withAsync));
-    this.finding = frames.catch(() => {});
+    this.finding = frames.catch(ignore);
     return frames;
   }
 
@@ -214,7 +215,7 @@ export class Stop extends Inspection {
     waiting.isInterrupted = true;
     if (thread.isWaiting) await thread.remote.call('parking.interrupt').catch(unlessClosed);
     // Whoever began the evaluation gets its error.
-    await waiting.done.catch(() => {});
+    await waiting.done.catch(ignore);
   }
 
   async locals(frame?: Frame): Promise<Child[]> {

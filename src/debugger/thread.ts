@@ -26,6 +26,7 @@ import type { LateRecord, LogRecord, TraceRecord } from '../runtime/trace-record
 import type { Displays } from './displays.js';
 import type { ParkedCall } from './evaluation/parked-call.js';
 import type { MarkBook } from './marks/mark-book.js';
+import { ignore } from '../loader/log.js';
 
 /** What a thread needs of its session. */
 export interface ThreadContext {
@@ -362,7 +363,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   pauseIdle(): void {
     if (!this.isPausing || this.isHalted) return;
     // The answer comes only once the stop is over.
-    this.cdp.send('Runtime.evaluate', { expression: `debugger\n//# sourceURL=${HALT_URL}` }).catch(() => {});
+    this.cdp.send('Runtime.evaluate', { expression: `debugger\n//# sourceURL=${HALT_URL}` }).catch(ignore);
   }
 
   /** An idle program stops when it next runs any of the user's code. */

@@ -1,7 +1,7 @@
 // Edits source text in place. Printing a tree would lose the layout; this keeps every line where it was.
 import { Origin, type Positions } from '../runtime/contract.js';
 
-/** Added code, which never holds a line break. A bare string maps back to the place it is inserted at. */
+/** Added code, which holds no line break unless it ends the file. A bare string maps back to the place it is inserted at. */
 export type Piece = string | { text: string; anchor: number; origin?: Origin };
 
 export interface Edit {

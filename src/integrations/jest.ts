@@ -1,5 +1,5 @@
 // Jest compiles each file itself, and runs it in a realm of its own.
-import { needsLowering } from '../instrument/dialect.js';
+import { isComponent, needsLowering } from '../instrument/dialect.js';
 import type { Integration, Rewriters } from '../loader/patcher.js';
 import { EXPECT_SANDBOXES } from './patch-text.js';
 
@@ -17,7 +17,7 @@ interface JestTransform {
   ): Promise<ScriptTransformer>;
 }
 
-/** Jest's transforms get the instrumented source. ts-jest checks types, so there its output is instrumented. */
+/** Jest's transforms get the instrumented source. ts-jest checks types, so its output is instrumented, as a component's is. */
 function withInstrumenting(
   jest: JestTransform,
   { source: ofSource, output: ofOutput }: Rewriters,
@@ -27,8 +27,9 @@ function withInstrumenting(
     async createScriptTransformer(config, ...rest) {
       const transformer = await jest.createScriptTransformer(config, ...rest);
       const isChecked = (file: string): boolean =>
-        needsLowering(file) &&
-        !!config.transform?.find(([pattern]) => new RegExp(pattern).test(file))?.[1].includes('ts-jest');
+        isComponent(file) ||
+        (needsLowering(file) &&
+          !!config.transform?.find(([pattern]) => new RegExp(pattern).test(file))?.[1].includes('ts-jest'));
       const before = (file: string, source?: string): string | undefined =>
         source && !isChecked(file) ? ofSource(file, source) : source;
       const after = (file: string, result: Transformed): Transformed =>

@@ -9,6 +9,7 @@ import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
 import type { Origin, PrintLimits, Result } from './types.js';
 import type { Workspace } from './workspace.js';
+import { ignore } from '../loader/log.js';
 
 export interface EvaluateRequest {
   code: string;
@@ -131,7 +132,7 @@ export class Evaluation {
         remote.call('values.printedWithin', value, limits),
         remote.call('describe', value, 0),
         // A test runner's sandbox has no resident.
-        ask(stop.thread, 'noteValue', workspace.id, value).catch(() => {}),
+        ask(stop.thread, 'noteValue', workspace.id, value).catch(ignore),
       ]);
       return { kind: 'value', text, type, module: workspace.module, defined: [] };
     } catch (error) {

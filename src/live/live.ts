@@ -17,6 +17,7 @@ import { Reloader } from './reloader.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, ModuleInfo } from './types.js';
 import { Workspace } from './workspace.js';
+import { ignore } from '../loader/log.js';
 
 interface LiveEvents {
   /** An error that belongs to no open workspace. The program lives on. */
@@ -127,7 +128,7 @@ export class Live extends EventEmitter<LiveEvents> {
     this.workspaces.set(workspace.id, workspace);
     if (parent)
       Object.assign(workspace, { limits: { ...parent.limits }, thread: parent.thread, error: parent.error });
-    if (parent?.thread) ask(parent.thread, 'copyDesk', parent.id, workspace.id).catch(() => {});
+    if (parent?.thread) ask(parent.thread, 'copyDesk', parent.id, workspace.id).catch(ignore);
     return workspace;
   }
 
@@ -152,7 +153,7 @@ export class Live extends EventEmitter<LiveEvents> {
 
   /** The unfinished evaluation that ran into this stop. */
   async evaluationAt(stop: Stop): Promise<Evaluation | undefined> {
-    return this.evaluations.get((await ask(stop.thread, 'currentJob').catch(() => undefined)) ?? 0);
+    return this.evaluations.get((await ask(stop.thread, 'currentJob').catch(ignore)) ?? 0);
   }
 
   /** Ends the code that has stopped, and the evaluation that it belongs to. */
@@ -176,7 +177,7 @@ export class Live extends EventEmitter<LiveEvents> {
     const known = this.holders.get(file);
     if (known && !known.cdp.isClosed) return known;
     for (const thread of new Set([this.mainThread, ...this.session.threads.values()])) {
-      if (!(await ask(thread, 'has', file).catch(() => false))) continue;
+      if (!(await ask(thread, 'has', file).catch((error: unknown) => ignore(error) ?? false))) continue;
       this.holders.set(file, thread);
       return thread;
     }
@@ -242,7 +243,9 @@ export class Live extends EventEmitter<LiveEvents> {
     keyOf: (item: Item) => string,
   ): Promise<Item[]> {
     const lists = await Promise.all(
-      [...this.session.threads.values()].map((thread) => read(thread).catch(() => [])),
+      [...this.session.threads.values()].map((thread) =>
+        read(thread).catch((error: unknown) => ignore(error) ?? []),
+      ),
     );
     return [...new Map(lists.flat().map((item) => [keyOf(item), item])).values()];
   }
@@ -290,7 +293,8 @@ export class Live extends EventEmitter<LiveEvents> {
 function patternOf(query: string): RegExp {
   try {
     return new RegExp(query, 'i');
-  } catch {
+  } catch (error) {
+    ignore(error);
     return new RegExp(query.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
   }
 }

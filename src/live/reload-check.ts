@@ -12,6 +12,7 @@ import { firstFile, resolveFromTypeScript } from '../loader/resolve.js';
 import type { LoaderSettings } from '../loader/settings.js';
 import { readSource } from '../loader/text.js';
 import type { LoadedModule } from '../resident/contract.js';
+import { ignore } from '../loader/log.js';
 
 type Parsed = ModuleLinks & { stamp: string | undefined; source: string };
 const REQUIRED_ENDINGS = ['', '.js', '.json', '.node', '/index.js', '/index.json'];
@@ -129,8 +130,9 @@ export class ReloadCheck {
     let links: ModuleLinks;
     try {
       links = this.parse(file);
-    } catch {
+    } catch (error) {
       // That is a fault of its own.
+      ignore(error);
       return true;
     }
     if (!links.exports || links.exports.includes(name)) return true;

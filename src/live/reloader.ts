@@ -17,6 +17,7 @@ import { refreshLines } from './reload-text.js';
 import { ask } from './remote-resident.js';
 import type { ErrorReport } from './types.js';
 import type { Workspace } from './workspace.js';
+import { ignore } from '../loader/log.js';
 
 /** `module` is reloaded whether it has changed or not, and so are its dependencies if `isDeep`. */
 export type RefreshScope = 'changed' | 'all' | { module: string; isDeep?: boolean };
@@ -66,7 +67,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   /** One at a time. Rejects only if it cannot begin. */
   refresh(workspace: Workspace, scope: RefreshScope = 'changed'): Promise<Refresh> {
     const refresh = this.latest.then(() => this.run(workspace, scope));
-    this.latest = refresh.catch(() => {});
+    this.latest = refresh.catch(ignore);
     return refresh;
   }
 
@@ -156,7 +157,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   private reportSlowSteps(thread: Thread): () => void {
     let reported: string | undefined;
     const timer = setInterval(async () => {
-      const state = thread.stop ? undefined : await ask(thread, 'reloadState').catch(() => undefined);
+      const state = thread.stop ? undefined : await ask(thread, 'reloadState').catch(ignore);
       if (state && state.step !== reported)
         this.live.log('stderr', [`still waiting for ${(reported = state.step)}`]);
     }, SLOW_STEP_MS);

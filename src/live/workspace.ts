@@ -18,6 +18,7 @@ import type { Live } from './live.js';
 import { withSource } from './lookup.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, PrintLimits } from './types.js';
+import { ignore } from '../loader/log.js';
 
 interface WorkspaceEvents {
   /** What its evaluations write, also long after they have ended. */
@@ -94,7 +95,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
 
   /** An empty text is the end of the input. */
   input(text: string): void {
-    ask(this.home, 'input', this.id, text).catch(() => {});
+    ask(this.home, 'input', this.id, text).catch(ignore);
   }
 
   /** `text` is what stands before the cursor. */
@@ -108,7 +109,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
     const inModule: NameScope = {
       folder: file === SCRATCH ? live.session.cwd : path.dirname(file),
       candidates: (keys, typed) => ask(thread, 'complete', id, seen, keys, typed),
-      index: (name) => ask(thread, 'index', id, seen, name).catch(() => undefined),
+      index: (name) => ask(thread, 'index', id, seen, name).catch(ignore),
     };
     if (!stop || !frame) return completeIn(inModule, text);
     const paused = frameScope(stop, frame);
@@ -161,7 +162,6 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   close(): void {
     for (const chore of this.chores) chore.abort();
     this.live.forget(this);
-    for (const thread of this.live.session.threads.values())
-      ask(thread, 'closeDesk', this.id).catch(() => {});
+    for (const thread of this.live.session.threads.values()) ask(thread, 'closeDesk', this.id).catch(ignore);
   }
 }

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import process from 'node:process';
+import { ignore } from './log.js';
 
 // Taken now, before a program can mock them.
 const { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
@@ -43,8 +44,8 @@ export class Cache<Header> {
       const [length, header] = JSON.parse(text.slice(0, split)) as [number, Header];
       const body = text.slice(split + 1);
       return body.length === length ? { header, body } : undefined;
-    } catch {
-      return undefined;
+    } catch (error) {
+      return ignore(error);
     }
   }
 
@@ -56,11 +57,13 @@ export class Cache<Header> {
       writeFileSync(temporary, `${JSON.stringify([body.length, header])}\n${body}`, { mode: 0o600 });
       renameSync(temporary, path.join(this.folder, key));
       this.account(body.length);
-    } catch {
+    } catch (error) {
+      ignore(error);
       try {
         rmSync(temporary, { force: true });
-      } catch {
+      } catch (error) {
         // The folder itself is out of reach.
+        ignore(error);
       }
     }
   }

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import type { CompileOptions, Marking } from '../instrument/compile.js';
 import {
   holdsDirective,
+  isComponent,
   isInstrumentedCode,
   mayHoldDirective,
   needsLowering,
@@ -81,9 +82,10 @@ export class Loader {
     if (selected === 'never' && (!needsLowering(file) || given.keepSyntax || given.isCompiled))
       return this.patched(file, source);
     if (isInstrumentedCode(source)) return void log('file', `${file}: has probes already`);
-    // TypeScript that ends with a map has been through another loader.
+    // A component, or TypeScript that ends with a map, has been through another loader.
     const isCompiled =
       given.isCompiled ||
+      isComponent(file) ||
       (needsLowering(file) && !given.keepSyntax && !!sourceMapUrl(source)?.startsWith('data:'));
     const context = { ...given, isCompiled };
     const lowers = needsLowering(file) && !context.keepSyntax && !isCompiled;

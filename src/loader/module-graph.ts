@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { DIST } from './own-files.js';
 import { isDependency } from './paths.js';
+import { ignore } from './log.js';
 
 const { statSync } = fs;
 
@@ -22,8 +23,8 @@ export function stampOf(file: string): string | undefined {
   try {
     const { ino, size, mtimeNs } = statSync(file, { bigint: true });
     return `${ino} ${size} ${mtimeNs}`;
-  } catch {
-    return undefined;
+  } catch (error) {
+    return ignore(error);
   }
 }
 

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { ownFile } from './own-files.js';
+import { ignore } from './log.js';
 
 /** `instrument` gives undefined for a file that is no ES module, or stays as it is. */
 export function hookRequiredModules(instrument: (file: string, source: string) => string | undefined): void {
@@ -21,8 +22,9 @@ export function hookRequiredModules(instrument: (file: string, source: string) =
     };
     // Importing a built-in would fix its named exports before the program could patch them.
     primer._compile('import "data:text/javascript,"', ownFile('primer.mjs'), 'module');
-  } catch {
+  } catch (error) {
     // This Node cannot `require` an ES module, so there is nothing to hook.
+    ignore(error);
   } finally {
     fs.readFileSync = readFileSync;
   }

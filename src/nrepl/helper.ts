@@ -4,6 +4,7 @@ import { prepareEmbedded } from '../live/embed.js';
 import type { FromHelper, ToHelper } from './embedded.js';
 import { Host } from './host.js';
 import { Server, surviveStrayErrors } from './server.js';
+import { ignore } from '../loader/log.js';
 
 let host: Host | undefined;
 let server: Server | undefined;
@@ -47,7 +48,7 @@ process.on('message', (order: ToHelper) => {
 });
 process.on('disconnect', async () => {
   await close('the program has ended');
-  await host?.live.session.detach().catch(() => {});
+  await host?.live.session.detach().catch(ignore);
   process.exit();
 });
 // The application may have ended while this was loading.

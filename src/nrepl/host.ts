@@ -11,6 +11,7 @@ import { Enlightener } from './lights.js';
 import { asText, ClientSession, type Turn } from './session.js';
 import { Traces } from './traces.js';
 import { lateText } from '../debugger/event-text.js';
+import { ignore } from '../loader/log.js';
 
 type Stream = 'stdout' | 'stderr';
 
@@ -54,7 +55,7 @@ export class Host {
       void session
         .whenIdle()
         .then(() => this.close(session))
-        .catch(() => {});
+        .catch(ignore);
     if (!this.ephemeral.has(connection)) {
       this.ephemeral.set(connection, []);
       void connection.closed.then(() => {

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { report } from '../loader/report.js';
+import { ignore } from '../loader/log.js';
 
 /** Writes the file in the working directory, for as long as this process lives. */
 export function keepPortFile(port: number): void {
@@ -19,8 +20,9 @@ export function keepPortFile(port: number): void {
     try {
       // A later server may have taken the file over.
       if (fs.readFileSync(file, 'utf8') === String(port)) fs.rmSync(file);
-    } catch {
+    } catch (error) {
       // It is gone already.
+      ignore(error);
     }
   });
 }

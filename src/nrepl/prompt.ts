@@ -8,6 +8,7 @@ import { visible } from '../runtime/trace-record.js';
 import type { Channel } from './exchange.js';
 import { asText } from './session.js';
 import type { Reply } from './types.js';
+import { ignore } from '../loader/log.js';
 
 const WORDS = COMMANDS.map(({ word }) => word);
 
@@ -28,20 +29,20 @@ export class Prompt {
   /** Commands run one at a time, so that two moves never start from one stop. */
   inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.latest.then(work);
-    this.latest = result.catch(() => {});
+    this.latest = result.catch(ignore);
     return result;
   }
 
   moveTo(channel: Channel): void {
     this.channel = channel;
-    this.inTurn(() => this.ask()).catch(() => {});
+    this.inTurn(() => this.ask()).catch(ignore);
   }
 
   /** Tells the client that the program waits for a command. */
   async ask(changes: Reply = {}): Promise<void> {
     const { stop, live } = this;
     // A frame of an async caller has no variables.
-    const locals = await stop.locals().catch(() => []);
+    const locals = await stop.locals().catch((error: unknown) => ignore(error) ?? []);
     if (!stop.isCurrent) return;
     const event = stoppedEvent(live.session, stop);
     const lines = eventLines(event);

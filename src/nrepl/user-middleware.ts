@@ -8,6 +8,7 @@ import type { Exchange } from './exchange.js';
 import type { Handler, Layer } from './middleware.js';
 import type { ClientSession } from './session.js';
 import type { Message, Middleware, Op, Request } from './types.js';
+import { ignore } from '../loader/log.js';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -78,7 +79,7 @@ function asLayer(middleware: Middleware): Layer {
     const passed: Promise<void>[] = [];
     await middleware.wrap!(requestOf(exchange, exchange.message), (message = exchange.message, change) => {
       const passing = next(exchange.with(message, change));
-      passing.catch(() => {});
+      passing.catch(ignore);
       passed.push(passing);
       return passing;
     });

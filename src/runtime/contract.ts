@@ -122,6 +122,7 @@ export interface FileHeader {
 export interface Placement extends Range {
   /** The same for the regions of one build. */
   bundle: string;
+  isLast: boolean;
   shift: number;
   endShift: number;
 }

@@ -93,7 +93,11 @@ export class Engine implements CallObserver {
     this.files.add(file);
     const isFirstModule = !!parsed.isModule && !this.hasModule;
     this.hasModule ||= isFirstModule;
-    const isWanted = this.wantedPaths.has(path) || this.wantedPaths.has('*');
+    // Only after a bundle's last region does the debugger know which breakpoints have no place in it.
+    const isWanted =
+      this.wantedPaths.has(path) ||
+      this.wantedPaths.has('*') ||
+      (file.placement?.isLast && this.wantedPaths.size > 0);
     if (isFirstModule || isWanted || (parsed.hasDirectives && !known))
       this.halt({ kind: 'loaded', key, isFirstModule });
   }

@@ -1,6 +1,8 @@
 // Makes stack traces show the source as written: original columns, and none of cidre's frames.
 import { Origin, OWN_URL, VERSION_QUERY } from './contract.js';
-import type { Files } from './files.js';
+import type { Files, LoadedFile } from './files.js';
+import type { Position } from './lines.js';
+import type { Provenance } from './source-file.js';
 import { isObject } from './values/reflect.js';
 import { inBundle, regionAt, shiftAt } from './regions.js';
 
@@ -10,6 +12,8 @@ export interface CallSite {
   getScriptNameOrSourceURL?(): string | null | undefined;
   getLineNumber(): number | null;
   getColumnNumber(): number | null;
+  getEnclosingLineNumber(): number | null;
+  getEnclosingColumnNumber(): number | null;
   getFunctionName(): string | null;
   isAsync(): boolean;
   toString(): string;
@@ -48,7 +52,26 @@ function withoutOwnNames(frame: string, inferred: string): string {
         .replace(/\. (\[as (.*?)\] )?\(/, (_, __, method = '<anonymous>') => `.${method} (`);
 }
 
-function withPosition(site: CallSite, line: number, column: number): CallSite {
+/** From a position in a running script, which has these files in it, to that in its text without probes. */
+function asBuilt(
+  files: LoadedFile[],
+  line: number | null,
+  column: number | null,
+): (Position & { file?: LoadedFile; found?: Provenance }) | undefined {
+  const [first] = files;
+  if (!first || !line || !column) return undefined;
+  const within = first.placement ? regionAt(files, { line, column }) : { file: first, line, column };
+  const found = within?.file.table.asRun.origin(within.line - 1, within.column - 1);
+  if (!within || !found) return { line, column: column - shiftAt(files, { line, column }, 'running') };
+  const { file } = within;
+  return { file, found, ...inBundle(file, file.table.asRun.lines.position(found.offset)) };
+}
+
+function withPosition(
+  site: CallSite,
+  { line, column }: Position,
+  start: () => Position | undefined,
+): CallSite {
   const copy: Record<string, unknown> = {};
   for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) {
     copy[method] = (): unknown => (site[method as keyof CallSite] as () => unknown)();
@@ -63,6 +86,8 @@ function withPosition(site: CallSite, line: number, column: number): CallSite {
     getFileName: () => site.getFileName()?.replace(VERSION_QUERY, ''),
     getLineNumber: () => line,
     getColumnNumber: () => column,
+    getEnclosingLineNumber: () => start()?.line ?? null,
+    getEnclosingColumnNumber: () => start()?.column ?? null,
     getFunctionName: () => site.getFunctionName()?.replace(OWN_NAME, '') || null,
     toString: () => text,
   });
@@ -143,15 +168,12 @@ export class StackMapper {
       if (name.startsWith(OWN_URL)) continue;
       const scriptName = name || (site.getScriptNameOrSourceURL?.() ?? '');
       const files = (!this.mapped.has(site) && this.files.byScriptName(scriptName)) || [];
-      const at = files[0] && { line: site.getLineNumber()!, column: site.getColumnNumber()! };
-      const within = at && (files[0]!.placement ? regionAt(files, at) : { file: files[0]!, ...at });
-      const file = within?.file;
-      const found = file?.table.asRun.origin(within!.line - 1, within!.column - 1);
+      const built = asBuilt(files, site.getLineNumber(), site.getColumnNumber());
+      const { file, found } = built ?? {};
       if (found?.origin === Origin.thrower) continue;
-      if (!file || !found) {
-        const shift = at ? shiftAt(files, at, 'running') : 0;
-        if (shift === 0) sites[kept++] = site;
-        else this.mapped.add((sites[kept++] = withPosition(site, at!.line, at!.column - shift)));
+      if (!built || !file || !found) {
+        sites[kept++] =
+          built && built.column !== site.getColumnNumber() ? this.moved(site, built, files) : site;
         inner = undefined;
         continue;
       }
@@ -161,11 +183,20 @@ export class StackMapper {
       if (place.isTop) this.onFormat?.(error, place);
       // The wrapper's frame has the position and its caller's has the name.
       if (found.origin === Origin.wrapper && inner) kept--;
-      else inner = inBundle(file, file.table.asRun.lines.position(found.offset));
-      this.mapped.add((sites[kept++] = withPosition(site, inner.line, inner.column)));
+      else inner = built;
+      sites[kept++] = this.moved(site, inner, files);
     }
     sites.length = kept;
     return sites;
+  }
+
+  private moved(site: CallSite, to: Position, files: LoadedFile[]): CallSite {
+    // With source maps on, Node takes a function's name from where it starts.
+    const start = (): Position | undefined =>
+      asBuilt(files, site.getEnclosingLineNumber(), site.getEnclosingColumnNumber());
+    const copy = withPosition(site, to, start);
+    this.mapped.add(copy);
+    return copy;
   }
 }
 

@@ -8,6 +8,7 @@ import { HALT_URL, PREFIX, RUNTIME } from '../runtime/contract.js';
 import { Cdp, type Message, unlessClosed } from './cdp.js';
 import { watchWorkers } from './node-workers.js';
 import type { Target, TargetEvents } from './target.js';
+import { ignore } from '../loader/log.js';
 
 export interface AttachSpec {
   address?: string;
@@ -119,7 +120,7 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
     cdp.on('NodeRuntime.waitingForDisconnect', async () => {
       const reply = await cdp
         .send('Runtime.evaluate', { expression: 'Number(process.exitCode ?? 0)' })
-        .catch(() => undefined);
+        .catch(ignore);
       this.exitCode = (reply?.result.value as number | undefined) ?? 0;
       await this.detach();
     });
@@ -157,7 +158,7 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
     const request = this.isPage
       ? this.cdp?.send('Page.close')
       : this.cdp?.send('Runtime.evaluate', { expression: `process.kill(process.pid, '${name}')` });
-    request?.catch(() => {});
+    request?.catch(ignore);
   }
 
   kill(): void {

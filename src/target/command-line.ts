@@ -1,5 +1,6 @@
 // The command that starts a program.
 import { readFileSync } from 'node:fs';
+import { ignore } from '../loader/log.js';
 
 export interface Invocation {
   /** A file for Node to run, or else a command that starts Node somewhere. */
@@ -18,7 +19,8 @@ function stackLimitKb(): number {
   try {
     const bytes = /^Max stack size\s+(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
     return bytes ? Number(bytes) / 1024 : Infinity;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return 0;
   }
 }

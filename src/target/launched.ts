@@ -16,7 +16,7 @@ import type { Target, TargetEvents } from './target.js';
 import { StringDecoder } from 'node:string_decoder';
 import { writeShim } from '../agent/children/shim.js';
 import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
-import { log, LOG_FILE } from '../loader/log.js';
+import { ignore, log, LOG_FILE } from '../loader/log.js';
 import { type Notice, notify } from '../loader/notices.js';
 
 /** Starts the command somewhere else, such as in an editor's terminal. */
@@ -212,8 +212,9 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     for (const pid of pids) {
       try {
         process.kill(pid, name);
-      } catch {
+      } catch (error) {
         // It has ended already.
+        ignore(error);
       }
     }
   }

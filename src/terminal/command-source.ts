@@ -5,6 +5,7 @@ import tty from 'node:tty';
 import type { NextLine } from '../debugger/dialogue.js';
 import { Queue } from '../debugger/queue.js';
 import { readText } from '../loader/text.js';
+import { ignore } from '../loader/log.js';
 
 export function linesOfFile(file: string, cwd: string): NextLine {
   const lines = readText(file, cwd).split(/\r\n?|\n/);
@@ -35,8 +36,8 @@ function bytesOfFile(): NextByte {
   return async () => {
     try {
       return readSync(0, buffer) === 1 ? buffer[0] : undefined;
-    } catch {
-      return undefined;
+    } catch (error) {
+      return ignore(error);
     }
   };
 }

@@ -1,6 +1,7 @@
 // Finds the terminal that commands come from. It need not be stdin, which is the program's.
 import { closeSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { ignore } from '../loader/log.js';
 
 /** File descriptors of the controlling terminal. */
 export interface Terminal {
@@ -18,8 +19,9 @@ export function openTerminal(): Terminal | undefined {
     if (isatty(terminal.input)) return terminal;
     closeSync(terminal.input);
     closeSync(terminal.output);
-  } catch {
+  } catch (error) {
     // There is no controlling terminal.
+    ignore(error);
   }
   return undefined;
 }

@@ -6,6 +6,7 @@ import { isSourceFile } from '../instrument/dialect.js';
 import { isDependency, realPath } from '../loader/paths.js';
 import { ProjectFiles } from '../loader/project-files.js';
 import { resolveFromTypeScript } from '../loader/resolve.js';
+import { ignore } from '../loader/log.js';
 
 /** A scan and not a parse: it works on a half-written file, and one import too many costs only a test's time. */
 const IMPORT = /\b(?:from|import|(?:import|require|importActual)\s*\()\s*(['"`])([^'"`\n]+)\1/g;
@@ -21,8 +22,9 @@ export function importsOf(file: string): { specifier: string; line: number }[] {
       counted = match.index;
       return { specifier: match[2]!, line };
     });
-  } catch {
+  } catch (error) {
     // A file that has gone imports nothing.
+    ignore(error);
     return [];
   }
 }
@@ -37,8 +39,9 @@ function resolve(specifier: string, importer: string, project: ProjectFiles): st
       resolveFromTypeScript(specifier, `${importer}.ts`, project) ??
         createRequire(importer).resolve(specifier),
     );
-  } catch {
+  } catch (error) {
     // The file may just have been deleted.
+    ignore(error);
     return specifier.startsWith('.') ? stemOf(path.resolve(path.dirname(importer), specifier)) : undefined;
   }
 }

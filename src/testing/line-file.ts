@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
+import { ignore } from '../loader/log.js';
 
 /** A file to which other processes append JSON, one value a line. */
 export class LineFile<Item> {
@@ -25,8 +26,9 @@ export class LineFile<Item> {
     return lines.flatMap((line) => {
       try {
         return [JSON.parse(line) as Item];
-      } catch {
+      } catch (error) {
         // Its writer was killed halfway, which is reported as such.
+        ignore(error);
         return [];
       }
     });

@@ -7,6 +7,7 @@ import { CONFIG_FILE, readConfig } from '../loader/config.js';
 import { displayPath, projectRoot, realPath } from '../loader/paths.js';
 import { readText } from '../loader/text.js';
 import type { RunnerName } from './types.js';
+import { ignore } from '../loader/log.js';
 
 export interface TestProject {
   root: string;
@@ -118,7 +119,8 @@ function requireVitest(root: string): void {
     ({ version } = createRequire(path.join(root, 'package.json'))('vitest/package.json') as {
       version: string;
     });
-  } catch {
+  } catch (error) {
+    ignore(error);
     throw new Error("Vitest is not installed; install the project's dependencies");
   }
   if (parseInt(version) < OLDEST_VITEST)

@@ -23,7 +23,7 @@ const pairs = (entries) => entries.map(([name, value]) => `${name}=${value}`).jo
 
 const displayed = ({ displays }) => pairs(displays.map(({ expression, value }) => [expression, value]));
 
-function reply(folder, event) {
+export function reply(folder, event) {
   if (event.event === 'stopped') {
     if (event.idle) return 'idle';
     if (event.exception) return `threw ${event.exception} at line ${event.line}`;

@@ -27,11 +27,21 @@ export function dedent(text) {
 export function project(files = {}, afterwards = onTestFinished) {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
   afterwards(() => fs.rmSync(folder, { recursive: true, force: true }));
+  return write(folder, files);
+}
+
+export function write(folder, files) {
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), typeof content === 'string' ? dedent(content) : content);
   }
   return folder;
+}
+
+export function edit(folder, name, before, after) {
+  const text = fs.readFileSync(path.join(folder, name), 'utf8');
+  if (!text.includes(before)) throw new Error(`${name} does not hold ${before}`);
+  fs.writeFileSync(path.join(folder, name), text.replace(before, after));
 }
 
 /** A project that has these packages of cidre's own installation, and cidre itself. */

@@ -13,7 +13,7 @@ import type { Instrumented, Script, Scripts } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
 import { isComponent } from '../../instrument/dialect.js';
 import { ignore } from '../../loader/log.js';
-import { testsAsCompiled } from '../evaluation/compiled-names.js';
+import { plainTests, testsAsCompiled } from '../evaluation/compiled-names.js';
 import type { MarkBook } from '../marks/mark-book.js';
 import { DIRECTIVE_ID, type PlainDirective, plainDirectives } from '../marks/plain-directives.js';
 
@@ -80,7 +80,7 @@ export class Binder {
   /** Makes V8's breakpoints match the user's, in the scripts that have loaded so far. */
   sync(): Promise<void> {
     const next = this.latest.then(() => this.update()).catch(unlessClosed);
-    this.latest = next.catch(() => {});
+    this.latest = next.catch(ignore);
     return next;
   }
 
@@ -109,7 +109,7 @@ export class Binder {
         wantedPaths: all.map((breakpoint) => breakpoint.path ?? '*'),
         breakpoints: [DIRECTIVE_ID, ...all.map(({ id }) => id)],
       })
-      .catch(() => {});
+      .catch(ignore);
     await this.pauseBeforeMappedScripts(all.length > 0);
     const wanted: Wanted = new Map();
     for (const breakpoint of all) await this.collect(breakpoint, wanted);
@@ -145,7 +145,7 @@ export class Binder {
         ? this.cdp.send('Debugger.setBreakpoint', { location: where, condition })
         : this.cdp.send('Debugger.setBreakpointByUrl', { ...where, condition });
     // V8 has collected the script, or has no place to pause there.
-    return (await request.catch(() => undefined))?.breakpointId;
+    return (await request.catch(ignore))?.breakpointId;
   }
 
   private async collect(breakpoint: Breakpoint, wanted: Wanted): Promise<void> {
@@ -175,7 +175,12 @@ export class Binder {
       } else isLoadedPlain ||= script.path === file;
       const mapped = await script.generated(file, place!);
       const whose = script.id ? { scriptId: script.id } : { urlRegex: paths.toUrlPattern(script.path) };
-      if (mapped) want(wanted, [{ ...whose, ...mapped }], ask('pausesAt', breakpoint));
+      if (mapped)
+        want(
+          wanted,
+          [{ ...whose, ...mapped }],
+          ask('pausesAt', await plainTests(breakpoint, script, mapped)),
+        );
       if (mapped || (script.path === file && isLoadedPlain)) marks.breakpointIs(breakpoint, 'statement');
       else if ((await script.sourceMap())?.source(file)) obstacle = NO_CODE;
       isBound ||= !!mapped && script.path === file;

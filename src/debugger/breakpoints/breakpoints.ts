@@ -9,6 +9,7 @@ import { mayAssign, toExpression } from '../evaluation/snippets.js';
 import { scriptsOf } from '../../instrument/components.js';
 import { isComponent } from '../../instrument/dialect.js';
 import { PREFIX } from '../../runtime/contract.js';
+import { ignore } from '../../loader/log.js';
 
 export interface BreakpointRequest {
   /** An absolute path, and a line or a function's full name. With no path, the name is of a function in any file. */
@@ -198,8 +199,9 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
           breakpoint.place!.line,
         );
         Object.assign(breakpoint, this.locate(file, { ...breakpoint, line }, file), { line, hasMoved: true });
-      } catch {
+      } catch (error) {
         // The file, or all code from there on, is gone; it may come back.
+        ignore(error);
       }
     }
   }
@@ -208,7 +210,8 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
   isUpToDate({ path, sites }: Breakpoint): boolean {
     try {
       return !sites || this.analysis.sitesOf(path!).sites[sites[0].id] === sites[0];
-    } catch {
+    } catch (error) {
+      ignore(error);
       return false;
     }
   }

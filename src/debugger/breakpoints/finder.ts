@@ -9,6 +9,7 @@ import type { Site, SourceFile } from '../../runtime/source-file.js';
 import { matching } from '../../runtime/values/members.js';
 import type { Completions } from '../evaluation/completion.js';
 import { functionsNamed } from './placement.js';
+import { ignore } from '../../loader/log.js';
 
 export interface FoundFunction {
   path: string;
@@ -68,8 +69,9 @@ export class Finder {
       try {
         const text = readFileSync(file, 'utf8');
         if (text.includes(word) && !sourceMapUrl(text)) yield this.analysis.sitesOf(file);
-      } catch {
+      } catch (error) {
         // A file that cannot be read or parsed has no function to stop in.
+        ignore(error);
       }
     }
   }
@@ -114,8 +116,9 @@ export class Finder {
     const tablesOf = (each: string | undefined): SourceFile[] => {
       try {
         return each ? [this.analysis.sitesOf(this.file(each))] : [];
-      } catch {
+      } catch (error) {
         // Running the command will say what is wrong with it.
+        ignore(error);
         return [];
       }
     };

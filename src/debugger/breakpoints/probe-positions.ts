@@ -4,6 +4,7 @@ import type { Site, Span } from '../../runtime/source-file.js';
 import type { Cdp } from '../../target/cdp.js';
 import type { Instrumented, Script } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
+import { ignore } from '../../loader/log.js';
 
 type Location = ScriptPosition & { scriptId: string };
 
@@ -46,7 +47,7 @@ export async function probePositions(
   const found = probesIn(code, file, site).map(async ({ start, end }) => {
     const range = { start: locationOf(start), end: locationOf(end) };
     // It fails if V8 has collected the script.
-    const reply = await cdp.send('Debugger.getPossibleBreakpoints', range).catch(() => undefined);
+    const reply = await cdp.send('Debugger.getPossibleBreakpoints', range).catch(ignore);
     const [first] = reply?.locations ?? [];
     return first ? { ...range.start, lineNumber: first.lineNumber, columnNumber: first.columnNumber! } : [];
   });

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { holdsCode } from '../../instrument/dialect.js';
 import type { Finder } from '../breakpoints/finder.js';
 import { type CommandSpec, parseLine } from './table.js';
+import { ignore } from '../../loader/log.js';
 
 export interface Offer {
   name: string;
@@ -39,8 +40,9 @@ function filesIn(base: string, typed: string): Offer[] {
           ? { name: `${folder}${entry.name}/`, kind: 'folder' }
           : { name: folder + entry.name, kind: 'file' },
       );
-  } catch {
+  } catch (error) {
     // What has been typed is no folder.
+    ignore(error);
     return [];
   }
 }

@@ -11,7 +11,8 @@ import type { Child } from '../../runtime/values/values.js';
 import type { Breakpoint } from '../breakpoints/breakpoints.js';
 import type { Frame } from '../frames.js';
 import type { Instrumented, Script } from '../scripts.js';
-import { minifiedNames } from './minified-names.js';
+import type { ScriptPosition } from '../source-maps.js';
+import { plainNames } from './plain-names.js';
 import { namesIn } from './snippets.js';
 
 export const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__filename', '__dirname']);
@@ -74,7 +75,8 @@ export class CompiledNames {
     // The record keeps variables by the names that they were written with.
     if (frame.isPast) return undefined;
     if (probed) return CompiledNames.at(script, probed, probed.site);
-    const renames = script && (await minifiedNames(script, frame));
+    const { lineNumber = 0, columnNumber = 0 } = frame.callFrame?.location ?? {};
+    const renames = script && (await plainNames(script, { lineNumber, columnNumber }));
     return renames && new CompiledNames(renames, undefined, '');
   }
 
@@ -130,4 +132,17 @@ export async function testsAsCompiled(
     tests: names.code(tests, short),
     quickTest: quickTest && names.code(quickTest, short),
   };
+}
+
+/** The same in code without probes. */
+export async function plainTests<Tested extends Pick<Breakpoint, 'tests' | 'quickTest'>>(
+  tested: Tested,
+  script: Script,
+  at: ScriptPosition,
+): Promise<Tested> {
+  const { tests, quickTest } = tested;
+  const renames = tests.includes('$value =>') ? await plainNames(script, at) : undefined;
+  return renames
+    ? { ...tested, tests: asCompiled(tests, renames), quickTest: quickTest && asCompiled(quickTest, renames) }
+    : tested;
 }

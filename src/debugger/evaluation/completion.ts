@@ -6,6 +6,7 @@ import { importCandidates } from './import-paths.js';
 import type { Inspection } from './inspection.js';
 import { Live } from '../remote.js';
 import { Stop } from '../stop.js';
+import { ignore } from '../../loader/log.js';
 
 export interface Completions {
   /** Where in the text the word that the candidates replace starts. */
@@ -94,7 +95,7 @@ export function frameScope(inspection: Inspection, frame: Frame): NameScope {
       const isGlobal =
         !variables.some(({ name }) => name === root) && (await thread.remote.call('names.isGlobal', root));
       if (isGlobal) return thread.remote.call('names.ofGlobal', [root, ...keys], typed);
-      const object = await read(root).catch(() => undefined);
+      const object = await read(root).catch(ignore);
       return object ? thread.remote.call('names.under', new Live(object), keys, typed) : [];
     },
   };

@@ -4,9 +4,12 @@ import { builtinModules } from 'node:module';
 import path from 'node:path';
 import { isSourceFile } from '../../instrument/dialect.js';
 import { type Candidate, matching } from '../../runtime/values/members.js';
+import { ignore } from '../../loader/log.js';
 
 async function entriesOf(folder: string): Promise<Candidate[]> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const entries = await readdir(folder, { withFileTypes: true }).catch(
+    (error: unknown) => ignore(error) ?? [],
+  );
   return entries.flatMap((entry): Candidate[] => {
     const { name } = entry;
     if (name.startsWith('.') || name === 'node_modules') return [];

@@ -6,6 +6,7 @@ import { Live, type RemoteObject } from '../remote.js';
 import type { Thread } from '../thread.js';
 import { propertiesOf } from './properties.js';
 import type { Prepared } from './typed-code.js';
+import { ignore } from '../../loader/log.js';
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',
@@ -43,7 +44,7 @@ export class Inspection {
       : this.evaluation.execute(prepared, frame, options));
     if (prepared.declared.length === 0 || result.type !== 'undefined')
       // A realm without the runtime has no `$1`.
-      await this.thread.remote.call('evaluations.noteResult', new Live(result)).catch(() => {});
+      await this.thread.remote.call('evaluations.noteResult', new Live(result)).catch(ignore);
     return result;
   }
 

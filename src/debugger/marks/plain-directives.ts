@@ -11,6 +11,7 @@ import { toExpression } from '../evaluation/snippets.js';
 import type { Script } from '../scripts.js';
 import type { ScriptPosition } from '../source-maps.js';
 import type { MarkBook } from './mark-book.js';
+import { plainTests } from '../evaluation/compiled-names.js';
 
 /** Stands where a breakpoint's id would. Those count from 1. */
 export const DIRECTIVE_ID = 0;
@@ -31,10 +32,9 @@ function firstStatement(table: SourceFile, mark: EncodedMark): Site | undefined 
   return declared ? entryOf(table, declared) : first && statementAround(first);
 }
 
-async function tableOf(file: string, book: MarkBook): Promise<SourceFile | undefined> {
-  if (!path.isAbsolute(file) || !holdsCode(file) || !book.isProjects(file)) return undefined;
-  const text = await readFile(file, 'utf8').catch(ignore);
-  return text && holdsDirective(text) ? book.tableOf(file) : undefined;
+async function isMarked(file: string, book: MarkBook): Promise<boolean> {
+  if (!path.isAbsolute(file) || !holdsCode(file) || !book.isProjects(file)) return false;
+  return holdsDirective((await readFile(file, 'utf8').catch(ignore)) ?? '');
 }
 
 /** Tells the book what becomes of each directive. */
@@ -43,8 +43,8 @@ export async function plainDirectives(script: Script, book: MarkBook): Promise<P
   const map = await script.sourceMap();
   const found: PlainDirective[] = [];
   for (const file of new Set(map?.paths ?? [script.path])) {
-    const table = await tableOf(file, book);
-    if (!table || (await script.hasProbes())) continue;
+    const table = (await isMarked(file, book)) && !(await script.hasProbes()) && book.tableOf(file);
+    if (!table) continue;
     for (const mark of table.marks) {
       const site = firstStatement(table, mark);
       const place = site && table.lines.position(site.start);
@@ -72,7 +72,8 @@ export async function plainDirectives(script: Script, book: MarkBook): Promise<P
           `stops by statement only, because this code has no probes; for expressions, ${ADVICE}`,
         );
         const test = mark.condition ? `$value => ${await toExpression(mark.condition, file)}` : 'void 0';
-        found.push({ at, tests: `${test},void 0,void 0` });
+        const tests = `${test},void 0,void 0`;
+        found.push({ at, tests: mark.condition ? (await plainTests({ tests }, script, at)).tests : tests });
       }
     }
   }

@@ -11,6 +11,7 @@ import { Live, type Remote, type RemoteObject } from '../remote.js';
 import type { Caller } from '../../runtime/stack-trace.js';
 import { objectsOf, renewObjects } from '../evaluation/scopes.js';
 import type { ExceptionFilters } from './catch-mode.js';
+import { ignore } from '../../loader/log.js';
 
 /** Seeing the throws that V8 takes for caught costs a pause each. This much time is spent on it, in all. */
 const WATCH_BUDGET_MS = 150;
@@ -81,9 +82,7 @@ export class Exceptions {
     const copied = frames?.slice(0, COPIED_FRAMES);
     const objects = objectsOf(copied ?? []).map((object) => new Live(object));
     // A throw that crosses realms cannot be copied.
-    const firstId = await this.remote
-      .call('throws.remember', id, new Live(error), ...objects)
-      .catch(() => undefined);
+    const firstId = await this.remote.call('throws.remember', id, new Live(error), ...objects).catch(ignore);
     if (firstId === id || (firstId && !frames)) this.throws.set(firstId, copied);
     if (this.throws.size > REMEMBERED_THROWS) this.throws.delete(this.throws.keys().next().value!);
   }

@@ -6,6 +6,7 @@ import { toExpression } from '../evaluation/snippets.js';
 import type { StopDetails } from '../stop.js';
 import type { Thread } from '../thread.js';
 import { reachOf } from './reach.js';
+import { ignore } from '../../loader/log.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
@@ -33,7 +34,7 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
       ? await reachOf(scripts, paused, isSkipped)
       : undefined;
   // A realm without the runtime cannot be told.
-  const heard = await remote.call('heardThrow', new Live(error), found?.reach).catch(() => undefined);
+  const heard = await remote.call('heardThrow', new Live(error), found?.reach).catch(ignore);
   if (heard && !heard.isHearing) await exceptions.hear(false);
   if (frames.length === 0 || heard?.isOurs || context.stopsNoMore()) return 'resume';
 

@@ -109,7 +109,13 @@ export function compileBuilt(code: string, options: CompileOptions): Built {
     const shift = last?.endLine === range.line ? last.endShift : 0;
     const lastLength = part.code.split(SCRIPT_BREAK).at(-1)!.length;
     const endColumn = lastLength + (range.line === range.endLine ? range.column + shift : 1);
-    const placement = (last = { ...range, bundle: bundleKey, shift, endShift: endColumn - range.endColumn });
+    const placement = (last = {
+      ...range,
+      bundle: bundleKey,
+      isLast: start === regions.at(-1)!.start,
+      shift,
+      endShift: endColumn - range.endColumn,
+    });
     const header: FileHeader = { ...part.header, runPath: scriptName, placement };
     output += code.slice(done, start) + part.code;
     trailers += fileTrailer(part.key, header, part.data);

@@ -57,6 +57,10 @@ function linksOf(root: NodePath): NodePath[] {
   }
 }
 
+function bindingOf({ root }: Reading): unknown {
+  return root.scope.getBinding(root.node.name) ?? root.node.name;
+}
+
 export class NameFinder {
   /** The compiled code's variables by their offsets. */
   private readonly variables = new Map<number, NodePath<t.Identifier>>();
@@ -88,8 +92,9 @@ export class NameFinder {
 
   find(written: NodePath<t.Program>): EncodedNames {
     const declared = declaredIn(written);
-    const readings = declared.map((each) => this.byDeclaration(each) ?? this.byUse(each));
-    const bindingOf = ({ root }: Reading): unknown => root.scope.getBinding(root.node.name) ?? root.node.name;
+    const certain = declared.map((each) => this.byDeclaration(each));
+    const own = new Set(certain.map((reading) => reading && bindingOf(reading)));
+    const readings = declared.map((each, index) => certain[index] ?? this.byUse(each, own));
     const claimed = new Set(readings.map((reading) => reading && bindingOf(reading)));
     // A variable that the map says nothing of has kept its name, unless that is now another's.
     const unclaimed = new Set<string>();
@@ -143,13 +148,12 @@ export class NameFinder {
     return used?.code === `${name}()` ? used : { root, code: name };
   }
 
-  /** A use alone proves little, since a minifier puts a variable's value there. It counts at the top level. */
-  private byUse({ id, scope, uses, imported }: Declared): Reading | undefined {
+  /** A use alone proves little, since a minifier puts a variable's value there. It counts at the top level,
+   * and never if it leads to one of the source's `own` variables. */
+  private byUse({ id, scope, uses, imported }: Declared, own: Set<unknown>): Reading | undefined {
     if (scope.getFunctionParent()) return undefined;
     const isPlausible = ({ code, root }: Reading): boolean =>
-      code === id.name ||
-      code.endsWith(`.${id.name}`) ||
-      (!!imported && !root.scope.getBinding(root.node.name)?.scope.getFunctionParent());
+      code === id.name || code.endsWith(`.${id.name}`) || (!!imported && !own.has(bindingOf({ code, root })));
     const found = uses.flatMap((use) => this.readingsAt(use)).find(isPlausible);
     const holder = this.members.get(imported ?? id.name);
     const isExported = holder?.node.name === 'exports';

@@ -45,7 +45,7 @@ function declarations(body: Body): string {
 }
 
 export function program(weaver: Weaver, path: NodePath<t.Program>): void {
-  const { body: statements, directives } = path.node;
+  const { body: statements } = path.node;
   // Top-level variables of classic scripts share one scope, so the names carry the key.
   const body = newBody(weaver.key, true, `_${weaver.key}`);
   weaver.top = weaver.body = body;
@@ -54,12 +54,11 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
   weaver.addSite(path, SiteFlag.function | (body.canAwait ? SiteFlag.awaits : 0), '(top level)');
   // A live module announces itself even if it is empty, as a new file at a REPL is.
   if (statements.length === 0 && !weaver.prologue) return;
-  // Node quotes the line of an import that fails, so the leading ones stay as they are.
-  const first = statements.find((each) => !('source' in each && each.source)) ?? statements[0];
-  const start =
-    first && first !== statements[0]
-      ? first.start!
-      : (directives.at(-1)?.end ?? first?.start ?? /^(#!.*\s*)?/.exec(weaver.source)![0].length);
+  // Node quotes the line of an import that fails, so those at either end keep their lines to themselves.
+  const work = statements.filter((each) => !('source' in each && each.source));
+  const onlyImports = work.length === 0 && statements.length > 0 && !weaver.isRegion;
+  const start = onlyImports ? weaver.source.length : startOfWork(path.node, work[0], weaver.source);
+  if (onlyImports) weaver.splice.insert(start, '\n');
   const opening = weaver.splice.insert(start);
   weaver.onLeave(() => {
     opening.pieces = [
@@ -70,14 +69,17 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
     if (serverSide && t.isBlockStatement(serverSide.body))
       weaver.splice.insert(serverSide.body.end! - 1, `;${keeper}`);
     const exit = shapes.effectStatement(body, shapes.tellCall(body, 'exit()'));
-    weaver.splice.insert(
-      statements.at(-1)?.end ?? start,
-      ';',
-      exit,
-      serverSide ? '' : keeper,
-      weaver.epilogue,
-    );
+    weaver.splice.insert(work.at(-1)?.end ?? start, ';', exit, serverSide ? '' : keeper, weaver.epilogue);
   });
+}
+
+function startOfWork(
+  { body, directives }: t.Program,
+  first: t.Statement | undefined,
+  source: string,
+): number {
+  if (first !== body[0]) return first?.start ?? body.at(-1)!.end!;
+  return directives.at(-1)?.end ?? first?.start ?? /^(#!.*\s*)?/.exec(source)![0].length;
 }
 
 function topLevelNames({ scope, node }: NodePath<t.Program>): string[] {

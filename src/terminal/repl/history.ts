@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { remember } from '../editor.js';
+import { ignore } from '../../loader/log.js';
 
 const FORMAT = 'cidre-history';
 const VERSION = 1;
@@ -43,7 +44,8 @@ function parse(text: string): Entry[] {
     let record: { format?: unknown; version?: unknown; code?: unknown } | null;
     try {
       record = JSON.parse(line) as typeof record;
-    } catch {
+    } catch (error) {
+      ignore(error);
       return [];
     }
     if (record?.format === FORMAT && Number(record.version) > VERSION)
@@ -102,7 +104,8 @@ function shorten(file: string): void {
   let nextFd: number;
   try {
     nextFd = fs.openSync(next, 'wx', OWNER_ONLY);
-  } catch {
+  } catch (error) {
+    ignore(error);
     const lock = fs.statSync(next, { throwIfNoEntry: false });
     if (lock && Date.now() - lock.mtimeMs > STALE_MS) fs.rmSync(next, { force: true });
     return;

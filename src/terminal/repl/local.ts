@@ -20,6 +20,7 @@ import { StdinDemand } from './stdin-demand.js';
 import type { Offers } from '../../debugger/commands/completion.js';
 import type { Context } from '../../debugger/commands/context.js';
 import { warningText } from '../../loader/notices.js';
+import { ignore } from '../../loader/log.js';
 
 export class LocalBackend extends EventEmitter<BackendEvents> implements Backend {
   readonly session: Session;
@@ -105,7 +106,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
   async interrupt(): Promise<void> {
     this.demand.answered();
     const ending = this.workspace.interrupt();
-    this.interrupting = ending.catch(() => {});
+    this.interrupting = ending.catch(ignore);
     if (!(await ending) && !this.halt) await this.session.pause();
   }
 

@@ -9,6 +9,7 @@ import { visible } from '../../runtime/trace-record.js';
 import { LitPrinter } from '../lit-lines.js';
 import type { Backend, Halt } from './backend.js';
 import { needsMoreLines, runEntry } from './entries.js';
+import { ignore } from '../../loader/log.js';
 
 const INTERRUPTED_CODE = 130;
 
@@ -39,7 +40,7 @@ export class PipedRepl {
     backend.on('changed', () => this.announce());
     process.on('SIGINT', () => {
       if (!this.hasUser) this.leave(INTERRUPTED_CODE);
-      else if (this.isBusy) backend.interrupt().catch(() => {});
+      else if (this.isBusy) backend.interrupt().catch(ignore);
       else {
         this.code = '';
         this.say(2, ['', '(Ctrl-D or .exit leaves)']);

@@ -6,6 +6,7 @@ import { type Address, hasStatus, type Message, NreplClient } from '../../nrepl/
 import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
 import type { Offer, Offers } from '../../debugger/commands/completion.js';
+import { ignore } from '../../loader/log.js';
 
 const GREETING_PATIENCE_MS = 10_000;
 const CLOSING_PATIENCE_MS = 2000;
@@ -41,7 +42,7 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
   static async connect(address: Address, root: string): Promise<RemoteBackend> {
     const client = await NreplClient.connect(address);
     const replies = await Promise.race([
-      client.request({ op: 'clone' }).catch(() => []),
+      client.request({ op: 'clone' }).catch((error: unknown) => ignore(error) ?? []),
       delay(GREETING_PATIENCE_MS, [], { ref: false }),
     ]);
     const id = textOf(replies.at(-1)?.['new-session']);
@@ -64,7 +65,7 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
       });
     });
     // Leaving closes the connection too, and then nobody waits for this.
-    this.ended.catch(() => {});
+    this.ended.catch(ignore);
     client.on('late', (reply) => this.receive(reply));
   }
 
@@ -80,7 +81,7 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
   async start(): Promise<void> {
     this.client.subscribe({ op: 'init-debugger', session: this.id }, (reply) => this.onDebugger(reply));
     await this.request({ op: 'out-subscribe' }, (reply) => hasStatus(reply, 'error') || this.receive(reply));
-    await this.command('module', () => {}).catch(() => {});
+    await this.command('module', () => {}).catch(ignore);
   }
 
   async evaluate(code: string, width?: number): Promise<Answer> {
@@ -132,11 +133,11 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
   input(text: string): void {
     this.demand.answered();
     // `ended` reports a connection that is lost.
-    this.request({ op: 'stdin', stdin: text }).catch(() => {});
+    this.request({ op: 'stdin', stdin: text }).catch(ignore);
   }
 
   async close(): Promise<void> {
-    await Promise.race([this.request({ op: 'close' }).catch(() => {}), delay(CLOSING_PATIENCE_MS)]);
+    await Promise.race([this.request({ op: 'close' }).catch(ignore), delay(CLOSING_PATIENCE_MS)]);
     this.client.close();
   }
 

@@ -11,6 +11,7 @@ import { LineFile } from '../line-file.js';
 import { exitStatus, type Outcome, PLAN_VARIABLE } from '../types.js';
 import { openChannel, readPlan, withOutput } from './channel.js';
 import { plainError } from './errors.js';
+import { ignore } from '../../loader/log.js';
 
 const ORPHAN_CHECK_MS = 500;
 /** A process that a test left behind may hold the pipes open. */
@@ -33,8 +34,9 @@ function sentSoFar(): Outcome[] {
 function end({ pid }: ChildProcess): void {
   try {
     process.kill(ownsGroups ? -pid! : pid!, 'SIGKILL');
-  } catch {
+  } catch (error) {
     // It has ended already.
+    ignore(error);
   }
 }
 

@@ -1,0 +1,55 @@
+// However a Node is started, it keeps both its own options and the agent.
+import { expect, test } from 'vitest';
+import { dialogue } from './support/dialogue.js';
+import { cidre, project } from './support/project.js';
+
+const APP = {
+  'app.js': 'console.log(/* #break */ process.title, ...process.argv.slice(2));',
+  '.env': 'NODE_OPTIONS=--title=set',
+};
+const stops = (command, printed = 'set') =>
+  `run -- ${command}\nat process.title => 'set'\n> continue\nstdout ${printed}\nexit 0`;
+const scripts = (start) => ({ ...APP, 'package.json': JSON.stringify({ scripts: { start } }) });
+
+test.for([
+  'NODE_OPTIONS=--title=set node app.js',
+  'export NODE_OPTIONS="--title=set --inspect-brk=127.0.0.1:0" && sh start.sh',
+  'node --env-file .env app.js',
+  'node --title=set --inspect-brk=127.0.0.1:0 app.js',
+])('a script: %s', (start) =>
+  dialogue({ ...scripts(start), 'start.sh': 'node app.js' }, stops('npm start -s')),
+);
+
+test("a script's arguments and PATH stay as they were", async () => {
+  await dialogue(
+    scripts(`NODE_OPTIONS=--title=set node app.js --inspect-brk "it's" '$HOME *'`),
+    stops('npm start -s', "set --inspect-brk it's $HOME *"),
+  );
+  const { stdout } = await cidre(project(), ['--', 'sh', '-c', 'node -p process.env.PATH']);
+  expect(stdout).toBe(`${process.env.PATH}\n`);
+});
+
+test.for(['node --env-file=.env app.js', 'node --title=set --inspect-brk=127.0.0.1:0 app.js'])(
+  'a command: %s',
+  (command) => dialogue(APP, stops(command)),
+);
+
+test('options in the environment go before those of an --env-file, as without cidre', () =>
+  dialogue({ ...APP, '.env': 'NODE_OPTIONS=--title=other' }, stops('node --env-file=.env app.js'), {
+    env: { NODE_OPTIONS: '--title=set' },
+  }));
+
+test.for([
+  "fork('app.js', options)",
+  "spawnSync(process.execPath, ['--inspect-brk=127.0.0.1:0', 'app.js'], options)",
+  "execSync('node app.js', options)",
+  "execSync('NODE_OPTIONS=--title=set node app.js', { stdio: 'inherit' })",
+])('a child: %s', (call) =>
+  dialogue(
+    {
+      ...APP,
+      'parent.js': `const options = { stdio: 'inherit', env: { ...process.env, NODE_OPTIONS: '--title=set' } };\nrequire('node:child_process').${call};`,
+    },
+    stops('node parent.js'),
+  ),
+);

@@ -1,0 +1,7 @@
+import { defineConfig } from 'vitest/config';
+import base from '../../vitest.config.js';
+
+export default defineConfig({
+  // The first test of a stack installs it.
+  test: { ...base.test, include: ['test/stacks/*.stack.js'], testTimeout: 300_000 },
+});
