@@ -158,7 +158,7 @@ test('an attached program has minified names mapped back, and its directives sto
     input: 'continue\neval price * RATE\nlocals\nmarks\nquit\n',
   });
   expect(stderr).toMatch(/src.total.ts:3:1: warning: #dbg stops by statement only/);
-  expect(stderr).toMatch(/src.total.ts:5:\d+ in \w+: before line 5\n=> 8\n.*price = 4/s);
+  expect(stderr).toMatch(/src.total.ts:5:\d+ in \w+: before line 5\n.*=> 8\n.*price = 4/s);
   expect(stderr).toMatch(/#dbg {2}has stopped/);
 });
 

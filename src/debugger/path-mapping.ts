@@ -51,8 +51,9 @@ export class PathMapping {
     const { localRoot, remoteRoot, webRoot } = this.roots;
     if (/^https?:/.test(url) && URL.canParse(url)) {
       const pathname = decoded(new URL(url).pathname);
-      // Vite serves files from outside its root under this prefix.
-      if (pathname.startsWith('/@fs/')) return path.resolve(pathname.slice('/@fs'.length));
+      // Vite serves files from outside its root under this prefix, which may follow a base.
+      const outside = /\/@fs(\/.*)/.exec(pathname)?.[1];
+      if (outside) return path.resolve(outside);
       return webRoot ? path.join(webRoot, pathname.replace(/\/$/, '/index.html')) : url;
     }
     const isUrl = url.startsWith('file:');

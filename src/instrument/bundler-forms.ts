@@ -1,5 +1,5 @@
 // Forms that a framework's compiler reads by their shape, when it gets the instrumented source.
-import type { NodePath } from '@babel/traverse';
+import type { NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
 import { dottedPath, unwrap } from './forms.js';
 
@@ -21,12 +21,16 @@ function isBuildConstant(form: t.Node): boolean {
   return t.isStringLiteral(node) || BUILD_CONSTANT.test(dottedPath(node) ?? '');
 }
 
+export function isMacro(scope: Scope, name: string): boolean {
+  const declaration = scope.getBinding(name)?.path.parent;
+  return t.isImportDeclaration(declaration) && MACRO_MODULE.test(declaration.source.value);
+}
+
 /** Whether the form and all that is in it must stay as written. */
 export function isReadByBundler({ node, parent, parentPath, key, scope }: NodePath, source: string): boolean {
   if (t.isCallExpression(node) || t.isTaggedTemplateExpression(node)) {
     const [name = ''] = dottedPath('callee' in node ? node.callee : node.tag)?.split('.') ?? [];
-    const declaration = scope.getBinding(name)?.path.parent;
-    return t.isImportDeclaration(declaration) && MACRO_MODULE.test(declaration.source.value);
+    return isMacro(scope, name);
   }
   if (
     key === 'init' &&

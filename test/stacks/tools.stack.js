@@ -103,13 +103,11 @@ test("Yarn Plug'n'Play", async () => {
 });
 
 test.for([
-  ['Bun', '@oven', 'bin/bun', 'bun'],
-  ['Deno', '@deno', 'deno', 'deno run -A'],
-])('%s runs unharmed, with one line', async ([name, scope, binary, command]) => {
+  ['Bun', 'bun'],
+  ['Deno', 'deno run -A'],
+])('%s runs unharmed, with one line', async ([name, command]) => {
   const folder = tools({ 'app.js': 'console.log(1 + 1);' });
-  const [platform] = fs.readdirSync(path.join(folder, 'node_modules', scope));
-  const bin = path.dirname(path.join(folder, 'node_modules', scope, platform, binary));
-  const env = { ...QUIET, PATH: bin + path.delimiter + process.env.PATH };
+  const env = { ...QUIET, PATH: path.join(folder, 'node_modules/.bin') + path.delimiter + process.env.PATH };
   for (const args of [
     [...command.split(' '), 'app.js'],
     ['sh', '-c', `${command} app.js`],

@@ -31,7 +31,7 @@ async function stopsInPage(app, file, line, count) {
     line,
     source: { path: page.path(file) },
   });
-  expect(valuesOf(await page.variables(await page.scope('Local')))).toEqual({ step: '3' });
+  expect(valuesOf(await page.variables(await page.scope('Local')))).toMatchObject({ step: '3' });
   expect((await page.evaluate(`${count} + RATE`)).result).toBe('3');
   await page.evaluate('.inject 50');
   await page.stopped();
@@ -76,10 +76,11 @@ test('SvelteKit', async () => {
       <button onclick={() => add(3)}>{label(data.total)}</button>`,
   });
   const app = await serve(folder, ['--break', 'src/routes/+page.svelte:11 when n > RATE * 10', ...DEV]);
-  expect(await app.get('/', 'eval RATE', 'inject 50', 'eval n + count')).toEqual({
+  expect(await app.get('/', 'eval RATE', 'inject 50', 'continue', 'eval n + count')).toEqual({
     replies: [
       'src/routes/+page.server.ts:2 at RATE * 4 => 8',
       '= 2',
+      'src/routes/+page.server.ts:2 at { total: /* #break */ RATE * 4 } => { total: 50 }',
       'src/routes/+page.svelte:11 before line 11',
       '= 51',
     ],

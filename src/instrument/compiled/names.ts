@@ -10,6 +10,8 @@ interface Declared {
   uses: NodePath[];
   /** For an import, the name that it is exported by. */
   imported?: string;
+  /** And the last word of its module's name. */
+  stem?: string;
 }
 
 /** The code that reads a variable, and the variable that this code starts from. */
@@ -20,6 +22,12 @@ interface Reading {
 
 /** Svelte reads a component's state through these. */
 const SIGNAL_READ = /^\$\.(safe_)?get$/;
+
+function stemOf(declaration: t.Node): string | undefined {
+  return t.isImportDeclaration(declaration)
+    ? /(\w+)(\.\w+)?$/.exec(declaration.source.value)?.[1]
+    : undefined;
+}
 
 function declaredIn(program: NodePath<t.Program>): Declared[] {
   const scopes = new Set([program.scope]);
@@ -40,7 +48,12 @@ function declaredIn(program: NodePath<t.Program>): Declared[] {
       const named =
         t.isImportSpecifier(node) && t.isIdentifier(node.imported) ? node.imported.name : 'default';
       const uses = referencePaths.filter((use) => use.isIdentifier());
-      declared.push({ id: identifier, scope, uses, imported: kind === 'module' ? named : undefined });
+      declared.push({
+        id: identifier,
+        scope,
+        uses,
+        ...(kind === 'module' && { imported: named, stem: stemOf(path.parent) }),
+      });
     }
   }
   return declared;
@@ -64,8 +77,8 @@ function bindingOf({ root }: Reading): unknown {
 export class NameFinder {
   /** The compiled code's variables by their offsets. */
   private readonly variables = new Map<number, NodePath<t.Identifier>>();
-  /** For each property, the first variable that it is read from and that the source does not have. */
-  private readonly members = new Map<string, NodePath<t.Identifier>>();
+  /** For each property, the variables that it is read from and that the source does not have, by their names. */
+  private readonly members = new Map<string, Map<string, NodePath<t.Identifier>>>();
 
   constructor(
     private readonly compiled: NodePath<t.Program>,
@@ -84,8 +97,8 @@ export class NameFinder {
         const property = t.isStringLiteral(parent.property)
           ? parent.property.value
           : dottedPath(parent.property);
-        if (property && !this.members.has(property) && !source.includes(node.name))
-          this.members.set(property, path);
+        if (property && !source.includes(node.name))
+          this.members.set(property, (this.members.get(property) ?? new Map()).set(node.name, path));
       },
     });
   }
@@ -150,15 +163,16 @@ export class NameFinder {
 
   /** A use alone proves little, since a minifier puts a variable's value there. It counts at the top level,
    * and never if it leads to one of the source's `own` variables. */
-  private byUse({ id, scope, uses, imported }: Declared, own: Set<unknown>): Reading | undefined {
+  private byUse({ id, scope, uses, imported, stem = '' }: Declared, own: Set<unknown>): Reading | undefined {
     if (scope.getFunctionParent()) return undefined;
     const isPlausible = ({ code, root }: Reading): boolean =>
       code === id.name || code.endsWith(`.${id.name}`) || (!!imported && !own.has(bindingOf({ code, root })));
     const found = uses.flatMap((use) => this.readingsAt(use)).find(isPlausible);
-    const holder = this.members.get(imported ?? id.name);
-    const isExported = holder?.node.name === 'exports';
-    if (found || !holder || imported === 'default' || !(imported || isExported)) return found;
-    return { root: holder, code: this.textOf(holder.parent) };
+    // Failing the map, a module's object is known by its name, which compilers make from the module's.
+    const [holder, other] = [...(this.members.get(imported ?? id.name)?.values() ?? [])].filter(
+      ({ node: { name } }) => (imported ? stem.length > 0 && name.includes(stem) : name === 'exports'),
+    );
+    return found ?? (holder && !other ? { root: holder, code: this.textOf(holder.parent) } : undefined);
   }
 
   /** What the compiler has put in front of the source's own links belongs to the variable. */

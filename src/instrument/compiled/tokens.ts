@@ -96,21 +96,39 @@ function commonStart(code: string, source: string): Token[] {
   return tokens;
 }
 
-/** webpack maps only where statements start, or with a "cheap" map, lines. The words in between are found by comparing. */
+/** The tokens of each line of the compiled code. */
+function* linesOf(tokens: Token[], code: string): Generator<Token[]> {
+  for (let [first, next] = [0, 1]; next <= tokens.length; next++) {
+    if (next < tokens.length && !code.slice(tokens[next - 1]!.at, tokens[next]!.at).includes('\n')) continue;
+    yield tokens.slice(first, next);
+    first = next;
+  }
+}
+
+/**
+ * webpack maps only where statements start. Its "cheap" maps, and Astro's, lead only to the starts of lines.
+ * The words in between are found by comparing.
+ */
 export function withWordsBetween(tokens: Token[], code: string, sources: (string | undefined)[]): Token[] {
-  const isCheap = tokens.every(
-    ({ source, offset }) => offset <= 0 || /[\r\n]/.test(sources[source]![offset - 1] ?? ''),
-  );
-  return tokens.flatMap((token, index) => {
+  const compared = (token: Token, end: number | undefined, compare: typeof commonStart): Token[] => {
     const text = sources[token.source];
-    const stretch = text ? restOfLine(code, token.at, tokens[index + 1]?.at) : '';
-    if (/^[\w$]*\s*$|^.$/.test(stretch)) return token;
-    const found = (isCheap ? alignedTokens : commonStart)(stretch, restOfLine(text!, token.offset));
-    const words = found.map(({ at, offset }) => ({
+    const stretch = text ? restOfLine(code, token.at, end) : '';
+    if (/^[\w$]*\s*$|^.$/.test(stretch) && compare === commonStart) return [token];
+    const written = restOfLine(text ?? '', token.offset);
+    const words = compare(stretch, written).map(({ at, offset }) => ({
       ...token,
       at: token.at + at,
       offset: token.offset + offset,
     }));
-    return words[0]?.at === token.at || (isCheap && words.length > 0) ? words : [token, ...words];
+    return words[0]?.at === token.at
+      ? words
+      : [{ ...token, offset: token.offset + Math.max(0, written.search(/\S/)) }, ...words];
+  };
+  return [...linesOf(tokens, code)].flatMap((line) => {
+    const { source, offset } = line[0]!;
+    const startsLine = offset === 0 || (offset > 0 && /[\r\n]/.test(sources[source]![offset - 1] ?? ''));
+    if (startsLine && line.every((token) => token.source === source && token.offset === offset))
+      return compared(line[0]!, undefined, alignedTokens);
+    return line.flatMap((token, index) => compared(token, line[index + 1]?.at, commonStart));
   });
 }

@@ -18,7 +18,7 @@ import { bareInitialiser, endOfCall, holdsCall } from './points.js';
 import * as shapes from '../shapes.js';
 import { watchedEntry, watchedResult } from './watches.js';
 import type { Body, Weaver } from '../weaver.js';
-import { isRemoteFunction, serverOnlyFunction } from '../bundler-forms.js';
+import { isMacro, isRemoteFunction, serverOnlyFunction } from '../bundler-forms.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
   const temp = TEMP + suffix;
@@ -64,7 +64,8 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
     opening.pieces = [
       `;${[shapes.startFile(body), ...body.variables, ...(weaver.watches ? [shapes.watchFile(weaver.key)] : [])].join(',')};${weaver.prologue}`,
     ];
-    const keeper = shapes.keepNames(weaver.key, new Set([...weaver.outsideNames, ...topLevelNames(path)]));
+    const names = topLevelNames(path).filter((name) => !weaver.isForBundler || !isMacro(path.scope, name));
+    const keeper = shapes.keepNames(weaver.key, new Set([...weaver.outsideNames, ...names]));
     const serverSide = weaver.isForBundler ? serverOnlyFunction(path) : undefined;
     if (serverSide && t.isBlockStatement(serverSide.body))
       weaver.splice.insert(serverSide.body.end! - 1, `;${keeper}`);
