@@ -2,7 +2,7 @@
 import { holdsCode, holdsDirective, isSourceFile } from '../instrument/dialect.js';
 import { type SourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import { outlineOf, type RawMap } from './built/raw-map.js';
-import { textOnDisk } from './built/sources.js';
+import { isSameText, textOnDisk } from './built/sources.js';
 import { type Loaded, Loader } from './loader.js';
 import { resolveSettings } from './options.js';
 import { realPath } from './paths.js';
@@ -50,8 +50,10 @@ export class PluginLoader {
     const raw = map();
     const mapped = raw.mappings ? outlineOf(raw) : undefined;
     const own = { path: file, content, isIgnored: false };
-    // A tool may name its only source in any way.
-    const sources = { list: [own], sections: mapped?.sources.length === 1 ? mapped.sections : undefined };
+    // A tool may name its only source in any way. A map that leads to some other text is of no use.
+    const [only, other] = mapped?.sources ?? [];
+    const isUsable = only && !other && isSameText(only.content ?? content, content);
+    const sources = { list: [own], sections: isUsable ? mapped!.sections : undefined };
     const loaded = this.loader.outputs.instrument(file, code, sources, {
       sourceType: 'module',
       keepSyntax: true,

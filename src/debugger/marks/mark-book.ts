@@ -138,7 +138,7 @@ export class MarkBook {
         state: 'unloaded',
         note: 'the program has an older text of its file; restart, or build again',
       };
-    if (this.texts.has(file))
+    if (this.texts.has(file) && !this.forPage.has(file))
       return { state: 'failed', note: 'the build has left none of its code in what was loaded' };
     if (this.isProjects(file)) return this.unloaded(file);
     return {

@@ -19,6 +19,7 @@ import {
   tokenIndex,
   withWordsBetween,
 } from './tokens.js';
+import { scriptsOf } from '../components.js';
 
 export interface Built {
   code: string;
@@ -34,9 +35,17 @@ function asWritten({ path, source, ...marking }: Original): Woven {
 
 function tokensOf(code: string, sections: Section[] | undefined, written: (Woven | undefined)[]): Token[] {
   const sources = written.map((each) => each?.data.source);
-  return sections
-    ? withWordsBetween(mappedTokens(code, sections, sources), code, sources)
-    : alignedTokens(code, sources[0]!);
+  if (sections) return withWordsBetween(mappedTokens(code, sections, sources), code, sources);
+  // The code is only one of a component's scripts: the one that it is most like.
+  const { path, source } = written[0]!.data;
+  const tries = (isComponent(path) ? scriptsOf(source, path) : [{ start: 0, end: source.length }]).map(
+    ({ start, end }) =>
+      alignedTokens(code, source.slice(start, end)).map((token) => ({
+        ...token,
+        offset: token.offset + start,
+      })),
+  );
+  return tries.sort((a, b) => b.length - a.length)[0] ?? [];
 }
 
 function warningsOf(written: Woven, parts: Woven[]): Problem[] {

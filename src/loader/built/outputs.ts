@@ -2,20 +2,20 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CompileOptions, Original } from '../../instrument/compile.js';
-import {
-  holdsDirective,
-  isInstrumentedCode,
-  mayHoldDirective,
-  withoutByteOrderMark,
-} from '../../instrument/dialect.js';
+import { holdsDirective, isInstrumentedCode, mayHoldDirective } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
 import type { Loaded, LoadContext, Loader } from '../loader.js';
 import { log } from '../log.js';
 import { displayPath } from '../paths.js';
 import { evaluatesModules, withEvaluatedModules } from './evaluated.js';
-import { type FoundSource, readSources, sourceFile, type Sources, textOnDisk } from './sources.js';
-
-const plain = (text: string): string => withoutByteOrderMark(text).replaceAll('\r\n', '\n').trimEnd();
+import {
+  type FoundSource,
+  isSameText,
+  readSources,
+  sourceFile,
+  type Sources,
+  textOnDisk,
+} from './sources.js';
 
 export class Outputs {
   constructor(private readonly loader: Loader) {}
@@ -104,7 +104,7 @@ export class Outputs {
     // What a bundler has made up has a name too, and no file.
     const source = isBundle && onDisk === undefined ? undefined : (content ?? onDisk);
     if (source === undefined) return null;
-    if (onDisk !== undefined && (isNamed || holdsDirective(onDisk)) && plain(onDisk) !== plain(source)) {
+    if (onDisk !== undefined && (isNamed || holdsDirective(onDisk)) && !isSameText(onDisk, source)) {
       const cause = `${displayPath(built, settings.cwd)} was built from another text of this file, so its marks may be missed`;
       this.loader.warn({ file, message: `${cause}; build it again, with source maps on at each step` });
     }

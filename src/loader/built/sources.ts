@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Section } from '../../instrument/compiled/tokens.js';
-import { holdsCode } from '../../instrument/dialect.js';
+import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
 import { decodeDataUrl } from '../../instrument/inline-map.js';
 import { ignore } from '../log.js';
 import { realPath } from '../paths.js';
@@ -55,4 +55,9 @@ export function textOnDisk(file: string): string | undefined {
   } catch (error) {
     return ignore(error);
   }
+}
+
+export function isSameText(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((text) => withoutByteOrderMark(text).replaceAll('\r\n', '\n').trimEnd());
+  return first === second;
 }
