@@ -257,6 +257,27 @@ test("in tsc's output, a mark above a decorator stops, and conditions see import
   );
 });
 
+test('typed code keeps its own variables and keys, whatever the compiler has renamed', async () => {
+  const main =
+    "import { RATE } from './rate';\nexport function f(amount: number) {\n  const unit = 3;\n  return /* #break */ amount * RATE * unit;\n}\nf(1);";
+  await dialogue(
+    await bundled({ minify: true, format: 'cjs' }, { 'src/main.ts': main }),
+    `
+    run dist/main.js
+    at amount * RATE * unit => 6
+    > eval (({ amount = 0 }) => amount)({ amount: 7 }) + amount
+    = 8
+    > eval ({ amount, RATE() { return RATE } }).RATE() + ({ amount }).amount
+    = 3
+    > eval [5].map((RATE) => RATE * amount)
+    = [ 5 ]
+    > eval typeof unit
+    error unit cannot be read here
+    > continue
+    exit 0`,
+  );
+});
+
 test('a build folder is never taken for source', async () => {
   const folder = project({
     '.next/chunk.js': 'console.log(/* #break */ process.title.length > 0);',

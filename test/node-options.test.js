@@ -13,11 +13,17 @@ const scripts = (start) => ({ ...APP, 'package.json': JSON.stringify({ scripts: 
 
 test.for([
   'NODE_OPTIONS=--title=set node app.js',
-  'export NODE_OPTIONS="--title=set --inspect-brk=127.0.0.1:0" && sh start.sh',
+  'sh start.sh',
   'node --env-file .env app.js',
   'node --title=set --inspect-brk=127.0.0.1:0 app.js',
 ])('a script: %s', (start) =>
-  dialogue({ ...scripts(start), 'start.sh': 'node app.js' }, stops('npm start -s')),
+  dialogue(
+    {
+      ...scripts(start),
+      'start.sh': 'export NODE_OPTIONS="--title=set --inspect-brk=127.0.0.1:0"\nnode app.js',
+    },
+    stops('npm start -s'),
+  ),
 );
 
 test("a script's arguments and PATH stay as they were", async () => {
@@ -25,8 +31,8 @@ test("a script's arguments and PATH stay as they were", async () => {
     scripts(`NODE_OPTIONS=--title=set node app.js --inspect-brk "it's" '$HOME *'`),
     stops('npm start -s', "set --inspect-brk it's $HOME *"),
   );
-  const { stdout } = await cidre(project(), ['--', 'sh', '-c', 'node -p process.env.PATH']);
-  expect(stdout).toBe(`${process.env.PATH}\n`);
+  for (const line of ['NODE_OPTIONS= node -p process.env.PATH', 'echo "$PATH"'])
+    expect((await cidre(project(), ['--', 'sh', '-c', line])).stdout).toBe(`${process.env.PATH}\n`);
 });
 
 test.for(['node --env-file=.env app.js', 'node --title=set --inspect-brk=127.0.0.1:0 app.js'])(
@@ -48,7 +54,7 @@ test.for([
   dialogue(
     {
       ...APP,
-      'parent.js': `const options = { stdio: 'inherit', env: { ...process.env, NODE_OPTIONS: '--title=set' } };\nrequire('node:child_process').${call};`,
+      'parent.js': `const options = { stdio: 'inherit', env: { __proto__: process.env, NODE_OPTIONS: '--title=set' } };\nrequire('node:child_process').${call};`,
     },
     stops('node parent.js'),
   ),

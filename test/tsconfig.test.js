@@ -91,6 +91,40 @@ test('merged namespaces share their exports, and an exported let stays live', as
   expect(await printed({ 'src/main.ts': main })).toBe('outer 4 21 { last: 2 } 17');
 });
 
+test('a member of a namespace is reached even where the name of either is taken', async () => {
+  const main = `
+    export namespace config {
+      export let port = 1;
+      export function set(config: { port: number }) { port = config.port; }
+      export class Box { size; constructor(public port: number = 2) { this.size = port; } }
+    }
+    namespace Counter {
+      export let n = 1;
+      export class Counter { n = n; }
+    }
+    config.set({ port: 5 });
+    console.log(config.port, new config.Box().size, new Counter.Counter().n);`;
+  expect(await printed({ 'src/main.ts': main })).toBe('5 2 1');
+});
+
+test.for(['module', 'commonjs'])(
+  "Node's own conditions choose among a package's imports, in %s",
+  async (type) => {
+    const folder = project({
+      'package.json': JSON.stringify({
+        type,
+        imports: { '#db': { development: './dev.js', default: './live.js' } },
+      }),
+      'dev.ts': "console.log('dev');",
+      'live.ts': "console.log('live');",
+      'main.ts': "import '#db';",
+    });
+    expect((await cidre(folder, ['trace', '--', 'node', '-C', 'development', 'main.ts'])).stdout).toBe(
+      'dev\n',
+    );
+  },
+);
+
 const installed = (version) => ({ 'node_modules/typescript/package.json': JSON.stringify({ version }) });
 
 test.for([

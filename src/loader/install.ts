@@ -14,7 +14,7 @@ import type { ModuleGraph } from './module-graph.js';
 import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from './own-files.js';
 import { threadObstacle, unannounced } from './own-threads.js';
-import { realPath } from './paths.js';
+import { isDependency, realPath } from './paths.js';
 import { orExit } from './report.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
@@ -65,12 +65,12 @@ function startsAsModule(loader: Loader): boolean {
 }
 
 /** The latest hooks run first, so cidre follows another tool's with one that sees what that gives. */
-function afterEachCall(name: 'register' | 'registerHooks', work: () => void): void {
+function afterEachCall(name: 'register' | 'registerHooks', work: (args: unknown[]) => void): void {
   const functions = Module as unknown as Record<typeof name, () => unknown>;
   functions[name] = new Proxy(functions[name], {
     apply(original, receiver, args) {
       const result: unknown = Reflect.apply(original, receiver, args);
-      work();
+      work(args);
       return result;
     },
   });
@@ -101,9 +101,20 @@ function hooksThreadStarter(
     const url = pathToFileURL(ownFile('bundles/hooks-thread.js')).href;
     unannounced(() => register(url, options));
     let count = 0;
-    afterEachCall('register', () =>
-      register(`${url}?outer=${++count}`, { data: { settings, isOuter: true } }),
-    );
+    afterEachCall('register', (args) => {
+      // Our hook is loaded through the tool's, so a program's own hooks, which may watch every load, are spared it.
+      const [specifier = '', parent = ''] = args.map((arg) =>
+        String((arg as { parentURL?: unknown } | undefined)?.parentURL ?? arg),
+      );
+      if (/^(\.|file:|data:)/.test(specifier) && !isDependency(specifier) && !isDependency(parent)) return;
+      try {
+        register(`${url}?outer=${++count}`, { data: { settings, isOuter: true } });
+      } catch (error) {
+        loader.warn({
+          message: `the hooks of ${specifier} have refused cidre's (${(error as Error).message}), so what they compile has no probes`,
+        });
+      }
+    });
   };
 }
 

@@ -45,13 +45,7 @@ export class ModuleHooks {
   redirect(specifier: string, context: ResolveHookContext): string {
     const importer = pathOf(context.parentURL);
     const file =
-      importer &&
-      resolveFromTypeScript(
-        specifier,
-        importer,
-        this.loader.project,
-        isRequire(context) ? 'require' : 'import',
-      );
+      importer && resolveFromTypeScript(specifier, importer, this.loader.project, context.conditions);
     if (!file) return specifier;
     return isRequire(context) ? file : pathToFileURL(file).href;
   }

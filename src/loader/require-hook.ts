@@ -8,7 +8,7 @@ import { sourceMapUrl } from '../instrument/inline-map.js';
 import { LOADER } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import type { Tracker } from './module-graph.js';
-import { resolveFromTypeScript } from './resolve.js';
+import { requireConditions, resolveFromTypeScript } from './resolve.js';
 import type { Rewriters } from './patcher.js';
 
 interface Internals {
@@ -69,6 +69,7 @@ export function hookRequire(
     output: (file, code) =>
       guarded(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
   };
+  const conditions = requireConditions();
   const compiledByTsNode = new Set<string>();
   let fed: { source: string; code: string } | undefined;
   let stopFeeding: (() => void) | undefined;
@@ -128,7 +129,7 @@ export function hookRequire(
     const file =
       importer &&
       !Module.isBuiltin(request) &&
-      guarded(() => resolveFromTypeScript(request, importer, loader.project, 'require'));
+      guarded(() => resolveFromTypeScript(request, importer, loader.project, conditions));
     return Reflect.apply(resolveFilename, this, [file || request, parent, ...rest]);
   };
 }

@@ -1,6 +1,7 @@
 // Imports as TypeScript projects write them: `./x.js` for x.ts, no extension, a folder, an alias.
 import fs from 'node:fs';
 import path from 'node:path';
+import process from 'node:process';
 import { needsLowering } from '../instrument/dialect.js';
 import { isDependency, realPath } from './paths.js';
 import type { Manifest, ProjectFiles } from './project-files.js';
@@ -39,7 +40,12 @@ function installed(name: string, folder: string, project: ProjectFiles): Manifes
 }
 
 /** What a package's `imports` lead to, or with `customConditions`, its `exports`. */
-function throughPackage(specifier: string, importer: string, project: ProjectFiles, via: string): string[] {
+function throughPackage(
+  specifier: string,
+  importer: string,
+  project: ProjectFiles,
+  given: Iterable<string>,
+): string[] {
   const { customConditions, sourceOf } = project.typeScriptProject(importer);
   const own = project.manifest(path.dirname(importer));
   const [, name = '', rest = ''] = /^((?:@[^/]+\/)?[^/]+)\/?(.*)/.exec(specifier) ?? [];
@@ -52,7 +58,7 @@ function throughPackage(specifier: string, importer: string, project: ProjectFil
       : undefined;
   if (!manifest?.[isImport ? 'imports' : 'exports']) return [];
   const { resolveImports, resolveExports } = requireLibrary('resolve-pkg-maps') as typeof PackageMaps;
-  const conditions = [...customConditions, 'node', via];
+  const conditions = [...customConditions, ...given];
   try {
     const targets = isImport
       ? resolveImports(manifest.imports!, specifier, conditions)
@@ -67,12 +73,22 @@ function throughPackage(specifier: string, importer: string, project: ProjectFil
   }
 }
 
+/** Node tells a hook its conditions, but not `require`'s own resolver. */
+export function requireConditions(): string[] {
+  const flags = `${process.env.NODE_OPTIONS ?? ''} ${process.execArgv.join(' ')}`;
+  const added = Array.from(
+    flags.matchAll(/(?:^|\s)(?:-C|--conditions)[=\s]+"?([^\s"]+)/g),
+    ([, name]) => name!,
+  );
+  return ['node', 'require', 'module-sync', ...added];
+}
+
 /** Undefined leaves the specifier to Node. Plain JavaScript resolves exactly as it does without cidre. */
 export function resolveFromTypeScript(
   specifier: string,
   importer: string,
   project: ProjectFiles,
-  via: 'import' | 'require' = 'import',
+  conditions: Iterable<string> = ['node', 'import'],
 ): string | undefined {
   if (!needsLowering(importer)) return undefined;
   const isRelative = /^\.\.?([\\/]|$)/.test(specifier) || path.isAbsolute(specifier);
@@ -81,7 +97,7 @@ export function resolveFromTypeScript(
     ? [path.resolve(path.dirname(importer), specifier) + (specifier.endsWith('/') ? '/index' : '')]
     : [
         ...project.typeScriptProject(importer).aliases(specifier),
-        ...throughPackage(specifier, importer, project, via),
+        ...throughPackage(specifier, importer, project, conditions),
       ];
   const file = firstFile(bases.flatMap(candidates));
   return file && !isRelative ? realPath(file) : file;

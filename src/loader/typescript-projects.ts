@@ -89,8 +89,17 @@ export class TypeScriptProjects {
     seen.add(tsconfig);
     const config = this.read(tsconfig);
     for (const reference of config.references) {
-      const found = this.holding(file, reference, seen);
-      if (found) return found;
+      try {
+        const found = this.holding(file, reference, seen);
+        if (found) return found;
+      } catch (error) {
+        // Another project's fault matters only if this file may be that project's.
+        if (!config.includes(file))
+          throw new Error(
+            `${path.relative(path.dirname(tsconfig), reference)}: ${(error as Error).message}`,
+            { cause: error },
+          );
+      }
     }
     return config.includes(file) ? config : undefined;
   }

@@ -100,7 +100,6 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
       args,
       env: environmentWith(this.spec.env),
       cwd: this.spec.loader.cwd,
-      isScript: true,
     };
     const warning = otherRuntime(start);
     if (warning) notify(settings.loader, { warning: { message: warning } });

@@ -34,8 +34,7 @@ export function followChildren(folder: string, warn: (message: string) => void):
   ): ReturnType<typeof keepingAgent> | undefined => {
     // A child that is given a fresh environment is meant to be on its own.
     if (!env[SETTINGS_VARIABLE]) return undefined;
-    const isScript = env.npm_lifecycle_script !== process.env.npm_lifecycle_script;
-    const start: Start = { file, args, env, cwd: typeof cwd === 'string' ? cwd : '.', isScript };
+    const start: Start = { file, args, env, cwd: typeof cwd === 'string' ? cwd : '.' };
     const warning = otherRuntime(start);
     if (warning) warn(warning);
     return keepingAgent(start, folder);
@@ -59,7 +58,9 @@ export function followChildren(folder: string, warn: (message: string) => void):
       const options = (given[at] ?? {}) as childProcess.SpawnSyncOptions;
       if (typeof file !== 'string' || typeof options !== 'object') return;
       const args = hasList ? list.map(String) : [];
-      const env = options.env ?? process.env;
+      // As Node does, with what it inherits.
+      const env: NodeJS.ProcessEnv = {};
+      for (const key in options.env ?? process.env) env[key] = (options.env ?? process.env)[key];
       const inShell = name === 'execSync' || !!options.shell;
       const changed = inShell
         ? adjust('sh', ['-c', [file, ...args].join(' ')], env, options.cwd)

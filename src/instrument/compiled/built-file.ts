@@ -1,24 +1,11 @@
 // Instruments a file that a compiler or a bundler has built, so that it shows as its sources.
-//
-// A bundle is cut into regions, and each is instrumented as a file of its own, as if that had been done before
-// bundling. Every line stays where it was, so the bundle's own source map goes on serving the code in between.
-import { type FileHeader, type Placement, SiteFlag } from '../../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
 import type { CompileOptions, Original } from '../compile.js';
 import { isComponent, withoutByteOrderMark } from '../dialect.js';
-import { parseFile } from '../parse.js';
 import { InstrumentError, type Problem, problemAt } from '../problem.js';
-import { bundleLoader, fileTrailer, loadBundle } from '../shapes.js';
-import { digest, type Woven, weaveFile } from '../woven-file.js';
-import { regionsOf } from './regions.js';
-import {
-  alignedTokens,
-  mappedTokens,
-  type Section,
-  type Token,
-  tokenIndex,
-  withWordsBetween,
-} from './tokens.js';
+import { fileTrailer } from '../shapes.js';
+import { type Woven, weaveFile } from '../woven-file.js';
+import { weaveBundle } from './bundle.js';
+import { alignedTokens, mappedTokens, type Section, type Token, withWordsBetween } from './tokens.js';
 import { scriptsOf } from '../components.js';
 
 export interface Built {
@@ -88,67 +75,14 @@ export function compileBuilt(code: string, options: CompileOptions): Built {
     };
   }
 
-  const { program } = parseFile(code, options.filename, options.sourceType ?? 'unambiguous');
-  const functions = written.map((each) =>
-    each?.data.sites.slice(1).filter(([flags]) => flags & SiteFlag.function),
+  const { parts, ...bundle } = weaveBundle(
+    code,
+    { ...options, filename: scriptName },
+    written,
+    tokens,
+    optionsFor,
   );
-  const isInFunction = ({ source, offset }: Token): boolean =>
-    offset > 0 && !!functions[source]?.some(([, start, end]) => start <= offset && offset < end);
-  const regions = regionsOf(program, tokens, isInFunction).filter(({ source }) => written[source]);
-  const bundleKey = digest([scriptName, code]);
-  const lines = new Lines(code, SCRIPT_BREAK);
-  const parts: Woven[] = [];
-  let [output, trailers, done] = ['', '', 0];
-  /** Where the last region ended, and how far it has pushed the rest of that line. */
-  let last: Placement | undefined;
-  for (const { source, start, end } of regions) {
-    const own = tokens
-      .slice(tokenIndex(tokens, start), tokenIndex(tokens, end))
-      .flatMap((token) => (token.source === source ? { ...token, at: token.at - start } : []));
-    const part = weaveFile(
-      code.slice(start, end),
-      { ...optionsFor(source), sourceType: program.sourceType },
-      {
-        written: written[source]!,
-        tokens: own,
-        region: { name: `${bundleKey} ${start}`, prologue: loadBundle(bundleKey) },
-      },
-    );
-    const range = lines.range(start, end);
-    const shift = last?.endLine === range.line ? last.endShift : 0;
-    const lastLength = part.code.split(SCRIPT_BREAK).at(-1)!.length;
-    const endColumn = lastLength + (range.line === range.endLine ? range.column + shift : 1);
-    const placement = (last = {
-      ...range,
-      bundle: bundleKey,
-      isLast: start === regions.at(-1)!.start,
-      shift,
-      endShift: endColumn - range.endColumn,
-    });
-    const header: FileHeader = { ...part.header, runPath: scriptName, placement };
-    output += code.slice(done, start) + part.code;
-    trailers += fileTrailer(part.key, header, part.data);
-    done = end;
-    parts.push(part);
-  }
-  for (const each of written)
-    if (each)
-      warnings.push(
-        ...warningsOf(
-          each,
-          parts.filter(({ data }) => data.path === each.data.path),
-        ),
-      );
-  const loader =
-    parts.length > 0
-      ? bundleLoader(
-          bundleKey,
-          parts.map(({ key }) => key),
-        )
-      : '';
-  return {
-    code: output + code.slice(done) + trailers + loader,
-    format: program.sourceType === 'module' ? 'module' : 'commonjs',
-    warnings,
-  };
+  const partsOf = ({ data: { path } }: Woven): Woven[] => parts.filter(({ data }) => data.path === path);
+  const unplaced = written.flatMap((each) => (each ? warningsOf(each, partsOf(each)) : []));
+  return { ...bundle, warnings: [...warnings, ...bundle.warnings, ...unplaced] };
 }

@@ -29,7 +29,11 @@ function stemOf(declaration: t.Node): string | undefined {
     : undefined;
 }
 
+/** A source may be in many regions. */
+const declarations = new WeakMap<NodePath, Declared[]>();
+
 function declaredIn(program: NodePath<t.Program>): Declared[] {
+  if (declarations.has(program)) return declarations.get(program)!;
   const scopes = new Set([program.scope]);
   const declared: Declared[] = [];
   program.traverse({
@@ -56,6 +60,7 @@ function declaredIn(program: NodePath<t.Program>): Declared[] {
       });
     }
   }
+  declarations.set(program, declared);
   return declared;
 }
 

@@ -19,10 +19,13 @@ export function regionsOf(
     tokens.slice(tokenIndex(tokens, start), tokenIndex(tokens, end));
 
   /** The bodies of the functions that the bundler has put around modules. */
-  const wrappersIn = (statement: t.Statement): t.Statement[][] => {
+  const wrappersIn = (form: t.Node, takesBlocks = true): t.Statement[][] => {
     const bodies: t.Statement[][] = [];
-    t.traverseFast(statement, (node) => {
-      if (t.isBlockStatement(node)) bodies.push(node.body);
+    t.traverseFast(form, (node) => {
+      // A block in these may hold a `break`, and so cannot stand alone.
+      if (takesBlocks && (t.isLoop(node) || t.isSwitchStatement(node) || t.isLabeledStatement(node)))
+        bodies.push(...wrappersIn(node, false));
+      else if (takesBlocks && t.isBlockStatement(node)) bodies.push(node.body);
       else if (!t.isFunction(node)) return undefined;
       else if (t.isBlockStatement(node.body) && !within(node.start!, node.body.start! + 1).some(isInFunction))
         bodies.push(node.body.body);
@@ -41,7 +44,10 @@ export function regionsOf(
       const isMixed = mapped.some((token) => token.source !== source);
       const wrappers = wrappersIn(statement);
       const startsInWrapper = mapped[0]!.at >= (wrappers[0]?.[0]?.start ?? Infinity);
-      if (wrappers.length > 0 && (isMixed || startsInWrapper || t.isBlockStatement(statement))) {
+      if (
+        wrappers.length > 0 &&
+        (isMixed || startsInWrapper || (t.isBlockStatement(statement) && statements.length === 1))
+      ) {
         current = undefined;
         wrappers.forEach(search);
       } else if (current?.source === source) current.end = statement.end!;

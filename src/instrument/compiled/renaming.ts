@@ -1,13 +1,14 @@
-// Turns the names in code that the user has typed into those of the compiled code. It does not load Babel.
-import jsTokens from 'js-tokens';
+// Turns the names in code that the user has typed into those of the compiled code.
 import { type EncodedNames, PREFIX } from '../../runtime/contract.js';
 import { contains, type Span } from '../../runtime/source-file.js';
+import { variablesIn } from './typed-variables.js';
 
 /** From a name to the code that stands for it. */
 export type Renames = Map<string, string>;
 
-// A name that must not be read gets a prefix. If the typed code declares it itself, that does no harm.
+// A name that must not be read gets a prefix.
 const GONE = `${PREFIX}Gone_`;
+const OWN = `${PREFIX}Own_`;
 const UNKNOWN = `${PREFIX}Unknown_`;
 
 /** For a variable of the compiled code that the source does not have. */
@@ -26,7 +27,7 @@ export function withWrittenNames(message: string): string {
       /\$cdrGone_(\S+) is not defined/,
       '$1 cannot be read here, because the compiler has removed it or reused its name',
     )
-    .replace(/\$cdr(Gone|Unknown)_/g, '');
+    .replace(/\$cdr(Gone|Unknown|Own)_/g, '');
 }
 
 /** Of each name, the entry with the innermost scope around the place. */
@@ -57,22 +58,24 @@ export function renamesAt(names: EncodedNames, written: Span, compiled: Span): R
   return renames;
 }
 
-/** Rewrites the variables in typed code; not the names of members and keys. */
-export function asCompiled(code: string, names: Renames): string {
-  if (names.size === 0) return code;
-  const tokens = [...jsTokens(code)];
-  const solid = tokens.filter(({ type }) => !/Space|Terminator|Comment/.test(type));
-  const brackets: string[] = [];
-  for (const [index, token] of solid.entries()) {
-    const { type, value } = token;
-    if (type === 'Punctuator' && '([{'.includes(value)) brackets.push(value);
-    else if (type === 'Punctuator' && ')]}'.includes(value)) brackets.pop();
-    const compiled = type === 'IdentifierName' ? names.get(value) : undefined;
-    const [before = '', after = ''] = [solid[index - 1]?.value, solid[index + 1]?.value];
-    if (!compiled || compiled === value || before === '.' || before === '?.') continue;
-    const startsProperty = brackets.at(-1) === '{' && (before === '{' || before === ',');
-    if (startsProperty && after === ':') continue;
-    token.value = startsProperty && (after === ',' || after === '}') ? `${value}: ${compiled}` : compiled;
-  }
-  return tokens.map(({ value }) => value).join('');
+/** Rewrites the variables that typed code takes from around it. Code that does not parse is left for V8 to report. */
+export function asCompiled(code: string, renames: Renames): string {
+  const changes = (name: string): boolean => (renames.get(name) ?? name) !== name;
+  if (!code.match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu)?.some(changes)) return code;
+  const [, root, rest] = /^\s*([\w$]+)([\w$.\s]*)$/.exec(code) ?? [];
+  if (root && /^\s*(\.|$)/.test(rest!)) return (renames.get(root) ?? root) + rest;
+
+  const uses = variablesIn(code);
+  const needed = new Set(
+    uses.flatMap(
+      ({ name, isFree }) => (isFree && changes(name) && renames.get(name)!.match(/[\w$]+/g)) || [],
+    ),
+  );
+  return uses.reduceRight((text, { name, start, isFree, isShorthand, isTypeOf }) => {
+    // A variable of the code's own must not hide one that a new name leads to.
+    let fresh = isFree ? (renames.get(name) ?? name) : needed.has(name) ? OWN + name : name;
+    if (fresh === name) return text;
+    if (isTypeOf && fresh.startsWith(GONE)) fresh = `(0,${fresh})`;
+    return text.slice(0, start) + (isShorthand ? `${name}: ` : '') + fresh + text.slice(start + name.length);
+  }, code);
 }

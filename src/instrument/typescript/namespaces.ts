@@ -3,6 +3,7 @@
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
 import { isTypeOnly } from '../forms.js';
+import { PREFIX } from '../../runtime/contract.js';
 
 type Namespace = NodePath<t.TSModuleDeclaration>;
 
@@ -57,12 +58,39 @@ function takeExports(program: NodePath<t.Program>): Map<string, Set<string>> {
   return exported;
 }
 
+/** Babel's scopes leave out a parameter that is also a property. */
+function isParameterProperty(path: NodePath, name: string): boolean {
+  const declares = (param: t.Node): boolean =>
+    t.isTSParameterProperty(param) && name in t.getBindingIdentifiers(param.parameter);
+  return !!path.findParent(({ node }) => t.isClassMethod(node) && node.params.some(declares));
+}
+
+/** Declares a function that gives the namespace, whose own name may be shadowed inside it. */
+function declareAlias(namespace: Namespace, alias: string): void {
+  const outermost = namespace.find((each) => !each.parentPath!.isTSModuleDeclaration())!;
+  const [first, ...rest] = namespacesAround(namespace)
+    .filter((each) => each === outermost || each.isDescendant(outermost))
+    .reverse()
+    .map(nameOf);
+  const value = rest.reduce<t.Expression>(
+    (object, name) => t.memberExpression(object, t.identifier(name)),
+    t.identifier(first!),
+  );
+  const statement = outermost.parentPath!.isExportNamedDeclaration() ? outermost.parentPath : outermost;
+  statement.insertBefore(
+    t.variableDeclaration('const', [
+      t.variableDeclarator(t.identifier(alias), t.arrowFunctionExpression([], value)),
+    ]),
+  );
+}
+
 export function namespaces(): PluginObj {
   return {
     visitor: {
       Program(program) {
         const exported = takeExports(program);
         if (exported.size === 0) return;
+        const aliases = new Map<Namespace, string>();
         program.traverse({
           Identifier(path) {
             const { node, parent, key } = path;
@@ -73,14 +101,15 @@ export function namespaces(): PluginObj {
             const owner = namespacesAround(path).find(
               (each) => declaration?.isDescendant(each) || exported.get(fullName(each))?.has(node.name),
             );
-            if (!owner || declaration?.isDescendant(owner)) return;
+            if (!owner || declaration?.isDescendant(owner) || isParameterProperty(path, node.name)) return;
             if (t.isObjectProperty(parent)) parent.shorthand = false;
-            path.replaceWith(
-              t.inherits(t.memberExpression(t.identifier(nameOf(owner)), t.identifier(node.name)), node),
-            );
+            if (!aliases.has(owner)) aliases.set(owner, `${PREFIX}Namespace${aliases.size}`);
+            const namespace = t.callExpression(t.identifier(aliases.get(owner)!), []);
+            path.replaceWith(t.inherits(t.memberExpression(namespace, t.identifier(node.name)), node));
             path.skip();
           },
         });
+        for (const [namespace, alias] of aliases) declareAlias(namespace, alias);
       },
     },
   };

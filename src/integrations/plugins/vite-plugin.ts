@@ -41,6 +41,16 @@ export function vitePlugin(
   };
 }
 
+type DefineKey = (generator: () => false) => void;
+
+/** Vitest can keep compiled files on disk, and would not know that the marks have changed. */
+function configureVitest(vitest: {
+  defineCacheKeyGenerator?: DefineKey;
+  experimental_defineCacheKeyGenerator?: DefineKey;
+}): void {
+  (vitest.defineCacheKeyGenerator ?? vitest.experimental_defineCacheKeyGenerator)?.(() => false);
+}
+
 interface InlineConfig {
   plugins?: unknown[];
 }
@@ -54,5 +64,8 @@ export function withPlugins(config: InlineConfig, command: string): InlineConfig
   const hasThem = plugins.some((plugin) => (plugin as VitePlugin | undefined)?.name === 'cidre:output');
   if (command !== 'serve' || hasThem) return config;
   const first = process.env.VITEST ? [vitePlugin('cidre:source', 'source')] : [];
-  return { ...config, plugins: [...first, ...plugins, vitePlugin('cidre:output', 'output')] };
+  return {
+    ...config,
+    plugins: [...first, ...plugins, { ...vitePlugin('cidre:output', 'output'), configureVitest }],
+  };
 }
