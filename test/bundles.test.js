@@ -278,6 +278,35 @@ test('typed code keeps its own variables and keys, whatever the compiler has ren
   );
 });
 
+test('statements that a minifier has joined stop before their own work', async () => {
+  const main = `
+    export function f(x: number) {
+      console.log('one', x);
+      console.log('two', x);
+      if (x > 0)
+        console.log('three', x);
+      return x;
+    }
+    f(1);`;
+  await dialogue(
+    await bundled({ minify: true, format: 'cjs' }, { 'src/main.ts': main }),
+    `
+    run --break src/main.ts:3 --break src/main.ts:5 --break src/main.ts:6 dist/main.js
+    stdout one 1
+    before line 3
+    > next-statement
+    stdout two 1
+    before line 4
+    > continue
+    stdout three 1
+    at console.log('three', x) => undefined
+    > continue
+    before line 6
+    > continue
+    exit 0`,
+  );
+});
+
 test('a build folder is never taken for source', async () => {
   const folder = project({
     '.next/chunk.js': 'console.log(/* #break */ process.title.length > 0);',

@@ -1,6 +1,6 @@
 // However a Node is started, it keeps both its own options and the agent.
 import { expect, test } from 'vitest';
-import { dialogue } from './support/dialogue.js';
+import { dialogue, machine } from './support/dialogue.js';
 import { cidre, project } from './support/project.js';
 
 const APP = {
@@ -59,3 +59,17 @@ test.for([
     stops('node parent.js'),
   ),
 );
+
+test('after a pause of an idle program, its other processes run on too', async () => {
+  const folder = project({
+    'parent.js': `
+      globalThis.child = require('node:child_process').fork('child.js');
+      child.once('message', () => console.log('ready'));`,
+    'child.js': "process.once('message', () => process.disconnect()).send('ready');",
+  });
+  const { next, ask } = machine(folder, ['parent.js']);
+  await next('output');
+  await ask('pause', 'stopped');
+  await ask("eval child.send('end')", 'result');
+  expect(await ask('continue', 'exited')).toMatchObject({ code: 0 });
+});

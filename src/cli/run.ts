@@ -77,7 +77,7 @@ export async function debug(line: CommandLine): Promise<number> {
   // A usage error has had its own message, and a signal needs none.
   if (
     session.stopCount + session.recordCount === 0 &&
-    !session.hasWarned &&
+    !session.marks.hasWarned &&
     !line.options.json &&
     code !== 2 &&
     code < 128

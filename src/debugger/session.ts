@@ -22,7 +22,6 @@ import type { Problem } from '../instrument/problem.js';
 import { warningText } from '../loader/notices.js';
 import { Selection } from '../loader/selection.js';
 import { MarkBook } from './marks/mark-book.js';
-import { accountOf } from './marks/mark-text.js';
 import { ignore } from '../loader/log.js';
 
 export interface SessionOptions {
@@ -122,7 +121,6 @@ export class Session extends EventEmitter<SessionEvents> {
   private latestSetUp: Promise<void> | undefined;
   private hasQuit = false;
   private needsAccount: boolean;
-  private readonly warned = new Set<string>();
   private pausesFirstThread = false;
 
   constructor(private readonly options: SessionOptions) {
@@ -161,10 +159,6 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.options.loaderSettings;
   }
 
-  get hasWarned(): boolean {
-    return this.warned.size > 0;
-  }
-
   get isLaunched(): boolean {
     return this.connection?.isLaunched ?? true;
   }
@@ -197,7 +191,6 @@ export class Session extends EventEmitter<SessionEvents> {
     this.isRestarting = this.stopsNoMore = false;
     this.lastThreadId = 0;
     this.marks.clear();
-    this.warned.clear();
     for (const { path } of this.lights.files) this.emit('lights', this.lights.clear(path));
     this.emit('restarted');
     if (this.hasQuit) {
@@ -233,9 +226,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.once('stopped', () => (context.entry = undefined));
     target.on('thread', (link) => this.addThread(link, context));
     target.on('output', (stream, text) => this.emit('output', stream, text));
-    target.on('notice', (notice) =>
-      'warning' in notice ? this.warn(notice.warning) : this.marks.builtForPage(notice.forPage),
-    );
+    target.on('notice', (notice) => this.marks.take(notice));
     target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
     // An attached program is running already, so its breakpoints must hold by the time this returns.
@@ -247,17 +238,13 @@ export class Session extends EventEmitter<SessionEvents> {
     this.hasEnded = true;
     // A program that could not be loaded has had its own message.
     const isSilent = this.needsAccount && this.recordCount === 0 && this.lastThreadId > 0 && code !== 2;
-    const account = isSilent ? accountOf(this.marks.list()) : [];
-    for (const warning of account) this.warn(warning);
+    if (isSilent) this.marks.giveAccount();
     this.emit('exited', code);
   }
 
-  /** Each warning is given once, however many processes have the same to say. */
   private warn(warning: Problem): void {
-    const text = warningText(warning, this.cwd);
-    if (this.warned.has(text)) return;
-    this.warned.add(text);
-    if (!this.emit('warning', warning)) this.emit('output', 'stderr', `cidre: ${visible(text)}\n`);
+    if (!this.emit('warning', warning))
+      this.emit('output', 'stderr', `cidre: ${visible(warningText(warning, this.cwd))}\n`);
   }
 
   private addThread(link: ThreadLink, context: ThreadContext): void {
@@ -291,7 +278,6 @@ export class Session extends EventEmitter<SessionEvents> {
     });
     thread.on('output', (stream, text) => this.emit('output', stream, text));
     thread.on('script', (script) => this.emit('script', script));
-    thread.on('warning', (message) => this.warn({ message }));
     thread.on('problem', (error) => this.emit('problem', error.message));
     link.cdp.on('closed', () => {
       this.threads.delete(thread.id);

@@ -56,7 +56,6 @@ interface ThreadEvents {
   lights: [LightValue[]];
   script: [Script];
   output: [stream: 'stdout' | 'stderr', text: string];
-  warning: [message: string];
   problem: [Error];
 }
 
@@ -176,10 +175,9 @@ export class Thread extends EventEmitter<ThreadEvents> {
   private async warnOfEarlyProbes(): Promise<void> {
     const announced = await Promise.all(this.scripts.user().map((script) => script.isAnnounced()));
     if (announced.includes(false))
-      this.emit(
-        'warning',
-        'the page was loaded before cidre attached; reload it, so that its marks can stop',
-      );
+      this.context.marks.warn({
+        message: 'the page was loaded before cidre attached; reload it, so that its marks can stop',
+      });
   }
 
   private forgetPage(): void {
@@ -356,7 +354,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   cancelPause(): void {
     if (!this.isPausing) return;
     this.isPausing = false;
-    this.enqueue(() => this.remote.call('cancelPause'));
+    // Not in the queue: V8 may take its pause in this very call, and that pause must be handled for the call to end.
+    this.remote.call('cancelPause').catch(ignore);
   }
 
   /** After `pause`, for a thread that runs nothing: gives V8 something to pause in. */

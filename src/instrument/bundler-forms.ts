@@ -4,7 +4,7 @@ import * as t from '@babel/types';
 import { dottedPath, unwrap } from './forms.js';
 
 /** Calls of what these modules export are compiled away. */
-const MACRO_MODULE = /^next\/(font|dynamic)\b|[./]macro$/;
+const MACRO_MODULE = /^next\/(font|dynamic)\b|^styled-jsx\/css$|[./]macro$/;
 const BUILD_CONSTANT = /^(process\.(env\.\w+|browser)|import\.meta\.env\.\w+)$/;
 /** Next.js drops these from a page's bundle, along with the imports that only they use. */
 const SERVER_ONLY = ['getServerSideProps', 'getStaticProps', 'getStaticPaths'];
@@ -28,6 +28,8 @@ export function isMacro(scope: Scope, name: string): boolean {
 
 /** Whether the form and all that is in it must stay as written. */
 export function isReadByBundler({ node, parent, parentPath, key, scope }: NodePath, source: string): boolean {
+  // styled-jsx compiles `<style jsx>`.
+  if (t.isJSXElement(node)) return t.isJSXIdentifier(node.openingElement.name, { name: 'style' });
   if (t.isCallExpression(node) || t.isTaggedTemplateExpression(node)) {
     const [name = ''] = dottedPath('callee' in node ? node.callee : node.tag)?.split('.') ?? [];
     return isMacro(scope, name);

@@ -21,6 +21,7 @@ const SYNONYMS = new Map([
   ['debugger', 'dbg'],
   ['breakpoint', 'break'],
   ['brk', 'break'],
+  ['brake', 'break'],
   ['debug!', 'dbg!'],
   ['enlighten', 'light'],
   ['lite', 'light'],

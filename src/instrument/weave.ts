@@ -10,6 +10,7 @@ import { isUntouchable } from './untouchable.js';
 import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
 import { isReadByBundler } from './bundler-forms.js';
+import { mergedStatement } from './rules/merged.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
 const traverse = babelTraverse.default ?? babelTraverse;
@@ -36,6 +37,7 @@ const STATEMENT_RULES: Rule[] = [
   statements.hoistedNames,
 ];
 const EXPRESSION_RULES: Rule[] = [
+  mergedStatement,
   points.loopTest,
   points.linkArgument,
   statements.returnedValue,

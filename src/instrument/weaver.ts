@@ -73,6 +73,8 @@ export class Weaver {
   isRegion = false;
   outsideNames: string[] = [];
   isForBundler = false;
+  /** A compiler or a minifier has made this code. */
+  isBuilt = false;
   /** Where variables are reported by name: in all code, with `recorded` to the end of each call; or under a `#light`. */
   watches: 'recorded' | 'all' | 'marked' | undefined;
   readonly variables: EncodedVariable[] = [];

@@ -66,7 +66,9 @@ export function weaveFile(text: string, options: CompileOptions, from?: Provenan
   const key = digest([settings, source, from?.written.key, from?.region?.name]);
   const isJavaScript = !needsLowering(dialect) || !!from;
   const newWeaver = (): Weaver =>
-    new Weaver(source, key, marks, isJavaScript, traced, options.breakpoints ?? []);
+    Object.assign(new Weaver(source, key, marks, isJavaScript, traced, options.breakpoints ?? []), {
+      isBuilt: !!from,
+    });
 
   const isInstrumented = isInstrumentedCode(source);
   const translation = from && new Translation(from.written, source, program, from.tokens);

@@ -165,8 +165,8 @@ export class Engine implements CallObserver {
     this.stack.current = call;
 
     const site = file.table.sites[siteId]!;
+    if (this.watchesNext || call.watched) this.updateWatch(call, file.table.asRun.sites[siteId]!);
     if (site.kind === 'hidden') return call;
-    if (this.watchesNext || call.watched) this.updateWatch(call, site);
     let request = this.request;
     let isMarked = request !== undefined && request.reason !== 'pause';
     let prints = site.kind === 'expression' && (file.traced || call.traced);

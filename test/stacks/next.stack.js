@@ -54,7 +54,7 @@ const FILES = {
       // #dbg
       const add = (step: number) => setCount(count + step * RATE);
       useEffect(() => console.log('shows', count), [count]);
-      return <button type="button" onClick={() => add(3)}>{count}</button>;
+      return <button type="button" onClick={() => add(3)}>{count}<style jsx>{\`button { order: \${count} }\`}</style></button>;
     }`,
   'pages/old.tsx': `
     import { hasRoot } from '../lib/disk';

@@ -51,7 +51,7 @@ function conditionOf(questions: Question[]): string {
 }
 
 const NO_CODE =
-  'cannot stop, because the build has left no code of its own for this line; build without minifying';
+  'cannot stop, because the build has no code, or no map, for this line; build without minifying';
 const BUILT_FILE =
   'cannot stop, because this file runs with the probes of its sources; set it in a source, or restart';
 
@@ -220,7 +220,9 @@ export class Binder {
         want(wanted, await this.probe(script, file, site), ask('beforeProbe', compiled));
       else {
         // An expression's probe calls the runtime only while it is armed.
-        want(wanted, await this.probe(script, file, statementAround(site)), { call: `${RUNTIME}.watch()` });
+        want(wanted, await this.probe(script, file, statementAround(table.asRun.sites[site.id]!)), {
+          call: `${RUNTIME}.watch()`,
+        });
         want(
           wanted,
           await this.probe(script, file, site),

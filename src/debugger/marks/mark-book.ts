@@ -14,6 +14,8 @@ import type { Breakpoint, Breakpoints } from '../breakpoints/breakpoints.js';
 import type { MarkInfo, MarkState } from '../events.js';
 import type { Frame } from '../frames.js';
 import type { Script } from '../scripts.js';
+import { type Notice, warningText } from '../../loader/notices.js';
+import { accountOf } from './mark-text.js';
 
 interface Status {
   state: MarkState;
@@ -33,12 +35,13 @@ export class MarkBook {
   private readonly texts = new Map<string, string>();
   private readonly forPage = new Set<string>();
   private readonly unmapped = new Set<string>();
+  private readonly warned = new Set<string>();
 
   constructor(
     private readonly cwd: string,
     private readonly breakpoints: Breakpoints,
     private readonly selection: Selection | undefined,
-    private readonly warn: (warning: Problem) => void,
+    private readonly onWarning: (warning: Problem) => void,
   ) {}
 
   /** Whether the file's directives count. */
@@ -58,15 +61,32 @@ export class MarkBook {
 
   /** The program starts again. */
   clear(): void {
-    for (const each of [this.statuses, this.texts, this.forPage, this.unmapped]) each.clear();
+    for (const each of [this.statuses, this.texts, this.forPage, this.unmapped, this.warned]) each.clear();
   }
 
   sawScript({ path: file, hasMap }: Script): void {
-    if (!hasMap && path.isAbsolute(file) && !isDependency(file)) this.unmapped.add(file);
+    if (!hasMap && path.isAbsolute(file) && this.isProjects(file)) this.unmapped.add(file);
   }
 
-  builtForPage(file: string): void {
-    this.forPage.add(file);
+  take(notice: Notice): void {
+    if ('warning' in notice) this.warn(notice.warning);
+    else this.forPage.add(notice.forPage);
+  }
+
+  /** Each warning is given once, however many processes have the same to say. */
+  warn(warning: Problem): void {
+    const text = warningText(warning, this.cwd);
+    if (!this.warned.has(text)) this.onWarning(warning);
+    this.warned.add(text);
+  }
+
+  get hasWarned(): boolean {
+    return this.warned.size > 0;
+  }
+
+  /** For a run that never stopped. */
+  giveAccount(): void {
+    for (const warning of accountOf(this.list())) this.warn(warning);
   }
 
   loaded(table: SourceFile): void {

@@ -18,7 +18,7 @@ export function markLines(marks: MarkInfo[]): string[] {
   const lines = marks.map((mark) => {
     const note =
       mark.note && mark.note !== 'its file was not loaded' && mark.state !== 'statement'
-        ? ` (${mark.note})`
+        ? ` (${mark.note.replace(/^cannot stop, because /, '')})`
         : '';
     return `${mark.file ? `${placeText(mark)}  ` : ''}${nameOf(mark)}  ${STATES[mark.state]}${note}`;
   });

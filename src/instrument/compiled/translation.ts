@@ -14,10 +14,12 @@ import type { Woven } from '../woven-file.js';
 import { NameFinder } from './names.js';
 import { asCompiled, renamesAt } from './renaming.js';
 import type { Token } from './tokens.js';
+import { MERGED } from '../rules/merged.js';
 
 const KIND = SiteFlag.function | SiteFlag.statement | SiteFlag.expression | SiteFlag.point;
 /** What one compiler maps a form from, and another leaves out. */
-const OPENING = /^(\(|(export|default|async|static|public|private|protected|const|let|var)\s+)*/;
+const OPENING =
+  /^(\(|(export|default|async|static|public|private|protected|const|let|var|return|throw|if)\b\s*)*/;
 /** How far into a compiled form its first mapped token may be. */
 const MAX_UNMAPPED = 80;
 
@@ -58,7 +60,7 @@ export class Translation {
     const opening = OPENING.exec(source.slice(start, start + 60))![0];
     const before = /export\s+(default\s+)?$/.exec(source.slice(Math.max(0, start - 20), start))?.[0] ?? '';
     const words = Array.from(
-      opening.matchAll(/\(|\w+\s+/g),
+      opening.matchAll(/\(|\w+\s*/g),
       ({ index, 0: word }) => start + index + word.length,
     );
     return new Set([start, ...words, start - before.length]);
@@ -115,7 +117,10 @@ export class Translation {
     for (const site of written.slice(1))
       for (const start of this.startsOf(site[1])) append(byStart, start, site);
     const taken = new Set<EncodedSite | undefined>();
+    // A statement that holds several of the source's is none of them.
+    const joined = new Set(sites.flatMap(([, , , parent, , name]) => (name === MERGED ? parent : [])));
     const matches = sites.map((site, id) => {
+      if (joined.has(id) && site[0] & SiteFlag.statement) return undefined;
       const fits = (other: EncodedSite): boolean =>
         !taken.has(other) &&
         (other[0] & KIND) === (site[0] & KIND) &&

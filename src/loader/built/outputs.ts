@@ -105,7 +105,7 @@ export class Outputs {
     const source = isBundle && onDisk === undefined ? undefined : (content ?? onDisk);
     if (source === undefined) return null;
     if (onDisk !== undefined && (isNamed || holdsDirective(onDisk)) && !isSameText(onDisk, source)) {
-      const cause = `${displayPath(built, settings.cwd)} was built from another text of this file, so its marks may be missed`;
+      const cause = `${displayPath(built, settings.cwd)} was built from another text of this file, so its marks may be missed or stop on other lines`;
       this.loader.warn({ file, message: `${cause}; build it again, with source maps on at each step` });
     }
     const isWanted = (probes === 'always' && (!isIgnored || isNamed)) || mayHoldDirective(source);
