@@ -177,7 +177,7 @@ export class MarkBook {
     const { name } = path.parse(file);
     const outputs = [...this.unmapped]
       .map((each) => displayPath(each, this.cwd))
-      .filter((each) => OUTPUT_FOLDER.test(each));
+      .filter((each) => !each.startsWith('..') && OUTPUT_FOLDER.test(each));
     const output = outputs.find((each) => path.parse(each).name === name) ?? outputs[0];
     const hint =
       output && !this.unmapped.has(file) ? `; if ${output} was built from it, build with source maps` : '';

@@ -16,10 +16,12 @@ const nameOf = ({ kind, id }: MarkInfo): string => (id === undefined ? `#${kind}
 
 export function markLines(marks: MarkInfo[]): string[] {
   const lines = marks.map((mark) => {
-    const note =
-      mark.note && mark.note !== 'its file was not loaded' && mark.state !== 'statement'
-        ? ` (${mark.note.replace(/^cannot stop, because /, '')})`
-        : '';
+    // The state says that much already.
+    const cause =
+      mark.state === 'statement'
+        ? ''
+        : mark.note?.replace(/^(cannot stop, because |its file was not loaded(; |$))/, '');
+    const note = cause ? ` (${cause})` : '';
     return `${mark.file ? `${placeText(mark)}  ` : ''}${nameOf(mark)}  ${STATES[mark.state]}${note}`;
   });
   return lines.length > 0 ? lines : ['no directives and no breakpoints'];
