@@ -60,6 +60,17 @@ test.for([
   ),
 );
 
+test.for([
+  ['sh start.sh', true],
+  ['true && PORT=1 bin/deno run app.js', true],
+  ['bin/deno --version', false],
+  ['echo "npm|deno |yarn"', false],
+])('another runtime is mentioned only if it runs code: %s', async ([line, isMentioned]) => {
+  const folder = project({ 'start.sh': 'echo\nbin/deno app.js' });
+  const { stderr } = await cidre(folder, ['--', 'sh', '-c', line]);
+  expect(stderr.includes('code that Deno runs is not debugged')).toBe(isMentioned);
+});
+
 test('after a pause of an idle program, its other processes run on too', async () => {
   const folder = project({
     'parent.js': `

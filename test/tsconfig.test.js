@@ -125,6 +125,12 @@ test.for(['module', 'commonjs'])(
   },
 );
 
+test('generated TypeScript that ends with a source map is still compiled', async () => {
+  const map = btoa(JSON.stringify({ version: 3, sources: ['main.proto'], mappings: '' }));
+  const main = `console.log(1 as number);\n//# source${'MappingURL'}=data:application/json;base64,${map}`;
+  expect(await printed({ 'src/main.ts': main })).toBe('1');
+});
+
 const installed = (version) => ({ 'node_modules/typescript/package.json': JSON.stringify({ version }) });
 
 test.for([

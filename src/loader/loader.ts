@@ -8,7 +8,6 @@ import {
   mayHoldDirective,
   needsLowering,
 } from '../instrument/dialect.js';
-import { sourceMapUrl } from '../instrument/inline-map.js';
 import type { Problem } from '../instrument/problem.js';
 import { Outputs } from './built/outputs.js';
 import { Compiler, type Failure, type Outcome } from './compiler.js';
@@ -19,6 +18,7 @@ import { type Integration, Patcher } from './patcher.js';
 import { type PackageType, ProjectFiles } from './project-files.js';
 import { type Probes, Selection } from './selection.js';
 import type { LoaderSettings } from './settings.js';
+import { isLoaderOutput } from './built/sources.js';
 
 // Taken now, before a test can mock them.
 const { existsSync, readFileSync } = fs;
@@ -82,11 +82,10 @@ export class Loader {
     if (selected === 'never' && (!needsLowering(file) || given.keepSyntax || given.isCompiled))
       return this.patched(file, source);
     if (isInstrumentedCode(source)) return void log('file', `${file}: has probes already`);
-    // A component, or TypeScript that ends with a map, has been through another loader.
     const isCompiled =
       given.isCompiled ||
       isComponent(file) ||
-      (needsLowering(file) && !given.keepSyntax && !!sourceMapUrl(source)?.startsWith('data:'));
+      (needsLowering(file) && !given.keepSyntax && isLoaderOutput(file, source));
     const context = { ...given, isCompiled };
     const lowers = needsLowering(file) && !context.keepSyntax && !isCompiled;
     const built = lowers || context.keepSyntax ? 'source' : this.outputs.load(file, source, context);

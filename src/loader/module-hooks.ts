@@ -12,12 +12,12 @@ import path from 'node:path';
 import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../instrument/dialect.js';
-import { inlineSourceMap, sourceMapUrl, splitInlineMap } from '../instrument/inline-map.js';
+import { inlineSourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import { VERSION_QUERY } from '../runtime/contract.js';
 import type { Loader } from './loader.js';
 import type { Tracker } from './module-graph.js';
 import { resolveFromTypeScript } from './resolve.js';
-import { textOnDisk } from './built/sources.js';
+import { isLoaderOutput } from './built/sources.js';
 
 const { readFileSync } = fs;
 
@@ -98,8 +98,8 @@ export class ModuleHooks {
     const { format } = loaded;
     if (!file || format !== 'module' || isRequire(context) || !this.loader.concerns(file)) return loaded;
     const text = textOf(loaded);
-    const isOutput = !!sourceMapUrl(text)?.startsWith('data:') && text !== textOnDisk(file);
-    const result = isOutput && this.loader.load(file, text, { via: 'import', format, isCompiled: true });
+    const result =
+      isLoaderOutput(file, text) && this.loader.load(file, text, { via: 'import', format, isCompiled: true });
     return result ? { ...loaded, source: result.code } : loaded;
   }
 }

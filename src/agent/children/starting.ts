@@ -19,7 +19,7 @@ export interface Start {
 const NODE = /(^|[\\/])node(js)?(\.exe)?$/;
 const MAY_LOSE_AGENT = /NODE_OPTIONS|--inspect-|--env-file/;
 const OTHER_RUNTIME =
-  /(?:^|[;&|(]|\b(?:exec|env|npx|cross-env)\s)\s*(?:\w+=\S*\s+)*(?:\S*[\\/])?(bun|deno)x?(?:\.exe)?(?=\s|$)/;
+  /(?:^|[;&|(]|\b(?:exec|env|npx|cross-env) )[ \t]*(?:\w+=\S* +)*(?:\S*[\\/])?(bun|deno)x?(?:\.exe)?(?=\s|$)(?! -+v)/m;
 
 const MAX_SCRIPT_BYTES = 100_000;
 const MAX_SCRIPT_DEPTH = 3;
@@ -36,11 +36,11 @@ function scriptNamed(word: string, cwd: string): string {
   }
 }
 
-/** A script can see the shim, so only one that needs it gets it. */
-function mayLoseAgent(command: string, cwd: string, depth: number): boolean {
-  if (MAY_LOSE_AGENT.test(command)) return true;
+/** A command's text, and that of the scripts that it leads to. */
+function textsOf(command: string, cwd: string, depth = MAX_SCRIPT_DEPTH): string[] {
   const words = depth > 0 ? new Set(command.match(/[^\s;&|()<>'"=]+/g)) : [];
-  return [...words].some((word) => mayLoseAgent(scriptNamed(word, cwd), cwd, depth - 1));
+  const scripts = [...words].map((word) => scriptNamed(word, cwd)).filter(Boolean);
+  return [command, ...scripts.flatMap((script) => textsOf(script, cwd, depth - 1))];
 }
 
 /** `folder` is the session's private one. Gives the arguments, and the variables that change. */
@@ -52,23 +52,25 @@ export function keepingAgent(
   const changed: Record<string, string> = {
     NODE_OPTIONS: nodeOptions(env.NODE_OPTIONS, isNode ? args : [], cwd),
   };
+  // A script can see the shim, so only one that needs it gets it.
   const needsShim =
     !isNode &&
     process.platform !== 'win32' &&
-    mayLoseAgent(`${file} ${args.join(' ')}`, cwd, MAX_SCRIPT_DEPTH);
+    textsOf(`${file} ${args.join(' ')}`, cwd).some((text) => MAY_LOSE_AGENT.test(text));
   if (needsShim && env.PATH) changed.PATH = shimFolder(folder) + path.delimiter + env.PATH;
   return { args: isNode ? withoutWaiting(args) : args, env: changed };
 }
 
 /** A warning, if the command runs JavaScript on something else than Node. */
-export function otherRuntime({ file, args }: Pick<Start, 'file' | 'args'>): string | undefined {
-  const shellLine = /^(-c|\/c)$/.test(args.at(-2) ?? '')
-    ? args.at(-1)!.replace(/"[^"]*"|'[^']*'/g, '""')
-    : '';
-  const name = OTHER_RUNTIME.exec(path.basename(file))?.[1] ?? OTHER_RUNTIME.exec(shellLine)?.[1];
-  return name && notDebugged(name === 'bun' ? 'Bun' : 'Deno');
-}
-
-export function notDebugged(runtime: string): string {
-  return `code that ${runtime} runs is not debugged, because cidre works only on Node`;
+export function otherRuntime({ file, args, cwd }: Start): string | undefined {
+  if (NODE.test(file)) return undefined;
+  const line = /^(-c|\/c)$/.test(args.at(-2) ?? '') ? args.at(-1)! : `${file} ${args[0] ?? ''}`;
+  const unquoted = textsOf(line, cwd)
+    .join('\n')
+    .replace(/"[^"\n]*"|'[^'\n]*'/g, '""');
+  const name = OTHER_RUNTIME.exec(unquoted)?.[1];
+  return (
+    name &&
+    `code that ${name === 'bun' ? 'Bun' : 'Deno'} runs is not debugged, because cidre works only on Node`
+  );
 }

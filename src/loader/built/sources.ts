@@ -4,7 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Section } from '../../instrument/compiled/tokens.js';
 import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
-import { decodeDataUrl } from '../../instrument/inline-map.js';
+import { decodeDataUrl, sourceMapUrl } from '../../instrument/inline-map.js';
 import { ignore } from '../log.js';
 import { realPath } from '../paths.js';
 import { type MapSource, outlineOf, parseMap } from './raw-map.js';
@@ -60,4 +60,9 @@ export function textOnDisk(file: string): string | undefined {
 export function isSameText(a: string, b: string): boolean {
   const [first, second] = [a, b].map((text) => withoutByteOrderMark(text).replaceAll('\r\n', '\n').trimEnd());
   return first === second;
+}
+
+/** Whether another loader has compiled the file, and this is what it has made. */
+export function isLoaderOutput(file: string, code: string): boolean {
+  return !!sourceMapUrl(code)?.startsWith('data:') && code !== textOnDisk(file);
 }
