@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import CDP from 'chrome-remote-interface';
-import { NreplClient } from '../dist/nrepl/client.js';
+import { NreplClient } from '../dist/nrepl/wire/client.js';
 import { BIN, figure, inTurns, median, project, row } from './support.mjs';
 
 const MODULES = 1000;

@@ -28,11 +28,11 @@ await build({
   entryPoints: {
     preload: 'src/agent/preload-entry.ts',
     agent: 'src/agent/agent.ts',
-    relay: 'src/agent/relay.ts',
+    relay: 'src/agent/link/relay.ts',
     'node-shim': 'src/agent/children/node-shim.ts',
     'webpack-loader': 'src/integrations/plugins/webpack-loader.ts',
     supervisor: 'src/testing/child/supervisor.ts',
-    'node-test': 'src/testing/child/node-test.ts',
+    'node-test': 'src/testing/runners/node/relay.ts',
   },
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
@@ -51,7 +51,7 @@ await build({
 await build({
   absWorkingDir: process.cwd(),
   bundle: true,
-  entryPoints: ['src/agent/guest.ts'],
+  entryPoints: ['src/agent/attached-runtime.ts'],
   outdir: 'dist/bundles',
   format: 'iife',
   globalName: 'guest',

@@ -2,18 +2,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-const CORE = ['live', 'testing', 'debugger', 'loader', 'runtime'];
+const BASE = ['project', 'system', 'runtime'];
+const CORE = ['live', 'testing', 'debugger', 'loader', ...BASE];
 const MAY_IMPORT = {
   runtime: [],
+  system: ['runtime'],
   instrument: ['runtime'],
-  loader: ['instrument', 'runtime'],
-  resident: ['loader', 'runtime'],
-  integrations: ['loader', 'instrument', 'runtime'],
-  agent: ['resident', 'integrations', 'loader', 'instrument', 'runtime'],
-  target: ['agent', 'loader', 'runtime'],
-  debugger: ['target', 'integrations', 'loader', 'instrument', 'runtime'],
-  testing: ['debugger', 'loader', 'instrument', 'runtime'],
-  live: ['testing', 'debugger', 'resident', 'target', 'loader', 'instrument', 'runtime'],
+  project: ['instrument', 'system', 'runtime'],
+  loader: ['instrument', ...BASE],
+  resident: ['loader', ...BASE],
+  integrations: ['loader', 'instrument', ...BASE],
+  agent: ['resident', 'integrations', 'loader', 'instrument', ...BASE],
+  target: ['agent', 'loader', ...BASE],
+  debugger: ['target', 'integrations', 'loader', 'instrument', ...BASE],
+  testing: ['debugger', 'loader', 'instrument', ...BASE],
+  live: ['testing', 'debugger', 'resident', 'target', 'loader', 'instrument', ...BASE],
   adapter: CORE,
   nrepl: CORE,
   terminal: ['nrepl', ...CORE],

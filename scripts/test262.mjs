@@ -8,7 +8,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
-import { nodeIntrospection } from '../dist/agent/introspection.js';
+import { nodeIntrospection } from '../dist/agent/values/introspection.js';
 import { compile } from '../dist/instrument/compile.js';
 import { Runtime } from '../dist/runtime/runtime.js';
 

@@ -2,7 +2,7 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import * as t from '@babel/types';
 import { PluginLoader, type PluginOptions } from './loader/plugin.js';
-import { Lines, SCRIPT_BREAK } from './runtime/lines.js';
+import { Lines, SCRIPT_BREAK } from './runtime/files/lines.js';
 
 export type { PluginOptions };
 

@@ -1,3 +1,9 @@
 export { instrument, type Instrumented, type InstrumentOptions, type Site } from './instrument/index.js';
-export { launch, type LaunchOptions, type Program } from './debugger/program.js';
-export type { DebugEvent, LightEvent, ResultEvent, StoppedEvent, TraceEvent } from './debugger/events.js';
+export { launch, type LaunchOptions, type Program } from './debugger/machine/program.js';
+export type {
+  DebugEvent,
+  LightEvent,
+  ResultEvent,
+  StoppedEvent,
+  TraceEvent,
+} from './debugger/machine/events.js';

@@ -1,7 +1,7 @@
 // `cidre/nrepl`: a server inside an application, and the types for writing middleware.
 import { isMainThread } from 'node:worker_threads';
 import { preload } from './agent/preload.js';
-import { Embedding, type RunningServer, type ServerOptions } from './nrepl/embedded.js';
+import { Embedding, type RunningServer, type ServerOptions } from './nrepl/embedding/start-server.js';
 import { RUNTIME } from './runtime/contract.js';
 
 export type { RunningServer, ServerOptions };

@@ -1,6 +1,6 @@
 // `cidre/vite`: instruments a project's files in Vite's development server, and so in Vitest.
 import { type VitePlugin as Plugin, vitePlugin } from './integrations/plugins/vite-plugin.js';
-import { guestScript } from './loader/guest-script.js';
+import { guestScript } from './loader/runtime-script.js';
 import type { PluginOptions } from './loader/plugin.js';
 
 export type { PluginOptions };

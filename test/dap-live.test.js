@@ -1,7 +1,7 @@
 // Live evaluation over the Debug Adapter Protocol.
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { LIVE_COMMANDS } from '../dist/live/commands.js';
+import { LIVE_COMMANDS } from '../dist/live/commands/commands.js';
 import { editor, valuesOf } from './support/editor.js';
 
 const STAY = 'setInterval(() => {}, 1000); console.log("ready");';

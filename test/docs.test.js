@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { OPTIONS, SUBCOMMANDS } from '../dist/cli/options.js';
 import { COMMANDS } from '../dist/debugger/commands/commands.js';
 import { usage } from '../dist/debugger/commands/table.js';
-import { LIVE_COMMANDS } from '../dist/live/commands.js';
+import { LIVE_COMMANDS } from '../dist/live/commands/commands.js';
 import { node, project, ROOT } from './support/project.js';
 
 const read = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');

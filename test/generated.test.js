@@ -3,10 +3,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import vm from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nodeIntrospection } from '../dist/agent/introspection.js';
+import { nodeIntrospection } from '../dist/agent/values/introspection.js';
 import { instrument } from '../dist/index.js';
 import { compile } from '../dist/instrument/compile.js';
-import { readDirective } from '../dist/instrument/directives.js';
+import { readDirective } from '../dist/instrument/marks/read-directive.js';
 import { Runtime } from '../dist/runtime/runtime.js';
 
 /** `spy` logs all that is done to it, so any extra read or a changed order shows. */

@@ -1,7 +1,7 @@
 // Seeing without stopping: `#light`, and the tracing of calls.
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { traceText } from '../dist/runtime/trace-record.js';
+import { traceText } from '../dist/runtime/tracing/trace-record.js';
 import { dialogue, machine } from './support/dialogue.js';
 import { liveProgram } from './support/live.js';
 import { cidre, project } from './support/project.js';

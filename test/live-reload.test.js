@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { lineAfterEdit } from '../dist/debugger/breakpoints/placement.js';
-import { runLiveCommand } from '../dist/live/commands.js';
+import { runLiveCommand } from '../dist/live/commands/commands.js';
 import { liveProgram } from './support/live.js';
 import { dedent } from './support/project.js';
 

@@ -1,7 +1,7 @@
 // Completion, lookup, the inspector, printing and error reports in a live program.
 import { expect, test } from 'vitest';
 import { formAt, isIncomplete } from '../dist/live/snippet.js';
-import { docAbove, signatureAt } from '../dist/runtime/source-text.js';
+import { docAbove, signatureAt } from '../dist/runtime/files/source-text.js';
 import { liveProgram } from './support/live.js';
 
 const FILES = {

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { listen } from '../dist/nrepl/listen.js';
+import { listen } from '../dist/nrepl/wire/listen.js';
 import { connect, serve } from './support/nrepl.js';
 import { cidre, node, project, projectWith, start } from './support/project.js';
 

@@ -5,7 +5,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { Decoder, encode } from '../dist/nrepl/bencode.js';
+import { Decoder, encode } from '../dist/nrepl/wire/bencode.js';
 import { combined, connect, sharedServer } from './support/nrepl.js';
 import { ROOT, run } from './support/project.js';
 

@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { nodeIntrospection } from '../dist/agent/introspection.js';
+import { nodeIntrospection } from '../dist/agent/values/introspection.js';
 import { print } from '../dist/runtime/values/print.js';
 
 const host = nodeIntrospection(globalThis);

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CodePrompt } from '../dist/terminal/repl/code-prompt.js';
-import { rowWidth } from '../dist/terminal/rows.js';
+import { rowWidth } from '../dist/terminal/drawing/rows.js';
 
 const NAMES = ['getElementById', 'getEntries', 'total', 'toTal', 'subtotal'];
 const isFuzzyMatch = (word, name) => new RegExp([...word].join('.*')).test(name);

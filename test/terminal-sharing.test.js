@@ -134,7 +134,7 @@ test('a long cold start shows its progress, and erases it', async () => {
   // The file takes as long as the test takes to press a key.
   const script = `
     import { openSync, readSync } from 'node:fs';
-    import { Progress } from '${pathToFileURL(path.join(ROOT, 'dist/loader/progress.js'))}';
+    import { Progress } from '${pathToFileURL(path.join(ROOT, 'dist/loader/compiler/progress.js'))}';
     process.stdout.write('kept ');
     new Progress().during('/src/big.js', (limit) => limit === Infinity && readSync(openSync('/dev/tty'), Buffer.alloc(1)) > 0);
     console.log('done');`;

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { runLiveCommand } from '../dist/live/commands.js';
+import { runLiveCommand } from '../dist/live/commands/commands.js';
 import { editor } from './support/editor.js';
 import { liveProgram } from './support/live.js';
 import { connect, serve } from './support/nrepl.js';

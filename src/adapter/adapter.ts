@@ -1,17 +1,17 @@
 // The Debug Adapter Protocol on one connection: a thin front end on the same core as the terminal.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Arguments } from './arguments.js';
-import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './breakpoint-requests.js';
+import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './requests/breakpoints.js';
 import { Client } from './client.js';
 import type { Connection, RequestHandler } from './connection.js';
 import { Context, type Handlers } from './context.js';
-import { EVALUATE_REQUESTS } from './evaluate-requests.js';
-import { FORM_REQUEST } from './form-request.js';
-import { LIFECYCLE } from './lifecycle.js';
-import { STACK_REQUESTS } from './stack-requests.js';
-import { STEP_REQUESTS } from './step-requests.js';
-import { TRACE_REQUEST } from './trace-request.js';
-import { VARIABLE_REQUESTS } from './variable-requests.js';
+import { EVALUATE_REQUESTS } from './requests/evaluate.js';
+import { FORM_REQUEST } from './requests/form.js';
+import { LIFECYCLE } from './requests/lifecycle.js';
+import { STACK_REQUESTS } from './requests/stack.js';
+import { STEP_REQUESTS } from './requests/steps.js';
+import { TRACE_REQUEST } from './requests/trace.js';
+import { VARIABLE_REQUESTS } from './requests/variables.js';
 
 const HANDLERS: Handlers = {
   ...LIFECYCLE,

@@ -4,9 +4,9 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Source } from '../debugger/scripts.js';
-import { isDependency, realPath } from '../loader/paths.js';
-import type { Position, Range } from '../runtime/lines.js';
+import type { Source } from '../debugger/scripts/scripts.js';
+import { isDependency, realPath } from '../project/paths.js';
+import type { Position, Range } from '../runtime/files/lines.js';
 import type { Arguments } from './arguments.js';
 
 export class Client {

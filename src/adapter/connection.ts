@@ -3,7 +3,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { frame, FramingError, MessageReader } from './framing.js';
 import { Pending } from './pending.js';
-import { log } from '../loader/log.js';
+import { log } from '../system/log.js';
 
 export interface RequestHandler {
   /** Resolves with the response's body, or with a `Pending` for one. */

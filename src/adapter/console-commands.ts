@@ -38,7 +38,7 @@ const INTERRUPT = command<Context>({
 });
 
 async function liveCommands(): Promise<readonly CommandSpec[]> {
-  return (await import('../live/commands.js')).LIVE_COMMANDS;
+  return (await import('../live/commands/commands.js')).LIVE_COMMANDS;
 }
 
 async function addedCommands({ liveProgram }: Context): Promise<CommandSpec[]> {

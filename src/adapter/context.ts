@@ -11,7 +11,7 @@ import type { Arguments } from './arguments.js';
 import type { Client } from './client.js';
 import type { Connection } from './connection.js';
 import { Handles } from './handles.js';
-import type { LiveProgram } from './live-program.js';
+import type { LiveProgram } from './editor-workspace.js';
 
 export const STEPPING_MODES = ['expression', 'statement'] as const;
 

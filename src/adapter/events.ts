@@ -10,9 +10,9 @@ import {
   type TraceRecord,
   traceText,
   visible,
-} from '../runtime/trace-record.js';
+} from '../runtime/tracing/trace-record.js';
 import type { Context } from './context.js';
-import { displayLines, lateText, messageLines, threwText } from '../debugger/event-text.js';
+import { displayLines, lateText, messageLines, threwText } from '../debugger/machine/event-text.js';
 import path from 'node:path';
 import { warningText } from '../loader/notices.js';
 

@@ -1,9 +1,9 @@
 // The debug console's input in a live launch.
 import type { EvaluateRequest } from '../live/evaluation.js';
-import { visible } from '../runtime/trace-record.js';
+import { visible } from '../runtime/tracing/trace-record.js';
 import type { Context } from './context.js';
 import { Pending } from './pending.js';
-import { present } from './variable-requests.js';
+import { present } from './requests/variables.js';
 
 export function liveInput(context: Context, request: EvaluateRequest): Pending {
   const program = context.live('evaluation');

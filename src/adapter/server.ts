@@ -1,8 +1,8 @@
 // The two ways an editor reaches the adapter.
 import { once } from 'node:events';
 import net from 'node:net';
-import { report } from '../loader/report.js';
-import { writeAll } from '../loader/streams.js';
+import { report } from '../system/report.js';
+import { writeAll } from '../system/streams.js';
 import { serve } from './adapter.js';
 import { Connection } from './connection.js';
 

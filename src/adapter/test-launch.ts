@@ -1,6 +1,6 @@
 // A launch that debugs tests.
 import type { Session } from '../debugger/session.js';
-import { visible } from '../runtime/trace-record.js';
+import { visible } from '../runtime/tracing/trace-record.js';
 import { choose } from '../testing/choose.js';
 import { openTestProject } from '../testing/project.js';
 import { reportLines } from '../testing/report.js';

@@ -1,5 +1,5 @@
 // What the launcher and the agent that it preloads into each Node process agree on.
-import type { LoaderSettings } from '../loader/settings.js';
+import type { LoaderSettings } from '../project/settings.js';
 import type { Message } from '../resident/contract.js';
 
 export interface TraceSettings {

@@ -4,9 +4,9 @@ import type { MessagePort } from 'node:worker_threads';
 import { INTEGRATIONS } from '../integrations/index.js';
 import { Loader } from '../loader/loader.js';
 import { RemoteTracker } from '../loader/module-graph.js';
-import { ModuleHooks } from '../loader/module-hooks.js';
-import { orExit } from '../loader/report.js';
-import type { LoaderSettings } from '../loader/settings.js';
+import { ModuleHooks } from '../loader/hooks/module-hooks.js';
+import { orExit } from '../system/report.js';
+import type { LoaderSettings } from '../project/settings.js';
 
 interface Data {
   settings: LoaderSettings;

@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
-import { ownFile } from '../loader/own-files.js';
-import { SETTINGS_VARIABLE } from '../loader/settings.js';
+import { ownFile } from '../system/own-files.js';
+import { SETTINGS_VARIABLE } from '../project/settings.js';
 import { OWN_URL, RUNTIME } from '../runtime/contract.js';
 import type * as Agent from './agent.js';
 

@@ -1,11 +1,11 @@
 // Gives the resident what only the agent can reach.
 import { ModuleGraph } from '../loader/module-graph.js';
-import type { LoaderSettings } from '../loader/settings.js';
+import type { LoaderSettings } from '../project/settings.js';
 import type { FunctionLocation, ResidentHost } from '../resident/contract.js';
 import type { Realm } from '../runtime/runtime.js';
 import { importers } from './evaluation-host.js';
-import type { Link } from './link.js';
-import { ownInspector } from './own-inspector.js';
+import type { Link } from './link/link.js';
+import { ownInspector } from './values/own-inspector.js';
 
 export function residentHost(
   realm: Realm,

@@ -4,12 +4,12 @@ import { isatty } from 'node:tty';
 import { compile } from '../instrument/compile.js';
 import { needsLowering } from '../instrument/dialect.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
-import { resolveSettings } from '../loader/options.js';
-import { displayPath, realPath } from '../loader/paths.js';
-import { writeAll } from '../loader/streams.js';
-import { readSource } from '../loader/text.js';
-import { visible } from '../runtime/trace-record.js';
-import { SourceFile } from '../runtime/source-file.js';
+import { resolveSettings } from '../project/resolve-settings.js';
+import { displayPath, realPath } from '../project/paths.js';
+import { writeAll } from '../system/streams.js';
+import { readSource } from '../project/text.js';
+import { visible } from '../runtime/tracing/trace-record.js';
+import { SourceFile } from '../runtime/files/source-file.js';
 import { type CommandLine, UsageError } from './options.js';
 
 /** The lines of the outermost function or statement that starts on `line`, or else of the innermost around it. */

@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 // The `cidre` binary. Each subcommand loads only what it needs, which keeps start-up short.
 import { readFileSync } from 'node:fs';
-import { ownFile } from '../loader/own-files.js';
-import { writeAll } from '../loader/streams.js';
-import { visible } from '../runtime/trace-record.js';
+import { ownFile } from '../system/own-files.js';
+import { writeAll } from '../system/streams.js';
+import { visible } from '../runtime/tracing/trace-record.js';
 import { helpText } from './help.js';
 import { type CommandLine, parseCommandLine, type Subcommand, UsageError } from './options.js';
 

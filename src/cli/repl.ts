@@ -6,7 +6,7 @@ import { isatty } from 'node:tty';
 import type { Backend } from '../terminal/repl/backend.js';
 import { PipedRepl } from '../terminal/repl/piped.js';
 import { TerminalRepl } from '../terminal/repl/terminal-repl.js';
-import { openTerminal } from '../terminal/tty.js';
+import { openTerminal } from '../terminal/input/tty.js';
 import { type CommandLine, portNumber, UsageError } from './options.js';
 import { launchRequest } from './run.js';
 

@@ -3,8 +3,8 @@ import { type AttachSpec, AttachedTarget } from '../target/attached.js';
 import { type BrowserSpec, BrowserTarget } from '../target/browser.js';
 import type { Target } from '../target/target.js';
 import { Session, type SessionOptions } from './session.js';
-import { projectRoot } from '../loader/paths.js';
-import { skipPatterns } from './skip-files.js';
+import { projectRoot } from '../project/paths.js';
+import { skipPatterns } from './scripts/skip-files.js';
 
 type Options = Omit<SessionOptions, 'connect' | 'skipped' | 'canRestart'> & { skipFiles?: string[] };
 

@@ -1,11 +1,11 @@
 // The call stack as the user should see it: original places, and none of Node's or cidre's frames.
-import { isDependency } from '../loader/paths.js';
+import { isDependency } from '../project/paths.js';
 import { Origin } from '../runtime/contract.js';
-import type { Range } from '../runtime/lines.js';
-import type { Site } from '../runtime/source-file.js';
-import type { Caller } from '../runtime/stack-trace.js';
+import type { Range } from '../runtime/files/lines.js';
+import type { Site } from '../runtime/files/source-file.js';
+import type { Caller } from '../runtime/transparency/stack-trace.js';
 import type { Protocol } from '../target/cdp.js';
-import { type Instrumented, type Located, locateIn, type Scripts, type Source } from './scripts.js';
+import { type Instrumented, type Located, locateIn, type Scripts, type Source } from './scripts/scripts.js';
 
 export type CallFrame = Protocol.Debugger.CallFrame & {
   /** The call waits for an evaluation, so its scope is reached through the runtime. */

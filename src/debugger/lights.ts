@@ -1,7 +1,7 @@
 // The latest values of the lit variables, file by file.
-import type { Range } from '../runtime/lines.js';
-import { Lines } from '../runtime/lines.js';
-import type { SourceFile } from '../runtime/source-file.js';
+import type { Range } from '../runtime/files/lines.js';
+import { Lines } from '../runtime/files/lines.js';
+import type { SourceFile } from '../runtime/files/source-file.js';
 
 export interface Light extends Range {
   /** Absent for a function's result, whose range is the returned expression. */

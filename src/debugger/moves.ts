@@ -1,7 +1,7 @@
 // Turns a stepping command into a plan that the runtime can follow.
 import type { Resume } from '../runtime/halts.js';
-import type { Position } from '../runtime/lines.js';
-import { contains, type Site, type SourceFile } from '../runtime/source-file.js';
+import type { Position } from '../runtime/files/lines.js';
+import { contains, type Site, type SourceFile } from '../runtime/files/source-file.js';
 import type { StepPlan } from '../runtime/step.js';
 import { statementAround } from './breakpoints/placement.js';
 

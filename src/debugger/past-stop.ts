@@ -1,11 +1,11 @@
 // A stop in the record. The program stays where it is; only the view moves.
-import type { Goal, Moment, Spot } from '../runtime/past.js';
-import type { Site, SourceFile } from '../runtime/source-file.js';
+import type { Goal, Moment, Spot } from '../runtime/record/past.js';
+import type { Site, SourceFile } from '../runtime/files/source-file.js';
 import { PAST_IS_FIXED } from './evaluation/evaluation.js';
 import { type CallFrame, endedCall, type Frame, frameAt } from './frames.js';
 import { type Move, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote.js';
-import { locateIn } from './scripts.js';
+import { Live, type RemoteObject } from './remote-control.js';
+import { locateIn } from './scripts/scripts.js';
 import { Stop, type StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
 import { statementAround } from './breakpoints/placement.js';

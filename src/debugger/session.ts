@@ -2,27 +2,27 @@
 import { EventEmitter, once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import type { Analysis } from '../loader/analysis.js';
-import { displayPath, isDependency } from '../loader/paths.js';
-import type { LoaderSettings } from '../loader/settings.js';
-import { type LogRecord, type TraceRecord, visible } from '../runtime/trace-record.js';
-import type { Switches } from '../runtime/watch.js';
+import { displayPath, isDependency } from '../project/paths.js';
+import type { LoaderSettings } from '../project/settings.js';
+import { type LogRecord, type TraceRecord, visible } from '../runtime/tracing/trace-record.js';
+import type { Switches } from '../runtime/tracing/watch.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints/breakpoints.js';
 import type { ExceptionFilters } from './throws/catch-mode.js';
 import { Lights, type LitFile } from './lights.js';
-import { PathMapping, type Roots } from './path-mapping.js';
-import type { Script } from './scripts.js';
+import { PathMapping, type Roots } from './scripts/path-mapping.js';
+import type { Script } from './scripts/scripts.js';
 import type { Stop } from './stop.js';
 import { Thread, type ThreadContext } from './thread.js';
-import { SkippedFiles, type SkipPatterns } from '../runtime/skipped-files.js';
+import { SkippedFiles, type SkipPatterns } from '../runtime/files/skipped-files.js';
 import { Finder } from './breakpoints/finder.js';
 import { Displays } from './displays.js';
 import type { Problem } from '../instrument/problem.js';
 import { warningText } from '../loader/notices.js';
-import { Selection } from '../loader/selection.js';
+import { Selection } from '../project/file-selection.js';
 import { MarkBook } from './marks/mark-book.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export interface SessionOptions {
   /** Paths are shown relative to this. */

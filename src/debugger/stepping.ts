@@ -1,17 +1,17 @@
 // Gets a stopped thread going. The runtime steps instrumented code, V8 steps the rest, and each hands
 // over to the other.
-import { isDependency } from '../loader/paths.js';
+import { isDependency } from '../project/paths.js';
 import type { Resume } from '../runtime/halts.js';
-import type { Site } from '../runtime/source-file.js';
+import type { Site } from '../runtime/files/source-file.js';
 import type { Evaluation } from './evaluation/evaluation.js';
 import type { CallFrame, Frame } from './frames.js';
 import { type Move, planFor, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote.js';
+import { Live, type RemoteObject } from './remote-control.js';
 import type { Stop } from './stop.js';
 import type { Thread } from './thread.js';
-import type { Script } from './scripts.js';
-import type { ScriptPosition } from './source-maps.js';
-import { ignore } from '../loader/log.js';
+import type { Script } from './scripts/scripts.js';
+import type { ScriptPosition } from './scripts/source-maps.js';
+import { ignore } from '../system/log.js';
 
 type NativeStep = 'Debugger.stepOver' | 'Debugger.stepInto' | 'Debugger.stepOut';
 

@@ -1,21 +1,21 @@
 // One stop of one thread: where it is, and all that can be asked while it lasts.
-import type { Range } from '../runtime/lines.js';
-import type { Site } from '../runtime/source-file.js';
+import type { Range } from '../runtime/files/lines.js';
+import type { Site } from '../runtime/files/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values/values.js';
 import { type Protocol, unlessClosed } from '../target/cdp.js';
 import { asyncFrames, type Frame, isInDependency, isLastBrace, recordedCallers } from './frames.js';
 import { Inspection } from './evaluation/inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote.js';
+import { Live, type RemoteObject } from './remote-control.js';
 import type { Thread } from './thread.js';
 import type { PassedThrow } from '../runtime/throws/throw-watch.js';
 import type { EvaluateOptions } from './evaluation/evaluation.js';
 import { ParkedCall } from './evaluation/parked-call.js';
 import type { Prepared } from './evaluation/typed-code.js';
-import type { DisplayInfo } from './events.js';
+import type { DisplayInfo } from './machine/events.js';
 import { giveVariables } from './throws/awaiting-frames.js';
 import { withWrittenNames } from '../instrument/compiled/renaming.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
 

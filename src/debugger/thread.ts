@@ -1,7 +1,7 @@
 // One JavaScript thread of the program, and the life of its pauses.
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Switches } from '../runtime/watch.js';
+import type { Switches } from '../runtime/tracing/watch.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
 import { Binder } from './breakpoints/binder.js';
@@ -9,24 +9,24 @@ import type { Breakpoints } from './breakpoints/breakpoints.js';
 import { consoleOutput } from './console-output.js';
 import type { ExceptionFilters } from './throws/catch-mode.js';
 import { Exceptions } from './throws/exceptions.js';
-import { HiddenScripts } from './hidden-scripts.js';
+import { HiddenScripts } from './scripts/hidden-scripts.js';
 import { Inspection } from './evaluation/inspection.js';
 import type { LightValue } from './lights.js';
 import type { Move } from './moves.js';
-import type { PathMapping } from './path-mapping.js';
+import type { PathMapping } from './scripts/path-mapping.js';
 import { depthOfUserCode, explain, isThrow } from './pauses.js';
-import { Remote } from './remote.js';
+import { Remote } from './remote-control.js';
 import { Reports } from './reports.js';
-import { type Script, Scripts } from './scripts.js';
+import { type Script, Scripts } from './scripts/scripts.js';
 import { Stepping } from './stepping.js';
 import { Stop, type StopDetails } from './stop.js';
 import { HALT_URL } from '../runtime/contract.js';
-import type { SkippedFiles } from '../runtime/skipped-files.js';
-import type { LateRecord, LogRecord, TraceRecord } from '../runtime/trace-record.js';
+import type { SkippedFiles } from '../runtime/files/skipped-files.js';
+import type { LateRecord, LogRecord, TraceRecord } from '../runtime/tracing/trace-record.js';
 import type { Displays } from './displays.js';
 import type { ParkedCall } from './evaluation/parked-call.js';
 import type { MarkBook } from './marks/mark-book.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 /** What a thread needs of its session. */
 export interface ThreadContext {

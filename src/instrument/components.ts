@@ -1,5 +1,5 @@
 // The scripts inside a Vue, Svelte or Astro component. Loading this must not load Babel.
-import type { Span } from '../runtime/source-file.js';
+import type { Span } from '../runtime/files/source-file.js';
 
 const FRONT_MATTER = /^(\s*---[^\S\r\n]*)(\r?\n[^]*?)^---/m;
 const COMMENT_OR_SCRIPT =

@@ -1,6 +1,6 @@
 // The public face of the instrumenter.
-import type { Range } from '../runtime/lines.js';
-import { SourceFile } from '../runtime/source-file.js';
+import type { Range } from '../runtime/files/lines.js';
+import { SourceFile } from '../runtime/files/source-file.js';
 import { compile } from './compile.js';
 import type { SourceMap } from './inline-map.js';
 import { toSourceMap } from './positions.js';

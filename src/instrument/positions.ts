@@ -1,8 +1,8 @@
 // Carries positions through lowering, and turns them into a standard source map.
 import { encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import { Origin, type Positions } from '../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../runtime/lines.js';
-import { originAt } from '../runtime/source-file.js';
+import { Lines, SCRIPT_BREAK } from '../runtime/files/lines.js';
+import { originAt } from '../runtime/files/source-file.js';
 import type { SourceMap } from './inline-map.js';
 
 /** `mappings` lead from lowered code to the woven code that `woven` describes. */

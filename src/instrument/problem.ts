@@ -1,4 +1,4 @@
-import { Lines } from '../runtime/lines.js';
+import { Lines } from '../runtime/files/lines.js';
 
 /** Something wrong in a source file, with its place if it has one. */
 export interface Problem {

@@ -11,10 +11,10 @@ import {
   PREFIX,
   RUNTIME,
 } from '../runtime/contract.js';
-import { Recovery } from '../runtime/guard.js';
-import { oneLineJson as literal } from '../runtime/trace-record.js';
-import type { Mark } from './marks.js';
-import type { Guard } from './quotes.js';
+import { Recovery } from '../runtime/throws/guard.js';
+import { oneLineJson as literal } from '../runtime/tracing/trace-record.js';
+import type { Mark } from './marks/marks.js';
+import type { Guard } from './forms/type-error-text.js';
 import type { Piece } from './splice.js';
 
 const IS_ARMED = `typeof ${ARMED}=="function"`;

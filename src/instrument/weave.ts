@@ -6,10 +6,10 @@ import * as functions from './rules/functions.js';
 import * as points from './rules/points.js';
 import { tryBlock } from './rules/traced-throws.js';
 import * as statements from './rules/statements.js';
-import { isUntouchable } from './untouchable.js';
+import { isUntouchable } from './forms/untouchable.js';
 import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
-import { isReadByBundler } from './bundler-forms.js';
+import { isReadByBundler } from './forms/bundler-forms.js';
 import { mergedStatement } from './rules/merged.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.

@@ -8,9 +8,9 @@ import {
   PREFIX,
   SiteFlag,
 } from '../runtime/contract.js';
-import type { Span } from '../runtime/source-file.js';
-import { childIndex } from './forms.js';
-import type { Mark, Marks } from './marks.js';
+import type { Span } from '../runtime/files/source-file.js';
+import { childIndex } from './forms/forms.js';
+import type { Mark, Marks } from './marks/marks.js';
 import type { Locals, Reasons } from './shapes.js';
 import { type Edit, type Piece, Splice } from './splice.js';
 

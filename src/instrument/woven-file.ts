@@ -8,13 +8,13 @@ import type { Token } from './compiled/tokens.js';
 import { Translation } from './compiled/translation.js';
 import { asProgram } from './components.js';
 import { isComponent, isInstrumentedCode, isTypeScript, needsLowering } from './dialect.js';
-import { LiveModule } from './live-module.js';
-import { lower } from './lower.js';
-import { type Mark, Marks } from './marks.js';
+import { LiveModule } from './live/live-module.js';
+import { lower } from './typescript/lower.js';
+import { type Mark, Marks } from './marks/marks.js';
 import { parseFile } from './parse.js';
 import { throughLowering } from './positions.js';
 import { type Problem, problemAt } from './problem.js';
-import { Snippet, type SnippetFacts } from './snippet.js';
+import { Snippet, type SnippetFacts } from './live/snippet.js';
 import { programPath, weave } from './weave.js';
 import { Weaver } from './weaver.js';
 

@@ -1,6 +1,6 @@
 // Pieces of the code that hooks put into other tools.
 import { pathToFileURL } from 'node:url';
-import { ownFile } from '../loader/own-files.js';
+import { ownFile } from '../system/own-files.js';
 import { RUNTIME } from '../runtime/contract.js';
 
 /** The time spent at stops so far. A stop postpones timers, but a runner may also read the clock. */

@@ -1,7 +1,7 @@
 // A live program that has started cidre, instead of being started by it.
 import { prepareLaunch } from '../debugger/launch.js';
-import { SETTINGS_VARIABLE } from '../loader/settings.js';
-import type { Live } from './live.js';
+import { SETTINGS_VARIABLE } from '../project/settings.js';
+import type { Live } from './live-program.js';
 import { forRepl } from './start.js';
 
 /** `handOver` must pass the settings to the application, which preloads the agent with them. */

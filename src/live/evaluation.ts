@@ -1,5 +1,5 @@
 // One evaluation, from its request to its result.
-import { Live as LiveValue } from '../debugger/remote.js';
+import { Live as LiveValue } from '../debugger/remote-control.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { InstrumentError } from '../instrument/problem.js';
@@ -9,7 +9,7 @@ import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
 import type { Origin, PrintLimits, Result } from './types.js';
 import type { Workspace } from './workspace.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export interface EvaluateRequest {
   code: string;

@@ -1,6 +1,6 @@
 // A workspace's inspector. Each step gives the page that is then on show.
 import type { BrowseAction } from '../resident/contract.js';
-import { oneLine } from '../runtime/trace-record.js';
+import { oneLine } from '../runtime/tracing/trace-record.js';
 import { valueOf } from './errors.js';
 import { ask } from './remote-resident.js';
 import type { Page } from './types.js';

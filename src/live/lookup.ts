@@ -1,8 +1,8 @@
 // Finds the place, signature and doc comment of a function that is no module's top-level definition.
 import type { Thread } from '../debugger/thread.js';
 import type { FunctionLocation } from '../resident/contract.js';
-import { Lines } from '../runtime/lines.js';
-import { docAbove, signatureAt } from '../runtime/source-text.js';
+import { Lines } from '../runtime/files/lines.js';
+import { docAbove, signatureAt } from '../runtime/files/source-text.js';
 import type { Definition } from './types.js';
 
 export async function withSource(

@@ -5,9 +5,9 @@ import { mayHoldTypes } from '../debugger/evaluation/snippets.js';
 import type { Compiled } from '../instrument/compile.js';
 import { needsLowering, withoutByteOrderMark } from '../instrument/dialect.js';
 import { InstrumentError } from '../instrument/problem.js';
-import { ProjectFiles } from '../loader/project-files.js';
+import { ProjectFiles } from '../project/project-files.js';
 import type { Job } from '../resident/contract.js';
-import { Lines } from '../runtime/lines.js';
+import { Lines } from '../runtime/files/lines.js';
 import type { Origin } from './types.js';
 
 export type Snippet = Job['work'] & { kind: 'snippet' };

@@ -1,9 +1,9 @@
 // A live program for a REPL or an nREPL server.
 import { findProgram, type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import type { Session } from '../debugger/session.js';
-import { ownFile } from '../loader/own-files.js';
-import { realPath } from '../loader/paths.js';
-import { Live } from './live.js';
+import { ownFile } from '../system/own-files.js';
+import { realPath } from '../project/paths.js';
+import { Live } from './live-program.js';
 import { loadCompiler } from './snippet.js';
 
 /** Errors are reported instead of stopping the program, and `quit` ends only what has stopped. */

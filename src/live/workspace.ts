@@ -14,11 +14,11 @@ import { matching } from '../runtime/values/members.js';
 import { valueOf } from './errors.js';
 import type { EvaluateRequest, Evaluation } from './evaluation.js';
 import { Inspector } from './inspector.js';
-import type { Live } from './live.js';
+import type { Live } from './live-program.js';
 import { withSource } from './lookup.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, PrintLimits } from './types.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 interface WorkspaceEvents {
   /** What its evaluations write, also long after they have ended. */

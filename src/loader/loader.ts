@@ -10,14 +10,14 @@ import {
 } from '../instrument/dialect.js';
 import type { Problem } from '../instrument/problem.js';
 import { Outputs } from './built/outputs.js';
-import { Compiler, type Failure, type Outcome } from './compiler.js';
-import { ignore, log } from './log.js';
+import { Compiler, type Failure, type Outcome } from './compiler/compiler.js';
+import { ignore, log } from '../system/log.js';
 import { type Notice, notify, problemText } from './notices.js';
-import { ThreadError } from './own-threads.js';
+import { ThreadError } from '../system/own-threads.js';
 import { type Integration, Patcher } from './patcher.js';
-import { type PackageType, ProjectFiles } from './project-files.js';
-import { type Probes, Selection } from './selection.js';
-import type { LoaderSettings } from './settings.js';
+import { type PackageType, ProjectFiles } from '../project/project-files.js';
+import { type Probes, Selection } from '../project/file-selection.js';
+import type { LoaderSettings } from '../project/settings.js';
 import { isLoaderOutput } from './built/sources.js';
 
 // Taken now, before a test can mock them.

@@ -1,7 +1,7 @@
 // Applies the integrations: small changes to other tools, made as their files load.
 import fs from 'node:fs';
 import path from 'node:path';
-import { ignore, log } from './log.js';
+import { ignore, log } from '../system/log.js';
 
 const { readdirSync, readFileSync } = fs;
 

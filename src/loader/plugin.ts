@@ -4,9 +4,9 @@ import { type SourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import { outlineOf, type RawMap } from './built/raw-map.js';
 import { isSameText, textOnDisk } from './built/sources.js';
 import { type Loaded, Loader } from './loader.js';
-import { resolveSettings } from './options.js';
-import { realPath } from './paths.js';
-import { type LoaderSettings, SETTINGS_VARIABLE } from './settings.js';
+import { resolveSettings } from '../project/resolve-settings.js';
+import { realPath } from '../project/paths.js';
+import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
 
 /** The command line's options of the same names. Under `cidre -- COMMAND`, the command line's own apply. */
 export interface PluginOptions {

@@ -1,5 +1,5 @@
 // Checks a request against its op's descriptor.
-import type { Dictionary, Value } from './bencode.js';
+import type { Dictionary, Value } from './wire/bencode.js';
 import { Refusal } from './middleware.js';
 import type { ArgumentType, Message, OpDescriptor } from './types.js';
 

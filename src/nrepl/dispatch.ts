@@ -1,6 +1,6 @@
 // Takes a request through the middleware. However that goes, the request ends with `done`.
 import { checkArguments, withoutNil } from './arguments.js';
-import type { Connection } from './connection.js';
+import type { Connection } from './wire/connection.js';
 import { Exchange, fail, openChannel } from './exchange.js';
 import type { Host } from './host.js';
 import { type Layer, Refusal } from './middleware.js';

@@ -1,7 +1,7 @@
 // One request, and the way back to its client.
 import { inspect, types } from 'node:util';
-import { report } from '../loader/report.js';
-import type { Connection } from './connection.js';
+import { report } from '../system/report.js';
+import type { Connection } from './wire/connection.js';
 import type { Host } from './host.js';
 import { Interrupted, type Layer, Refusal } from './middleware.js';
 import type { ClientSession } from './session.js';

@@ -1,17 +1,17 @@
 // What all clients of one program share: the sessions, the debuggers, and where output goes.
 import { errorLines } from '../live/error-text.js';
-import type { Live } from '../live/live.js';
+import type { Live } from '../live/live-program.js';
 import type { Workspace } from '../live/workspace.js';
-import { writeAll } from '../loader/streams.js';
-import { visible } from '../runtime/trace-record.js';
-import type { Connection } from './connection.js';
-import { Debuggers } from './debuggers.js';
+import { writeAll } from '../system/streams.js';
+import { visible } from '../runtime/tracing/trace-record.js';
+import type { Connection } from './wire/connection.js';
+import { Debuggers } from './debugging/debuggers.js';
 import type { Channel } from './exchange.js';
-import { Enlightener } from './lights.js';
+import { Enlightener } from './debugging/lights.js';
 import { asText, ClientSession, type Turn } from './session.js';
-import { Traces } from './traces.js';
-import { lateText } from '../debugger/event-text.js';
-import { ignore } from '../loader/log.js';
+import { Traces } from './debugging/traces.js';
+import { lateText } from '../debugger/machine/event-text.js';
+import { ignore } from '../system/log.js';
 
 type Stream = 'stdout' | 'stderr';
 

@@ -1,5 +1,5 @@
 // The server's own form of middleware, which reaches further than users' does.
-import type { Dictionary, Value } from './bencode.js';
+import type { Dictionary, Value } from './wire/bencode.js';
 import type { Exchange } from './exchange.js';
 import type { Argument, Descriptor, OpDescriptor, Reply } from './types.js';
 

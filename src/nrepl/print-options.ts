@@ -1,7 +1,7 @@
 // nREPL's print options, as limits for the printer.
 import type { PrintLimits } from '../live/types.js';
 import { withoutNil } from './arguments.js';
-import type { Dictionary } from './bencode.js';
+import type { Dictionary } from './wire/bencode.js';
 import { Refusal } from './middleware.js';
 import type { Reply } from './types.js';
 

@@ -1,12 +1,12 @@
 // An nREPL server for one live program.
 import net from 'node:net';
 import { inspect } from 'node:util';
-import { report } from '../loader/report.js';
-import { writeAll } from '../loader/streams.js';
-import { Connection } from './connection.js';
+import { report } from '../system/report.js';
+import { writeAll } from '../system/streams.js';
+import { Connection } from './wire/connection.js';
 import { dispatch } from './dispatch.js';
 import type { Host } from './host.js';
-import { listen, type Place } from './listen.js';
+import { listen, type Place } from './wire/listen.js';
 import type { Layer } from './middleware.js';
 import { BUILT_IN } from './ops/index.js';
 import { inOrder } from './order.js';

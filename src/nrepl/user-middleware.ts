@@ -8,7 +8,7 @@ import type { Exchange } from './exchange.js';
 import type { Handler, Layer } from './middleware.js';
 import type { ClientSession } from './session.js';
 import type { Message, Middleware, Op, Request } from './types.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);

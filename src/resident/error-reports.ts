@@ -1,7 +1,7 @@
 // An error with its stack, at original positions, and its causes.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isDependency } from '../loader/paths.js';
+import { isDependency } from '../project/paths.js';
 import { OWN_URL } from '../runtime/contract.js';
 import { isError } from '../runtime/values/errors.js';
 import type { Introspection } from '../runtime/values/introspection.js';

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { className, isObject } from '../runtime/values/reflect.js';
 import type { Job, Result } from './contract.js';
-import type { Desk } from './desk.js';
+import type { Desk } from './workspace-state.js';
 import type { ErrorReports } from './error-reports.js';
 import type { Namespaces } from './namespaces.js';
 import type { Reloading } from './reloading.js';

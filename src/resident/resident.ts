@@ -2,7 +2,7 @@
 // the agent calls `survives`, and cidre calls the rest through the inspector.
 import type { Candidate } from '../runtime/values/members.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { Browser } from './browser.js';
+import { Browser } from './inspector.js';
 import { Catalogue } from './catalogue.js';
 import { type Class, Classes, type Field } from './classes.js';
 import type {
@@ -14,7 +14,7 @@ import type {
   ReloadState,
   ResidentHost,
 } from './contract.js';
-import { Desk } from './desk.js';
+import { Desk } from './workspace-state.js';
 import { watchEntry } from './entry.js';
 import { ErrorReports } from './error-reports.js';
 import { Evaluator } from './evaluator.js';

@@ -4,7 +4,7 @@ import process from 'node:process';
 import { setImmediate } from 'node:timers';
 import { Readable } from 'node:stream';
 import type { Message } from './contract.js';
-import type { Desk } from './desk.js';
+import type { Desk } from './workspace-state.js';
 import type { Task } from './evaluator.js';
 
 export class Routing {

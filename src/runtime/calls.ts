@@ -1,9 +1,9 @@
 // The calls and runs in progress. Instrumented code holds these objects and calls their methods.
-import type { TraceNode } from './call-traces.js';
+import type { TraceNode } from './tracing/call-traces.js';
 import type { EncodedMark } from './contract.js';
-import type { LoadedFile } from './files.js';
-import type { Visit } from './recorder.js';
-import { contains, type Site } from './source-file.js';
+import type { LoadedFile } from './files/loaded-files.js';
+import type { Visit } from './record/recorder.js';
+import { contains, type Site } from './files/source-file.js';
 
 export interface CallObserver {
   fileOf(key: string): LoadedFile | undefined;

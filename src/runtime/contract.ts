@@ -1,5 +1,5 @@
 // What instrumented code, the runtime and the debugger agree on.
-import type { Range } from './lines.js';
+import type { Range } from './files/lines.js';
 
 /** Every name that instrumenting adds starts with this. */
 export const PREFIX = '$cdr';

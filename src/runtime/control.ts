@@ -3,22 +3,22 @@ import { Call } from './calls.js';
 import { PREFIX } from './contract.js';
 import type { Engine } from './engine.js';
 import type { Request, Resume } from './halts.js';
-import { textAsWritten } from './function-text.js';
-import type { LightUpdate } from './lights.js';
+import { textAsWritten } from './transparency/function-text.js';
+import type { LightUpdate } from './tracing/lights.js';
 import { type Candidate, Members } from './values/members.js';
-import { Past } from './past.js';
+import { Past } from './record/past.js';
 import { printError } from './values/print.js';
-import type { Site } from './source-file.js';
-import { asyncCallers, type Caller } from './stack-trace.js';
+import type { Site } from './files/source-file.js';
+import { asyncCallers, type Caller } from './transparency/stack-trace.js';
 import { Evaluations, unwrapped, wrapped } from './evaluation/evaluations.js';
 import type { Parking, Return } from './evaluation/parking.js';
-import { SkippedFiles, type SkipPatterns } from './skipped-files.js';
+import { SkippedFiles, type SkipPatterns } from './files/skipped-files.js';
 import type { ThrowMemory } from './throws/throw-memory.js';
 import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
-import type { Report } from './trace-record.js';
+import type { Report } from './tracing/trace-record.js';
 import { type Child, type ValueInfo, Values } from './values/values.js';
-import type { Switches } from './watch.js';
-import type { LoadedFile } from './files.js';
+import type { Switches } from './tracing/watch.js';
+import type { LoadedFile } from './files/loaded-files.js';
 
 export type HaltInfo =
   | ({

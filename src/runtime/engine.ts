@@ -1,22 +1,22 @@
 // Decides, at each probe that fires, whether to trace and whether to stop.
 // Deciding here, inside the program, is what makes conditions cheap: only a real stop crosses a socket.
 import { Call, type CallObserver, CallStack, type Rejection, type Run } from './calls.js';
-import { CallTraces } from './call-traces.js';
+import { CallTraces } from './tracing/call-traces.js';
 import { Conditions } from './conditions.js';
 import type { FileHeader } from './contract.js';
-import { Files, LoadedFile } from './files.js';
-import type { Shown } from './guard.js';
+import { Files, LoadedFile } from './files/loaded-files.js';
+import type { Shown } from './throws/guard.js';
 import type { Halt, Request, Resume } from './halts.js';
 import type { Host } from './host.js';
-import { Lights } from './lights.js';
-import { Recorder } from './recorder.js';
-import { contains, type Site } from './source-file.js';
+import { Lights } from './tracing/lights.js';
+import { Recorder } from './record/recorder.js';
+import { contains, type Site } from './files/source-file.js';
 import { Step } from './step.js';
-import { Tracer } from './tracer.js';
-import { type Switches, Watch } from './watch.js';
+import { Tracer } from './tracing/tracer.js';
+import { type Switches, Watch } from './tracing/watch.js';
 import { Parking } from './evaluation/parking.js';
-import { SkippedFiles } from './skipped-files.js';
-import { StackMapper } from './stack-trace.js';
+import { SkippedFiles } from './files/skipped-files.js';
+import { StackMapper } from './transparency/stack-trace.js';
 import { ThrowMemory } from './throws/throw-memory.js';
 import { ThrowWatch } from './throws/throw-watch.js';
 

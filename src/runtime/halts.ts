@@ -1,7 +1,7 @@
 // Why the runtime stands still, and how the debugger lets it go on.
 import type { Call } from './calls.js';
 import type { Return } from './evaluation/parking.js';
-import type { Site } from './source-file.js';
+import type { Site } from './files/source-file.js';
 import type { StepPlan } from './step.js';
 
 export interface Request {

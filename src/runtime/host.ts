@@ -1,5 +1,5 @@
 // What the runtime needs from the place it runs in, Node or a page.
-import type { FailedAssertion, TraceRecord } from './trace-record.js';
+import type { FailedAssertion, TraceRecord } from './tracing/trace-record.js';
 import type { Introspection } from './values/introspection.js';
 
 /** What evaluating at a stop needs of Node. */

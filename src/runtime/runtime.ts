@@ -5,11 +5,11 @@ import type { Call } from './calls.js';
 import { ARMED, RUNTIME } from './contract.js';
 import { Control } from './control.js';
 import { Engine } from './engine.js';
-import { installFunctionText } from './function-text.js';
-import { Guard } from './guard.js';
+import { installFunctionText } from './transparency/function-text.js';
+import { Guard } from './throws/guard.js';
 import type { Host } from './host.js';
-import { asyncIterable, iterable } from './iterables.js';
-import type { StackMapper } from './stack-trace.js';
+import { asyncIterable, iterable } from './transparency/iterables.js';
+import type { StackMapper } from './transparency/stack-trace.js';
 
 export type Realm = typeof globalThis;
 

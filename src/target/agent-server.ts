@@ -7,7 +7,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { AgentEvents } from '../agent/contract.js';
-import { oneLineJson } from '../runtime/trace-record.js';
+import { oneLineJson } from '../runtime/tracing/trace-record.js';
 import { Cdp, type Message, unlessClosed } from './cdp.js';
 import { watchWorkers, type WorkerSession } from './node-workers.js';
 import type { ThreadLink } from './target.js';

@@ -3,12 +3,12 @@ import { EventEmitter } from 'node:events';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type ChromeRemoteInterface from 'chrome-remote-interface';
-import { guestScript } from '../loader/guest-script.js';
+import { guestScript } from '../loader/runtime-script.js';
 import { HALT_URL, PREFIX, RUNTIME } from '../runtime/contract.js';
 import { Cdp, type Message, unlessClosed } from './cdp.js';
 import { watchWorkers } from './node-workers.js';
 import type { Target, TargetEvents } from './target.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export interface AttachSpec {
   address?: string;

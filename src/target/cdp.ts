@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
 import type { AgentCommands, AgentEvents } from '../agent/contract.js';
-import { log } from '../loader/log.js';
+import { log } from '../system/log.js';
 
 export type { Protocol } from 'devtools-protocol';
 

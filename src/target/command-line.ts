@@ -1,6 +1,6 @@
 // The command that starts a program.
 import { readFileSync } from 'node:fs';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export interface Invocation {
   /** A file for Node to run, or else a command that starts Node somewhere. */

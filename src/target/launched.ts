@@ -7,8 +7,8 @@ import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import type { AgentSettings, TraceSettings } from '../agent/contract.js';
-import { type LoaderSettings, SETTINGS_VARIABLE } from '../loader/settings.js';
-import { streamId, writeAll } from '../loader/streams.js';
+import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import { streamId, writeAll } from '../system/streams.js';
 import { AgentServer } from './agent-server.js';
 import { commandLine, type Invocation, stackFlag } from './command-line.js';
 import { Spool } from './spool.js';
@@ -16,7 +16,7 @@ import type { Target, TargetEvents } from './target.js';
 import { StringDecoder } from 'node:string_decoder';
 import { writeShim } from '../agent/children/shim.js';
 import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
-import { ignore, log, LOG_FILE } from '../loader/log.js';
+import { ignore, log, LOG_FILE } from '../system/log.js';
 import { type Notice, notify } from '../loader/notices.js';
 
 /** Starts the command somewhere else, such as in an editor's terminal. */

@@ -2,7 +2,7 @@
 import { COMMANDS } from '../debugger/commands/commands.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
-import type { Row } from './rows.js';
+import type { Row } from './drawing/rows.js';
 import { type Hint, hintRow } from './views/view.js';
 import type { CommandSpec } from '../debugger/commands/table.js';
 

@@ -3,15 +3,15 @@ import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { Conversation } from './conversation.js';
-import { Keyboard } from './keyboard.js';
-import { LitPrinter, onLitChange } from './lit-lines.js';
-import { litRows } from './lit-rows.js';
-import { recordRows } from './record-rows.js';
-import { piece } from './rows.js';
-import { Screen } from './screen.js';
-import { pauseOnInterrupt, shareSuspension } from './signals.js';
-import type { Terminal } from './tty.js';
-import { lateText } from '../debugger/event-text.js';
+import { Keyboard } from './input/keyboard.js';
+import { LitPrinter, onLitChange } from './drawing/lit-lines.js';
+import { litRows } from './drawing/lit-rows.js';
+import { recordRows } from './drawing/record-rows.js';
+import { piece } from './drawing/rows.js';
+import { Screen } from './drawing/screen.js';
+import { pauseOnInterrupt, shareSuspension } from './input/signals.js';
+import type { Terminal } from './input/tty.js';
+import { lateText } from '../debugger/machine/event-text.js';
 import { warningText } from '../loader/notices.js';
 
 class Interactive {

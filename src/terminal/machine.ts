@@ -1,11 +1,11 @@
 // `--json`: command words on stdin, one JSON event a line on stdout.
 import { createInterface } from 'node:readline';
-import { Dialogue, type NextLine } from '../debugger/dialogue.js';
-import type { DebugEvent } from '../debugger/events.js';
-import { Queue } from '../debugger/queue.js';
+import { Dialogue, type NextLine } from '../debugger/machine/dialogue.js';
+import type { DebugEvent } from '../debugger/machine/events.js';
+import { Queue } from '../debugger/machine/queue.js';
 import type { Session } from '../debugger/session.js';
-import { writeAll } from '../loader/streams.js';
-import { oneLineJson } from '../runtime/trace-record.js';
+import { writeAll } from '../system/streams.js';
+import { oneLineJson } from '../runtime/tracing/trace-record.js';
 
 /** False if the reader has gone. */
 export function writeEvent(event: DebugEvent): boolean {

@@ -1,12 +1,12 @@
 // Shows a run of tests on stdout: as text with a line of progress, or as JSON events.
 import { isatty } from 'node:tty';
-import { displayPath } from '../loader/paths.js';
-import { writeAll } from '../loader/streams.js';
-import { oneLineJson, traceLine } from '../runtime/trace-record.js';
+import { displayPath } from '../project/paths.js';
+import { writeAll } from '../system/streams.js';
+import { oneLineJson, traceLine } from '../runtime/tracing/trace-record.js';
 import { counts, failureLines, type Line, reportLines, summaryLine } from '../testing/report.js';
 import type { TestRun } from '../testing/run.js';
 import type { Outcome, Thrown } from '../testing/types.js';
-import { fit, paint, piece } from './rows.js';
+import { fit, paint, piece } from './drawing/rows.js';
 
 const PROGRESS_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { InstrumentError } from '../instrument/problem.js';
-import { CONFIG_FILE } from '../loader/config.js';
-import { displayPath, realPath } from '../loader/paths.js';
-import { readSource, requireSourceFile } from '../loader/text.js';
+import { CONFIG_FILE } from '../project/config.js';
+import { displayPath, realPath } from '../project/paths.js';
+import { readSource, requireSourceFile } from '../project/text.js';
 import { isFolder, isNamedAsTest, testFiles, testsOfModule } from './files.js';
 import { lastFailed } from './last-failed.js';
 import type { TestProject } from './project.js';

@@ -1,5 +1,5 @@
 // Completes a failure as the runner gave it: the values of its assertion, its place, and a plain message.
-import type { FailedAssertion } from '../runtime/trace-record.js';
+import type { FailedAssertion } from '../runtime/tracing/trace-record.js';
 import { withPlace } from './load-errors.js';
 import type { Outcome, StackFrame, TestError } from './types.js';
 

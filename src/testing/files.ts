@@ -5,8 +5,8 @@ import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { isSourceFile } from '../instrument/dialect.js';
-import { ownFile } from '../loader/own-files.js';
-import { realPath } from '../loader/paths.js';
+import { ownFile } from '../system/own-files.js';
+import { realPath } from '../project/paths.js';
 import { hasVitestConfig, type TestProject } from './project.js';
 
 const NAMED_AS_TEST = /\.(test|spec)\.[cm]?[jt]sx?$/;
@@ -48,7 +48,7 @@ function* sourceFiles(folder: string): Generator<string> {
 }
 
 async function askVitest({ root, args }: TestProject, signal?: AbortSignal): Promise<string[]> {
-  const script = ownFile('testing/child/vitest-files.js');
+  const script = ownFile('testing/runners/vitest/list-files.js');
   const child = fork(script, [root, ...args], { cwd: root, execArgv: [], stdio: 'ignore', signal });
   let answer: { files?: string[]; error?: string } = { error: 'it ended the process' };
   child.on('message', (message) => (answer = message as typeof answer));

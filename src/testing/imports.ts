@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { isSourceFile } from '../instrument/dialect.js';
-import { isDependency, realPath } from '../loader/paths.js';
-import { ProjectFiles } from '../loader/project-files.js';
-import { resolveFromTypeScript } from '../loader/resolve.js';
-import { ignore } from '../loader/log.js';
+import { isDependency, realPath } from '../project/paths.js';
+import { ProjectFiles } from '../project/project-files.js';
+import { resolveFromTypeScript } from '../project/resolve-imports.js';
+import { ignore } from '../system/log.js';
 
 /** A scan and not a parse: it works on a half-written file, and one import too many costs only a test's time. */
 const IMPORT = /\b(?:from|import|(?:import|require|importActual)\s*\()\s*(['"`])([^'"`\n]+)\1/g;

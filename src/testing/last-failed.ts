@@ -1,5 +1,5 @@
 // Which tests failed when they last ran. Kept in the cache, so losing it costs only a full run.
-import { Cache, cacheFolder, cacheKey } from '../loader/cache.js';
+import { Cache, cacheFolder, cacheKey } from '../system/cache.js';
 import { Selector } from './selection.js';
 import type { Outcome, Selection } from './types.js';
 

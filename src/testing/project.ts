@@ -3,11 +3,11 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { withoutByteOrderMark } from '../instrument/dialect.js';
-import { CONFIG_FILE, readConfig } from '../loader/config.js';
-import { displayPath, projectRoot, realPath } from '../loader/paths.js';
-import { readText } from '../loader/text.js';
+import { CONFIG_FILE, readConfig } from '../project/config.js';
+import { displayPath, projectRoot, realPath } from '../project/paths.js';
+import { readText } from '../project/text.js';
 import type { RunnerName } from './types.js';
-import { ignore } from '../loader/log.js';
+import { ignore } from '../system/log.js';
 
 export interface TestProject {
   root: string;

@@ -1,7 +1,7 @@
 // A run's report as lines. Each front end paints them its own way, and makes their text safe.
 import { diffLines } from 'diff';
-import { displayPath } from '../loader/paths.js';
-import { oneLine } from '../runtime/trace-record.js';
+import { displayPath } from '../project/paths.js';
+import { oneLine } from '../runtime/tracing/trace-record.js';
 import type { TestRun } from './run.js';
 import type { Outcome, Summary, TestError, Thrown } from './types.js';
 

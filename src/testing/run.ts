@@ -5,13 +5,13 @@ import os from 'node:os';
 import path from 'node:path';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import { QUIT_CODE, type Session } from '../debugger/session.js';
-import { ownFile } from '../loader/own-files.js';
-import type { FailedAssertion, TraceRecord } from '../runtime/trace-record.js';
+import { ownFile } from '../system/own-files.js';
+import type { FailedAssertion, TraceRecord } from '../runtime/tracing/trace-record.js';
 import { plainError } from './child/errors.js';
 import { type Choice, NoTests } from './choose.js';
 import { explain } from './explain.js';
 import { rememberFailed } from './last-failed.js';
-import { LineFile } from './line-file.js';
+import { LineFile } from '../system/line-file.js';
 import type { TestProject } from './project.js';
 import { exitStatus, NO_MATCH, type Outcome, type Plan, type Summary } from './types.js';
 

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { runCommand } from '../../dist/debugger/commands/commands.js';
-import { runLiveCommand } from '../../dist/live/commands.js';
+import { runLiveCommand } from '../../dist/live/commands/commands.js';
 import { prepareLive } from '../../dist/live/start.js';
 import { project } from './project.js';
 

@@ -1,7 +1,7 @@
 // nREPL servers and clients for tests.
 import { EventEmitter, on } from 'node:events';
 import { beforeAll, onTestFinished } from 'vitest';
-import { NreplClient } from '../../dist/nrepl/client.js';
+import { NreplClient } from '../../dist/nrepl/wire/client.js';
 import { BIN, project, start } from './project.js';
 
 /** Starts `cidre serve`, and waits for its banner. */

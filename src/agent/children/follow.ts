@@ -1,7 +1,7 @@
 // Sees each process that the program starts, so that the agent stays in it.
 import childProcess from 'node:child_process';
 import process from 'node:process';
-import { SETTINGS_VARIABLE } from '../../loader/settings.js';
+import { SETTINGS_VARIABLE } from '../../project/settings.js';
 import { keepingAgent, otherRuntime, type Start } from './starting.js';
 
 /** What every asynchronous start comes down to. The first argument is the program's name. */

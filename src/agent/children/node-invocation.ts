@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseEnv } from 'node:util';
-import { ignore } from '../../loader/log.js';
-import { ownFile } from '../../loader/own-files.js';
+import { ignore } from '../../system/log.js';
+import { ownFile } from '../../system/own-files.js';
 
 export const PRELOAD = `--require "${ownFile('bundles/preload.cjs').replace(/["\\]/g, '\\$&')}"`;
 

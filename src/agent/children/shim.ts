@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
-import { ownFile } from '../../loader/own-files.js';
+import { ownFile } from '../../system/own-files.js';
 import { PRELOAD } from './node-invocation.js';
 
 export function shellQuoted(text: string): string {

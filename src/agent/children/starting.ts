@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 import { nodeOptions, withoutWaiting } from './node-invocation.js';
 import { shimFolder } from './shim.js';
 

@@ -1,7 +1,7 @@
 // Node's streams and sockets.
 import type { ContentReader, Contents } from '../../runtime/values/introspection.js';
 import { descriptorOf } from '../../runtime/values/reflect.js';
-import { builtIn } from './built-in.js';
+import { builtIn } from './node-modules.js';
 import { fieldsOf } from './content-readers.js';
 import type { Internals } from './internals.js';
 

@@ -1,7 +1,7 @@
 // The web's classes, as Node implements them.
 import type { ContentReader, Contents, Field } from '../../runtime/values/introspection.js';
 import { descriptorOf } from '../../runtime/values/reflect.js';
-import { builtIn } from './built-in.js';
+import { builtIn } from './node-modules.js';
 import { fieldsOf, urlContents } from './content-readers.js';
 import type { Internals } from './internals.js';
 

@@ -1,6 +1,6 @@
 // Runs the program's code under V8's check for side effects.
 import type { Introspection } from '../../runtime/values/introspection.js';
-import { ownInspector } from '../own-inspector.js';
+import { ownInspector } from './own-inspector.js';
 
 export function effectGuard(realm: typeof globalThis): Introspection['withoutEffects'] {
   const { Error: realmError } = realm;

@@ -3,13 +3,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
 import { Analysis } from '../../loader/analysis.js';
-import { displayPath, isDependency, projectRoot, realPath } from '../../loader/paths.js';
-import { sourceFiles } from '../../loader/source-files.js';
-import type { Site, SourceFile } from '../../runtime/source-file.js';
+import { displayPath, isDependency, projectRoot, realPath } from '../../project/paths.js';
+import { sourceFiles } from '../../project/source-files.js';
+import type { Site, SourceFile } from '../../runtime/files/source-file.js';
 import { matching } from '../../runtime/values/members.js';
 import type { Completions } from '../evaluation/completion.js';
 import { functionsNamed } from './placement.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 export interface FoundFunction {
   path: string;

@@ -1,5 +1,5 @@
 // Which site a line and column mean.
-import type { Site, SourceFile } from '../../runtime/source-file.js';
+import type { Site, SourceFile } from '../../runtime/files/source-file.js';
 import { namesIn } from '../evaluation/snippets.js';
 
 function startingOn(table: SourceFile, line: number): Site[] {

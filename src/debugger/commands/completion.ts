@@ -4,7 +4,7 @@ import path from 'node:path';
 import { holdsCode } from '../../instrument/dialect.js';
 import type { Finder } from '../breakpoints/finder.js';
 import { type CommandSpec, parseLine } from './table.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 export interface Offer {
   name: string;

@@ -1,6 +1,6 @@
 // The commands that show values.
-import { realPath } from '../../loader/paths.js';
-import { annotatedLines, displayLines, lightLines } from '../event-text.js';
+import { realPath } from '../../project/paths.js';
+import { annotatedLines, displayLines, lightLines } from '../machine/event-text.js';
 import { anywhere, atStop, type Context, currentFile, EXPR, EXPR_OR_VALUE } from './context.js';
 import type { Reply } from './reply.js';
 import { number, optional, typed } from './table.js';

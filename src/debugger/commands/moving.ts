@@ -1,7 +1,7 @@
 // The commands that let the program run, or move through its record.
 import { siteAtColumn, stopsOnLine } from '../breakpoints/placement.js';
 import type { TypedPlace } from '../breakpoints/places.js';
-import { runsOf } from '../event-text.js';
+import { runsOf } from '../machine/event-text.js';
 import type { Move } from '../moves.js';
 import { back, history, origin, reverseContinue } from '../past-stop.js';
 import { atStop, type Context, EXPR, EXPR_OR_VALUE, LINE, type Paused } from './context.js';

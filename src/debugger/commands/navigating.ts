@@ -1,14 +1,14 @@
 // The commands that show the stack and the source, and select a frame.
 import { existsSync } from 'node:fs';
 import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
-import { readSource } from '../../loader/text.js';
-import { Lines } from '../../runtime/lines.js';
+import { readSource } from '../../project/text.js';
+import { Lines } from '../../runtime/files/lines.js';
 import { parsePlace, type TypedPlace } from '../breakpoints/places.js';
-import { frameText } from '../event-text.js';
-import type { FrameInfo } from '../events.js';
+import { frameText } from '../machine/event-text.js';
+import type { FrameInfo } from '../machine/events.js';
 import { foldFrames } from '../folded-frames.js';
 import { type Frame, isInDependency } from '../frames.js';
-import type { Source } from '../scripts.js';
+import type { Source } from '../scripts/scripts.js';
 import type { Session } from '../session.js';
 import { anywhere, atStop, type Context, currentFile, type Paused, placeContext } from './context.js';
 import type { Reply } from './reply.js';

@@ -1,7 +1,7 @@
 // The commands that decide where the program stops.
 import type { Breakpoint, BreakpointRequest } from '../breakpoints/breakpoints.js';
 import { parseBreakpoint } from '../breakpoints/places.js';
-import { placeText } from '../event-text.js';
+import { placeText } from '../machine/event-text.js';
 import type { Session } from '../session.js';
 import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
 import { anywhere, placeContext } from './context.js';

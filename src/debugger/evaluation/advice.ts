@@ -1,8 +1,8 @@
 // Says why an evaluation has failed, where V8's own message would mislead.
-import { contains, type Site } from '../../runtime/source-file.js';
+import { contains, type Site } from '../../runtime/files/source-file.js';
 import type { Frame } from '../frames.js';
-import { FunctionOutline } from '../function-outline.js';
-import type { Scripts } from '../scripts.js';
+import { FunctionOutline } from '../scripts/function-outline.js';
+import type { Scripts } from '../scripts/scripts.js';
 import { namesIn } from './snippets.js';
 
 const HOW_TO_KEEP = 'a directive there keeps it, and so does a breakpoint after restart';

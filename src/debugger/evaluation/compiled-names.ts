@@ -6,12 +6,12 @@
 import { asCompiled, hide, isReadable, type Renames, renamesAt } from '../../instrument/compiled/renaming.js';
 import { needsLowering } from '../../instrument/dialect.js';
 import { KEEPER } from '../../runtime/contract.js';
-import type { Site } from '../../runtime/source-file.js';
+import type { Site } from '../../runtime/files/source-file.js';
 import type { Child } from '../../runtime/values/values.js';
 import type { Breakpoint } from '../breakpoints/breakpoints.js';
 import type { Frame } from '../frames.js';
-import type { Instrumented, Script } from '../scripts.js';
-import type { ScriptPosition } from '../source-maps.js';
+import type { Instrumented, Script } from '../scripts/scripts.js';
+import type { ScriptPosition } from '../scripts/source-maps.js';
 import { plainNames } from './plain-names.js';
 import { namesIn } from './snippets.js';
 

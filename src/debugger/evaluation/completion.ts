@@ -4,9 +4,9 @@ import { type Candidate, matching } from '../../runtime/values/members.js';
 import type { Frame } from '../frames.js';
 import { importCandidates } from './import-paths.js';
 import type { Inspection } from './inspection.js';
-import { Live } from '../remote.js';
+import { Live } from '../remote-control.js';
 import { Stop } from '../stop.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 export interface Completions {
   /** Where in the text the word that the candidates replace starts. */

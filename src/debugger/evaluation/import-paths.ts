@@ -4,7 +4,7 @@ import { builtinModules } from 'node:module';
 import path from 'node:path';
 import { isSourceFile } from '../../instrument/dialect.js';
 import { type Candidate, matching } from '../../runtime/values/members.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 async function entriesOf(folder: string): Promise<Candidate[]> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(

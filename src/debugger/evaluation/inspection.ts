@@ -2,11 +2,11 @@
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import { type EvaluateOptions, Evaluation } from './evaluation.js';
 import type { Frame } from '../frames.js';
-import { Live, type RemoteObject } from '../remote.js';
+import { Live, type RemoteObject } from '../remote-control.js';
 import type { Thread } from '../thread.js';
 import { propertiesOf } from './properties.js';
 import type { Prepared } from './typed-code.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',

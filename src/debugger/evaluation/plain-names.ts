@@ -1,11 +1,11 @@
 // The source's names in compiled code that has no probes, as in a program that cidre has attached to.
 import { type Renames, renamesAt } from '../../instrument/compiled/renaming.js';
-import { ignore } from '../../loader/log.js';
-import { isDependency } from '../../loader/paths.js';
+import { ignore } from '../../system/log.js';
+import { isDependency } from '../../project/paths.js';
 import type { EncodedNames } from '../../runtime/contract.js';
-import { Lines } from '../../runtime/lines.js';
-import type { Script, Source } from '../scripts.js';
-import type { ScriptPosition } from '../source-maps.js';
+import { Lines } from '../../runtime/files/lines.js';
+import type { Script, Source } from '../scripts/scripts.js';
+import type { ScriptPosition } from '../scripts/source-maps.js';
 
 /** Analysing a script takes about a second for each megabyte. Only minified code is worth a wait. */
 const MAX_MINIFIED = 5 * 1024 * 1024;

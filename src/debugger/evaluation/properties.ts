@@ -1,7 +1,7 @@
 // The named parts of a value.
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Cdp } from '../../target/cdp.js';
-import { Live, type Remote } from '../remote.js';
+import { Live, type Remote } from '../remote-control.js';
 
 type Reach = { cdp: Cdp; remote: Remote };
 

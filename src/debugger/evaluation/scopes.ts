@@ -1,7 +1,7 @@
 // V8's scope chain as people think of it: the blocks of a function belong to that function.
 import type { Child } from '../../runtime/values/values.js';
 import type { CallFrame, Frame } from '../frames.js';
-import type { RemoteObject } from '../remote.js';
+import type { RemoteObject } from '../remote-control.js';
 
 export interface Scope {
   kind: 'local' | 'closure' | 'module';

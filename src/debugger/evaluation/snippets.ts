@@ -21,7 +21,7 @@ function syntaxErrorIn(code: string, mayAwait = false): string | undefined {
 
 /** Undefined if the code is not TypeScript either. */
 async function stripTypes(code: string, allowsAwait = false): Promise<string | undefined> {
-  const { lower } = await import('../../instrument/lower.js');
+  const { lower } = await import('../../instrument/typescript/lower.js');
   try {
     const options = {
       filename: 'snippet.ts',

@@ -1,10 +1,10 @@
 // From what the user typed at a stop to the code that V8 runs. The parser loads only for code that needs it.
 import { pathToFileURL } from 'node:url';
-import type { Rewritten } from '../../instrument/paused-code.js';
+import type { Rewritten } from '../../instrument/live/paused-code.js';
 import { EVALUATION_URL, PREFIX, RUNTIME } from '../../runtime/contract.js';
-import { oneLine, oneLineJson as literal } from '../../runtime/trace-record.js';
+import { oneLine, oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
 import type { Frame } from '../frames.js';
-import { Live } from '../remote.js';
+import { Live } from '../remote-control.js';
 import type { Thread } from '../thread.js';
 import { isOneExpression, mayAssign, namesIn } from './snippets.js';
 
@@ -43,7 +43,7 @@ async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewr
   const scopes = frame.callFrame?.scopeChain.filter(({ type }) => type !== 'global') ?? [];
   const [variables, { rewritePausedCode }] = await Promise.all([
     thread.remote.call('namesAmong', mentioned, ...scopes.map(({ object }) => new Live(object))),
-    import('../../instrument/paused-code.js'),
+    import('../../instrument/live/paused-code.js'),
   ]);
   const file = frame.source.path;
   const module = `${EVALUATIONS}.moduleOf(${literal(file)})`;

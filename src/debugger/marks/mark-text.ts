@@ -1,7 +1,7 @@
 // The states of marks, in words.
 import type { Problem } from '../../instrument/problem.js';
-import { placeText } from '../event-text.js';
-import type { MarkInfo, MarkState } from '../events.js';
+import { placeText } from '../machine/event-text.js';
+import type { MarkInfo, MarkState } from '../machine/events.js';
 
 const STATES: Record<MarkState, string> = {
   stopped: 'has stopped',

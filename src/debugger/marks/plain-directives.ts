@@ -2,14 +2,14 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { holdsCode, holdsDirective } from '../../instrument/dialect.js';
-import { ignore } from '../../loader/log.js';
-import { isDependency } from '../../loader/paths.js';
+import { ignore } from '../../system/log.js';
+import { isDependency } from '../../project/paths.js';
 import type { EncodedMark } from '../../runtime/contract.js';
-import { contains, type Site, type SourceFile } from '../../runtime/source-file.js';
+import { contains, type Site, type SourceFile } from '../../runtime/files/source-file.js';
 import { entryOf, statementAround } from '../breakpoints/placement.js';
 import { toExpression } from '../evaluation/snippets.js';
-import type { Script } from '../scripts.js';
-import type { ScriptPosition } from '../source-maps.js';
+import type { Script } from '../scripts/scripts.js';
+import type { ScriptPosition } from '../scripts/source-maps.js';
 import type { MarkBook } from './mark-book.js';
 import { plainTests } from '../evaluation/compiled-names.js';
 

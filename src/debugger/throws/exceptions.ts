@@ -7,11 +7,11 @@
 import { REMEMBERED_THROWS } from '../../runtime/contract.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import type { CallFrame } from '../frames.js';
-import { Live, type Remote, type RemoteObject } from '../remote.js';
-import type { Caller } from '../../runtime/stack-trace.js';
+import { Live, type Remote, type RemoteObject } from '../remote-control.js';
+import type { Caller } from '../../runtime/transparency/stack-trace.js';
 import { objectsOf, renewObjects } from '../evaluation/scopes.js';
 import type { ExceptionFilters } from './catch-mode.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 /** Seeing the throws that V8 takes for caught costs a pause each. This much time is spent on it, in all. */
 const WATCH_BUDGET_MS = 150;

@@ -1,11 +1,11 @@
 // Works out, while V8 stands at a throw, whether the error will reach the project's code. V8 says only whether
 // anything will catch it, and libraries throw and catch many errors that concern nobody else.
 import type { Reach } from '../../runtime/throws/throw-watch.js';
-import { cut } from '../../runtime/trace-record.js';
+import { cut } from '../../runtime/tracing/trace-record.js';
 import type { Protocol } from '../../target/cdp.js';
 import { type CallFrame, type Frame, isInDependency, userFrames } from '../frames.js';
-import { FunctionOutline } from '../function-outline.js';
-import type { Scripts } from '../scripts.js';
+import { FunctionOutline } from '../scripts/function-outline.js';
+import type { Scripts } from '../scripts/scripts.js';
 
 const MAX_FRAMES = 100;
 const MAX_EXPRESSION_LENGTH = 2000;

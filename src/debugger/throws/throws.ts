@@ -1,12 +1,12 @@
 // Turns a pause at a throw, or at an `await` that throws, into a stop if the filters want one.
 import type { Protocol } from '../../target/cdp.js';
 import { type Frame, frameOfSite, topAndCallers } from '../frames.js';
-import { Live, type RemoteObject } from '../remote.js';
+import { Live, type RemoteObject } from '../remote-control.js';
 import { toExpression } from '../evaluation/snippets.js';
 import type { StopDetails } from '../stop.js';
 import type { Thread } from '../thread.js';
 import { reachOf } from './reach.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 

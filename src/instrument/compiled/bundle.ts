@@ -1,7 +1,7 @@
 // A bundle is cut into regions, and each is instrumented as a file of its own, as if that had been done before
 // bundling. Every line stays where it was, so the bundle's own source map goes on serving the code in between.
 import { type Placement, SiteFlag } from '../../runtime/contract.js';
-import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
+import { Lines, SCRIPT_BREAK } from '../../runtime/files/lines.js';
 import type { CompileOptions } from '../compile.js';
 import { parseFile } from '../parse.js';
 import { InstrumentError, type Problem } from '../problem.js';

@@ -2,7 +2,7 @@
 import type { NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
 import type { EncodedNames } from '../../runtime/contract.js';
-import { dottedPath, isMember, isTypeOnly, isWrapper } from '../forms.js';
+import { dottedPath, isMember, isTypeOnly, isWrapper } from '../forms/forms.js';
 
 interface Declared {
   id: t.Identifier;

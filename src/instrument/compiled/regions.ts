@@ -1,6 +1,6 @@
 // Finds the stretches of a bundle that came from one source each.
 import * as t from '@babel/types';
-import type { Span } from '../../runtime/source-file.js';
+import type { Span } from '../../runtime/files/source-file.js';
 import { type Token, tokenIndex } from './tokens.js';
 
 /** Statements in a row. */

@@ -1,6 +1,6 @@
 // Turns the names in code that the user has typed into those of the compiled code.
 import { type EncodedNames, PREFIX } from '../../runtime/contract.js';
-import { contains, type Span } from '../../runtime/source-file.js';
+import { contains, type Span } from '../../runtime/files/source-file.js';
 import { variablesIn } from './typed-variables.js';
 
 /** From a name to the code that stands for it. */

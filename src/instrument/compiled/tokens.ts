@@ -1,7 +1,7 @@
 // A source map as offsets: where each mapped token of the compiled code came from.
 import { decode } from '@jridgewell/sourcemap-codec';
 import { diffArrays } from 'diff';
-import { Lines, SCRIPT_BREAK } from '../../runtime/lines.js';
+import { Lines, SCRIPT_BREAK } from '../../runtime/files/lines.js';
 
 export interface Token {
   /** In the compiled code. */

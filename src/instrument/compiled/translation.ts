@@ -9,7 +9,7 @@ import {
   type FileData,
   SiteFlag,
 } from '../../runtime/contract.js';
-import type { Mark, PlacedMark } from '../marks.js';
+import type { Mark, PlacedMark } from '../marks/marks.js';
 import type { Woven } from '../woven-file.js';
 import { NameFinder } from './names.js';
 import { asCompiled, renamesAt } from './renaming.js';

@@ -2,16 +2,16 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { PREFIX, SiteFlag } from '../../runtime/contract.js';
-import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from '../forms.js';
+import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from '../forms/forms.js';
 import { guardedExpression } from './guards.js';
-import { canProbe, isInteresting } from '../interesting.js';
+import { canProbe, isInteresting } from '../forms/interesting.js';
 import { nextToken } from '../parse.js';
-import { guardFor, quote, quotedParts } from '../quotes.js';
+import { guardFor, quote, quotedParts } from '../forms/type-error-text.js';
 import { initialisedNames } from './kept-names.js';
 import * as points from './points.js';
 import { announcement } from './traced-throws.js';
 import * as shapes from '../shapes.js';
-import { isReadByTools } from '../untouchable.js';
+import { isReadByTools } from '../forms/untouchable.js';
 import type { Body, Weaver } from '../weaver.js';
 
 export function expression(weaver: Weaver, path: NodePath, body: Body): void {

@@ -10,7 +10,7 @@ import {
   isValueUse,
   qualifiedName,
   unwrap,
-} from '../forms.js';
+} from '../forms/forms.js';
 import { openGuard } from './guards.js';
 import { nextToken } from '../parse.js';
 import { outerNames } from './kept-names.js';
@@ -18,7 +18,7 @@ import { bareInitialiser, endOfCall, holdsCall } from './points.js';
 import * as shapes from '../shapes.js';
 import { watchedEntry, watchedResult } from './watches.js';
 import type { Body, Weaver } from '../weaver.js';
-import { isMacro, isRemoteFunction, serverOnlyFunction } from '../bundler-forms.js';
+import { isMacro, isRemoteFunction, serverOnlyFunction } from '../forms/bundler-forms.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
   const temp = TEMP + suffix;

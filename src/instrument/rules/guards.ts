@@ -6,10 +6,10 @@
 //   E  =>  guard.enter(site) ? guard.value : (t = E, guard.leave(site, t), t)
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { contains } from '../../runtime/source-file.js';
-import { declarationOf } from '../definitions.js';
-import { isFunctionOrClass } from '../forms.js';
-import type { Mark } from '../marks.js';
+import { contains } from '../../runtime/files/source-file.js';
+import { declarationOf } from '../live/definitions.js';
+import { isFunctionOrClass } from '../forms/forms.js';
+import type { Mark } from '../marks/marks.js';
 import * as shapes from '../shapes.js';
 import type { Body, Guard, Weaver } from '../weaver.js';
 

@@ -1,9 +1,9 @@
 // V8 forgets the variables that no code will read. These rules mention the ones that a stop is to show.
 import type { Binding, NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
-import { isField, isTypeOnly } from '../forms.js';
+import { isField, isTypeOnly } from '../forms/forms.js';
 import type { Weaver } from '../weaver.js';
-import { isRemoteFunction } from '../bundler-forms.js';
+import { isRemoteFunction } from '../forms/bundler-forms.js';
 
 /** Each `await` lists them, so a huge function would grow with the square of its size. */
 const MAX_AT_AWAIT = 50;

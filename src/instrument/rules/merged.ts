@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../../runtime/contract.js';
-import { withWrappers } from '../forms.js';
+import { withWrappers } from '../forms/forms.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';
 

@@ -3,8 +3,8 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../../runtime/contract.js';
-import type { Span } from '../../runtime/source-file.js';
-import { isInvocation, isMember, unwrap } from '../forms.js';
+import type { Span } from '../../runtime/files/source-file.js';
+import { isInvocation, isMember, unwrap } from '../forms/forms.js';
 import { nextToken } from '../parse.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';

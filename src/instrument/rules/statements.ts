@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../../runtime/contract.js';
 import { awaiting } from './expressions.js';
-import { isFunctionOrClass, unwrap } from '../forms.js';
+import { isFunctionOrClass, unwrap } from '../forms/forms.js';
 import { beforeReturning, resultHooks } from './functions.js';
 import { guardedStatement } from './guards.js';
 import { announcement } from './traced-throws.js';

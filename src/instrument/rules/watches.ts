@@ -2,7 +2,7 @@
 // them, so only those files, and the files of a live program, have any.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { isWrapper, unwrap } from '../forms.js';
+import { isWrapper, unwrap } from '../forms/forms.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';
 

@@ -2,7 +2,7 @@
 // As in `tsc`, both become members of the namespace.
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
-import { isTypeOnly } from '../forms.js';
+import { isTypeOnly } from '../forms/forms.js';
 import { PREFIX } from '../../runtime/contract.js';
 
 type Namespace = NodePath<t.TSModuleDeclaration>;

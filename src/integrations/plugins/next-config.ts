@@ -1,7 +1,7 @@
 // Adds cidre's loader to the configuration of a Next.js development server, for either of its bundlers.
 import { readFileSync } from 'node:fs';
-import { cacheKey } from '../../loader/cache.js';
-import { ownFile } from '../../loader/own-files.js';
+import { cacheKey } from '../../system/cache.js';
+import { ownFile } from '../../system/own-files.js';
 import { sessionSettings } from '../../loader/plugin.js';
 
 interface WebpackConfig {

@@ -5,8 +5,8 @@ import type { CompileOptions, Original } from '../../instrument/compile.js';
 import { holdsDirective, isInstrumentedCode, mayHoldDirective } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
 import type { Loaded, LoadContext, Loader } from '../loader.js';
-import { log } from '../log.js';
-import { displayPath } from '../paths.js';
+import { log } from '../../system/log.js';
+import { displayPath } from '../../project/paths.js';
 import { evaluatesModules, withEvaluatedModules } from './evaluated.js';
 import {
   type FoundSource,

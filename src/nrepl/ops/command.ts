@@ -1,5 +1,5 @@
 // The REPL's dot commands.
-import { runLiveCommand } from '../../live/commands.js';
+import { runLiveCommand } from '../../live/commands/commands.js';
 import { type Layer, op } from '../middleware.js';
 
 export const command: Layer = {

@@ -1,6 +1,6 @@
 // What the server can do, from the descriptors.
 import { readFileSync } from 'node:fs';
-import { ownFile } from '../../loader/own-files.js';
+import { ownFile } from '../../system/own-files.js';
 import { type Handler, type Layer, op } from '../middleware.js';
 import type { Argument } from '../types.js';
 

@@ -1,8 +1,8 @@
 // The inspector. Each session has its own.
 import { type Inspector, pageLines } from '../../live/inspector.js';
 import type { Page } from '../../live/types.js';
-import { oneLine } from '../../runtime/trace-record.js';
-import { ednString } from '../edn.js';
+import { oneLine } from '../../runtime/tracing/trace-record.js';
+import { ednString } from '../wire/edn.js';
 import { moduleOf } from '../evaluate.js';
 import type { Exchange } from '../exchange.js';
 import { type Handler, type Layer, op, withCiderNames } from '../middleware.js';

@@ -1,6 +1,6 @@
 // Reloading, under cider-nrepl's names.
-import { refreshLines } from '../../live/reload-text.js';
-import type { RefreshScope } from '../../live/reloader.js';
+import { refreshLines } from '../../live/reload/text.js';
+import type { RefreshScope } from '../../live/reload/reloader.js';
 import type { Exchange } from '../exchange.js';
 import { type Layer, op, withCiderNames } from '../middleware.js';
 import { asText } from '../session.js';

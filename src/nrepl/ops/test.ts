@@ -1,14 +1,14 @@
 // cider-nrepl's test ops. A test file is an `ns`, and a test's full name is its `var`.
 import { existsSync } from 'node:fs';
 import { UnknownModuleError } from '../../live/errors.js';
-import type { Live } from '../../live/live.js';
-import { traceLine } from '../../runtime/trace-record.js';
+import type { Live } from '../../live/live-program.js';
+import { traceLine } from '../../runtime/tracing/trace-record.js';
 import { type Choice, choiceOf, choose, NoTests, type TestRequest } from '../../testing/choose.js';
 import { openTestProject, type TestProject } from '../../testing/project.js';
 import { headline, PHASES, valueLines } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
 import type { Outcome, TestError } from '../../testing/types.js';
-import type { Dictionary, Value } from '../bencode.js';
+import type { Dictionary, Value } from '../wire/bencode.js';
 import type { Exchange } from '../exchange.js';
 import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
 import type { Reply } from '../types.js';

@@ -1,5 +1,5 @@
 // Call tracing, under cider-nrepl's names.
-import { toggleFunction, toggleModule } from '../../live/call-tracing.js';
+import { toggleFunction, toggleModule } from '../../live/commands/tracing.js';
 import { moduleOf } from '../evaluate.js';
 import { type Layer, op, withCiderNames } from '../middleware.js';
 import { NS } from './lookup.js';

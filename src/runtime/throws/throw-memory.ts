@@ -2,7 +2,7 @@
 import { Call, type Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
 import type { Engine } from '../engine.js';
-import { asyncCallers, type Caller, type Place, type StackMapper } from '../stack-trace.js';
+import { asyncCallers, type Caller, type Place, type StackMapper } from '../transparency/stack-trace.js';
 import { isError } from '../values/errors.js';
 import { dataProperty, isObject } from '../values/reflect.js';
 

@@ -3,9 +3,9 @@
 // debugger, from traced code itself.
 import type { Call, Rejection, Run } from '../calls.js';
 import type { Engine } from '../engine.js';
-import type { Range } from '../lines.js';
-import type { Site } from '../source-file.js';
-import { cut } from '../trace-record.js';
+import type { Range } from '../files/lines.js';
+import type { Site } from '../files/source-file.js';
+import { cut } from '../tracing/trace-record.js';
 import { printError } from '../values/print.js';
 import { isObject } from '../values/reflect.js';
 import { Sightings } from './sightings.js';

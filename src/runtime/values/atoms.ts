@@ -1,5 +1,5 @@
 // The objects that are shown as a word or two, and not as a list of their parts.
-import { cut } from '../trace-record.js';
+import { cut } from '../tracing/trace-record.js';
 import { errorHeadline, EXPLAINING_KEYS } from './errors.js';
 import type { Brand, Introspection } from './introspection.js';
 import * as reflect from './reflect.js';

@@ -1,5 +1,5 @@
 // What makes an object an error, and what it says.
-import { cut } from '../trace-record.js';
+import { cut } from '../tracing/trace-record.js';
 import type { Introspection } from './introspection.js';
 import * as reflect from './reflect.js';
 

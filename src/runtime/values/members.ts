@@ -3,7 +3,7 @@ import { PREFIX } from '../contract.js';
 import type { Introspection } from './introspection.js';
 import { descriptorOf, isObject, isTypedArray, ownDescriptor, prototypeChain } from './reflect.js';
 import { unguarded } from './stand-ins.js';
-import { signatureAt } from '../source-text.js';
+import { signatureAt } from '../files/source-text.js';
 
 export interface Candidate {
   name: string;

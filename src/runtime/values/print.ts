@@ -1,6 +1,6 @@
 // Prints a value in Node's style. Node's own `inspect` cannot serve: it runs getters for
 // `Symbol.toStringTag`, `name` and `stack`, and it does not exist in a page.
-import { cut } from '../trace-record.js';
+import { cut } from '../tracing/trace-record.js';
 import { errorHeadline, EXPLAINING_KEYS, isError } from './errors.js';
 import type { Insight } from './insight.js';
 import type { Introspection } from './introspection.js';

@@ -1,5 +1,5 @@
 // Lays out one object and what it holds, within the room that it is given.
-import { cut } from '../trace-record.js';
+import { cut } from '../tracing/trace-record.js';
 import { atomOf } from './atoms.js';
 import { contentsOf, type FieldOptions, type LineField, lineFields } from './fields.js';
 import type { Insight } from './insight.js';

@@ -1,5 +1,5 @@
 // The text of primitives and keys.
-import { cut } from '../trace-record.js';
+import { cut } from '../tracing/trace-record.js';
 
 export const DEFAULT_LENGTH = 200;
 

@@ -3,8 +3,8 @@ import type { EventEmitter } from 'node:events';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import type { Situation } from '../hints.js';
-import type { LitChange } from '../lit-lines.js';
-import type { Row } from '../rows.js';
+import type { LitChange } from '../drawing/lit-lines.js';
+import type { Row } from '../drawing/rows.js';
 import type { Offers } from '../../debugger/commands/completion.js';
 
 export type Answer =

@@ -1,6 +1,6 @@
 // Code and values as coloured rows.
-import { Highlighter } from '../highlight.js';
-import { characters, fitEnd, type Piece, piece, type Row, type Style, textWidth } from '../rows.js';
+import { Highlighter } from '../drawing/highlight.js';
+import { characters, fitEnd, type Piece, piece, type Row, type Style, textWidth } from '../drawing/rows.js';
 
 const TAB = '  ';
 /** A window on a huge text starts at a multiple of this, so that it does not shift with each key. */

@@ -1,8 +1,8 @@
 // What is entered at the prompt: code, or a dot command.
 import { COMMANDS } from '../../debugger/commands/commands.js';
-import { LIVE_COMMANDS } from '../../live/commands.js';
+import { LIVE_COMMANDS } from '../../live/commands/commands.js';
 import { isIncomplete } from '../../live/snippet.js';
-import { wrapWords } from '../rows.js';
+import { wrapWords } from '../drawing/rows.js';
 import type { Answer, Backend } from './backend.js';
 import { Finder } from '../../debugger/breakpoints/finder.js';
 import { completeCommand, type Offers, type OfferSources } from '../../debugger/commands/completion.js';

@@ -2,9 +2,9 @@
 import { COMMANDS } from '../../debugger/commands/commands.js';
 import { Preferences } from '../controls.js';
 import { asksFirst, commandHints } from '../hints.js';
-import type { Key } from '../keyboard.js';
-import { commandPrompt, type Prompt } from '../prompt.js';
-import { piece, type Row } from '../rows.js';
+import type { Key } from '../input/keyboard.js';
+import { commandPrompt, type Prompt } from '../input/prompt.js';
+import { piece, type Row } from '../drawing/rows.js';
 import type { Backend, Halt } from './backend.js';
 import { offerSources } from './entries.js';
 

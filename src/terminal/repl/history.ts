@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { remember } from '../editor.js';
-import { ignore } from '../../loader/log.js';
+import { remember } from '../input/editor.js';
+import { ignore } from '../../system/log.js';
 
 const FORMAT = 'cidre-history';
 const VERSION = 1;

@@ -1,8 +1,8 @@
 // The lights above the prompt. They change in place, and go to the scrollback once, with their final values.
-import type { LitLine } from '../../debugger/event-text.js';
-import { inSourceOrder, type LitChange, LitLines } from '../lit-lines.js';
-import { litRows } from '../lit-rows.js';
-import { piece, type Row } from '../rows.js';
+import type { LitLine } from '../../debugger/machine/event-text.js';
+import { inSourceOrder, type LitChange, LitLines } from '../drawing/lit-lines.js';
+import { litRows } from '../drawing/lit-rows.js';
+import { piece, type Row } from '../drawing/rows.js';
 
 const MAX_ROWS = 12;
 const REDRAW_MS = 100;

@@ -1,26 +1,26 @@
 // The REPL's backend for a program that cidre runs itself.
 import { EventEmitter } from 'node:events';
 import { runCommand } from '../../debugger/commands/commands.js';
-import { stoppedEvent } from '../../debugger/dialogue.js';
-import { eventLines, lateText } from '../../debugger/event-text.js';
+import { stoppedEvent } from '../../debugger/machine/dialogue.js';
+import { eventLines, lateText } from '../../debugger/machine/event-text.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
-import { isLiveCommand, runLiveCommand } from '../../live/commands.js';
+import { isLiveCommand, runLiveCommand } from '../../live/commands/commands.js';
 import { errorLines } from '../../live/error-text.js';
-import { inModule } from '../../live/in-module.js';
-import type { Live } from '../../live/live.js';
+import { inModule } from '../../live/commands/in-module.js';
+import type { Live } from '../../live/live-program.js';
 import type { ErrorReport } from '../../live/types.js';
 import type { Workspace } from '../../live/workspace.js';
 import { situationOf } from '../hints.js';
-import { onLitChange } from '../lit-lines.js';
-import { recordRows } from '../record-rows.js';
-import { piece } from '../rows.js';
+import { onLitChange } from '../drawing/lit-lines.js';
+import { recordRows } from '../drawing/record-rows.js';
+import { piece } from '../drawing/rows.js';
 import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
 import type { Offers } from '../../debugger/commands/completion.js';
 import type { Context } from '../../debugger/commands/context.js';
 import { warningText } from '../../loader/notices.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 export class LocalBackend extends EventEmitter<BackendEvents> implements Backend {
   readonly session: Session;

@@ -2,14 +2,14 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
-import { lightLines } from '../../debugger/event-text.js';
-import { Queue } from '../../debugger/queue.js';
-import { writeAll } from '../../loader/streams.js';
-import { visible } from '../../runtime/trace-record.js';
-import { LitPrinter } from '../lit-lines.js';
+import { lightLines } from '../../debugger/machine/event-text.js';
+import { Queue } from '../../debugger/machine/queue.js';
+import { writeAll } from '../../system/streams.js';
+import { visible } from '../../runtime/tracing/trace-record.js';
+import { LitPrinter } from '../drawing/lit-lines.js';
 import type { Backend, Halt } from './backend.js';
 import { needsMoreLines, runEntry } from './entries.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 const INTERRUPTED_CODE = 130;
 

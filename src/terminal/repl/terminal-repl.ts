@@ -3,12 +3,12 @@
 // no share in it.
 import { setTimeout as delay } from 'node:timers/promises';
 import { Conversation } from '../conversation.js';
-import { type Key, Keyboard } from '../keyboard.js';
-import { Prompt } from '../prompt.js';
-import { piece, type Row, type Style } from '../rows.js';
-import { Screen } from '../screen.js';
-import { shareSuspension, WAKING_MS } from '../signals.js';
-import type { Terminal } from '../tty.js';
+import { type Key, Keyboard } from '../input/keyboard.js';
+import { Prompt } from '../input/prompt.js';
+import { piece, type Row, type Style } from '../drawing/rows.js';
+import { Screen } from '../drawing/screen.js';
+import { shareSuspension, WAKING_MS } from '../input/signals.js';
+import type { Terminal } from '../input/tty.js';
 import type { Backend, Halt } from './backend.js';
 import { CodePrompt } from './code-prompt.js';
 import { enteredRows, valueRows } from './code-rows.js';

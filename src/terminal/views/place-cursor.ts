@@ -1,10 +1,10 @@
 // A cursor that moves between the places where a file can stop, to choose one for `here`.
 import { siteAtColumn } from '../../debugger/breakpoints/placement.js';
-import type { Position } from '../../runtime/lines.js';
-import type { SourceFile } from '../../runtime/source-file.js';
-import type { Key } from '../keyboard.js';
-import type { Mark } from '../listing.js';
-import type { Row } from '../rows.js';
+import type { Position } from '../../runtime/files/lines.js';
+import type { SourceFile } from '../../runtime/files/source-file.js';
+import type { Key } from '../input/keyboard.js';
+import type { Mark } from '../drawing/listing.js';
+import type { Row } from '../drawing/rows.js';
 import { hintRow, type View } from './view.js';
 
 const PAGE_LINES = 10;

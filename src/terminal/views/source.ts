@@ -1,13 +1,13 @@
 // Any file's source, to scroll through and to set breakpoints in.
 import type { Reply } from '../../debugger/commands/reply.js';
-import type { Source } from '../../debugger/scripts.js';
+import type { Source } from '../../debugger/scripts/scripts.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
-import { Lines } from '../../runtime/lines.js';
-import { Highlighter } from '../highlight.js';
-import type { Key } from '../keyboard.js';
-import { withoutTabs } from '../listing.js';
-import { fit, piece, type Row, UNITS_PER_COLUMN } from '../rows.js';
+import { Lines } from '../../runtime/files/lines.js';
+import { Highlighter } from '../drawing/highlight.js';
+import type { Key } from '../input/keyboard.js';
+import { withoutTabs } from '../drawing/listing.js';
+import { fit, piece, type Row, UNITS_PER_COLUMN } from '../drawing/rows.js';
 import { hintRow, type Pane, Selection, type View } from './view.js';
 
 export interface SourceActions {

@@ -1,7 +1,7 @@
 // What the panel can show besides the source, and the selection that the lists share.
-import type { Key } from '../keyboard.js';
-import type { Mark } from '../listing.js';
-import { piece, type Row } from '../rows.js';
+import type { Key } from '../input/keyboard.js';
+import type { Mark } from '../drawing/listing.js';
+import { piece, type Row } from '../drawing/rows.js';
 
 export interface View {
   /** The last row of the panel. */

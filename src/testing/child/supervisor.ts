@@ -5,13 +5,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { ownFile } from '../../loader/own-files.js';
-import { writeAll } from '../../loader/streams.js';
-import { LineFile } from '../line-file.js';
+import { ownFile } from '../../system/own-files.js';
+import { writeAll } from '../../system/streams.js';
+import { LineFile } from '../../system/line-file.js';
 import { exitStatus, type Outcome, PLAN_VARIABLE } from '../types.js';
 import { openChannel, readPlan, withOutput } from './channel.js';
 import { plainError } from './errors.js';
-import { ignore } from '../../loader/log.js';
+import { ignore } from '../../system/log.js';
 
 const ORPHAN_CHECK_MS = 500;
 /** A process that a test left behind may hold the pipes open. */
@@ -112,5 +112,5 @@ setInterval(() => {
   process.exit(1);
 }, ORPHAN_CHECK_MS).unref();
 
-const finished = plan.runner === 'node' ? runNodeTests() : run([ownFile('testing/child/vitest.js')]);
+const finished = plan.runner === 'node' ? runNodeTests() : run([ownFile('testing/runners/vitest/run.js')]);
 void finished.then(() => process.exit(exitStatus(sentSoFar())));

@@ -1,0 +1,110 @@
+// Events as lines of plain text, safe to print in a terminal.
+import { oneLine, traceLine, visible } from '../../runtime/tracing/trace-record.js';
+import type {
+  DebugEvent,
+  DisplayInfo,
+  FrameInfo,
+  Place,
+  ResultEvent,
+  StoppedEvent,
+  ThrewInfo,
+} from './events.js';
+import { annotations, type LitFile } from '../lights.js';
+
+export type LitLine = NonNullable<ResultEvent['lights']>[number];
+
+/** Equal values in a row. `first` counts from 0. */
+export interface Run {
+  value: string;
+  first: number;
+  count: number;
+}
+
+export function runsOf(values: string[]): Run[] {
+  const runs: Run[] = [];
+  for (const [first, value] of values.entries()) {
+    if (runs.at(-1)?.value === value) runs.at(-1)!.count++;
+    else runs.push({ value, first, count: 1 });
+  }
+  return runs;
+}
+
+/** An error's message may have many lines. The later ones are indented, so none can pass for an event. */
+export function messageLines(message: string): string[] {
+  return message
+    .trimEnd()
+    .split(/\r?\n/)
+    .map((line, index) => (index > 0 && line ? `  ${line}` : line));
+}
+
+export function placeText({ file, line, column }: Partial<Place>): string {
+  return `${file}:${line}:${column}`;
+}
+
+export function frameText(frame: FrameInfo): string {
+  return `${frame.async ? 'async ' : ''}${frame.function}  ${placeText(frame)}`;
+}
+
+export function threwText(threw: ThrewInfo): string {
+  const { expression, error, earlier } = threw;
+  const before = earlier ? ` (after ${earlier} other throw${earlier === 1 ? '' : 's'})` : '';
+  return `${placeText(threw)}: ${expression ? `${oneLine(expression, 60)} ` : ''}threw ${error}${before}`;
+}
+
+export function displayLines(displays: DisplayInfo[]): string[] {
+  return displays.map(({ id, expression, value, failed }) => {
+    const outcome = value === undefined ? '' : failed ? `: ${messageLines(value)[0]}` : ` = ${value}`;
+    return `display ${id}: ${oneLine(expression)}${outcome}`;
+  });
+}
+
+export function lateText({ expression, value }: { expression: string; value: string }): string {
+  return `${expression} => ${value}`;
+}
+
+function stopLines(stop: StoppedEvent): string[] {
+  if (stop.idle) return [`paused${stop.thread ? ` ${stop.thread}` : ''}: ${stop.note}`];
+  const where = `${placeText(stop)} in ${stop.function}${stop.thread ? ` (${stop.thread})` : ''}`;
+  let what = [`before line ${stop.line}`];
+  if (stop.exception !== undefined)
+    what = messageLines(`${stop.expression ? `${oneLine(stop.expression)} ` : ''}threw ${stop.exception}`);
+  else if (stop.expression !== undefined) what = [`${oneLine(stop.expression)} => ${stop.value}`];
+  // A condition's error follows as an event of its own.
+  return [
+    ...(stop.threw ? messageLines(threwText(stop.threw)) : []),
+    `${where}: ${what[0]}`,
+    ...what.slice(1),
+    ...(stop.note && !stop.note.startsWith('the condition') ? [`  (${stop.note})`] : []),
+    ...(stop.selected ? [`  (frame ${stop.selected}, the project's innermost, is selected)`] : []),
+    ...displayLines(stop.displays ?? []).map((line) => `  ${line}`),
+  ];
+}
+
+export function annotatedLines(file: string, lit: LitFile): LitLine[] {
+  return annotations(lit).map((line) => ({ file, ...line }));
+}
+
+/** The lines on which a value has changed, each with all of its values. `file` is the name to show. */
+export function changedLines(file: string, lit: LitFile): LitLine[] {
+  const changed = new Map(lit.changed.map(({ endLine }, order) => [endLine, order]));
+  const values = lit.values.filter(({ endLine }) => changed.has(endLine));
+  return annotatedLines(file, { ...lit, values }).sort((a, b) => changed.get(a.line)! - changed.get(b.line)!);
+}
+
+export function lightLines(lights: LitLine[]): string[] {
+  return lights.map(({ file, line, code, label }) => `${file}:${line}  ${oneLine(code.trim())}  // ${label}`);
+}
+
+/** Nothing for the program's own output and its end, or for a result, whose command gives its lines. */
+export function eventLines(event: DebugEvent): string[] {
+  switch (event.event) {
+    case 'stopped':
+      return stopLines(event).map(visible);
+    case 'trace':
+      return [traceLine(event)];
+    case 'error':
+      return messageLines(`cidre: ${event.message}`).map(visible);
+    default:
+      return [];
+  }
+}

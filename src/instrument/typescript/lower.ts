@@ -1,0 +1,121 @@
+// Turns TypeScript and JSX into JavaScript. Babel's core loads only when a file needs it.
+import { createRequire } from 'node:module';
+import type * as Babel from '@babel/core';
+import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import { assignedFields } from './assigned-fields.js';
+import { isTypeScript } from '../dialect.js';
+import { legacyDecorators } from './legacy-decorators.js';
+import { syntaxPlugins } from '../parse.js';
+import { namespaces } from './namespaces.js';
+
+const require = createRequire(import.meta.url);
+
+/** The compiler options of a tsconfig.json that change what the code does. */
+export interface CompilerOptions {
+  experimentalDecorators?: boolean;
+  emitDecoratorMetadata?: boolean;
+  strictNullChecks?: boolean;
+  useDefineForClassFields?: boolean;
+  verbatimModuleSyntax?: boolean;
+  /** `unset` is off by default, in a project that may be run by tools that take it as on. */
+  esModuleInterop?: boolean | 'unset';
+  jsx?: string;
+  jsxFactory?: string;
+  jsxFragmentFactory?: string;
+  jsxImportSource?: string;
+}
+
+export interface LowerOptions {
+  filename: string;
+  sourceType: 'module' | 'script';
+  /** Turn `import` and `export` into `require` and `exports`. */
+  toCommonJs: boolean;
+  compilerOptions: CompilerOptions;
+  /** The code will be evaluated inside some function or class. */
+  isSnippet?: boolean;
+  /** It will be the body of an async function. */
+  allowsAwait?: boolean;
+}
+
+function plugin(name: string, options: object = {}): Babel.PluginItem {
+  return [require(name), options];
+}
+
+function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: CompilerOptions): object {
+  const isClassic = jsx?.toLowerCase() === 'react' || (!!jsxFactory && !jsx?.startsWith('react-jsx'));
+  const runtime = isClassic
+    ? { runtime: 'classic', pragma: jsxFactory, pragmaFrag: jsxFragmentFactory }
+    : { runtime: 'automatic', importSource: jsxImportSource };
+  return { ...runtime, throwIfNamespace: false, useSpread: true };
+}
+
+/** Without interop, `import * as x` gives the module itself, and `import x` its `default`. */
+function interopOf(
+  code: string,
+  setting: CompilerOptions['esModuleInterop'] = true,
+): string | ((source: string) => string) {
+  if (setting !== 'unset') return setting ? 'babel' : 'none';
+  // `tsc` would refuse a default import that needs interop, so one that is there is meant for another tool.
+  const defaults = Array.from(
+    code.matchAll(/\bimport\s+[\w$]+\s*(?:,[^'"]*|\s)from\s*['"]([^'"]+)/g),
+    ([, source]) => source,
+  );
+  return (source) => (defaults.includes(source) ? 'babel' : 'none');
+}
+
+/** Each plugin takes time to load, so a file gets only those that its text may need. */
+function plugins(
+  code: string,
+  { filename, toCommonJs, compilerOptions: options }: LowerOptions,
+): Babel.PluginItem[] {
+  const list: Babel.PluginItem[] = [];
+  const hasClass = /\bclass\b/.test(code);
+  if (isTypeScript(filename)) {
+    if (hasClass && options.experimentalDecorators) list.push([legacyDecorators, { ...options }]);
+    if (hasClass && options.useDefineForClassFields === false) list.push(assignedFields);
+    if (/\b(namespace|module)\s+[\w$.]+\s*\{/.test(code)) list.push(namespaces);
+    list.push(
+      plugin('@babel/plugin-transform-typescript', {
+        isTSX: filename.endsWith('x'),
+        allowDeclareFields: true,
+        onlyRemoveTypeImports: options.verbatimModuleSyntax ?? false,
+        jsxPragma: options.jsxFactory,
+        jsxPragmaFrag: options.jsxFragmentFactory,
+      }),
+    );
+  }
+  const mayDecorate = /(^|[\s({=;])@[\w$(]/.test(code) && !options.experimentalDecorators;
+  if (hasClass && (mayDecorate || /\baccessor\s/.test(code)))
+    list.push(plugin('@babel/plugin-proposal-decorators', { version: '2023-11' }));
+  if (filename.endsWith('x')) list.push(plugin('@babel/plugin-transform-react-jsx', jsxOptions(options)));
+  const importInterop = interopOf(code, isTypeScript(filename) ? options.esModuleInterop : true);
+  if (toCommonJs) list.push(plugin('@babel/plugin-transform-modules-commonjs', { importInterop }));
+  return list;
+}
+
+export function lower(code: string, options: LowerOptions): { code: string; mappings: SourceMapMappings } {
+  const babel = require('@babel/core') as typeof Babel;
+  const result = babel.transformSync(code, {
+    filename: options.filename,
+    sourceType: options.sourceType,
+    babelrc: false,
+    configFile: false,
+    browserslistConfigFile: false,
+    highlightCode: false,
+    parserOpts: {
+      plugins: syntaxPlugins(options.filename).map((name) =>
+        name === 'decorators' && options.compilerOptions.experimentalDecorators ? 'decorators-legacy' : name,
+      ),
+      allowReturnOutsideFunction: true,
+      allowAwaitOutsideFunction: options.allowsAwait,
+      allowSuperOutsideMethod: options.isSnippet,
+    },
+    plugins: plugins(code, options),
+    retainLines: !options.isSnippet,
+    comments: !options.isSnippet,
+    compact: false,
+    sourceMaps: true,
+    inputSourceMap: false as never,
+  })!;
+  return { code: result.code!, mappings: decode(result.map!.mappings) };
+}

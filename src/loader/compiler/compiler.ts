@@ -1,0 +1,85 @@
+// Compiles through the cache. A miss goes to a helper thread, so that Babel never runs in the program's
+// realm, where built-ins may be patched, and a hit never loads it at all.
+import { readFileSync } from 'node:fs';
+import process from 'node:process';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { CompileOptions } from '../../instrument/compile.js';
+import type { Fault, Problem } from '../../instrument/problem.js';
+import { Cache, cacheFolder, cacheKey } from '../../system/cache.js';
+import { ownFile } from '../../system/own-files.js';
+import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads.js';
+import { Progress } from './progress.js';
+import { LOG_FILE } from '../../system/log.js';
+
+export interface Job {
+  source: string;
+  options: CompileOptions;
+  cache: { folder: string; key: string };
+}
+
+export interface Summary {
+  format: 'module' | 'commonjs';
+  warnings: Problem[];
+}
+
+export interface Failure {
+  fault: Fault;
+  filename: string;
+  problem: Problem;
+  /** Node cannot parse the file either. */
+  isInvalid: boolean;
+}
+
+export type Outcome = ({ code: string } & Summary) | Failure;
+
+export interface CompilerThreadData {
+  port: MessagePort;
+  /** Set to 1 when a reply is ready. */
+  signal: Int32Array;
+}
+
+/** Shared by all compilers of this thread. */
+let thread: CompilerThreadData | undefined;
+
+export class Compiler {
+  private readonly folder = cacheFolder();
+  private readonly progress = new Progress();
+  private readonly cache = new Cache<Summary>(this.folder);
+  /** Changes whenever the instrumenter does. */
+  private readonly build = readFileSync(ownFile('build-id'), 'utf8');
+
+  /** Throws a `ThreadError` for a miss if the helper thread cannot start. */
+  compile(source: string, options: CompileOptions): Outcome {
+    const key = cacheKey(this.build, JSON.stringify(options), source);
+    const entry = this.cache.read(key);
+    if (entry) return { ...entry.header, code: entry.body };
+
+    const { port, signal } = (thread ??= startThread());
+    Atomics.store(signal, 0, 0);
+    port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
+    // The notice for the job before may come late, so the signal itself is what counts.
+    this.progress.during(options.filename, (milliseconds) => {
+      Atomics.wait(signal, 0, 0, milliseconds);
+      return Atomics.load(signal, 0) !== 0;
+    });
+    const reply = receiveMessageOnPort(port)!.message as Outcome | Error;
+    if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
+    return reply as Outcome;
+  }
+}
+
+function startThread(): CompilerThreadData {
+  // Otherwise each miss would start a thread, and wait for it to fail.
+  const obstacle = threadObstacle();
+  if (obstacle) throw new ThreadError(obstacle);
+  const { port1, port2 } = new MessageChannel();
+  const signal = new Int32Array(new SharedArrayBuffer(4));
+  new OwnThread('loader/compiler/compiler-thread.js', {
+    workerData: { port: port2, signal } satisfies CompilerThreadData,
+    transferList: [port2],
+    env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '', CIDRE_LOG: LOG_FILE ?? '' },
+    execArgv: ['--experimental-vm-modules', '--no-warnings'],
+    resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
+  }).waitForStart();
+  return { port: port1, signal };
+}

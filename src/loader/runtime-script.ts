@@ -1,0 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { OWN_URL } from '../runtime/contract.js';
+import { ownFile } from '../system/own-files.js';
+
+/** A script that installs the runtime in whatever realm runs it. `nodeModules` is code for a function that gives Node's modules. */
+export function guestScript(nodeModules = ''): string {
+  const bundle = readFileSync(ownFile('bundles/attached-runtime.js'), 'utf8');
+  return `(() => {${bundle}\nguest.install(${nodeModules}) })()\n//# sourceURL=${OWN_URL}guest`;
+}

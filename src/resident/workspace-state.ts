@@ -1,0 +1,30 @@
+// What the program keeps for one workspace: its last results, its stdin and its inspector.
+import type { Readable } from 'node:stream';
+import type { Browser } from './inspector.js';
+import type { Job } from './contract.js';
+import type { Task } from './evaluator.js';
+
+export class Desk {
+  /** Evaluated code sees these, unless its module has the same names. */
+  readonly results: Record<string, unknown> = {
+    __proto__: null,
+    $1: undefined,
+    $2: undefined,
+    $3: undefined,
+    $e: undefined,
+  };
+  isClosed = false;
+  latestJob: Job | undefined;
+  stdin: Readable | undefined;
+  askForInput: ((by: Task) => void) | undefined;
+  browser: Browser | undefined;
+
+  noteValue(value: unknown): void {
+    const { $1, $2 } = this.results;
+    Object.assign(this.results, { $1: value, $2: $1, $3: $2, _: value });
+  }
+
+  noteError(error: unknown): void {
+    Object.assign(this.results, { $e: error, _error: error });
+  }
+}

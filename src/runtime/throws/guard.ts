@@ -1,0 +1,154 @@
+// One execution of a statement whose throws a mark wants to see. `rules/guards.ts` in the instrumenter
+// writes the calls, and says how recovery works.
+import type { Call, Run } from '../calls.js';
+import type { EncodedMark } from '../contract.js';
+import type { Engine } from '../engine.js';
+import { printError } from '../values/print.js';
+import { dataProperty, isObject } from '../values/reflect.js';
+import { Values } from '../values/values.js';
+import { contains, type Site, type SourceFile } from '../files/source-file.js';
+import { oneLine } from '../tracing/trace-record.js';
+
+/**
+ * `at` is the site whose throw counts. With `any` it is the innermost one in the mark; with `call` too, but
+ * an injected value is then the function's result. `test` is a condition, or the mark's run.
+ */
+export type Catcher = [
+  markId: number,
+  at: number | 'any' | 'call',
+  test?: ((error: unknown) => unknown) | Run | false,
+];
+
+export const Recovery = { none: 0, replay: 1, return: 2 } as const;
+type Recovery = (typeof Recovery)[keyof typeof Recovery];
+
+/** The latest error that was shown, so that it is not shown again in each caller that it passes. */
+export interface Shown {
+  error: unknown;
+  at: number;
+  marks: Set<EncodedMark | 'test'>;
+}
+
+export class Guard {
+  value: unknown = undefined;
+  private readonly values = new Map<number, unknown>();
+  /** The expressions that have begun and not ended, outermost first. */
+  private open: number[] = [];
+  /** While the statement runs again: the site that threw. */
+  private replaysUntil: number | undefined = undefined;
+  private readonly began: number;
+  private parkedAt: [Recovery, Site] | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    readonly call: Call,
+  ) {
+    this.began = ++engine.stack.clock;
+  }
+
+  /** True if the expression is not to run, and `value` stands for it. */
+  enter(site: number): boolean {
+    if (this.replaysUntil !== undefined && this.values.has(site)) {
+      if (site === this.replaysUntil) this.replaysUntil = undefined;
+      this.value = this.values.get(site);
+      return true;
+    }
+    this.open.push(site);
+    return false;
+  }
+
+  leave(site: number, value: unknown): void {
+    this.open.pop();
+    this.values.set(site, value);
+  }
+
+  /** Expressions that start at or after `replayLimit` cannot be reached by running the statement again. */
+  failed(
+    error: unknown,
+    statement: number,
+    replayLimit: number,
+    canReturn: boolean,
+    catchers: Catcher[],
+  ): Recovery {
+    const { engine, call } = this;
+    const table = call.file?.table;
+    if (!table || engine.muted > 0 || (!!engine.stack.interruption && error === engine.stack.interruption))
+      return Recovery.none;
+    const open = this.open.map((id) => table.sites[id]!).reverse();
+    const choices = Array.from(catchers).flatMap((catcher) => {
+      const [mark, at] = [table.marks[catcher[0]]!, catcher[1]];
+      const candidates = [...open, table.sites[statement]!];
+      const depth = candidates.findIndex((site) =>
+        typeof at === 'number' ? site.id === at : contains(mark, site),
+      );
+      return depth < 0
+        ? []
+        : [{ mark, depth, site: candidates[depth]!, returns: at === 'call', test: catcher[2] }];
+    });
+    const assertion = choices.find(({ mark }) => mark.kind === 'assert' || mark.kind === 'assert!');
+    if (assertion) this.reportAssertion(table, assertion.mark, error);
+
+    for (const { mark, site, returns, test } of choices.sort((a, b) => a.depth - b.depth)) {
+      const holds = typeof test === 'function' ? engine.conditions.holds(test, error) : test !== false;
+      if (mark.kind === 'assert' || !holds || !this.isNews(mark, error)) continue;
+      const isThrow = site.kind === 'statement' && table.source.startsWith('throw', site.start);
+      const canReplay = site.kind === 'expression' && table.asRun.sites[site.id]!.start < replayLimit;
+      const recovery =
+        (returns || isThrow) && canReturn && !mark.isTest
+          ? Recovery.return
+          : canReplay
+            ? Recovery.replay
+            : Recovery.none;
+      const injected = engine.threw(call, site, error, recovery !== Recovery.none);
+      if (injected) return this.recover(recovery, site, injected.value);
+      if (!call.parked) continue;
+      this.parkedAt = [recovery, site];
+      break;
+    }
+    return Recovery.none;
+  }
+
+  /** The stop has lasted through an evaluation's `await`. */
+  unparked({ value }: Call): Recovery {
+    const { parkedAt } = this;
+    return parkedAt && this.engine.hasInjected ? this.recover(...parkedAt, value) : Recovery.none;
+  }
+
+  private recover(recovery: Recovery, site: Site, value: unknown): Recovery {
+    for (const id of this.open) this.values.delete(id);
+    this.open = [];
+    this.values.set(site.id, (this.value = value));
+    this.replaysUntil = site.id;
+    return recovery;
+  }
+
+  private isNews(mark: EncodedMark, error: unknown): boolean {
+    const { engine } = this;
+    // Vitest skips a test by throwing.
+    if (mark.isTest && isObject(error) && dataProperty(error, 'code', engine.host) === 'VITEST_PENDING')
+      return false;
+    if (!engine.shown || !Object.is(engine.shown.error, error) || engine.shown.at < this.began)
+      engine.shown = { error, at: ++engine.stack.clock, marks: new Set() };
+    const { marks } = engine.shown;
+    const name = mark.isTest ? 'test' : mark;
+    return !marks.has(name) && !!marks.add(name);
+  }
+
+  private reportAssertion(table: SourceFile, mark: EncodedMark, error: unknown): void {
+    const { host, withoutProbes } = this.engine;
+    const shown = new Values(host, withoutProbes);
+    const values = [...this.values].flatMap(([id, value]) => {
+      const site = table.sites[id]!;
+      const expression = oneLine(table.text(site));
+      const isMachinery = site.start === mark.start || /^(await |\w+\.)?(expect|assert)\b/.test(expression);
+      return isMachinery || typeof value === 'function' ? [] : [{ expression, value: shown.printed(value) }];
+    });
+    const message = isObject(error) ? dataProperty(error, 'message', host) : undefined;
+    host.failedAssertion?.({
+      file: table.path,
+      ...table.range(mark),
+      message: typeof message === 'string' ? message : printError(error, host),
+      values: [...new Map(values.map((each) => [`${each.expression} ${each.value}`, each])).values()],
+    });
+  }
+}
