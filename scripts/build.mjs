@@ -54,7 +54,7 @@ await build({
   entryPoints: ['src/agent/attached-runtime.ts'],
   outdir: 'dist/bundles',
   format: 'iife',
-  globalName: 'guest',
+  globalName: 'attached',
   target: 'es2022',
 });
 

@@ -1,6 +1,6 @@
 // `cidre/vite`: instruments a project's files in Vite's development server, and so in Vitest.
-import { type VitePlugin as Plugin, vitePlugin } from './integrations/plugins/vite-plugin.js';
-import { guestScript } from './loader/runtime-script.js';
+import { type ServerPlugin as Plugin, vitePlugin } from './integrations/plugins/vite-plugin.js';
+import { runtimeScript } from './loader/runtime-script.js';
 import type { PluginOptions } from './loader/plugin.js';
 
 export type { PluginOptions };
@@ -18,6 +18,6 @@ export interface VitePlugin extends Plugin {
 export default function cidre(options: ViteOptions = {}): VitePlugin {
   return {
     ...vitePlugin('cidre', options.stage ?? 'source', options),
-    transformIndexHtml: () => [{ tag: 'script', children: guestScript(), injectTo: 'head-prepend' }],
+    transformIndexHtml: () => [{ tag: 'script', children: runtimeScript(), injectTo: 'head-prepend' }],
   };
 }

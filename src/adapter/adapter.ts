@@ -3,8 +3,8 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Arguments } from './arguments.js';
 import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './requests/breakpoints.js';
 import { Client } from './client.js';
-import type { Connection, RequestHandler } from './connection.js';
-import { Context, type Handlers } from './context.js';
+import type { DapConnection, RequestHandler } from './connection.js';
+import { AdapterContext, type Handlers } from './context.js';
 import { EVALUATE_REQUESTS } from './requests/evaluate.js';
 import { FORM_REQUEST } from './requests/form.js';
 import { LIFECYCLE } from './requests/lifecycle.js';
@@ -60,9 +60,9 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
 };
 
 class Adapter implements RequestHandler {
-  context: Context | undefined;
+  context: AdapterContext | undefined;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: DapConnection) {}
 
   isUrgent(command: string): boolean {
     // Until the program runs, these too must see what was sent before them.
@@ -83,7 +83,7 @@ class Adapter implements RequestHandler {
   private initialize(args: Arguments): DebugProtocol.Capabilities {
     if (this.context) throw new Error('"initialize" has been sent already');
     const { connection } = this;
-    const context = (this.context = new Context(connection, new Client(args)));
+    const context = (this.context = new AdapterContext(connection, new Client(args)));
     context.breakpoints.on('placed', (breakpoint) => {
       connection.event('breakpoint', {
         reason: 'changed',
@@ -96,7 +96,7 @@ class Adapter implements RequestHandler {
 }
 
 /** Resolves when the client has gone, with the reason if it broke the protocol. */
-export async function serve(connection: Connection): Promise<string | undefined> {
+export async function serve(connection: DapConnection): Promise<string | undefined> {
   const adapter = new Adapter(connection);
   connection.serve(adapter);
   const reason = await connection.closed;

@@ -14,7 +14,7 @@ export interface RequestHandler {
 
 type Waiter = { resolve(body: unknown): void; reject(error: Error): void };
 
-export class Connection {
+export class DapConnection {
   /** Resolves when the client has gone, with the reason if it broke the protocol. */
   readonly closed: Promise<string | undefined>;
   private seq = 0;

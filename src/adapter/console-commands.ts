@@ -1,12 +1,12 @@
 // The commands of an editor's console: the debugger's, the dot commands of a live launch, and two of its own.
 import { COMMANDS, runCommand } from '../debugger/commands/commands.js';
-import type { Reply } from '../debugger/commands/reply.js';
+import type { CommandReply } from '../debugger/commands/reply.js';
 import { command, type CommandSpec, optional, parseLine, runLine } from '../debugger/commands/table.js';
 import type { Stop } from '../debugger/stop.js';
-import { type Context, STEPPING_MODES } from './context.js';
+import { type AdapterContext, STEPPING_MODES } from './context.js';
 import { Pending } from './pending.js';
 
-const STEPPING = command<Context, (typeof STEPPING_MODES)[number] | undefined>({
+const STEPPING = command<AdapterContext, (typeof STEPPING_MODES)[number] | undefined>({
   word: 'stepping',
   argument: optional({
     usage: STEPPING_MODES.join('|'),
@@ -25,7 +25,7 @@ const STEPPING = command<Context, (typeof STEPPING_MODES)[number] | undefined>({
   },
 });
 
-const INTERRUPT = command<Context>({
+const INTERRUPT = command<AdapterContext>({
   word: 'interrupt',
   summary: 'End the unfinished evaluations; the program lives on',
   async run(context) {
@@ -41,12 +41,15 @@ async function liveCommands(): Promise<readonly CommandSpec[]> {
   return (await import('../live/commands/commands.js')).LIVE_COMMANDS;
 }
 
-async function addedCommands({ liveProgram }: Context): Promise<CommandSpec[]> {
+async function addedCommands({ liveProgram }: AdapterContext): Promise<CommandSpec[]> {
   return [STEPPING, ...(liveProgram ? [...(await liveCommands()), INTERRUPT] : [])];
 }
 
 /** Of two with one word, only the one that would run: the debugger's at a stop, and else the dot command. */
-export async function consoleCommands(context: Context, stop: Stop | undefined): Promise<CommandSpec[]> {
+export async function consoleCommands(
+  context: AdapterContext,
+  stop: Stop | undefined,
+): Promise<CommandSpec[]> {
   const added = await addedCommands(context);
   const all = stop ? [...COMMANDS, ...added] : [...added, ...COMMANDS];
   return all.filter(({ word }, index) => all.findIndex((other) => other.word === word) === index);
@@ -54,7 +57,7 @@ export async function consoleCommands(context: Context, stop: Stop | undefined):
 
 /** For code that may change variables. Other requests must be served while the program runs for an `await`. */
 export function runTyped(
-  context: Context,
+  context: AdapterContext,
   code: string,
   stop: Stop | undefined,
   work: () => Promise<object>,
@@ -67,10 +70,10 @@ export function runTyped(
 }
 
 function runLive(
-  context: Context,
+  context: AdapterContext,
   line: string,
   via: 'console' | 'request',
-  answer: (reply: Reply) => object,
+  answer: (reply: CommandReply) => object,
 ): Pending {
   const program = context.live(`.${parseLine([], line).name}`);
   return new Pending(async (signal) => {
@@ -82,11 +85,11 @@ function runLive(
 
 /** `line` is without its dot. `answer` makes the response's body. */
 export async function runConsoleCommand(
-  context: Context,
+  context: AdapterContext,
   line: string,
   stop: Stop | undefined,
   via: 'console' | 'request',
-  answer: (reply: Reply) => object,
+  answer: (reply: CommandReply) => object,
 ): Promise<object> {
   const own = parseLine([STEPPING, INTERRUPT], line).command;
   const runOwn = async (): Promise<object> => answer((await runLine([own!], line, context, '.'))!);

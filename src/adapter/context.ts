@@ -9,9 +9,9 @@ import type { Thread } from '../debugger/thread.js';
 import type { ValueInfo } from '../runtime/values/values.js';
 import type { Arguments } from './arguments.js';
 import type { Client } from './client.js';
-import type { Connection } from './connection.js';
+import type { DapConnection } from './connection.js';
 import { Handles } from './handles.js';
-import type { LiveProgram } from './editor-workspace.js';
+import type { EditorWorkspace } from './editor-workspace.js';
 
 export const STEPPING_MODES = ['expression', 'statement'] as const;
 
@@ -26,10 +26,10 @@ export type Container = { inspection: Inspection; frame?: Frame } & (
 
 export type Handlers = Record<
   string,
-  (context: Context, args: Arguments) => Promise<object | void> | object | void
+  (context: AdapterContext, args: Arguments) => Promise<object | void> | object | void
 >;
 
-export class Context {
+export class AdapterContext {
   readonly breakpoints = new Breakpoints(process.cwd());
   readonly frames = new Handles<{ inspection: Stop; frame: Frame }>('frame');
   readonly containers = new Handles<Container>('variable reference');
@@ -38,15 +38,15 @@ export class Context {
   /** From `launch` or `attach` on. */
   session: Session | undefined;
   /** With `session`, if it was launched with `live`. */
-  liveProgram: LiveProgram | undefined;
+  liveProgram: EditorWorkspace | undefined;
   /** The request that made the session, to make it again on `restart`. */
-  origin: { command: 'launch' | 'attach'; args: Arguments } | undefined;
+  startedBy: { command: 'launch' | 'attach'; args: Arguments } | undefined;
   isConfigured = false;
   /** The thread that the request in hand resumes. */
   requestedResume: Thread | undefined;
 
   constructor(
-    readonly connection: Connection,
+    readonly connection: DapConnection,
     readonly client: Client,
   ) {}
 
@@ -57,9 +57,9 @@ export class Context {
   }
 
   /** `feature` names what needs it, for the error. */
-  live(feature: string): LiveProgram {
+  live(feature: string): EditorWorkspace {
     if (this.liveProgram?.session === this.running) return this.liveProgram;
-    const { command, args } = this.origin!;
+    const { command, args } = this.startedBy!;
     const need = `${feature} needs "live": true in the launch configuration`;
     if (command === 'attach') throw new Error(`${need}; an attached program cannot be live`);
     if (args.has('url')) throw new Error(`${need}, with "program" or "command"; a page cannot be live`);
@@ -69,7 +69,7 @@ export class Context {
   /** `feature` names what needs it, for the error. */
   requireRecord(feature: string): void {
     if (this.running.loaderSettings?.record) return;
-    const { command, args } = this.origin!;
+    const { command, args } = this.startedBy!;
     const need = `${feature} needs "record": true in the launch configuration`;
     if (command === 'attach') throw new Error(`${need}; an attached program cannot be recorded`);
     throw new Error(args.has('url') ? `${need}; a page cannot be recorded` : need);

@@ -1,25 +1,25 @@
 // The editor's workspace in a live program. Only a live launch loads this file, and with it src/live.
-import { Live as LiveValue } from '../debugger/remote-control.js';
+import { ByReference as LiveValue } from '../debugger/remote-control.js';
 import type { Session } from '../debugger/session.js';
 import type { Thread } from '../debugger/thread.js';
 import { runLiveCommand } from '../live/commands/commands.js';
 import { errorLines } from '../live/error-text.js';
 import { type EvaluateRequest, type Evaluation, type LoadRequest, redefines } from '../live/evaluation.js';
-import { Live } from '../live/live-program.js';
+import { LiveProgram } from '../live/live-program.js';
 import { fetchFrom } from '../live/remote-resident.js';
 import { compileSnippet } from '../live/snippet.js';
 import type { ErrorReport, Result } from '../live/types.js';
 import type { Workspace } from '../live/workspace.js';
 import { visible } from '../runtime/tracing/trace-record.js';
 import type { ValueInfo } from '../runtime/values/values.js';
-import type { Connection } from './connection.js';
+import type { DapConnection } from './connection.js';
 import { ignore } from '../system/log.js';
 
 /** Spares other input at a stop the compiler. */
 const MAY_DECLARE = /^(\s|\/\/.*\n|\/\*([^*]|\*(?!\/))*\*\/)*(@|(export|async|abstract|function|class)\b)/;
 
-export class LiveProgram {
-  readonly live: Live;
+export class EditorWorkspace {
+  readonly live: LiveProgram;
   readonly workspace: Workspace;
   private hasEntry = false;
   /** Its value is the workspace's `$1`. */
@@ -28,9 +28,9 @@ export class LiveProgram {
   /** The session must not have started. */
   constructor(
     readonly session: Session,
-    private readonly connection: Connection,
+    private readonly connection: DapConnection,
   ) {
-    this.live = new Live(session);
+    this.live = new LiveProgram(session);
     this.workspace = this.live.workspace();
     this.workspace.isRouted = false;
     const show = (error: ErrorReport): void =>

@@ -11,7 +11,7 @@ import {
   traceText,
   visible,
 } from '../runtime/tracing/trace-record.js';
-import type { Context } from './context.js';
+import type { AdapterContext } from './context.js';
 import { displayLines, lateText, messageLines, threwText } from '../debugger/machine/event-text.js';
 import path from 'node:path';
 import { warningText } from '../loader/notices.js';
@@ -19,7 +19,7 @@ import { warningText } from '../loader/notices.js';
 const DESCRIBED_LENGTH = 200;
 
 /** `cidre/value`: the current expression and its value, for an editor that draws them in place. */
-export function announceValue({ connection, client }: Context, stop: Stop): void {
+export function announceValue({ connection, client }: AdapterContext, stop: Stop): void {
   const { top, value, details, thread } = stop;
   const { threw } = details;
   connection.event('cidre/value', {
@@ -42,7 +42,7 @@ export function announceValue({ connection, client }: Context, stop: Stop): void
 }
 
 /** `cidre/light`: all of a file's lit values. `lines` has them ready to draw, with the code they belong to. */
-function announceLights({ connection, client }: Context, file: LitFile): void {
+function announceLights({ connection, client }: AdapterContext, file: LitFile): void {
   connection.event('cidre/light', {
     source: client.fileSource(file.path),
     values: file.values.map(({ name, value, ...range }) => ({ ...client.range(range), name, value })),
@@ -62,7 +62,10 @@ function describeStop({ expression, value, details: { exception }, note }: Stop)
 }
 
 /** What any client can show of the stop, in its console. */
-function printAside({ connection, client, running }: Context, { details: { threw }, displays }: Stop): void {
+function printAside(
+  { connection, client, running }: AdapterContext,
+  { details: { threw }, displays }: Stop,
+): void {
   if (threw) {
     const lines = messageLines(threwText({ ...threw, file: running.display(threw.file) }));
     const output = `${lines.map(visible).join('\n')}\n`;
@@ -77,7 +80,7 @@ function printAside({ connection, client, running }: Context, { details: { threw
     connection.event('output', { category: 'console', output: `${visible(line)}\n` });
 }
 
-function announceStop(context: Context, stop: Stop): void {
+function announceStop(context: AdapterContext, stop: Stop): void {
   const { connection, breakpoints } = context;
   const { exception, breakpoint, conditionError } = stop.details;
   const isFunction = breakpoint !== undefined && !!breakpoints.get(breakpoint)?.functionName;
@@ -99,7 +102,7 @@ function announceStop(context: Context, stop: Stop): void {
 }
 
 function announceRecords(
-  { connection, client, breakpoints }: Context,
+  { connection, client, breakpoints }: AdapterContext,
   records: (TraceRecord | LogRecord)[],
 ): void {
   const sources = new Map<string, DebugProtocol.Source>();
@@ -121,7 +124,7 @@ function announceRecords(
   }
 }
 
-export function forwardEvents(context: Context, session: Session): void {
+export function forwardEvents(context: AdapterContext, session: Session): void {
   const { connection, client } = context;
   const forget = (): void => {
     context.frames.dropStale();

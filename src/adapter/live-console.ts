@@ -1,11 +1,11 @@
 // The debug console's input in a live launch.
 import type { EvaluateRequest } from '../live/evaluation.js';
 import { visible } from '../runtime/tracing/trace-record.js';
-import type { Context } from './context.js';
+import type { AdapterContext } from './context.js';
 import { Pending } from './pending.js';
 import { present } from './requests/variables.js';
 
-export function liveInput(context: Context, request: EvaluateRequest): Pending {
+export function liveInput(context: AdapterContext, request: EvaluateRequest): Pending {
   const program = context.live('evaluation');
   return new Pending(async (signal) => {
     await program.locate();

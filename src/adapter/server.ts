@@ -4,12 +4,12 @@ import net from 'node:net';
 import { report } from '../system/report.js';
 import { writeAll } from '../system/streams.js';
 import { serve } from './adapter.js';
-import { Connection } from './connection.js';
+import { DapConnection } from './connection.js';
 
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function serveOnStdio(): Promise<number> {
-  const connection = new Connection(process.stdin, process.stdout);
+  const connection = new DapConnection(process.stdin, process.stdout);
   for (const signal of ENDING_SIGNALS) process.on(signal, () => connection.close());
   const reason = await serve(connection);
   if (reason) report(`closed the connection: ${reason}`);
@@ -18,9 +18,9 @@ export async function serveOnStdio(): Promise<number> {
 
 /** Serves any number of clients, each with its own program, until a signal ends it. */
 export async function serveOnPort(port: number): Promise<number> {
-  const serving = new Map<Connection, Promise<void>>();
+  const serving = new Map<DapConnection, Promise<void>>();
   const server = net.createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
-    const connection = new Connection(socket, socket);
+    const connection = new DapConnection(socket, socket);
     const served = serve(connection).then((reason) => {
       if (reason) report(`closed a connection: ${reason}`);
       serving.delete(connection);

@@ -1,6 +1,6 @@
 // The runtime for a realm that cidre did not start: a page, or a Node that it attached to.
 import { RUNTIME } from '../runtime/contract.js';
-import type { Brand, Introspection } from '../runtime/values/introspection.js';
+import type { BuiltInKind, Introspection } from '../runtime/values/introspection.js';
 import { Runtime } from '../runtime/runtime.js';
 import { traceLine } from '../runtime/tracing/trace-record.js';
 import { evaluationHost, type NodeModules } from './evaluation-host.js';
@@ -11,7 +11,7 @@ const { getPrototypeOf, apply, getOwnPropertyDescriptor } = Reflect;
 const getter = (prototype: object, name: string): unknown => getOwnPropertyDescriptor(prototype, name)!.get;
 
 /** Each method throws for an object that only inherits from its prototype. */
-const BUILT_INS = new Map<object, [Brand, method?: unknown]>([
+const BUILT_INS = new Map<object, [BuiltInKind, method?: unknown]>([
   [Error.prototype, ['error']],
   [Promise.prototype, ['promise']],
   [Map.prototype, ['map', Map.prototype.has]],
@@ -48,16 +48,16 @@ function pageIntrospection(): Introspection {
   const targets = noteProxies();
   const basics: Introspection = {
     peek: (value) => (targets.has(value) ? { value: targets.get(value) } : undefined),
-    brandOf(value) {
+    kindOf(value) {
       if (targets.has(value)) return 'proxy';
       for (let at = getPrototypeOf(value); at && !targets.has(at); at = getPrototypeOf(at)) {
-        const [brand, method] = BUILT_INS.get(at) ?? [];
+        const [builtIn, method] = BUILT_INS.get(at) ?? [];
         try {
           if (method) apply(method as () => unknown, value, []);
         } catch {
           return undefined;
         }
-        if (brand) return brand;
+        if (builtIn) return builtIn;
       }
       return undefined;
     },

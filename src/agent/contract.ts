@@ -1,6 +1,6 @@
 // What the launcher and the agent that it preloads into each Node process agree on.
 import type { LoaderSettings } from '../project/settings.js';
-import type { Message } from '../resident/contract.js';
+import type { ResidentMessage } from '../resident/contract.js';
 
 export interface TraceSettings {
   json: boolean;
@@ -29,7 +29,7 @@ export interface AgentSettings {
     /** For a REPL: the program outlives its own work and its uncaught errors. `entry` is its file. */
     repl?: { entry?: string };
     /** The program started the launcher, and lives on without it. */
-    isGuest?: boolean;
+    outlivesLauncher?: boolean;
   };
 }
 
@@ -38,7 +38,7 @@ export interface AgentEvents {
   /** A thread waits for `Cidre.start`. Thread 0 is the main one. */
   'Cidre.thread': { threadId: number; pid: number; argv: string[] };
   'Cidre.records': { threadId: number };
-  'Cidre.live': { threadId: number; message: Message };
+  'Cidre.live': { threadId: number; message: ResidentMessage };
   'Cidre.exit': { code: number };
 }
 
@@ -56,7 +56,7 @@ export type ChannelMessage =
   | { type: 'thread'; threadId: number; gate: Int32Array }
   | { type: 'exit' | 'exiting'; code: number; gate: Int32Array }
   | { type: 'records'; threadId: number }
-  | { type: 'live'; threadId: number; message: Message; gate?: Int32Array }
+  | { type: 'live'; threadId: number; message: ResidentMessage; gate?: Int32Array }
   | { type: 'lines'; memory: SharedArrayBuffer; fd: number };
 
 export const Gate = { closed: 0, debugged: 1, alone: 2 } as const;
@@ -65,7 +65,7 @@ export interface RelayData {
   socket: string;
   folder: string;
   argv: string[];
-  isGuest?: boolean;
+  outlivesLauncher?: boolean;
   /** The main thread's gate. Absent if the relay only has to end the process along with the launcher. */
   gate?: Int32Array;
 }

@@ -5,7 +5,7 @@ import { INTEGRATIONS } from '../integrations/index.js';
 import { Loader } from '../loader/loader.js';
 import { RemoteTracker } from '../loader/module-graph.js';
 import { ModuleHooks } from '../loader/hooks/module-hooks.js';
-import { orExit } from '../system/report.js';
+import { orExit } from '../loader/load-error.js';
 import type { LoaderSettings } from '../project/settings.js';
 
 interface Data {

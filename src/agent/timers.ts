@@ -12,14 +12,14 @@ const { setTimeout, clearTimeout } = timers;
 const { bigint: hrtime } = process.hrtime;
 const clock = (): number => Number(hrtime() / 1_000_000n);
 /** The time on `clock` from which timers count. */
-let origin = 0;
+let clockStart = 0;
 let rings: Record<string, Ring> | null | undefined;
 
 /** The table is private to Node, so it is read from the scope of a timer's method. */
 function findRings(realm: object): Record<string, Ring> | null {
   const timer = setTimeout(() => {}, 0);
   clearTimeout(timer);
-  origin = clock() - (timer as unknown as Ring['_idleNext'])._idleStart;
+  clockStart = clock() - (timer as unknown as Ring['_idleNext'])._idleStart;
   const inspector = ownInspector(realm);
   return inspector.briefly(() => {
     const scopes = inspector
@@ -40,7 +40,7 @@ export function postponeTimers(realm: object, milliseconds: number): void {
     rings = null;
   }
   // A timer that an evaluation has set counts from now, having seen only a part of the stop.
-  const now = clock() - origin;
+  const now = clock() - clockStart;
   for (const ring of Object.values(rings ?? {})) {
     for (let timer = ring._idleNext; timer !== ring; timer = timer._idleNext)
       timer._idleStart = Math.min(timer._idleStart + milliseconds, now);

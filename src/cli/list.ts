@@ -7,7 +7,7 @@ import { describeProblem, InstrumentError } from '../instrument/problem.js';
 import { resolveSettings } from '../project/resolve-settings.js';
 import { displayPath, realPath } from '../project/paths.js';
 import { report } from '../system/report.js';
-import { Selection } from '../project/file-selection.js';
+import { FileSelection } from '../project/file-selection.js';
 import { sourceFiles } from '../project/source-files.js';
 import { writeAll } from '../system/streams.js';
 import { fileError, readSource } from '../project/text.js';
@@ -52,7 +52,7 @@ export function list({ operands, options }: CommandLine): number {
     'project',
   );
   const { cwd, root, include } = settings;
-  const selection = new Selection(settings);
+  const selection = new FileSelection(settings);
   const files = (operands.length > 0 ? operands : [root]).flatMap((operand) => {
     const start = realPath(operand);
     try {

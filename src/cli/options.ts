@@ -180,18 +180,18 @@ type ValueOf<Spec> = Spec extends { multiple: true }
     : Spec extends { inlineValue: string }
       ? string | true
       : boolean;
-export type Values = { -readonly [Name in keyof typeof OPTIONS]?: ValueOf<(typeof OPTIONS)[Name]> };
+export type OptionValues = { -readonly [Name in keyof typeof OPTIONS]?: ValueOf<(typeof OPTIONS)[Name]> };
 
 export interface CommandLine {
   subcommand: Subcommand;
-  options: Values;
+  options: OptionValues;
   /** For `debug` and `trace`: the file and its arguments, or the command after `--`. */
   operands: string[];
   isCommand: boolean;
 }
 
 function setOption(
-  values: Values,
+  values: OptionValues,
   subcommand: Subcommand,
   token: { name: string; rawName: string; value?: string; inlineValue?: boolean },
 ): void {
@@ -202,7 +202,7 @@ function setOption(
     );
     throw new UsageError(`unknown option ${rawName}${near ? `; did you mean --${near}?` : ''}`);
   }
-  const option: Option = OPTIONS[name as keyof Values];
+  const option: Option = OPTIONS[name as keyof OptionValues];
   if (!option.for.includes(subcommand))
     throw new UsageError(
       `${rawName} is an option of ${new Intl.ListFormat('en-GB').format(option.for)}, not of ${subcommand}`,
@@ -238,7 +238,7 @@ export function parseCommandLine(argv: string[]): CommandLine {
   return line;
 }
 
-export function recordOption({ record }: Values): number | true | undefined {
+export function recordOption({ record }: OptionValues): number | true | undefined {
   if (typeof record !== 'string') return record;
   if (!/^\d[\d_,]*$/.test(record)) throw new UsageError(`--record=${record}: give a whole number of values`);
   return Number(record.replace(/[_,]/g, ''));

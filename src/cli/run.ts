@@ -9,13 +9,13 @@ import type { Session } from '../debugger/session.js';
 import { holdsCode } from '../instrument/dialect.js';
 import { realPath } from '../project/paths.js';
 import { report } from '../system/report.js';
-import type { Scope } from '../project/settings.js';
+import type { ProbeScope } from '../project/settings.js';
 import { fileError } from '../project/text.js';
 import { linesOfFile, linesOfStdin } from '../terminal/input/command-source.js';
 import { driveByMachine } from '../terminal/machine.js';
 import { drivePlainly } from '../terminal/plain.js';
 import { openTerminal } from '../terminal/input/tty.js';
-import { type CommandLine, portNumber, recordOption, UsageError, type Values } from './options.js';
+import { type CommandLine, portNumber, recordOption, UsageError, type OptionValues } from './options.js';
 import { parseCatch } from '../debugger/throws/catch-mode.js';
 
 export function launchRequest({
@@ -36,7 +36,7 @@ export function launchRequest({
     catch: options.catch,
     skipFiles: options['skip-files'],
     entry,
-    scope: options.scope as Scope,
+    scope: options.scope as ProbeScope,
     include,
     exclude,
     all,
@@ -56,7 +56,7 @@ function forward(session: Session, signals: NodeJS.Signals[]): void {
 }
 
 /** Connects the front end that the options and the surroundings call for, and runs the session to its end. */
-export async function drive(session: Session, { json, commands }: Values): Promise<number> {
+export async function drive(session: Session, { json, commands }: OptionValues): Promise<number> {
   const fromFile =
     commands && commands !== '-' ? linesOfFile(path.resolve(commands), session.cwd) : undefined;
   const terminal = json || commands ? undefined : openTerminal();

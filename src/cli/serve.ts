@@ -4,8 +4,8 @@ import os from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { prepareLive } from '../live/start.js';
 import { writeAll } from '../system/streams.js';
-import { Host } from '../nrepl/host.js';
-import { LOOPBACK, type Place } from '../nrepl/wire/listen.js';
+import { Hub } from '../nrepl/host.js';
+import { LOOPBACK, type ListenAddress } from '../nrepl/wire/listen.js';
 import { keepPortFile } from '../nrepl/wire/port-file.js';
 import { Server, surviveStrayErrors } from '../nrepl/server.js';
 import { type CommandLine, portNumber, UsageError } from './options.js';
@@ -16,7 +16,7 @@ const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 const LOADING_PATIENCE_MS = 10_000;
 
 /** Editors find the address by matching these words. */
-function banner({ port, socket }: Place): string {
+function banner({ port, socket }: ListenAddress): string {
   return socket
     ? `nREPL server started on socket nrepl+unix:${encodeURI(socket)}\n`
     : `nREPL server started on port ${port} on host ${LOOPBACK} - nrepl://${LOOPBACK}:${port}\n`;
@@ -30,7 +30,7 @@ export async function serve(line: CommandLine): Promise<number> {
   const port = portNumber(options.port ?? '0', 0);
   const live = await prepareLive({ ...launchRequest(line), stdio: 'capture', watch: options.watch });
   const { session } = live;
-  const host = new Host(live);
+  const host = new Hub(live);
   const signalled = new Promise<number>((resolve) => {
     for (const signal of ENDING_SIGNALS)
       process.on(signal, () => resolve(128 + os.constants.signals[signal]));

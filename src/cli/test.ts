@@ -8,14 +8,14 @@ import { printEvent, printLines, showAsEvents, showAsText, showReport } from '..
 import { type Choice, choose, NoTests, type TestRequest } from '../testing/choose.js';
 import { affectedTests } from '../testing/imports.js';
 import { openTestProject, type TestProject } from '../testing/project.js';
-import { type LaunchOptions, TestRun } from '../testing/run.js';
+import { type TestLaunchOptions, TestRun } from '../testing/run.js';
 import { type CommandLine, UsageError } from './options.js';
 import { drive, launchRequest } from './run.js';
 
 const NONE_FAILED = 'no test failed when it last ran';
 
 /** Every option that `debug` and `trace` hand to a launch, without the program. */
-function launchOptions(line: CommandLine): LaunchOptions {
+function launchOptions(line: CommandLine): TestLaunchOptions {
   const { program: _program, args: _args, ...options } = launchRequest({ ...line, operands: [] });
   return options;
 }

@@ -1,6 +1,6 @@
 // An attached program's console calls as text. A launched program's output is read from its pipes instead.
 import type { Protocol } from '../target/cdp.js';
-import { Live, type Remote, type RemoteObject } from './remote-control.js';
+import { ByReference, type Remote, type RemoteObject } from './remote-control.js';
 import { ignore } from '../system/log.js';
 
 const LENGTH = 2000;
@@ -8,7 +8,7 @@ const LENGTH = 2000;
 async function show(remote: Remote, value: RemoteObject): Promise<string> {
   if (value.type === 'string') return value.value as string;
   if (value.subtype === 'error') return value.description ?? '';
-  const described = await remote.call('values.printed', new Live(value), LENGTH).catch(ignore);
+  const described = await remote.call('values.printed', new ByReference(value), LENGTH).catch(ignore);
   return described ?? value.description ?? String(value.value);
 }
 

@@ -1,11 +1,11 @@
 // The call stack as the user should see it: original places, and none of Node's or cidre's frames.
 import { isDependency } from '../project/paths.js';
-import { Origin } from '../runtime/contract.js';
+import { Stretch } from '../runtime/contract.js';
 import type { Range } from '../runtime/files/lines.js';
 import type { Site } from '../runtime/files/source-file.js';
 import type { Caller } from '../runtime/transparency/stack-trace.js';
 import type { Protocol } from '../target/cdp.js';
-import { type Instrumented, type Located, locateIn, type Scripts, type Source } from './scripts/scripts.js';
+import { type ProbedFile, type Located, locateIn, type Scripts, type Source } from './scripts/scripts.js';
 
 export type CallFrame = Protocol.Debugger.CallFrame & {
   /** The call waits for an evaluation, so its scope is reached through the runtime. */
@@ -18,7 +18,7 @@ export interface Frame {
   /** The form that is being evaluated. In code without probes, an empty range where its statement is. */
   range: Range;
   /** Present in instrumented code. */
-  probed?: Instrumented & { site: Site };
+  probed?: ProbedFile & { site: Site };
   /** It awaits the frame above it, so it has no variables to show. */
   isAsync?: boolean;
   /** What the user should know about its variables. */
@@ -58,8 +58,8 @@ export async function* userFrames(scripts: Scripts, callFrames: CallFrame[]): As
     const script = scripts.get(scriptId);
     if (script.isInternal) continue;
     const located = await script.locate({ lineNumber, columnNumber });
-    const origin = located.probed?.origin;
-    if (origin === Origin.thrower || (origin === Origin.wrapper && !isTop)) continue;
+    const origin = located.probed?.stretch;
+    if (origin === Stretch.thrower || (origin === Stretch.wrapper && !isTop)) continue;
     const isFileTop =
       !callFrame.functionName &&
       callFrame.functionLocation?.lineNumber === 0 &&

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { Loader } from '../loader/loader.js';
 import { resolveSettings, type SelectionOptions } from '../project/resolve-settings.js';
 import { realPath } from '../project/paths.js';
-import { Selection } from '../project/file-selection.js';
+import { FileSelection } from '../project/file-selection.js';
 import type { LoaderSettings } from '../project/settings.js';
 import { readSource, requireSourceFile } from '../project/text.js';
 import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
@@ -92,7 +92,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     filters: catching === undefined ? undefined : await parseCatch(catching),
     skipped: skipPatterns([...(config.skipFiles ?? []), ...(request.skipFiles ?? [])], settings.root),
     skipsAccount: !!(request.trace || request.tests || request.life || request.withoutAgent),
-    canRestart: !request.life?.isGuest,
+    canRestart: !request.life?.outlivesLauncher,
     cwd: settings.cwd,
     loaderSettings: settings,
     breakpoints: request.breakpoints,
@@ -107,7 +107,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
       for (const breakpoint of breakpoints.all)
         if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
       if (!request.withoutAgent) checkFiles(settings, program);
-      const selection = new Selection(settings);
+      const selection = new FileSelection(settings);
       // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.
       const target = new LaunchedTarget({
         ...request,

@@ -4,7 +4,7 @@ import type { Site, SourceFile } from '../runtime/files/source-file.js';
 import { PAST_IS_FIXED } from './evaluation/evaluation.js';
 import { type CallFrame, endedCall, type Frame, frameAt } from './frames.js';
 import { type Move, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote-control.js';
+import { ByReference, type RemoteObject } from './remote-control.js';
 import { locateIn } from './scripts/scripts.js';
 import { Stop, type StopDetails } from './stop.js';
 import type { Thread } from './thread.js';
@@ -126,7 +126,7 @@ async function show(from: Stop, moment: Moment): Promise<void> {
     top.probed!.site.kind === 'expression'
       ? await thread.remote.call(
           'describe',
-          new Live(await thread.remote.fetch('past.valueAt', moment.index)),
+          new ByReference(await thread.remote.fetch('past.valueAt', moment.index)),
         )
       : undefined;
   const details: StopDetails = {
@@ -176,7 +176,7 @@ export async function origin(stop: Stop, code: string): Promise<void> {
   const found = await stop.thread.remote.call(
     'past.origin',
     indexOf(stop),
-    new Live(value),
+    new ByReference(value),
     code === '$value' ? '' : code,
   );
   if (!found) throw new Error('no recorded expression gave this value');

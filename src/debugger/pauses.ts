@@ -24,7 +24,7 @@ export function isThrow({ reason }: Paused): boolean {
   return reason === 'exception' || reason === 'promiseRejection';
 }
 
-export async function explain(thread: Thread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
+export async function explainPause(thread: Thread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
   if (isThrow(paused)) return explainThrow(thread, paused);
   // A script with a source map is about to run, and may hold a breakpoint.
   if (paused.reason === 'instrumentation') {

@@ -7,7 +7,7 @@ import type { Cdp, Protocol } from '../target/cdp.js';
 export type RemoteObject = Protocol.Runtime.RemoteObject;
 
 /** Passes one of the program's values, instead of a copy of JSON. */
-export class Live {
+export class ByReference {
   constructor(readonly object: RemoteObject) {}
 }
 
@@ -27,7 +27,7 @@ type Methods = MethodsOf<Control> &
   MethodsOf<Parts['values'], 'values.'>;
 type Arguments<Name extends keyof Methods> =
   Parameters<Methods[Name]> extends infer List extends unknown[]
-    ? { [Index in keyof List]: List[Index] | Live }
+    ? { [Index in keyof List]: List[Index] | ByReference }
     : never;
 
 /** What a hold waits for may not come, if the thread falls idle or is busy with its next event. */
@@ -123,8 +123,10 @@ export class Remote {
       functionDeclaration: `function () { return this.${dispatcher}(arguments) }`,
       // V8 would compile a script for each object that is passed by value.
       arguments: [
-        { value: JSON.stringify([name, ...args.map((arg) => (arg instanceof Live ? null : { arg }))]) },
-        ...args.filter((arg) => arg instanceof Live).map(({ object }) => callArgument(object)),
+        {
+          value: JSON.stringify([name, ...args.map((arg) => (arg instanceof ByReference ? null : { arg }))]),
+        },
+        ...args.filter((arg) => arg instanceof ByReference).map(({ object }) => callArgument(object)),
       ],
       objectGroup: UNTIL_RESUME,
       silent: true,
@@ -149,8 +151,8 @@ export class Remote {
   }
 
   private controlFor(args: unknown[]): Promise<string> {
-    const near = args.find((arg): arg is Live => arg instanceof Live && !!arg.object.objectId)?.object
-      .objectId;
+    const near = args.find((arg): arg is ByReference => arg instanceof ByReference && !!arg.object.objectId)
+      ?.object.objectId;
     const context = near ? contextOf(near) : 'default';
     if (!this.controls.has(context)) {
       const found = this.findControl(near);

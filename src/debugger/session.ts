@@ -20,7 +20,7 @@ import { Finder } from './breakpoints/finder.js';
 import { Displays } from './displays.js';
 import type { Problem } from '../instrument/problem.js';
 import { warningText } from '../loader/notices.js';
-import { Selection } from '../project/file-selection.js';
+import { FileSelection } from '../project/file-selection.js';
 import { MarkBook } from './marks/mark-book.js';
 import { ignore } from '../system/log.js';
 
@@ -28,7 +28,7 @@ export interface SessionOptions {
   /** Paths are shown relative to this. */
   cwd: string;
   /** Called as the session starts, so that it can take the breakpoints set until then into account. */
-  connect(session: Session): Connection;
+  connect(session: Session): SessionTarget;
   /** A file whose first statement is a stop; `*` is whichever runs first. */
   entry?: string;
   roots?: Roots;
@@ -50,7 +50,7 @@ export interface SessionOptions {
   loaderSettings?: LoaderSettings;
 }
 
-export interface Connection {
+export interface SessionTarget {
   target: Target;
   isLaunched: boolean;
   /** Whether a file will get probes when it loads. */
@@ -114,7 +114,7 @@ export class Session extends EventEmitter<SessionEvents> {
   stopsNoMore = false;
   /** In a REPL, what `quit` does at a stop instead of ending the program. */
   abandon: ((stop: Stop) => Promise<void>) | undefined;
-  private connection: Connection | undefined;
+  private connection: SessionTarget | undefined;
   private exceptionFilters: ExceptionFilters;
   private isRestarting = false;
   private lastThreadId = 0;
@@ -134,8 +134,11 @@ export class Session extends EventEmitter<SessionEvents> {
       [...this.threads.values()].flatMap(({ scripts }) => scripts.user().map(({ path }) => path)),
     );
     const { loaderSettings: settings } = options;
-    this.marks = new MarkBook(this.cwd, this.breakpoints, settings && new Selection(settings), (warning) =>
-      this.warn(warning),
+    this.marks = new MarkBook(
+      this.cwd,
+      this.breakpoints,
+      settings && new FileSelection(settings),
+      (warning) => this.warn(warning),
     );
     this.needsAccount = !options.skipsAccount;
     this.ended = new Promise((resolve) => this.once('exited', resolve));
@@ -203,7 +206,7 @@ export class Session extends EventEmitter<SessionEvents> {
     });
   }
 
-  private async open(connection: Connection): Promise<void> {
+  private async open(connection: SessionTarget): Promise<void> {
     const { target, isLaunched, getsProbes } = (this.connection = connection);
     const context: ThreadContext = {
       breakpoints: this.breakpoints,

@@ -3,10 +3,10 @@
 import { isDependency } from '../project/paths.js';
 import type { Resume } from '../runtime/halts.js';
 import type { Site } from '../runtime/files/source-file.js';
-import type { Evaluation } from './evaluation/evaluation.js';
+import type { FrameEvaluator } from './evaluation/evaluation.js';
 import type { CallFrame, Frame } from './frames.js';
 import { type Move, planFor, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote-control.js';
+import { ByReference, type RemoteObject } from './remote-control.js';
 import type { Stop } from './stop.js';
 import type { Thread } from './thread.js';
 import type { Script } from './scripts/scripts.js';
@@ -102,7 +102,7 @@ export class Stepping {
     if (typeof plan === 'object' && unseen?.probed)
       plan.owner = { key: unseen.probed.key, site: unseen.probed.site.owner };
     await this.thread.hidden.hideNode(!!step);
-    const { answer } = await remote.start('resume', plan, call && new Live(call));
+    const { answer } = await remote.start('resume', plan, call && new ByReference(call));
     // Node takes requests in order, but Chromium lets one that resumes overtake the others.
     if (!this.thread.context.isLaunched) await answer;
     await Promise.all([answer, cdp.send(step ?? 'Debugger.resume', {})]);
@@ -143,7 +143,7 @@ export class Stepping {
   }
 
   /** V8 has stepped into instrumented code; its next stop ends the step. */
-  async handOver(frame: Frame, evaluation: Evaluation): Promise<void> {
+  async handOver(frame: Frame, evaluation: FrameEvaluator): Promise<void> {
     const entersCalls = this.native?.step === 'Debugger.stepInto';
     this.native = undefined;
     await this.thread.hidden.hideForStep([]);

@@ -6,7 +6,7 @@ import { type Protocol, unlessClosed } from '../target/cdp.js';
 import { asyncFrames, type Frame, isInDependency, isLastBrace, recordedCallers } from './frames.js';
 import { Inspection } from './evaluation/inspection.js';
 import { type Move, upcomingCalls } from './moves.js';
-import { Live, type RemoteObject } from './remote-control.js';
+import { ByReference, type RemoteObject } from './remote-control.js';
 import type { Thread } from './thread.js';
 import type { PassedThrow } from '../runtime/throws/throw-watch.js';
 import type { EvaluateOptions } from './evaluation/evaluation.js';
@@ -236,7 +236,7 @@ export class Stop extends Inspection {
     if (!this.canWait && /\bawait\b/.test(code) && (await this.evaluation.prepare(code, frame)).awaits)
       throw new Error('only a stop in an async function can wait for the value to inject');
     const result = await this.resultOf(code, frame);
-    return (this.value = await this.thread.remote.call('inject', new Live(result)));
+    return (this.value = await this.thread.remote.call('inject', new ByReference(result)));
   }
 
   /** The `stack` of the error that this stop is about. */

@@ -14,7 +14,7 @@ import { Inspection } from './evaluation/inspection.js';
 import type { LightValue } from './lights.js';
 import type { Move } from './moves.js';
 import type { PathMapping } from './scripts/path-mapping.js';
-import { depthOfUserCode, explain, isThrow } from './pauses.js';
+import { depthOfUserCode, explainPause, isThrow } from './pauses.js';
 import { Remote } from './remote-control.js';
 import { Reports } from './reports.js';
 import { type Script, Scripts } from './scripts/scripts.js';
@@ -262,7 +262,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
       const { endsIf } = this;
       this.endsIf = undefined;
       if (await endsIf?.()) return await this.terminate();
-      const verdict = await explain(this, paused, halt);
+      const verdict = await explainPause(this, paused, halt);
       if (verdict === 'handled') return;
       this.expectsPause = false;
       if (verdict !== 'resume') return await this.stopAt(paused, verdict);

@@ -87,7 +87,7 @@ const MAX_BUNDLE_MIB = 40;
 
 export function compile(text: string, options: CompileOptions): Compiled {
   const { filename, keepSyntax } = options;
-  return guarded(text, options, (source) => {
+  return withBlame(text, options, (source) => {
     const { key, header, program: _, ...woven } = weaveFile(source, options);
     if (options.dataOnly) return { ...woven, code: JSON.stringify(woven.data) };
     const hasProbes = woven.data.sites.length > 0;
@@ -107,7 +107,7 @@ export function compileOutput(
   text: string,
   options: CompileOptions,
 ): Pick<Compiled, 'code' | 'format' | 'warnings'> {
-  return guarded(text, options, (source) => {
+  return withBlame(text, options, (source) => {
     const { whole, ...built } = compileBuilt(source, options);
     if (!whole || !options.keepSyntax) return built;
     return {
@@ -118,7 +118,7 @@ export function compileOutput(
 }
 
 /** Turns whatever goes wrong into an `InstrumentError` that says whose fault it is. */
-function guarded<Result>(text: string, options: CompileOptions, work: (source: string) => Result): Result {
+function withBlame<Result>(text: string, options: CompileOptions, work: (source: string) => Result): Result {
   const { filename } = options;
   const limit = options.built?.isBundle ? MAX_BUNDLE_MIB : MAX_SOURCE_MIB;
   if (text.length > limit * MIB && options.probes !== 'never')

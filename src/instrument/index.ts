@@ -2,7 +2,7 @@
 import type { Range } from '../runtime/files/lines.js';
 import { SourceFile } from '../runtime/files/source-file.js';
 import { compile } from './compile.js';
-import type { SourceMap } from './inline-map.js';
+import type { EncodedSourceMap } from './inline-map.js';
 import { toSourceMap } from './positions.js';
 
 export interface InstrumentOptions {
@@ -25,7 +25,7 @@ export interface Site extends Range {
 export interface Instrumented {
   /** JavaScript, also for a TypeScript source. */
   code: string;
-  map: SourceMap;
+  map: EncodedSourceMap;
   sites: Site[];
 }
 

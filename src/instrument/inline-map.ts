@@ -1,7 +1,7 @@
 // The comment that ties code to its source map. Loading this must not load Babel.
 import { Buffer } from 'node:buffer';
 
-export interface SourceMap {
+export interface EncodedSourceMap {
   version: 3;
   sources: string[];
   sourcesContent: string[];
@@ -9,7 +9,7 @@ export interface SourceMap {
   mappings: string;
 }
 
-export function inlineSourceMap(map: SourceMap): string {
+export function inlineSourceMap(map: EncodedSourceMap): string {
   // In two parts, or tools would take this line for the comment itself.
   return `\n//# source${'MappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}\n`;
 }
@@ -32,8 +32,11 @@ export function decodeDataUrl(url: string): string {
 }
 
 /** Undefined unless the code ends with an inline map. */
-export function splitInlineMap(text: string): { code: string; map: SourceMap } | undefined {
+export function splitInlineMap(text: string): { code: string; map: EncodedSourceMap } | undefined {
   const url = sourceMapUrl(text);
   if (!url?.startsWith('data:')) return undefined;
-  return { code: text.slice(0, text.lastIndexOf('//# ')), map: JSON.parse(decodeDataUrl(url)) as SourceMap };
+  return {
+    code: text.slice(0, text.lastIndexOf('//# ')),
+    map: JSON.parse(decodeDataUrl(url)) as EncodedSourceMap,
+  };
 }

@@ -1,9 +1,9 @@
 // Carries positions through lowering, and turns them into a standard source map.
 import { encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
-import { Origin, type Positions } from '../runtime/contract.js';
+import { Stretch, type Positions } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/files/lines.js';
 import { originAt } from '../runtime/files/source-file.js';
-import type { SourceMap } from './inline-map.js';
+import type { EncodedSourceMap } from './inline-map.js';
 
 /** `mappings` lead from lowered code to the woven code that `woven` describes. */
 export function throughLowering(woven: Positions, mappings: SourceMapMappings): Positions {
@@ -11,14 +11,19 @@ export function throughLowering(woven: Positions, mappings: SourceMapMappings): 
     segments.flatMap(([column, , line, wovenColumn]) => {
       const found = line === undefined ? undefined : originAt(woven, line, wovenColumn!);
       if (!found) return [];
-      return [column, found.offset, found.origin === Origin.copied ? Origin.inserted : found.origin];
+      return [column, found.offset, found.stretch === Stretch.copied ? Stretch.inserted : found.stretch];
     }),
   );
 }
 
 const TOKEN = /[\p{ID_Continue}$]+|\S/gu;
 
-export function toSourceMap(code: string, positions: Positions, source: string, filename: string): SourceMap {
+export function toSourceMap(
+  code: string,
+  positions: Positions,
+  source: string,
+  filename: string,
+): EncodedSourceMap {
   const sourceLines = new Lines(source, SCRIPT_BREAK);
   const codeLines = code.split(SCRIPT_BREAK);
   const segment = (column: number, offset: number): SourceMapSegment => {
@@ -29,7 +34,7 @@ export function toSourceMap(code: string, positions: Positions, source: string, 
     const segments: SourceMapSegment[] = [];
     for (let index = 0; index < triples.length; index += 3) {
       const [column, offset] = [triples[index]!, triples[index + 1]!];
-      if (triples[index + 2] !== Origin.copied) segments.push(segment(column, offset));
+      if (triples[index + 2] !== Stretch.copied) segments.push(segment(column, offset));
       else {
         // A source map cannot say "column for column", so each token gets a segment.
         const copied = codeLines[line]!.slice(column, triples[index + 3]);

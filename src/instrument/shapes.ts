@@ -7,15 +7,15 @@ import {
   type FileHeader,
   KEEPER,
   LOADER,
-  Origin,
+  Stretch,
   PREFIX,
   RUNTIME,
 } from '../runtime/contract.js';
 import { Recovery } from '../runtime/throws/guard.js';
 import { oneLineJson as literal } from '../runtime/tracing/trace-record.js';
 import type { Mark } from './marks/marks.js';
-import type { Guard } from './forms/type-error-text.js';
-import type { Piece } from './splice.js';
+import type { ValueCheck } from './forms/type-error-text.js';
+import type { Insertion } from './splice.js';
 
 const IS_ARMED = `typeof ${ARMED}=="function"`;
 const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
@@ -211,7 +211,7 @@ export function catcher(mark: Mark, at: string, run?: string): string {
   return `[${mark.id},${at},${run ? `${run}||false` : condition(mark, '$value')}]`;
 }
 
-export function guardedStatement(
+export function guardAroundStatement(
   { frame, canAwait }: Locals,
   {
     site,
@@ -232,7 +232,7 @@ export function guardedStatement(
   ];
 }
 
-export function guardedExpression({ temp }: Locals, site: number): [string, string] {
+export function guardAroundExpression({ temp }: Locals, site: number): [string, string] {
   return [
     `(${GUARD}&&${GUARD}.enter(${site})?${GUARD}.value:(${temp}=`,
     `,${GUARD}&&${GUARD}.leave(${site},${temp}),${temp}))`,
@@ -285,14 +285,18 @@ export function loadBundle(key: string): string {
 }
 
 /** A function that throws the TypeError V8 would have. `%` in the message stands for its argument. */
-function thrower(message: string, anchor: number, quotesValue = false): Piece {
+function thrower(message: string, anchor: number, quotesValue = false): Insertion {
   const at = quotesValue ? message.lastIndexOf('%') : -1;
   const text =
     at < 0 ? literal(message) : `${literal(message.slice(0, at))}+v+${literal(message.slice(at + 1))}`;
-  return { text: `(v=>{throw new TypeError(${text})})`, anchor, origin: Origin.thrower };
+  return { text: `(v=>{throw new TypeError(${text})})`, anchor, stretch: Stretch.thrower };
 }
 
-export function valueGuard({ temp }: Locals, { check, message }: Guard, anchor: number): [Piece[], Piece[]] {
+export function valueCheck(
+  { temp }: Locals,
+  { check, message }: ValueCheck,
+  anchor: number,
+): [Insertion[], Insertion[]] {
   if (check === 'present') {
     return [[`((${temp}=`], [')??', thrower(message, anchor, true), { text: `(${temp}))`, anchor }]];
   }
@@ -307,12 +311,12 @@ export function valueGuard({ temp }: Locals, { check, message }: Guard, anchor: 
 }
 
 /** `C` => `(typeof (t = C) == "function" ? t : THROWER)`. Like V8, it fails only after the arguments. */
-export function calleeGuard({ temp }: Locals, quoted: string, anchor: number): [Piece[], Piece[]] {
+export function calleeCheck({ temp }: Locals, quoted: string, anchor: number): [Insertion[], Insertion[]] {
   return [
     [`(typeof(${temp}=`],
     [`)=="function"?${temp}:`, thrower(`${quoted} is not a function`, anchor), ')'],
   ];
 }
 
-/** `O.m(ARGS)` => `APPLY(GUARDED((r = O).m), r, [ARGS])`, which adds no stack frame. */
+/** `O.m(ARGS)` => `APPLY(CHECKED((r = O).m), r, [ARGS])`, which adds no stack frame. */
 export const APPLY = `(${HAS_RUNTIME}?${RUNTIME}.apply:Reflect.apply)`;

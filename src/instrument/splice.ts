@@ -1,13 +1,13 @@
 // Edits source text in place. Printing a tree would lose the layout; this keeps every line where it was.
-import { Origin, type Positions } from '../runtime/contract.js';
+import { Stretch, type Positions } from '../runtime/contract.js';
 
 /** Added code, which holds no line break unless it ends the file. A bare string maps back to the place it is inserted at. */
-export type Piece = string | { text: string; anchor: number; origin?: Origin };
+export type Insertion = string | { text: string; anchor: number; stretch?: Stretch };
 
 export interface Edit {
   start: number;
   end: number;
-  pieces: Piece[];
+  pieces: Insertion[];
 }
 
 const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g;
@@ -18,16 +18,16 @@ export class Splice {
   constructor(private readonly source: string) {}
 
   /** Insertions at one offset appear in the order they were made. The pieces may be changed until `finish`. */
-  insert(offset: number, ...pieces: Piece[]): Edit {
+  insert(offset: number, ...pieces: Insertion[]): Edit {
     return this.replace(offset, offset, ...pieces);
   }
 
   /** As `insert`, ahead of all that has been inserted there. */
-  prepend(offset: number, piece: Piece): void {
+  prepend(offset: number, piece: Insertion): void {
     this.edits.unshift({ start: offset, end: offset, pieces: [piece] });
   }
 
-  replace(start: number, end: number, ...pieces: Piece[]): Edit {
+  replace(start: number, end: number, ...pieces: Insertion[]): Edit {
     const edit = { start, end, pieces };
     this.edits.push(edit);
     return edit;
@@ -38,9 +38,9 @@ export class Splice {
     let line: number[] = [];
     let lineStart = 0;
     const positions = [line];
-    const write = (text: string, offset: number, origin: Origin): void => {
+    const write = (text: string, offset: number, stretch: Stretch): void => {
       if (!text) return;
-      line.push(code.length - lineStart, offset, origin);
+      line.push(code.length - lineStart, offset, stretch);
       code += text;
     };
     const copy = (start: number, end: number, breaksOnly: boolean): void => {
@@ -48,20 +48,20 @@ export class Splice {
       let from = 0;
       LINE_BREAK.lastIndex = 0;
       for (let match; (match = LINE_BREAK.exec(text)); from = LINE_BREAK.lastIndex) {
-        if (!breaksOnly) write(text.slice(from, match.index), start + from, Origin.copied);
+        if (!breaksOnly) write(text.slice(from, match.index), start + from, Stretch.copied);
         code += match[0];
         lineStart = code.length;
         positions.push((line = []));
       }
-      if (!breaksOnly) write(text.slice(from), start + from, Origin.copied);
+      if (!breaksOnly) write(text.slice(from), start + from, Stretch.copied);
     };
 
     let done = 0;
     for (const { start, end, pieces } of this.edits.sort((a, b) => a.start - b.start)) {
       if (start > done) copy(done, start, false);
       for (const piece of pieces) {
-        if (typeof piece === 'string') write(piece, start, Origin.inserted);
-        else write(piece.text, piece.anchor, piece.origin ?? Origin.inserted);
+        if (typeof piece === 'string') write(piece, start, Stretch.inserted);
+        else write(piece.text, piece.anchor, piece.stretch ?? Stretch.inserted);
       }
       if (end > start) copy(start, end, true);
       done = Math.max(done, end);

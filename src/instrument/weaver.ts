@@ -12,7 +12,7 @@ import type { Span } from '../runtime/files/source-file.js';
 import { childIndex } from './forms/forms.js';
 import type { Mark, Marks } from './marks/marks.js';
 import type { Locals, Reasons } from './shapes.js';
-import { type Edit, type Piece, Splice } from './splice.js';
+import { type Edit, type Insertion, Splice } from './splice.js';
 
 export interface OpenRun {
   mark: Mark;
@@ -53,7 +53,7 @@ export interface Extension {
 }
 
 /** A statement whose throws are caught. */
-export interface Guard {
+export interface GuardedStatement {
   /** For each mark that wants to see them, its code. */
   catchers: Map<Mark, string>;
 }
@@ -86,7 +86,7 @@ export class Weaver {
   prologue = '';
   epilogue = '';
   /** Of the statement that the current expression belongs to. */
-  guard: Guard | undefined;
+  guard: GuardedStatement | undefined;
   /** Declarations that have been turned into assignments, and whether an extension does so at the top level. */
   readonly assignedInstead = new Set<t.Node>();
   assignsTopLevel = false;
@@ -147,8 +147,8 @@ export class Weaver {
   }
 
   /** The first to wrap a form is the outermost. Gives the opening. */
-  wrap(node: t.Node, [open, close]: [Piece | Piece[], Piece | Piece[]]): Edit {
-    const anchored = (piece: Piece): Piece =>
+  wrap(node: t.Node, [open, close]: [Insertion | Insertion[], Insertion | Insertion[]]): Edit {
+    const anchored = (piece: Insertion): Insertion =>
       typeof piece === 'string' ? { text: piece, anchor: node.start! } : piece;
     this.nesting++;
     this.onLeave(() => {

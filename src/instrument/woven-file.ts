@@ -14,7 +14,7 @@ import { type Mark, Marks } from './marks/marks.js';
 import { parseFile } from './parse.js';
 import { throughLowering } from './positions.js';
 import { type Problem, problemAt } from './problem.js';
-import { Snippet, type SnippetFacts } from './live/snippet.js';
+import { SnippetRewriter, type SnippetFacts } from './live/snippet.js';
 import { programPath, weave } from './weave.js';
 import { Weaver } from './weaver.js';
 
@@ -34,7 +34,7 @@ export interface Woven {
 }
 
 /** The source that some code was compiled from. */
-export interface Provenance {
+export interface CompiledFrom {
   written: Woven;
   tokens: Token[];
   /** The code is some statements of a bundle. */
@@ -52,7 +52,7 @@ function findMarks(marks: Marks, program: NodePath<t.Program>, options: CompileO
   if (options.tests) marks.addTests(program, options.tests === 'stop');
 }
 
-export function weaveFile(text: string, options: CompileOptions, from?: Provenance): Woven {
+export function weaveFile(text: string, options: CompileOptions, from?: CompiledFrom): Woven {
   const { filename, probes = 'always', traced = false, keepSyntax = false } = options;
   const isInComponent = isComponent(filename) && !from;
   const { code: source, filename: dialect } = isInComponent
@@ -96,7 +96,7 @@ export function weaveFile(text: string, options: CompileOptions, from?: Provenan
   const lowers = !isJavaScript && !keepSyntax;
   const isModule = program.node.sourceType === 'module';
   const format = lowers ? loweredFormat(program, options.format) : isModule ? 'module' : 'commonjs';
-  const snippet = options.snippet && new Snippet(program, isTypeScript(filename));
+  const snippet = options.snippet && new SnippetRewriter(program, isTypeScript(filename));
   const isLive = options.live && !keepSyntax && !from;
   if (hasProbes)
     weave(

@@ -1,5 +1,5 @@
 // One evaluation, from its request to its result.
-import { Live as LiveValue } from '../debugger/remote-control.js';
+import { ByReference } from '../debugger/remote-control.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import { InstrumentError } from '../instrument/problem.js';
@@ -7,7 +7,7 @@ import { type Job, type ReloadPlan, SCRATCH } from '../resident/contract.js';
 import { failure, UnknownModuleError } from './errors.js';
 import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
-import type { Origin, PrintLimits, Result } from './types.js';
+import type { CodePosition, PrintLimits, Result } from './types.js';
 import type { Workspace } from './workspace.js';
 import { ignore } from '../system/log.js';
 
@@ -15,7 +15,7 @@ export interface EvaluateRequest {
   code: string;
   /** By default the workspace's. */
   module?: string;
-  origin?: Origin;
+  position?: CodePosition;
   /** As if `#dbg` stood before each top-level form. */
   mark?: boolean;
   /** The same for `#light`. */
@@ -85,11 +85,11 @@ export class Evaluation {
       return this.send(holder ?? live.mainThread, { module, limits, work: { kind: 'load' } });
 
     const file = module === SCRATCH ? `${live.session.cwd}/${SCRATCH}` : module;
-    const origin = request.isFile ? { file, line: 1, column: 1 } : request.origin;
+    const position = request.isFile ? { file, line: 1, column: 1 } : request.position;
     const snippet = await compileSnippet({
       ...request,
       file,
-      origin,
+      position,
       serial: this.id,
       home: module,
       recorded: !!live.session.loaderSettings?.record,
@@ -126,7 +126,7 @@ export class Evaluation {
     const { remote } = stop.thread;
     this.stop = stop;
     try {
-      const value = new LiveValue(await stop.resultOf(this.code, await stop.frame()));
+      const value = new ByReference(await stop.resultOf(this.code, await stop.frame()));
       workspace.thread = stop.thread;
       const [text, { type }] = await Promise.all([
         remote.call('values.printedWithin', value, limits),

@@ -1,16 +1,16 @@
 // A workspace's inspector. Each step gives the page that is then on show.
-import type { BrowseAction } from '../resident/contract.js';
+import type { InspectorAction } from '../resident/contract.js';
 import { oneLine } from '../runtime/tracing/trace-record.js';
 import { valueOf } from './errors.js';
 import { ask } from './remote-resident.js';
 import type { Page } from './types.js';
 import type { Workspace } from './workspace.js';
 
-export class Inspector {
+export class WorkspaceInspector {
   constructor(private readonly workspace: Workspace) {}
 
-  private act(action: BrowseAction): Promise<Page> {
-    return ask(this.workspace.home, 'browse', this.workspace.id, action);
+  private act(action: InspectorAction): Promise<Page> {
+    return ask(this.workspace.home, 'inspect', this.workspace.id, action);
   }
 
   async inspect(code: string, module?: string): Promise<Page> {
@@ -48,7 +48,7 @@ export class Inspector {
   }
 
   clear(): Promise<void> {
-    return ask(this.workspace.home, 'stopBrowsing', this.workspace.id);
+    return ask(this.workspace.home, 'stopInspecting', this.workspace.id);
   }
 
   /** Binds the value on show to a name. */

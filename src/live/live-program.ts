@@ -9,7 +9,7 @@ import { sourceMapUrl } from '../instrument/inline-map.js';
 import { projectRoot, realPath } from '../project/paths.js';
 import { firstFile } from '../project/resolve-imports.js';
 import { readSource } from '../project/text.js';
-import { type Message, SCRATCH } from '../resident/contract.js';
+import { type ResidentMessage, SCRATCH } from '../resident/contract.js';
 import { visible } from '../runtime/tracing/trace-record.js';
 import { failure, UnknownModuleError } from './errors.js';
 import { type EvaluateRequest, Evaluation, type LoadRequest } from './evaluation.js';
@@ -42,7 +42,7 @@ const EXTENSIONS = [
   '/index.js',
 ];
 
-export class Live extends EventEmitter<LiveEvents> {
+export class LiveProgram extends EventEmitter<LiveEvents> {
   readonly root: string;
   readonly firstModule: string;
   readonly reloader: Reloader;
@@ -100,7 +100,7 @@ export class Live extends EventEmitter<LiveEvents> {
     await (this.entry ? loaded : session.whenSetUp());
   }
 
-  private async receive(thread: Thread, message: Message): Promise<void> {
+  private async receive(thread: Thread, message: ResidentMessage): Promise<void> {
     // Traces that were made earlier come first.
     await thread.settled();
     if (message.type === 'abandoned') return;
@@ -128,7 +128,7 @@ export class Live extends EventEmitter<LiveEvents> {
     this.workspaces.set(workspace.id, workspace);
     if (parent)
       Object.assign(workspace, { limits: { ...parent.limits }, thread: parent.thread, error: parent.error });
-    if (parent?.thread) ask(parent.thread, 'copyDesk', parent.id, workspace.id).catch(ignore);
+    if (parent?.thread) ask(parent.thread, 'copyResults', parent.id, workspace.id).catch(ignore);
     return workspace;
   }
 

@@ -1,5 +1,5 @@
 // Typed calls to the resident of one thread.
-import type { Live as LiveValue, RemoteObject } from '../debugger/remote-control.js';
+import type { ByReference as LiveValue, RemoteObject } from '../debugger/remote-control.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
 import type { Job } from '../resident/contract.js';

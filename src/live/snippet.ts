@@ -8,7 +8,7 @@ import { InstrumentError } from '../instrument/problem.js';
 import { ProjectFiles } from '../project/project-files.js';
 import type { Job } from '../resident/contract.js';
 import { Lines } from '../runtime/files/lines.js';
-import type { Origin } from './types.js';
+import type { CodePosition } from './types.js';
 
 export type Snippet = Job['work'] & { kind: 'snippet' };
 
@@ -16,7 +16,7 @@ export interface SnippetRequest {
   code: string;
   /** The module's file, which decides on the syntax. */
   file: string;
-  origin?: Origin;
+  position?: CodePosition;
   mark?: boolean;
   light?: boolean;
   /** The module, if that is not `file`. */
@@ -48,9 +48,9 @@ function syntaxes(code: string, file: string): string[] {
 }
 
 /** Blanks stand for what is before the code, so that it keeps its positions. */
-function placed(code: string, origin: Origin | undefined): { source: string; shownSource?: string } {
-  if (!origin) return { source: code };
-  const { line, column, text = '' } = origin;
+function placed(code: string, position: CodePosition | undefined): { source: string; shownSource?: string } {
+  if (!position) return { source: code };
+  const { line, column, text = '' } = position;
   const offset = new Lines(text).offset(line, column);
   if (!text || !text.startsWith(code, offset))
     return { source: '\n'.repeat(Math.max(0, line - 1)) + ' '.repeat(Math.max(0, column - 1)) + code };
@@ -61,7 +61,7 @@ function placed(code: string, origin: Origin | undefined): { source: string; sho
 export async function compileSnippet({
   code,
   file,
-  origin,
+  position,
   mark,
   light,
   serial,
@@ -69,11 +69,11 @@ export async function compileSnippet({
   recorded,
 }: SnippetRequest): Promise<Snippet> {
   const { compile } = await loadCompiler();
-  const isInFile = !!origin && path.isAbsolute(origin.file);
-  const shown = isInFile ? origin.file : `<repl-${serial}>`;
+  const isInFile = !!position && path.isAbsolute(position.file);
+  const shown = isInFile ? position.file : `<repl-${serial}>`;
   const scriptName = isInFile ? `${pathToFileURL(shown).href}?cidre=e${serial}` : shown;
   const attempt = (text: string, filename: string): Compiled => {
-    const { source, shownSource } = placed(text, origin);
+    const { source, shownSource } = placed(text, position);
     return compile(source, {
       filename,
       targets: mark ? [null] : undefined,
@@ -125,8 +125,8 @@ export async function isIncomplete(code: string): Promise<boolean> {
 /** The top-level form at a place in a file's text, with the comments directly above it. */
 export async function formAt(
   text: string,
-  { file, line, column }: Origin,
-): Promise<{ code: string; origin: Origin }> {
+  { file, line, column }: CodePosition,
+): Promise<{ code: string; position: CodePosition }> {
   const { parseFile } = await import('../instrument/parse.js');
   const { program, comments } = parseFile(text, file, 'unambiguous');
   const lines = new Lines(text);
@@ -145,5 +145,5 @@ export async function formAt(
     forms.find(({ from, to }) => from <= offset && offset <= to) ??
     forms.findLast(({ from, to }) => lines.position(from).line <= line && line <= lines.position(to).line);
   if (!form) throw new Error(`there is no top-level form on line ${line}`);
-  return { code: text.slice(form.from, form.to), origin: { file, text, ...lines.position(form.from) } };
+  return { code: text.slice(form.from, form.to), position: { file, text, ...lines.position(form.from) } };
 }

@@ -9,7 +9,7 @@ export interface ModuleInfo {
 }
 
 /** Where code stands in a file. Lines and columns start at 1. */
-export interface Origin {
+export interface CodePosition {
   file: string;
   line: number;
   column: number;

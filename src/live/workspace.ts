@@ -13,8 +13,8 @@ import { SCRATCH } from '../resident/contract.js';
 import { matching } from '../runtime/values/members.js';
 import { valueOf } from './errors.js';
 import type { EvaluateRequest, Evaluation } from './evaluation.js';
-import { Inspector } from './inspector.js';
-import type { Live } from './live-program.js';
+import { WorkspaceInspector } from './inspector.js';
+import type { LiveProgram } from './live-program.js';
 import { withSource } from './lookup.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, PrintLimits } from './types.js';
@@ -36,12 +36,12 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   thread: Thread | undefined;
   /** The latest error of an evaluation or of the program. */
   error: ErrorReport | undefined;
-  readonly inspector = new Inspector(this);
+  readonly inspector = new WorkspaceInspector(this);
   private readonly chores = new Set<AbortController>();
 
   constructor(
     readonly id: number,
-    readonly live: Live,
+    readonly live: LiveProgram,
     public module: string,
   ) {
     super();
@@ -152,7 +152,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
       file,
       found.name,
     );
-    return { code, module: found.module, origin: { file: found.file!, ...position }, isTopLevel: true };
+    return { code, module: found.module, position: { file: found.file!, ...position }, isTopLevel: true };
   }
 
   async lastError(): Promise<ErrorReport | undefined> {
@@ -162,6 +162,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   close(): void {
     for (const chore of this.chores) chore.abort();
     this.live.forget(this);
-    for (const thread of this.live.session.threads.values()) ask(thread, 'closeDesk', this.id).catch(ignore);
+    for (const thread of this.live.session.threads.values())
+      ask(thread, 'closeWorkspace', this.id).catch(ignore);
   }
 }

@@ -10,15 +10,16 @@ import {
 } from '../instrument/dialect.js';
 import type { Problem } from '../instrument/problem.js';
 import { Outputs } from './built/outputs.js';
-import { Compiler, type Failure, type Outcome } from './compiler/compiler.js';
+import { Compiler, type CompileFailure, type CompileResult } from './compiler/compiler.js';
 import { ignore, log } from '../system/log.js';
 import { type Notice, notify, problemText } from './notices.js';
 import { ThreadError } from '../system/own-threads.js';
 import { type Integration, Patcher } from './patcher.js';
 import { type PackageType, ProjectFiles } from '../project/project-files.js';
-import { type Probes, Selection } from '../project/file-selection.js';
+import { type Probes, FileSelection } from '../project/file-selection.js';
 import type { LoaderSettings } from '../project/settings.js';
 import { isLoaderOutput } from './built/sources.js';
+import { LoadError } from './load-error.js';
 
 // Taken now, before a test can mock them.
 const { existsSync, readFileSync } = fs;
@@ -26,16 +27,6 @@ const { existsSync, readFileSync } = fs;
 export interface Loaded {
   code: string;
   format: 'module' | 'commonjs';
-}
-
-/** A file that the program cannot go on without, and why. */
-export class LoadError extends Error {
-  constructor(
-    message: string,
-    readonly exitCode: number,
-  ) {
-    super(message);
-  }
 }
 
 export interface LoadContext {
@@ -56,7 +47,7 @@ export interface LoadContext {
 
 export class Loader {
   readonly project = new ProjectFiles();
-  readonly selection: Selection;
+  readonly selection: FileSelection;
   readonly outputs = new Outputs(this);
   readonly patcher: Patcher;
   private readonly compiler = new Compiler();
@@ -67,7 +58,7 @@ export class Loader {
     integrations: Integration[] = [],
     private readonly onNotice = (notice: Notice): void => notify(settings, notice),
   ) {
-    this.selection = new Selection(settings);
+    this.selection = new FileSelection(settings);
     this.patcher = new Patcher(integrations, (message) => this.warn({ message }));
   }
 
@@ -126,7 +117,7 @@ export class Loader {
     return outcome;
   }
 
-  private warnOfFailure({ filename, problem }: Failure): void {
+  private warnOfFailure({ filename, problem }: CompileFailure): void {
     this.warn({ ...problem, file: filename, message: `${problem.message}; it runs without probes` });
   }
 
@@ -136,7 +127,7 @@ export class Loader {
     source: string,
     options: CompileOptions,
     lowers: boolean,
-  ): Outcome | undefined {
+  ): CompileResult | undefined {
     try {
       return this.compiler.compile(source, options);
     } catch (error) {
@@ -214,7 +205,7 @@ export class Loader {
   }
 
   private error(
-    { fault, filename: file, problem, isInvalid }: Failure,
+    { fault, filename: file, problem, isInvalid }: CompileFailure,
     { isEntry }: Partial<LoadContext> = {},
   ): LoadError {
     const cause = isInvalid

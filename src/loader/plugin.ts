@@ -1,6 +1,6 @@
 // What the plugins for build tools share: a loader with the session's settings, or else the project's.
 import { holdsCode, holdsDirective, isSourceFile } from '../instrument/dialect.js';
-import { type SourceMap, splitInlineMap } from '../instrument/inline-map.js';
+import { type EncodedSourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import { outlineOf, type RawMap } from './built/raw-map.js';
 import { isSameText, textOnDisk } from './built/sources.js';
 import { type Loaded, Loader } from './loader.js';
@@ -16,7 +16,7 @@ export interface PluginOptions {
 }
 
 /** Undefined leaves the file as it is. */
-export type Transformed = { code: string; map: SourceMap } | undefined;
+export type Transformed = { code: string; map: EncodedSourceMap } | undefined;
 
 export function sessionSettings(): LoaderSettings | undefined {
   const session = process.env[SETTINGS_VARIABLE];

@@ -1,11 +1,11 @@
 // Checks a request against its op's descriptor.
-import type { Dictionary, Value } from './wire/bencode.js';
+import type { Dictionary, BencodeValue } from './wire/bencode.js';
 import { Refusal } from './middleware.js';
 import type { ArgumentType, Message, OpDescriptor } from './types.js';
 
 const WRONG = Symbol('wrong');
 
-const READERS: Record<ArgumentType, (value: Value) => Value | undefined | typeof WRONG> = {
+const READERS: Record<ArgumentType, (value: BencodeValue) => BencodeValue | undefined | typeof WRONG> = {
   string: (value) => (typeof value === 'string' ? value : WRONG),
   integer: (value) => (typeof value !== 'object' && /^-?\d{1,15}$/.test(`${value}`) ? Number(value) : WRONG),
   flag: (value) => (value === 'false' || value === 'nil' || value === 0 ? undefined : 1),
@@ -17,7 +17,7 @@ const READERS: Record<ArgumentType, (value: Value) => Value | undefined | typeof
 export const ARGUMENT_TYPES = Object.keys(READERS);
 
 /** Bencode has no nil, so clients send the empty list. */
-export function withoutNil(value: Value | undefined): Value | undefined {
+export function withoutNil(value: BencodeValue | undefined): BencodeValue | undefined {
   return Array.isArray(value) && value.length === 0 ? undefined : value;
 }
 

@@ -1,8 +1,8 @@
 // Takes a request through the middleware. However that goes, the request ends with `done`.
 import { checkArguments, withoutNil } from './arguments.js';
-import type { Connection } from './wire/connection.js';
+import type { NreplConnection } from './wire/connection.js';
 import { Exchange, fail, openChannel } from './exchange.js';
-import type { Host } from './host.js';
+import type { Hub } from './host.js';
 import { type Layer, Refusal } from './middleware.js';
 import type { Message } from './types.js';
 
@@ -26,8 +26,8 @@ async function pass(exchange: Exchange, index: number): Promise<void> {
 
 export async function dispatch(
   message: Message,
-  connection: Connection,
-  host: Host,
+  connection: NreplConnection,
+  host: Hub,
   layers: readonly Layer[],
 ): Promise<void> {
   const named = withoutNil(message.session);

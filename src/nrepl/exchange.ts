@@ -1,8 +1,8 @@
 // One request, and the way back to its client.
 import { inspect, types } from 'node:util';
 import { report } from '../system/report.js';
-import type { Connection } from './wire/connection.js';
-import type { Host } from './host.js';
+import type { NreplConnection } from './wire/connection.js';
+import type { Hub } from './host.js';
 import { Interrupted, type Layer, Refusal } from './middleware.js';
 import type { ClientSession } from './session.js';
 import type { Message, Reply } from './types.js';
@@ -10,12 +10,12 @@ import type { Message, Reply } from './types.js';
 /** Sends replies under a request's id. It may be kept for long, so it does not hold the request. */
 export interface Channel {
   readonly id: Message['id'];
-  readonly connection: Connection;
+  readonly connection: NreplConnection;
   isDone: boolean;
   send(reply: Reply): void;
 }
 
-export function openChannel(connection: Connection, id: Message['id'], session: Message['id']): Channel {
+export function openChannel(connection: NreplConnection, id: Message['id'], session: Message['id']): Channel {
   return {
     id,
     connection,
@@ -76,7 +76,7 @@ export class Exchange {
     readonly message: Message,
     readonly channel: Channel,
     readonly session: ClientSession,
-    readonly host: Host,
+    readonly host: Hub,
     readonly layers: readonly Layer[],
   ) {}
 

@@ -1,10 +1,10 @@
 // What all clients of one program share: the sessions, the debuggers, and where output goes.
 import { errorLines } from '../live/error-text.js';
-import type { Live } from '../live/live-program.js';
+import type { LiveProgram } from '../live/live-program.js';
 import type { Workspace } from '../live/workspace.js';
 import { writeAll } from '../system/streams.js';
 import { visible } from '../runtime/tracing/trace-record.js';
-import type { Connection } from './wire/connection.js';
+import type { NreplConnection } from './wire/connection.js';
 import { Debuggers } from './debugging/debuggers.js';
 import type { Channel } from './exchange.js';
 import { Enlightener } from './debugging/lights.js';
@@ -18,7 +18,7 @@ type Stream = 'stdout' | 'stderr';
 /** Ephemeral sessions stay open for their late output: this many of them, for each connection. */
 const KEPT_EPHEMERAL = 100;
 
-export class Host {
+export class Hub {
   readonly sessions = new Map<string, ClientSession>();
   /** The work in progress in all sessions, oldest first. */
   readonly busy = new Set<Turn>();
@@ -27,9 +27,9 @@ export class Host {
   readonly debuggers: Debuggers = new Debuggers(this);
   readonly traces: Traces = new Traces(this);
   private readonly owners = new WeakMap<Workspace, ClientSession>();
-  private readonly ephemeral = new Map<Connection, ClientSession[]>();
+  private readonly ephemeral = new Map<NreplConnection, ClientSession[]>();
 
-  constructor(readonly live: Live) {
+  constructor(readonly live: LiveProgram) {
     const { session } = live;
     session.on('output', (stream, text) => this.write(stream, text));
     session.on('problem', (message) => this.write('stderr', `cidre: ${visible(message)}\n`));
@@ -50,7 +50,7 @@ export class Host {
     return session;
   }
 
-  ephemeralSession(connection: Connection): ClientSession {
+  ephemeralSession(connection: NreplConnection): ClientSession {
     const release = (session: ClientSession): void =>
       void session
         .whenIdle()

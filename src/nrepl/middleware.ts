@@ -1,5 +1,5 @@
 // The server's own form of middleware, which reaches further than users' does.
-import type { Dictionary, Value } from './wire/bencode.js';
+import type { Dictionary, BencodeValue } from './wire/bencode.js';
 import type { Exchange } from './exchange.js';
 import type { Argument, Descriptor, OpDescriptor, Reply } from './types.js';
 
@@ -21,9 +21,9 @@ interface Types {
   string: string;
   integer: number;
   flag: 1;
-  list: Value[];
+  list: BencodeValue[];
   dictionary: Dictionary;
-  any: Value;
+  any: BencodeValue;
 }
 type Arguments = Record<string, Argument>;
 type Given<Spec> = {

@@ -3,16 +3,16 @@ import net from 'node:net';
 import { inspect } from 'node:util';
 import { report } from '../system/report.js';
 import { writeAll } from '../system/streams.js';
-import { Connection } from './wire/connection.js';
+import { NreplConnection } from './wire/connection.js';
 import { dispatch } from './dispatch.js';
-import type { Host } from './host.js';
-import { listen, type Place } from './wire/listen.js';
+import type { Hub } from './host.js';
+import { listen, type ListenAddress } from './wire/listen.js';
 import type { Layer } from './middleware.js';
 import { BUILT_IN } from './ops/index.js';
 import { inOrder } from './order.js';
 import { loadMiddleware } from './user-middleware.js';
 
-export interface ServerSettings extends Place {
+export interface ServerSettings extends ListenAddress {
   middleware?: string[];
 }
 
@@ -22,12 +22,12 @@ export function surviveStrayErrors(): void {
 }
 
 export class Server {
-  private readonly connections = new Set<Connection>();
+  private readonly connections = new Set<NreplConnection>();
   // Clients wait until `serve`, so that the address can be taken before the program starts.
   private readonly listener = net.createServer({ noDelay: true, allowHalfOpen: true, pauseOnConnect: true });
   private waiting: net.Socket[] = [];
-  private host: Host | undefined;
-  place: Place = {};
+  private host: Hub | undefined;
+  place: ListenAddress = {};
 
   /** Throws an error for the user if the middleware is wrong, or the address cannot be had. */
   static async open({ middleware = [], ...place }: ServerSettings): Promise<Server> {
@@ -46,13 +46,13 @@ export class Server {
     });
   }
 
-  serve(host: Host): void {
+  serve(host: Hub): void {
     this.host = host;
     for (const socket of this.waiting.splice(0)) if (!socket.destroyed) this.accept(socket, host);
   }
 
-  private accept(socket: net.Socket, host: Host): void {
-    const connection = new Connection(socket);
+  private accept(socket: net.Socket, host: Hub): void {
+    const connection = new NreplConnection(socket);
     this.connections.add(connection);
     connection.on('message', (message) => void dispatch(message, connection, host, this.layers));
     void connection.closed.then(() => this.connections.delete(connection));

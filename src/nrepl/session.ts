@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { errorLines } from '../live/error-text.js';
 import type { Workspace } from '../live/workspace.js';
 import type { Channel } from './exchange.js';
-import type { Host } from './host.js';
+import type { Hub } from './host.js';
 import { Interrupted } from './middleware.js';
 
 /** Later output of an evaluation older than these goes under the latest request's id. */
@@ -26,13 +26,13 @@ export function asText(lines: string[]): string {
 export class ClientSession {
   readonly id: string = randomUUID();
   private readonly turns: QueuedTurn[] = [];
-  private readonly origins = new Map<number, Channel>();
+  private readonly askers = new Map<number, Channel>();
   private latest: Channel | undefined;
   private opened: Workspace | undefined;
   private isClosed = false;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: Hub,
     readonly isEphemeral: boolean,
     parent?: ClientSession,
   ) {
@@ -67,11 +67,11 @@ export class ClientSession {
 
   /** The request that an evaluation belongs to. One that is new belongs to the latest turn. */
   channelOf(evaluation: number): Channel | undefined {
-    if (!this.origins.has(evaluation) && this.latest) {
-      this.origins.set(evaluation, this.latest);
-      if (this.origins.size > REMEMBERED_EVALUATIONS) this.origins.delete(this.origins.keys().next().value!);
+    if (!this.askers.has(evaluation) && this.latest) {
+      this.askers.set(evaluation, this.latest);
+      if (this.askers.size > REMEMBERED_EVALUATIONS) this.askers.delete(this.askers.keys().next().value!);
     }
-    return this.origins.get(evaluation);
+    return this.askers.get(evaluation);
   }
 
   /** Runs `work` once the session's earlier work has ended. Rejects with `Interrupted` if that is how it ends. */

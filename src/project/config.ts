@@ -5,7 +5,7 @@ import type * as Jsonc from 'jsonc-parser';
 import { describeProblem, problemAt } from '../instrument/problem.js';
 import { requireLibrary } from '../system/libraries.js';
 import { displayPath } from './paths.js';
-import type { Scope } from './settings.js';
+import type { ProbeScope } from './settings.js';
 import { readText } from './text.js';
 
 export const CONFIG_FILE = 'cidre.config.json';
@@ -19,7 +19,7 @@ export interface TestConfig {
 }
 
 export interface Config {
-  scope?: Scope;
+  scope?: ProbeScope;
   include?: string[];
   exclude?: string[];
   dbg?: string[];

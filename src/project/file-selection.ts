@@ -16,7 +16,7 @@ const HIDDEN_FOLDER = /(^|[\\/])\.[^\\/.][^\\/]*[\\/]/;
 const BUILD_FOLDER =
   /(^|\/)\.(next|nuxt|nitro|output|svelte-kit|astro|react-router|vinxi|angular|vercel|netlify|turbo|parcel-cache)\//;
 
-export function matcher(globs: string[]): (file: string) => boolean {
+export function globMatcher(globs: string[]): (file: string) => boolean {
   if (globs.length === 0) return () => false;
   const picomatch = requireLibrary('picomatch') as typeof Picomatch;
   // A folder stands for all that is in it.
@@ -26,13 +26,13 @@ export function matcher(globs: string[]): (file: string) => boolean {
   return picomatch(patterns, { dot: true });
 }
 
-export class Selection {
+export class FileSelection {
   private readonly isIncluded: (file: string) => boolean;
   private readonly isExcluded: (file: string) => boolean;
 
   constructor(private readonly settings: LoaderSettings) {
-    this.isIncluded = matcher(settings.include);
-    this.isExcluded = matcher(settings.exclude);
+    this.isIncluded = globMatcher(settings.include);
+    this.isExcluded = globMatcher(settings.exclude);
   }
 
   probesFor(file: string): Probes {

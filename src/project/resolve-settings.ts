@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { type Config, readConfig } from './config.js';
 import { projectRoot, realPath } from './paths.js';
-import type { LoaderSettings, Scope, TestSettings } from './settings.js';
+import type { LoaderSettings, ProbeScope, TestSettings } from './settings.js';
 
 export interface SelectionOptions extends Pick<Config, 'scope' | 'include' | 'exclude' | 'dbg'> {
   all?: boolean;
@@ -34,7 +34,7 @@ function recordSize(record: boolean | number | undefined): number | undefined {
 export function resolveSettings(
   options: SelectionOptions,
   workingFolder: string,
-  defaultScope: Scope,
+  defaultScope: ProbeScope,
 ): { settings: LoaderSettings; config: Config } {
   const cwd = realPath(workingFolder);
   const root = projectRoot(cwd);

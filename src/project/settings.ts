@@ -2,7 +2,7 @@
 import type { Targets } from '../instrument/marks/marks.js';
 import type { CompiledBreakpoint } from '../runtime/contract.js';
 
-export type Scope = 'project' | 'marked';
+export type ProbeScope = 'project' | 'marked';
 
 /** For a run of tests. */
 export interface TestSettings {
@@ -19,7 +19,7 @@ export interface LoaderSettings {
   root: string;
   /** Paths in messages are relative to this. */
   cwd: string;
-  scope: Scope;
+  scope: ProbeScope;
   /** Globs, relative to the root. */
   include: string[];
   exclude: string[];

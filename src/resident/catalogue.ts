@@ -1,6 +1,6 @@
 // Answers questions about the names of a live program: completion, lookup and apropos.
 import type { Position } from '../runtime/files/lines.js';
-import { type Candidate, matching } from '../runtime/values/members.js';
+import { type NameCandidate, matching } from '../runtime/values/members.js';
 import { print } from '../runtime/values/print.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { docAbove, signatureAt } from '../runtime/files/source-text.js';
@@ -69,13 +69,13 @@ export class Catalogue {
   }
 
   /** `results` holds the workspace's own variables. */
-  complete(namespace: Namespace, results: object, keys: string[], typed: string): Candidate[] {
+  complete(namespace: Namespace, results: object, keys: string[], typed: string): NameCandidate[] {
     const { names } = this.runtime.control;
     if (keys.length > 0) return names.of(this.resolve(namespace, results, keys)?.value, typed);
     const own = [...Object.getOwnPropertyNames(namespace.scope), ...Object.keys(results)].map((name) => ({
       name,
     }));
-    const described = matching(typed, own).map(({ name }): Candidate => {
+    const described = matching(typed, own).map(({ name }): NameCandidate => {
       const binding = namespace.bindings.get(name);
       const candidate = names.describe(name, this.resolve(namespace, results, [name])?.value, false);
       const isWritten = binding?.kind === 'function' || binding?.kind === 'class';

@@ -2,7 +2,7 @@
 import { descriptorOf } from '../runtime/values/reflect.js';
 
 /** A private or static field. `fieldList` in the instrumenter writes these. */
-export interface Field {
+export interface DeclaredField {
   name: string;
   /** The text of a static field's initialiser; null for an instance's field. */
   initial: string | null;
@@ -20,7 +20,7 @@ export function isClass(value: unknown): value is Class {
 }
 
 export class Classes {
-  private readonly fields = new WeakMap<Class, Field[]>();
+  private readonly fields = new WeakMap<Class, DeclaredField[]>();
   /** The earlier versions of each class, the latest first. */
   private readonly ancestries = new WeakMap<Class, Class[]>();
   private readonly slots = new Map<string, symbol>();
@@ -34,12 +34,12 @@ export class Classes {
     return this.slots.get(key)!;
   }
 
-  noteFields(owner: Class, fields: Field[]): void {
+  noteFields(owner: Class, fields: DeclaredField[]): void {
     this.fields.set(owner, Array.from(fields));
   }
 
   /** Lets a new class reach each private field in whichever version made the object. */
-  shareFields(fresh: Class, fields: Field[], old: unknown, slotOf: (name: string) => symbol): void {
+  shareFields(fresh: Class, fields: DeclaredField[], old: unknown, slotOf: (name: string) => symbol): void {
     this.noteFields(fresh, fields);
     const versions = [fresh, ...(isClass(old) ? this.versionsOf(old) : [])];
     for (const { name, initial } of this.fields.get(fresh)!) {
@@ -99,7 +99,7 @@ export class Classes {
     return [latest, ...(this.ancestries.get(latest) ?? [])];
   }
 
-  private fieldOf(owner: Class, name: string): Field | undefined {
+  private fieldOf(owner: Class, name: string): DeclaredField | undefined {
     return this.fields.get(owner)?.find((field) => field.name === name);
   }
 }

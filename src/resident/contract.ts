@@ -79,16 +79,16 @@ export interface LoadedModule extends ModuleNode {
 }
 
 /** A top-level function of a module. */
-export interface Hook {
+export interface RefreshFunction {
   file: string;
   name: string;
 }
 
 export interface ReloadPlan {
-  before: Hook[];
+  before: RefreshFunction[];
   unload: string[];
   load: string[];
-  after: Hook[];
+  after: RefreshFunction[];
 }
 
 export interface ReloadState {
@@ -100,7 +100,7 @@ export interface ReloadState {
   hasUnloaded: boolean;
 }
 
-export type Message =
+export type ResidentMessage =
   | { type: 'result'; job: number; result: Result }
   | { type: 'output'; job: number; workspace: number; stream: 'stdout' | 'stderr'; text: string }
   | { type: 'needsInput'; job: number; workspace: number }
@@ -124,7 +124,7 @@ export interface Page {
   rows: { index: number; name: string; text: string; opens: boolean }[];
 }
 
-export type BrowseAction =
+export type InspectorAction =
   | { kind: 'start'; name: string }
   | { kind: 'push' | 'turn' | 'goTo' | 'setPageSize'; number: number }
   | { kind: 'pop' | 'refresh' };
@@ -145,7 +145,7 @@ export interface ResidentHost {
   /** The program outlives its own work and its uncaught errors. */
   staysAlive: boolean;
   graph: ModuleGraph;
-  send(message: Message): void;
+  send(message: ResidentMessage): void;
   /** Gives `import()` as a file in this place would have it. */
   importerAt(file: string): (specifier: string, options?: object) => Promise<Record<string, unknown>>;
   locate(fn: object): FunctionLocation | undefined;

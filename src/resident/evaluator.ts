@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { className, isObject } from '../runtime/values/reflect.js';
 import type { Job, Result } from './contract.js';
-import type { Desk } from './workspace-state.js';
+import type { WorkspaceState } from './workspace-state.js';
 import type { ErrorReports } from './error-reports.js';
 import type { Namespaces } from './namespaces.js';
 import type { Reloading } from './reloading.js';
@@ -14,7 +14,7 @@ import { withinTimeLimit } from './time-limit.js';
 /** Also the context of whatever the evaluation has started, long after it has ended. */
 export interface Task {
   job: Job;
-  desk: Desk;
+  state: WorkspaceState;
   isOver?: boolean;
   run?: SnippetRun;
 }
@@ -62,7 +62,7 @@ export class Evaluator {
       this.finish(task, () => this.valueResult(task, value));
     const fail = (error: unknown): void =>
       this.finish(task, () => {
-        task.desk.noteError(error);
+        task.state.noteError(error);
         return { kind: 'error', error: this.reports.of(error) };
       });
     this.context.run(task, () => {
@@ -82,18 +82,18 @@ export class Evaluator {
     if (work.kind === 'reload')
       return this.reloading.run(work, () => !!task.isOver).then((value) => ({ value }));
     const namespace = this.namespaces.find(module) ?? this.namespaces.add(module);
-    return (task.run = new SnippetRun(namespace, work, this.around)).run(task.desk.results);
+    return (task.run = new SnippetRun(namespace, work, this.around)).run(task.state.results);
   }
 
   private async load(file: string): Promise<{ value: unknown }> {
     return { value: await this.around.host.importerAt(file)(pathToFileURL(file).href) };
   }
 
-  private valueResult({ job, desk, run }: Task, value: unknown): Result {
+  private valueResult({ job, state, run }: Task, value: unknown): Result {
     const { engine, control } = this.around.runtime;
     const { host } = engine;
-    if (job.work.kind !== 'reload') desk.noteValue(value);
-    const isOpen = isObject(value) && host.brandOf(value) !== 'proxy';
+    if (job.work.kind !== 'reload') state.noteValue(value);
+    const isOpen = isObject(value) && host.kindOf(value) !== 'proxy';
     return {
       kind: 'value',
       text: control.values.printedWithin(value, job.limits),

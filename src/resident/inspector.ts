@@ -1,7 +1,7 @@
 // The inspector: a path into a value, shown a page at a time. It keeps its values while the program runs.
 import type { Engine } from '../runtime/engine.js';
 import { type Child, Values } from '../runtime/values/values.js';
-import type { BrowseAction, Page } from './contract.js';
+import type { InspectorAction, Page } from './contract.js';
 
 const DEFAULT_PAGE_SIZE = 32;
 const MAX_PAGE_SIZE = 10_000;
@@ -14,7 +14,7 @@ interface Level {
   page: number;
 }
 
-export class Browser {
+export class Inspector {
   private levels: Level[] = [];
   private pageSize = DEFAULT_PAGE_SIZE;
   /** The rows on show. Opening one gives the value that was seen, whatever has happened since. */
@@ -32,7 +32,7 @@ export class Browser {
   }
 
   /** `latest` is what `start` opens. */
-  act(action: BrowseAction, latest: unknown): Page {
+  act(action: InspectorAction, latest: unknown): Page {
     switch (action.kind) {
       case 'start':
         this.levels = [];

@@ -2,7 +2,7 @@
 import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { type ModuleNode, stampOf } from '../loader/module-graph.js';
-import type { Hook, LoadedModule, ReloadPlan, ReloadState, ResidentHost } from './contract.js';
+import type { RefreshFunction, LoadedModule, ReloadPlan, ReloadState, ResidentHost } from './contract.js';
 import { Lifetime } from './hot.js';
 import type { Namespace } from './namespace.js';
 import type { Namespaces } from './namespaces.js';
@@ -85,7 +85,7 @@ export class Reloading {
       if (isInterrupted()) throw new Error('interrupted');
       this.step = step;
     };
-    const call = async ({ file, name }: Hook, when: string): Promise<void> => {
+    const call = async ({ file, name }: RefreshFunction, when: string): Promise<void> => {
       begin(`the ${when} function ${this.namespaces.nameOf(file)}:${name}`);
       if (!this.namespaces.find(file)) await this.host.importerAt(file)(pathToFileURL(file).href);
       const hook = this.namespaces.get(file).read(name);

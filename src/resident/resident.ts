@@ -1,12 +1,12 @@
 // The half of live evaluation that runs in the program. Live modules call `register` and `noteFields`,
 // the agent calls `survives`, and cidre calls the rest through the inspector.
-import type { Candidate } from '../runtime/values/members.js';
+import type { NameCandidate } from '../runtime/values/members.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { Browser } from './inspector.js';
+import { Inspector } from './inspector.js';
 import { Catalogue } from './catalogue.js';
-import { type Class, Classes, type Field } from './classes.js';
+import { type Class, Classes, type DeclaredField } from './classes.js';
 import type {
-  BrowseAction,
+  InspectorAction,
   Definition,
   Job,
   LoadedModule,
@@ -14,7 +14,7 @@ import type {
   ReloadState,
   ResidentHost,
 } from './contract.js';
-import { Desk } from './workspace-state.js';
+import { WorkspaceState } from './workspace-state.js';
 import { watchEntry } from './entry.js';
 import { ErrorReports } from './error-reports.js';
 import { Evaluator } from './evaluator.js';
@@ -26,7 +26,7 @@ import { Routing } from './routing.js';
 
 export class Resident {
   private readonly classes = new Classes();
-  private readonly desks = new Map<number, Desk>();
+  private readonly states = new Map<number, WorkspaceState>();
   private readonly namespaces: Namespaces;
   private readonly redefinition: Redefinition;
   private readonly reloading: Reloading;
@@ -70,7 +70,7 @@ export class Resident {
     if (namespace.file === this.host.entry) this.entryStarted?.();
   }
 
-  noteFields(owner: Class, fields: Field[]): void {
+  noteFields(owner: Class, fields: DeclaredField[]): void {
     this.classes.noteFields(owner, fields);
   }
 
@@ -81,31 +81,31 @@ export class Resident {
     const report = this.runtime.engine.quietly(() => this.reports.of(error));
     if (!task && !this.host.staysAlive && !report.frames.some(({ flags }) => flags.includes('repl')))
       return false;
-    for (const desk of task ? [task.desk] : this.desks.values()) desk.noteError(error);
+    for (const state of task ? [task.state] : this.states.values()) state.noteError(error);
     this.runtime.engine.flush();
     this.host.send({ type: 'uncaught', error: report, job: task?.job.id, workspace: task?.job.workspace });
     return true;
   }
 
-  private desk(workspace: number): Desk {
-    if (!this.desks.has(workspace)) this.desks.set(workspace, new Desk());
-    return this.desks.get(workspace)!;
+  private stateOf(workspace: number): WorkspaceState {
+    if (!this.states.has(workspace)) this.states.set(workspace, new WorkspaceState());
+    return this.states.get(workspace)!;
   }
 
-  copyDesk(from: number, to: number): void {
-    Object.assign(this.desk(to).results, this.desk(from).results);
+  copyResults(from: number, to: number): void {
+    Object.assign(this.stateOf(to).results, this.stateOf(from).results);
   }
 
-  closeDesk(workspace: number): void {
-    this.desk(workspace).isClosed = true;
-    this.desks.delete(workspace);
+  closeWorkspace(workspace: number): void {
+    this.stateOf(workspace).isClosed = true;
+    this.states.delete(workspace);
   }
 
   start(job: Job, isPaused: boolean): void {
-    const desk = this.desk(job.workspace);
-    desk.latestJob = job;
+    const state = this.stateOf(job.workspace);
+    state.latestJob = job;
     if (job.isRouted) this.routing.install();
-    this.evaluator.start({ job, desk }, isPaused);
+    this.evaluator.start({ job, state }, isPaused);
   }
 
   interrupt(job: number): boolean {
@@ -118,17 +118,17 @@ export class Resident {
   }
 
   input(workspace: number, text: string): void {
-    this.routing.input(this.desk(workspace), text);
+    this.routing.input(this.stateOf(workspace), text);
   }
 
   /** For a result that the debugger has evaluated in a paused scope. */
   noteValue(workspace: number, value: unknown): void {
-    this.desk(workspace).noteValue(value);
+    this.stateOf(workspace).noteValue(value);
   }
 
   /** For an editor, which opens the result as it does any value. */
   lastValue(workspace: number): unknown {
-    return this.desk(workspace).results.$1;
+    return this.stateOf(workspace).results.$1;
   }
 
   loadedModules(): LoadedModule[] {
@@ -173,37 +173,37 @@ export class Resident {
     this.redefinition.spread(namespace, exports);
   }
 
-  complete(workspace: number, module: string, keys: string[], typed: string): Candidate[] {
+  complete(workspace: number, module: string, keys: string[], typed: string): NameCandidate[] {
     const namespace = this.namespaces.find(module);
-    return namespace ? this.catalogue.complete(namespace, this.desk(workspace).results, keys, typed) : [];
+    return namespace ? this.catalogue.complete(namespace, this.stateOf(workspace).results, keys, typed) : [];
   }
 
   /** The value of a variable that holds a number or a string. */
   index(workspace: number, module: string, name: string): string | undefined {
-    const value = this.catalogue.resolve(this.namespaces.get(module), this.desk(workspace).results, [
+    const value = this.catalogue.resolve(this.namespaces.get(module), this.stateOf(workspace).results, [
       name,
     ])?.value;
     return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
   }
 
   lookup(workspace: number, module: string, keys: string[]): ReturnType<Catalogue['lookup']> {
-    return this.catalogue.lookup(this.namespaces.get(module), this.desk(workspace).results, keys);
+    return this.catalogue.lookup(this.namespaces.get(module), this.stateOf(workspace).results, keys);
   }
 
-  browse(workspace: number, action: BrowseAction): Page {
-    const desk = this.desk(workspace);
-    desk.browser ??= new Browser(this.runtime.engine);
-    return desk.browser.act(action, desk.results.$1);
+  inspect(workspace: number, action: InspectorAction): Page {
+    const state = this.stateOf(workspace);
+    state.inspector ??= new Inspector(this.runtime.engine);
+    return state.inspector.act(action, state.results.$1);
   }
 
   /** Makes the inspected value the last result. */
   takeInspected(workspace: number): void {
-    const desk = this.desk(workspace);
-    if (!desk.browser) throw new Error('nothing is being inspected');
-    desk.noteValue(desk.browser.value);
+    const state = this.stateOf(workspace);
+    if (!state.inspector) throw new Error('nothing is being inspected');
+    state.noteValue(state.inspector.value);
   }
 
-  stopBrowsing(workspace: number): void {
-    this.desk(workspace).browser = undefined;
+  stopInspecting(workspace: number): void {
+    this.stateOf(workspace).inspector = undefined;
   }
 }

@@ -3,8 +3,8 @@ import { Buffer } from 'node:buffer';
 import process from 'node:process';
 import { setImmediate } from 'node:timers';
 import { Readable } from 'node:stream';
-import type { Message } from './contract.js';
-import type { Desk } from './workspace-state.js';
+import type { ResidentMessage } from './contract.js';
+import type { WorkspaceState } from './workspace-state.js';
 import type { Task } from './evaluator.js';
 
 export class Routing {
@@ -12,12 +12,12 @@ export class Routing {
 
   constructor(
     private readonly currentTask: () => Task | undefined,
-    private readonly send: (message: Message) => void,
+    private readonly send: (message: ResidentMessage) => void,
   ) {}
 
   private get task(): Task | undefined {
     const task = this.currentTask();
-    return task?.job.isRouted && !task.desk.isClosed ? task : undefined;
+    return task?.job.isRouted && !task.state.isClosed ? task : undefined;
   }
 
   install(): void {
@@ -28,7 +28,7 @@ export class Routing {
     if (get)
       Object.defineProperty(process, 'stdin', {
         ...rest,
-        get: () => (this.task ? this.stdinOf(this.task.desk) : Reflect.apply(get, process, [])),
+        get: () => (this.task ? this.stdinOf(this.task.state) : Reflect.apply(get, process, [])),
       });
   }
 
@@ -47,7 +47,7 @@ export class Routing {
       ).toString();
       this.send({ type: 'output', job: job.id, workspace: job.workspace, stream: name, text });
       // A reader that is still open, as readline is, shows only by its prompt that it wants another line.
-      if (!task.isOver) task.desk.askForInput?.(task);
+      if (!task.isOver) task.state.askForInput?.(task);
       const callback = args.at(-1);
       if (typeof callback === 'function') process.nextTick(callback, null);
       return true;
@@ -56,13 +56,13 @@ export class Routing {
   }
 
   /** After the end of input, the next reader gets a new stream. */
-  private stdinOf(desk: Desk): Readable {
-    if (desk.stdin && !desk.stdin.destroyed) return desk.stdin;
+  private stdinOf(state: WorkspaceState): Readable {
+    if (state.stdin && !state.stdin.destroyed) return state.stdin;
     let isAsking = false;
     const stdin: Readable = new Readable({ highWaterMark: 0, read: () => ask() });
     // A stream also reads ahead, so it asks only once the reader has had a turn and still listens.
     const ask = (by?: Task): void => {
-      const job = desk.latestJob;
+      const job = state.latestJob;
       if (isAsking || !job) return;
       isAsking = true;
       setImmediate(() => {
@@ -82,12 +82,12 @@ export class Routing {
       (event) => event === 'data' && stdin.listenerCount('data') === 0 && stdin.pause(),
     );
     stdin.on('newListener', (event) => event === 'data' && process.nextTick(() => stdin.resume()));
-    desk.askForInput = ask;
-    return (desk.stdin = stdin);
+    state.askForInput = ask;
+    return (state.stdin = stdin);
   }
 
-  input(desk: Desk, text: string): void {
+  input(state: WorkspaceState, text: string): void {
     // The inspector calls this in the middle of whatever runs.
-    setImmediate(() => this.stdinOf(desk).push(text || null));
+    setImmediate(() => this.stdinOf(state).push(text || null));
   }
 }

@@ -4,7 +4,7 @@ import vm from 'node:vm';
 import type { Call } from '../runtime/calls.js';
 import { ARMED, PREFIX, RESULT, RUNTIME, SNIPPET } from '../runtime/contract.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Class, Classes, Field } from './classes.js';
+import type { Class, Classes, DeclaredField } from './classes.js';
 import type { Job, ResidentHost } from './contract.js';
 import type { Namespace } from './namespace.js';
 import { exportsOf, type Redefinition } from './redefinition.js';
@@ -17,7 +17,7 @@ export interface Surroundings {
 }
 
 type Snippet = Job['work'] & { kind: 'snippet' };
-type Outcome = { value: unknown };
+type Boxed = { value: unknown };
 
 /** A name that `with` might hold is slow to read, so the probes get copies of their globals inside it. */
 function wrap({ code, isAsync }: Snippet, isStrict: boolean): string {
@@ -47,7 +47,7 @@ export class SnippetRun {
   ) {}
 
   /** `results` holds the variables for the last results. */
-  run(results: object): Outcome | Promise<Outcome> {
+  run(results: object): Boxed | Promise<Boxed> {
     const { namespace, snippet } = this;
     const { runtime, redefinition } = this.around;
     const script = new vm.Script(wrap(snippet, !!namespace.registration?.isStrict), {
@@ -62,7 +62,7 @@ export class SnippetRun {
       this.call?.exit(true);
       redefinition.spread(namespace, exports);
     };
-    const shown = (outcome: Outcome): Outcome => {
+    const shown = (outcome: Boxed): Boxed => {
       const last = snippet.groups.at(-1)?.at(-1);
       return last ? { value: namespace.read(last.name) } : outcome;
     };
@@ -148,7 +148,7 @@ export class SnippetRun {
     return this.slots.get(name)!;
   }
 
-  shareFields(fresh: Class, name: string, fields: Field[]): void {
+  shareFields(fresh: Class, name: string, fields: DeclaredField[]): void {
     this.around.classes.shareFields(fresh, fields, this.namespace.read(name), (field) =>
       this.slot(name + field),
     );

@@ -1,10 +1,10 @@
 // What the program keeps for one workspace: its last results, its stdin and its inspector.
 import type { Readable } from 'node:stream';
-import type { Browser } from './inspector.js';
+import type { Inspector } from './inspector.js';
 import type { Job } from './contract.js';
 import type { Task } from './evaluator.js';
 
-export class Desk {
+export class WorkspaceState {
   /** Evaluated code sees these, unless its module has the same names. */
   readonly results: Record<string, unknown> = {
     __proto__: null,
@@ -17,7 +17,7 @@ export class Desk {
   latestJob: Job | undefined;
   stdin: Readable | undefined;
   askForInput: ((by: Task) => void) | undefined;
-  browser: Browser | undefined;
+  inspector: Inspector | undefined;
 
   noteValue(value: unknown): void {
     const { $1, $2 } = this.results;

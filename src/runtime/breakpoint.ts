@@ -1,6 +1,6 @@
 // A breakpoint's condition, hit count and log message. A probe calls this, or V8 as its own breakpoint's condition.
 import type { Engine } from './engine.js';
-import type { Request } from './halts.js';
+import type { StopRequest } from './halts.js';
 import { print, printError } from './values/print.js';
 
 type Thunk = (value: unknown) => unknown;
@@ -20,7 +20,7 @@ export class BreakpointTests {
   constructor(private readonly engine: Engine) {}
 
   /** The stop that this pass through the breakpoint calls for, if any. */
-  readonly test: BreakpointTest<Request | undefined> = (id, condition, acceptsHit, log, value) => {
+  readonly test: BreakpointTest<StopRequest | undefined> = (id, condition, acceptsHit, log, value) => {
     const { engine } = this;
     if (engine.liveBreakpoints?.has(id) === false) return undefined;
     if (!(log ? engine.muted === 0 : engine.acceptsStops) || !engine.conditions.holds(condition, value))

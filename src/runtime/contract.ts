@@ -86,7 +86,7 @@ export interface CompiledBreakpoint {
 }
 
 /** How a stretch of generated code relates to the source. */
-export const Origin = {
+export const Stretch = {
   /** Source text, column for column. */
   copied: 0,
   inserted: 1,
@@ -95,9 +95,9 @@ export const Origin = {
   /** The call of a function added around an initialiser: its frame and the callee's are shown as one. */
   wrapper: 3,
 } as const;
-export type Origin = (typeof Origin)[keyof typeof Origin];
+export type Stretch = (typeof Stretch)[keyof typeof Stretch];
 
-/** For each generated line, flat triples of generated column, source offset and `Origin`. */
+/** For each generated line, flat triples of generated column, source offset and `Stretch`. */
 export type Positions = number[][];
 
 /** What the runtime needs of a file before it decodes its data. */

@@ -2,10 +2,10 @@
 import { Call } from './calls.js';
 import { PREFIX } from './contract.js';
 import type { Engine } from './engine.js';
-import type { Request, Resume } from './halts.js';
+import type { StopRequest, Resume } from './halts.js';
 import { textAsWritten } from './transparency/function-text.js';
 import type { LightUpdate } from './tracing/lights.js';
-import { type Candidate, Members } from './values/members.js';
+import { type NameCandidate, Members } from './values/members.js';
 import { Past } from './record/past.js';
 import { printError } from './values/print.js';
 import type { Site } from './files/source-file.js';
@@ -32,13 +32,13 @@ export type HaltInfo =
       atHand?: string;
       threw?: PassedThrow;
       after?: Return;
-    } & Request)
+    } & StopRequest)
   | { kind: 'rejected'; key: string; site: number }
   | { kind: 'loaded'; key: string; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' | 'throws' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
-  | { kind: 'native'; request?: Request };
+  | { kind: 'native'; request?: StopRequest };
 
 export interface Situation {
   halt: HaltInfo;
@@ -63,7 +63,7 @@ const VALUE_NAME = '$value';
 
 export class Control {
   /** The request of the breakpoint that V8 is about to pause at. */
-  nativeRequest: Request | undefined;
+  nativeRequest: StopRequest | undefined;
   readonly names: Members;
   readonly values: Values;
   readonly throws: ThrowMemory;
@@ -318,7 +318,7 @@ export class Control {
     return this.values.describe(value);
   }
 
-  annotate(variables: [name: string, ref: number | undefined][]): Candidate[] {
+  annotate(variables: [name: string, ref: number | undefined][]): NameCandidate[] {
     return variables.map(([name, ref]) => this.names.describe(name, ref && this.values.get(ref), false));
   }
 

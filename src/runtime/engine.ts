@@ -6,9 +6,9 @@ import { Conditions } from './conditions.js';
 import type { FileHeader } from './contract.js';
 import { Files, LoadedFile } from './files/loaded-files.js';
 import type { Shown } from './throws/guard.js';
-import type { Halt, Request, Resume } from './halts.js';
+import type { Halt, StopRequest, Resume } from './halts.js';
 import type { Host } from './host.js';
-import { Lights } from './tracing/lights.js';
+import { LitValues } from './tracing/lights.js';
 import { Recorder } from './record/recorder.js';
 import { contains, type Site } from './files/source-file.js';
 import { Step } from './step.js';
@@ -21,7 +21,7 @@ import { ThrowMemory } from './throws/throw-memory.js';
 import { ThrowWatch } from './throws/throw-watch.js';
 
 /** What instrumented code passes as its call: the file's key until the call is tracked. */
-export type Frame = Call | string;
+export type CallOrKey = Call | string;
 
 const { toString: functionText } = Function.prototype;
 
@@ -34,7 +34,7 @@ export class Engine implements CallObserver {
   readonly conditions = new Conditions(this);
   readonly parking = new Parking(this);
   readonly tracer: Tracer;
-  readonly lights: Lights;
+  readonly lights: LitValues;
   readonly callTraces: CallTraces;
   /** Made as the first recorded file loads. */
   recorder: Recorder | undefined;
@@ -44,7 +44,7 @@ export class Engine implements CallObserver {
   /** Above zero while cidre itself runs the program's code, which must then neither stop nor trace. */
   muted = 0;
   /** A stop that the next probe makes. */
-  request: Request | undefined;
+  request: StopRequest | undefined;
   /** Files whose loading the debugger wants to hear of, to bind its breakpoints; `*` is all. */
   wantedPaths = new Set<string>();
   /** Of those that are compiled in, only these have not been deleted. */
@@ -76,7 +76,7 @@ export class Engine implements CallObserver {
     private readonly setArmed: (armed: boolean) => void,
   ) {
     this.tracer = new Tracer(host, () => this.flush());
-    this.lights = new Lights(host);
+    this.lights = new LitValues(host);
     this.callTraces = new CallTraces(host, this.tracer, () => ++this.stack.clock);
   }
 
@@ -127,11 +127,11 @@ export class Engine implements CallObserver {
     return new Call(this.stack, key, canSuspend, ++this.stack.clock, 1);
   }
 
-  track(frame: Frame): Call {
+  track(frame: CallOrKey): Call {
     return typeof frame === 'string' ? new Call(this.stack, frame, false, 0, 1) : frame;
   }
 
-  hit(siteId: number, value: unknown, frame: Frame): Call {
+  hit(siteId: number, value: unknown, frame: CallOrKey): Call {
     const call = this.stack.current;
     // While recording, every probe reports, and nearly all of them for that alone.
     if (call?.visit === undefined || call !== frame || !this.onlyRecords(call))
@@ -155,7 +155,7 @@ export class Engine implements CallObserver {
     );
   }
 
-  private report(siteId: number, value: unknown, frame: Frame): Call {
+  private report(siteId: number, value: unknown, frame: CallOrKey): Call {
     if (frame !== this.stack.current && this.muted === 0) this.unwindTo(frame);
     const call = this.track(frame);
     call.value = value;
@@ -213,7 +213,7 @@ export class Engine implements CallObserver {
   }
 
   /** A call that is not tracked yet began before the probes were armed, so it is below all that came since. */
-  private unwindTo(frame: Frame): void {
+  private unwindTo(frame: CallOrKey): void {
     if (typeof frame !== 'string')
       this.stack.unwind((call) => call !== frame && call.active >= frame.active && frame.state === 'running');
     else if (this.isArmed) this.stack.unwind((call) => call.born > this.armedAt || call === this.resumedCall);
@@ -241,7 +241,7 @@ export class Engine implements CallObserver {
     );
   }
 
-  private stopAt(call: Call, site: Site, request: Request): Halt {
+  private stopAt(call: Call, site: Site, request: StopRequest): Halt {
     for (const run of call.runs) {
       if (!contains(run.mark, site)) continue;
       // Stepping on from here takes up again a run that `continue` had skipped.
@@ -330,7 +330,7 @@ export class Engine implements CallObserver {
   }
 
   /** Makes the next probe stop. */
-  ask(request: Request | undefined): void {
+  ask(request: StopRequest | undefined): void {
     this.request = request;
     this.rearm();
   }

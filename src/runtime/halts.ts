@@ -4,7 +4,7 @@ import type { Return } from './evaluation/parking.js';
 import type { Site } from './files/source-file.js';
 import type { StepPlan } from './step.js';
 
-export interface Request {
+export interface StopRequest {
   reason: 'directive' | 'breakpoint' | 'step' | 'pause' | 'entry' | 'exception';
   breakpoint?: number;
   conditionError?: string;
@@ -13,7 +13,7 @@ export interface Request {
 }
 
 /** With `after`, it is a stop that has come back from an `await`. */
-export type StopHalt = { kind: 'stop'; call: Call; site: Site; after?: Return } & Request;
+export type StopHalt = { kind: 'stop'; call: Call; site: Site; after?: Return } & StopRequest;
 
 /** Why the runtime executed `debugger`. Only a `stop` is certain to be shown; the rest give the debugger a turn. */
 export type Halt =

@@ -8,7 +8,7 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { AgentEvents } from '../agent/contract.js';
 import { oneLineJson } from '../runtime/tracing/trace-record.js';
-import { Cdp, type Message, unlessClosed } from './cdp.js';
+import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
 import { watchWorkers, type WorkerSession } from './node-workers.js';
 import type { ThreadLink } from './target.js';
 
@@ -68,7 +68,7 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
     const lines = createInterface({ input: socket });
     lines.on('line', (line) => {
       // A process that is killed may leave half a message.
-      if (!socket.readableEnded) cdp.receive(JSON.parse(line) as Message);
+      if (!socket.readableEnded) cdp.receive(JSON.parse(line) as CdpMessage);
     });
     lines.on('error', () => socket.destroy());
     socket.on('close', () => {

@@ -3,9 +3,9 @@ import { EventEmitter } from 'node:events';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type ChromeRemoteInterface from 'chrome-remote-interface';
-import { guestScript } from '../loader/runtime-script.js';
+import { runtimeScript } from '../loader/runtime-script.js';
 import { HALT_URL, PREFIX, RUNTIME } from '../runtime/contract.js';
-import { Cdp, type Message, unlessClosed } from './cdp.js';
+import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
 import { watchWorkers } from './node-workers.js';
 import type { Target, TargetEvents } from './target.js';
 import { ignore } from '../system/log.js';
@@ -37,12 +37,12 @@ function toCdp(client: ChromeRemoteInterface.Client): Cdp {
   const cdp = new Cdp(({ id, method, params }) => {
     send(method!, params).then(
       (result) => cdp.receive({ id, result }),
-      (error: { response?: Message['error'] }) =>
+      (error: { response?: CdpMessage['error'] }) =>
         error.response ? cdp.receive({ id, error: error.response }) : cdp.close(),
     );
   });
   // A reply takes a promise's turn to arrive; an event must not overtake it.
-  client.on('event', (message) => void Promise.resolve().then(() => cdp.receive(message as Message)));
+  client.on('event', (message) => void Promise.resolve().then(() => cdp.receive(message as CdpMessage)));
   client.on('disconnect', () => cdp.close());
   return cdp;
 }
@@ -65,7 +65,7 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
     cdp.on('closed', () => void this.beforeExit().then(() => this.emit('exit', this.exitCode)));
     if (isPage) {
       await cdp.send('Page.enable', {});
-      for (const source of [guestScript(), attachScript(true)])
+      for (const source of [runtimeScript(), attachScript(true)])
         await cdp.send('Page.addScriptToEvaluateOnNewDocument', { source });
     } else await this.followNode(cdp);
     await this.announce(cdp, title);
@@ -134,7 +134,7 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
 
   private async announce(cdp: Cdp, name: string): Promise<void> {
     await cdp.send('Runtime.addBinding', { name: BINDING });
-    for (const expression of [guestScript(this.isPage ? '' : NODE_MODULES), attachScript(false)]) {
+    for (const expression of [runtimeScript(this.isPage ? '' : NODE_MODULES), attachScript(false)]) {
       await cdp.send('Runtime.evaluate', { expression, includeCommandLineAPI: true, silent: true });
     }
     this.emit('thread', {

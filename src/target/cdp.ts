@@ -29,7 +29,7 @@ type Events = ProtocolMapping.Events & { [Name in keyof AgentEvents]: [AgentEven
   closed: [];
 };
 
-export interface Message {
+export interface CdpMessage {
   id?: number;
   method?: string;
   params?: object;
@@ -53,7 +53,7 @@ export class Cdp {
   >();
   private readonly events = new EventEmitter().setMaxListeners(0);
 
-  constructor(private readonly write: (message: Message) => void) {}
+  constructor(private readonly write: (message: CdpMessage) => void) {}
 
   send<Name extends keyof Commands>(
     method: Name,
@@ -71,7 +71,7 @@ export class Cdp {
     this.events.on(event, listener as (...params: unknown[]) => void);
   }
 
-  receive({ id, method, params, result, error }: Message): void {
+  receive({ id, method, params, result, error }: CdpMessage): void {
     log('cdp<', { id, method, params, result, error });
     if (id === undefined) return void this.events.emit(method!, params);
     const request = this.pending.get(id);

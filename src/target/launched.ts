@@ -32,7 +32,7 @@ export interface LaunchSpec extends Invocation {
   trace?: Pick<TraceSettings, 'json' | 'output'>;
   /** Run the program as it is. */
   withoutAgent?: boolean;
-  life?: Pick<NonNullable<AgentSettings['launcher']>, 'repl' | 'isGuest'>;
+  life?: Pick<NonNullable<AgentSettings['launcher']>, 'repl' | 'outlivesLauncher'>;
 }
 
 const MAX_DRAIN_TURNS = 50;

@@ -1,5 +1,5 @@
 // Reaches a Node process's worker threads through its main thread's inspector session.
-import { Cdp, type Message, unlessClosed } from './cdp.js';
+import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
 
 export interface WorkerSession {
   cdp: Cdp;
@@ -23,7 +23,7 @@ export async function watchWorkers(
     onWorker({ cdp, url, threadId: Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId) });
   });
   main.on('NodeWorker.receivedMessageFromWorker', ({ sessionId, message }) => {
-    sessions.get(sessionId)?.receive(JSON.parse(message) as Message);
+    sessions.get(sessionId)?.receive(JSON.parse(message) as CdpMessage);
   });
   main.on('NodeWorker.detachedFromWorker', ({ sessionId }) => {
     sessions.get(sessionId)?.close();

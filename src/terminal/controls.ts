@@ -1,6 +1,6 @@
 // What the keys do at a stop. Commands run through `runCommand`; this decides how to ask and how to show.
 import { COMMANDS, runCommand } from '../debugger/commands/commands.js';
-import type { Reply } from '../debugger/commands/reply.js';
+import type { CommandReply } from '../debugger/commands/reply.js';
 import { type CommandSpec, parseLine } from '../debugger/commands/table.js';
 import { complete } from '../debugger/evaluation/completion.js';
 import type { Session } from '../debugger/session.js';
@@ -8,7 +8,7 @@ import type { Stop } from '../debugger/stop.js';
 import { oneLine } from '../runtime/tracing/trace-record.js';
 import type { Child } from '../runtime/values/values.js';
 import { asksFirst, situationOf } from './hints.js';
-import { Inspector } from './views/inspector.js';
+import { InspectorView } from './views/inspector.js';
 import type { Key } from './input/keyboard.js';
 import { helpView, historyView, lightsView, LocalsView } from './views/lists.js';
 import type { Completer } from './input/menu.js';
@@ -123,7 +123,7 @@ export class Controls implements Scene {
     if (reply) await this.show(reply);
   }
 
-  private async perform(line: string): Promise<Reply | undefined> {
+  private async perform(line: string): Promise<CommandReply | undefined> {
     const { session, stop } = this;
     const { selected } = stop;
     const { command } = parseLine(COMMANDS, line);
@@ -137,7 +137,7 @@ export class Controls implements Scene {
     }
   }
 
-  private async show({ view, lines }: Reply): Promise<void> {
+  private async show({ view, lines }: CommandReply): Promise<void> {
     const { session, stop, surface } = this;
     switch (view?.kind) {
       case undefined:
@@ -178,7 +178,7 @@ export class Controls implements Scene {
   }
 
   private async inspect({ name, value }: Child): Promise<void> {
-    this.view = await new Inspector(this.stop, this.surface.runCode).open(oneLine(name), value);
+    this.view = await new InspectorView(this.stop, this.surface.runCode).open(oneLine(name), value);
   }
 
   private async refreshLocals(): Promise<void> {

@@ -7,7 +7,7 @@ import { type Hint, hintRow } from './views/view.js';
 import type { CommandSpec } from '../debugger/commands/table.js';
 
 /** What decides which commands are of most use. */
-export interface Situation {
+export interface HintContext {
   isPast: boolean;
   isRecording: boolean;
   /** An expression's value, or an error. */
@@ -22,7 +22,7 @@ const WHILE_IDLE = 'continue break next eval restart quit'.split(' ');
 const IN_THE_PAST = 'back next reverse-continue origin history continue eval locals quit stack'.split(' ');
 const AT_A_RECOVERY: Record<string, string> = { inject: 'recover with a value', continue: 'rethrow' };
 
-export function situationOf(session: Session, { value, details }: Stop): Situation {
+export function situationOf(session: Session, { value, details }: Stop): HintContext {
   return {
     isPast: details.past !== undefined,
     isRecording: !!session.loaderSettings?.record,
@@ -34,12 +34,12 @@ export function situationOf(session: Session, { value, details }: Stop): Situati
 }
 
 /** Whether the command's key asks for its argument first. */
-export function asksFirst({ argument }: CommandSpec, { hasValue }: Situation): boolean {
+export function asksFirst({ argument }: CommandSpec, { hasValue }: HintContext): boolean {
   return !!argument && (!argument.isOptional || (!!argument.defaultsToValue && !hasValue));
 }
 
 /** The most useful first. */
-function wordsFor({ isPast, isRecording, hasThrown, canRecover, isIdle }: Situation): string[] {
+function wordsFor({ isPast, isRecording, hasThrown, canRecover, isIdle }: HintContext): string[] {
   if (isIdle) return WHILE_IDLE;
   if (isPast) return IN_THE_PAST;
   const first = canRecover ? ['inject', 'continue'] : [];
@@ -47,7 +47,7 @@ function wordsFor({ isPast, isRecording, hasThrown, canRecover, isIdle }: Situat
   return [...new Set([...first, ...USUAL])];
 }
 
-export function commandHints(situation: Situation, width: number): Row {
+export function commandHints(situation: HintContext, width: number): Row {
   const hints = [...wordsFor(situation), 'help'].map((word): Hint => [
     COMMANDS.find((each) => each.word === word)!.key ?? ':',
     (situation.canRecover && AT_A_RECOVERY[word]) || word,

@@ -5,7 +5,7 @@ import { annotations } from '../debugger/lights.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { commandHints, situationOf } from './hints.js';
-import { type Asides, Listing, type Mark, withoutTabs } from './drawing/listing.js';
+import { type Asides, Listing, type Highlight, withoutTabs } from './drawing/listing.js';
 import { fit, fitEnd, hasColour, type Piece, piece, type Row, rowWidth, wrap } from './drawing/rows.js';
 import type { Pane, View } from './views/view.js';
 
@@ -53,7 +53,7 @@ function thrownLabel(text: string): Piece {
   return piece(badge(`threw ${rest.length > 0 ? first!.split(': ', 1)[0] : first}`), 'thrown');
 }
 
-function markOf(stop: Stop, { range, probed }: Frame): Mark {
+function markOf(stop: Stop, { range, probed }: Frame): Highlight {
   const { value, details } = stop;
   const isStatement = probed?.site.kind !== 'expression';
   // All of a loop or a block would be marked, and hide which line is next.
@@ -62,7 +62,7 @@ function markOf(stop: Stop, { range, probed }: Frame): Mark {
     range = { ...range, endLine: range.line, endColumn: length + 1 };
   }
   const isPast = details.past !== undefined;
-  const mark: Mark = { range, style: isPast ? 'pastMark' : 'mark' };
+  const mark: Highlight = { range, style: isPast ? 'pastMark' : 'mark' };
   if (stop.selected > 0) return mark;
   if (details.exception) {
     // V8 gives only a position, and a label there would split the statement.

@@ -5,7 +5,7 @@ import { writeAll } from '../system/streams.js';
 import { oneLineJson, traceLine } from '../runtime/tracing/trace-record.js';
 import { counts, failureLines, type Line, reportLines, summaryLine } from '../testing/report.js';
 import type { TestRun } from '../testing/run.js';
-import type { Outcome, Thrown } from '../testing/types.js';
+import type { TestOutcome, Thrown } from '../testing/types.js';
 import { fit, paint, piece } from './drawing/rows.js';
 
 const PROGRESS_MS = 100;
@@ -21,7 +21,7 @@ export function printEvent(event: object): void {
   writeAll(1, `${oneLineJson(event)}\n`);
 }
 
-function testEvent(outcome: Outcome, cwd: string): object {
+function testEvent(outcome: TestOutcome, cwd: string): object {
   const shown = <Each extends Thrown>(error: Each): Each => ({
     ...error,
     frames: error.frames.map((frame) => ({ ...frame, file: displayPath(frame.file, cwd) })),

@@ -9,7 +9,7 @@ import { isFolder, isNamedAsTest, testFiles, testsOfModule } from './files.js';
 import { lastFailed } from './last-failed.js';
 import type { TestProject } from './project.js';
 import { matcher } from './selection.js';
-import type { Part, Selection } from './types.js';
+import type { Part, TestSelection } from './types.js';
 
 export interface TestRequest {
   /** Each is a folder, or `FILE[:LINE]`. None is the whole project. */
@@ -20,7 +20,7 @@ export interface TestRequest {
   failed?: boolean;
 }
 
-export interface Choice extends Selection {
+export interface Choice extends TestSelection {
   files: string[];
 }
 
@@ -77,7 +77,7 @@ export function choiceOf(wanted: Wanted[], { only = [], skip = [] }: TestRequest
   // A wrong expression is reported before anything runs.
   for (const selector of [...only, ...skip]) matcher(selector);
   const whole = new Set(wanted.filter(([, part]) => !part).map(([file]) => file));
-  const parts: Selection['parts'] = {};
+  const parts: TestSelection['parts'] = {};
   for (const [file, part] of wanted) if (!whole.has(file)) (parts[file] ??= []).push(part!);
   return { files: [...new Set(wanted.map(([file]) => file))], parts, only, skip };
 }

@@ -1,7 +1,7 @@
 // Completes a failure as the runner gave it: the values of its assertion, its place, and a plain message.
 import type { FailedAssertion } from '../runtime/tracing/trace-record.js';
 import { withPlace } from './load-errors.js';
-import type { Outcome, StackFrame, TestError } from './types.js';
+import type { TestOutcome, StackFrame, TestError } from './types.js';
 
 // oxlint-disable-next-line no-control-regex -- runners colour their messages
 const withoutColour = (text: string): string => text.replace(/\x1b\[[\d;]*m/g, '');
@@ -39,7 +39,7 @@ function plainMessage({ message, expected, actual }: TestError): string {
   );
 }
 
-export function explain(outcome: Outcome, assertions: FailedAssertion[]): Outcome {
+export function explainFailure(outcome: TestOutcome, assertions: FailedAssertion[]): TestOutcome {
   const { file, output, phase } = outcome;
   if (!outcome.errors) return outcome;
   let place: { line?: number; column?: number } | undefined;

@@ -1,9 +1,9 @@
 // Which tests failed when they last ran. Kept in the cache, so losing it costs only a full run.
 import { Cache, cacheFolder, cacheKey } from '../system/cache.js';
 import { Selector } from './selection.js';
-import type { Outcome, Selection } from './types.js';
+import type { TestOutcome, TestSelection } from './types.js';
 
-type Failed = Pick<Outcome, 'file' | 'name'>;
+type Failed = Pick<TestOutcome, 'file' | 'name'>;
 
 const keyOf = (root: string): string => cacheKey('failed tests', root);
 const idOf = ({ file, name }: Failed): string => `${file}\0${name}`;
@@ -15,8 +15,8 @@ export function lastFailed(root: string): Failed[] {
 /** A failure is kept until its test has run again, or a run that would have held it finds it gone. */
 export function rememberFailed(
   root: string,
-  choice: Selection & { files: string[] },
-  outcomes: Outcome[],
+  choice: TestSelection & { files: string[] },
+  outcomes: TestOutcome[],
 ): void {
   const { files, parts, only, skip } = choice;
   const selector = new Selector(choice);

@@ -3,7 +3,7 @@ import { diffLines } from 'diff';
 import { displayPath } from '../project/paths.js';
 import { oneLine } from '../runtime/tracing/trace-record.js';
 import type { TestRun } from './run.js';
-import type { Outcome, Summary, TestError, Thrown } from './types.js';
+import type { TestOutcome, Summary, TestError, Thrown } from './types.js';
 
 export interface Line {
   text: string;
@@ -83,7 +83,7 @@ function errorLines(error: TestError, cwd: string): Line[] {
 
 /** The first line is `FAIL FILE:LINE:COL NAME`, which the VS Code extension's problem matcher reads. */
 export function failureLines(
-  { file, name, line, column, phase, errors = [], output }: Outcome,
+  { file, name, line, column, phase, errors = [], output }: TestOutcome,
   cwd: string,
 ): Line[] {
   const place = [displayPath(file, cwd), line, column].filter((part) => part !== undefined).join(':');

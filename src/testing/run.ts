@@ -9,14 +9,14 @@ import { ownFile } from '../system/own-files.js';
 import type { FailedAssertion, TraceRecord } from '../runtime/tracing/trace-record.js';
 import { plainError } from './child/errors.js';
 import { type Choice, NoTests } from './choose.js';
-import { explain } from './explain.js';
+import { explainFailure } from './explain.js';
 import { rememberFailed } from './last-failed.js';
 import { LineFile } from '../system/line-file.js';
 import type { TestProject } from './project.js';
-import { exitStatus, NO_MATCH, type Outcome, type Plan, type Summary } from './types.js';
+import { exitStatus, NO_MATCH, type TestOutcome, type Plan, type Summary } from './types.js';
 
 /** Whatever else a launch takes is passed on as it is. */
-export type LaunchOptions = Partial<
+export type TestLaunchOptions = Partial<
   Omit<LaunchRequest, 'program' | 'command' | 'args' | 'cwd' | 'tests' | 'trace'>
 >;
 
@@ -43,7 +43,7 @@ export function batches(files: string[]): string[][] {
 }
 
 interface RunEvents {
-  outcome: [Outcome];
+  outcome: [TestOutcome];
   /** Its file is relative to the working folder. */
   trace: [TraceRecord];
   /** Comes before a debug session's own `exited`. */
@@ -51,19 +51,19 @@ interface RunEvents {
 }
 
 export class TestRun extends EventEmitter<RunEvents> {
-  readonly outcomes: Outcome[] = [];
+  readonly outcomes: TestOutcome[] = [];
   wasInterrupted = false;
   private readonly start = performance.now();
 
   constructor(
     readonly project: TestProject,
     readonly choice: Choice,
-    private readonly options: LaunchOptions = {},
+    private readonly options: TestLaunchOptions = {},
   ) {
     super();
   }
 
-  get failures(): Outcome[] {
+  get failures(): TestOutcome[] {
     return this.outcomes.filter(({ status }) => status === 'failed');
   }
 
@@ -127,7 +127,7 @@ export class TestRun extends EventEmitter<RunEvents> {
     this.emit('ended');
   }
 
-  private add(outcome: Outcome): void {
+  private add(outcome: TestOutcome): void {
     this.outcomes.push(outcome);
     this.emit('outcome', outcome);
   }
@@ -136,7 +136,7 @@ export class TestRun extends EventEmitter<RunEvents> {
     const { project, choice, options } = this;
     const { runner, root, args, cwd } = project;
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-run-'));
-    const outcomes = new LineFile<Outcome>(path.join(folder, 'outcomes'));
+    const outcomes = new LineFile<TestOutcome>(path.join(folder, 'outcomes'));
     const failures = new LineFile<FailedAssertion>(path.join(folder, 'failures'));
     const traces = new LineFile<TraceRecord>(path.join(folder, 'traces'));
     const remove = (): void => {
@@ -171,7 +171,7 @@ export class TestRun extends EventEmitter<RunEvents> {
       const arrived = outcomes.read();
       for (const assertion of failures.read()) assertions.push(assertion);
       for (const record of traces.read()) this.emit('trace', record);
-      for (const outcome of arrived) this.add(explain(outcome, assertions));
+      for (const outcome of arrived) this.add(explainFailure(outcome, assertions));
     };
     const timer = setInterval(read, POLL_MS).unref();
     let output = '';

@@ -1,9 +1,9 @@
 // Whether a test is among those asked for. Both runners ask here, so they select alike.
-import type { Part, Selection } from './types.js';
+import type { Part, TestSelection } from './types.js';
 
 export const SEPARATOR = ' > ';
 
-export interface Candidate {
+export interface DeclaredTest {
   file: string;
   name: string;
   /** Where it and each of its suites is declared. */
@@ -12,7 +12,7 @@ export interface Candidate {
   tags: readonly string[];
 }
 
-type Matcher = (test: Candidate) => boolean;
+type Matcher = (test: DeclaredTest) => boolean;
 
 /** `@tag`, `/expression/flags`, or text. Throws if the expression is wrong. */
 export function matcher(selector: string): Matcher {
@@ -29,7 +29,7 @@ export function matcher(selector: string): Matcher {
 const isWithin = (inner: string, outer: string): boolean =>
   `${inner}${SEPARATOR}`.startsWith(outer + SEPARATOR);
 
-function holds(part: Part, { name, lines }: Candidate): boolean {
+function holds(part: Part, { name, lines }: DeclaredTest): boolean {
   // A subtest is reached only by running the test around it.
   if ('name' in part) return isWithin(name, part.name) || isWithin(part.name, name);
   return lines.some((line) => line >= part.from && line <= part.to);
@@ -39,7 +39,7 @@ export class Selector {
   private readonly only: Matcher[];
   private readonly skip: Matcher[];
 
-  constructor(private readonly selection: Selection) {
+  constructor(private readonly selection: TestSelection) {
     this.only = selection.only.map(matcher);
     this.skip = selection.skip.map(matcher);
   }
@@ -48,11 +48,11 @@ export class Selector {
     return this.only.length + this.skip.length > 0 || Object.hasOwn(this.selection.parts, file);
   }
 
-  excludes(test: Candidate): boolean {
+  excludes(test: DeclaredTest): boolean {
     return this.skip.some((matches) => matches(test));
   }
 
-  selects(test: Candidate): boolean {
+  selects(test: DeclaredTest): boolean {
     return (
       !this.excludes(test) &&
       (this.only.length === 0 || this.only.some((matches) => matches(test))) &&

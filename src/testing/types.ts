@@ -5,7 +5,7 @@ export type RunnerName = 'node' | 'vitest';
 /** A part of a file: a test or suite by its full name, or those declared on some lines. */
 export type Part = { name: string } | { from: number; to: number };
 
-export interface Selection {
+export interface TestSelection {
   /** A file without an entry runs whole. */
   parts: Record<string, Part[]>;
   only: string[];
@@ -13,7 +13,7 @@ export interface Selection {
 }
 
 /** Written to a file for the processes of a run, as it may be too long for a command line. */
-export interface Plan extends Selection {
+export interface Plan extends TestSelection {
   runner: RunnerName;
   root: string;
   /** More arguments for the runner. */
@@ -49,7 +49,7 @@ export interface TestError extends Thrown {
   values?: { expression: string; value: string }[];
 }
 
-export interface Outcome {
+export interface TestOutcome {
   file: string;
   /** With its suites. Empty for a failure of the file as a whole. */
   name: string;
@@ -77,7 +77,7 @@ export interface Summary {
 
 export const NO_MATCH = 2;
 
-export function exitStatus(outcomes: Outcome[]): number {
+export function exitStatus(outcomes: TestOutcome[]): number {
   if (outcomes.length === 0) return NO_MATCH;
   return outcomes.some(({ status }) => status === 'failed') ? 1 : 0;
 }

@@ -222,11 +222,11 @@ test('code from a file keeps its place there: in stops, breakpoints and stack tr
   const source =
     'let a = 1;\n\nfunction f(x) {\n  if (x) throw new Error("no");\n  return a;\n}\nconst g = () => f();';
   const { folder, workspace, value, stopAfter, go } = await liveProgram({ 'app.js': source }, 'app.js');
-  const origin = { file: `${folder}/app.js`, line: 3, column: 1 };
+  const position = { file: `${folder}/app.js`, line: 3, column: 1 };
   await go('break app.js:1');
   await go('break app.js:5');
   await value(source.split('\n').slice(2, 6).join('\n').replace('return a', 'return a + 1'), 'app.js', {
-    origin,
+    position,
   });
   const { error } = await workspace.evaluate({ code: 'f(true)' }).result;
   expect(error.frames[0]).toMatchObject({
@@ -237,7 +237,7 @@ test('code from a file keeps its place there: in stops, breakpoints and stack tr
     flags: ['project'],
   });
   const stop = await stopAfter(() => workspace.evaluate({ code: 'g()' }));
-  expect([stop.top.source.path, stop.top.range.line]).toEqual([origin.file, 5]);
+  expect([stop.top.source.path, stop.top.range.line]).toEqual([position.file, 5]);
   await stopAfter('next');
   expect(at(await stopAfter('next'))).toBe('a + 1 => 2');
 });

@@ -177,7 +177,7 @@ test('the form at a place comes with the comments that belong to it', async () =
   const form = (line, column) => formAt(text, { file: 'a.js', line, column });
   expect(await form(8, 3)).toEqual({
     code: '/** Near. */\n// #dbg\nexport function f() {\n  b();\n}',
-    origin: { file: 'a.js', text, line: 5, column: 1 },
+    position: { file: 'a.js', text, line: 5, column: 1 },
   });
   expect((await form(1, 1)).code).toBe('a(); // #dbg');
   await expect(form(3, 1)).rejects.toThrow('no top-level form on line 3');

@@ -4,7 +4,7 @@ import type { Breakpoint, BreakpointRequest } from '../../debugger/breakpoints/b
 import type { ExceptionFilters } from '../../debugger/throws/catch-mode.js';
 import { toExpression } from '../../debugger/evaluation/snippets.js';
 import { Arguments } from '../arguments.js';
-import type { Context, Handlers } from '../context.js';
+import type { AdapterContext, Handlers } from '../context.js';
 
 export const EXCEPTION_FILTERS = [
   { filter: 'caught', label: 'Caught Exceptions', default: false },
@@ -13,7 +13,7 @@ export const EXCEPTION_FILTERS = [
 ].map((filter) => ({ ...filter, supportsCondition: true, conditionDescription: 'error.code === "ENOENT"' }));
 
 export function describeBreakpoint(
-  { client }: Context,
+  { client }: AdapterContext,
   { id, place, sites, column, functionName }: Breakpoint,
 ): DebugProtocol.Breakpoint {
   if (!place)
@@ -41,7 +41,7 @@ const identity = ({
 
 /** A breakpoint that is sent again keeps its id and its count of hits, and stays compiled in. */
 async function replace(
-  context: Context,
+  context: AdapterContext,
   previous: Breakpoint[],
   requests: BreakpointRequest[],
 ): Promise<object> {

@@ -2,8 +2,8 @@
 import type { Result } from '../../live/types.js';
 import { Lines, type Range } from '../../runtime/files/lines.js';
 import type { Arguments } from '../arguments.js';
-import type { Context, Handlers } from '../context.js';
-import type { LiveProgram } from '../editor-workspace.js';
+import type { AdapterContext, Handlers } from '../context.js';
+import type { EditorWorkspace } from '../editor-workspace.js';
 import { Pending } from '../pending.js';
 
 interface Form {
@@ -12,7 +12,7 @@ interface Form {
   isSelection: boolean;
 }
 
-async function formIn({ client, running }: Context, args: Arguments, file: string): Promise<Form> {
+async function formIn({ client, running }: AdapterContext, args: Arguments, file: string): Promise<Form> {
   const text = args.need('string', 'text').replace(/^\ufeff/, '');
   const lines = new Lines(text);
   const offsetAt = (lineName: string, columnName: string): number => {
@@ -35,15 +35,15 @@ async function formIn({ client, running }: Context, args: Arguments, file: strin
   if (selected.trim()) return formFrom(start + selected.search(/\S/), selected.trim(), true);
 
   const { formAt } = await import('../../live/snippet.js');
-  const { code, origin } = await formAt(text, { file, ...lines.position(start) }).catch((error: Error) => {
+  const { code, position } = await formAt(text, { file, ...lines.position(start) }).catch((error: Error) => {
     if (error.name !== 'InstrumentError') throw error;
     const fault = error.message.replace(file, () => running.display(file));
     throw new Error(`${fault}; correct that, or select the code to evaluate`);
   });
-  return formFrom(lines.offset(origin.line, origin.column), code, false);
+  return formFrom(lines.offset(position.line, position.column), code, false);
 }
 
-async function load(program: LiveProgram, file: string, signal: AbortSignal): Promise<Result> {
+async function load(program: EditorWorkspace, file: string, signal: AbortSignal): Promise<Result> {
   const { live, session } = program;
   const module = live.findModule(file);
   // It would get an empty namespace, which none of the program's code sees.
@@ -58,12 +58,12 @@ async function load(program: LiveProgram, file: string, signal: AbortSignal): Pr
 }
 
 /** A selection inside a function may name its variables; one from the margin is top-level code. */
-async function isForPausedScope({ session }: LiveProgram, file: string, form: Form): Promise<boolean> {
+async function isForPausedScope({ session }: EditorWorkspace, file: string, form: Form): Promise<boolean> {
   const frame = await session.stops[0]?.frame();
   return form.isSelection && form.range.column > 1 && frame?.source.path === file;
 }
 
-function outcome(program: LiveProgram, result: Result): object {
+function outcome(program: EditorWorkspace, result: Result): object {
   const { kind } = result;
   if (kind === 'value') return { kind, text: result.text, type: result.type, defined: result.defined };
   if (kind === 'interrupted') return { kind, text: kind, defined: [] };
@@ -78,7 +78,7 @@ export const FORM_REQUEST: Handlers = {
     const mark = args.boolean('dbg');
     const form = await formIn(context, args, file);
     const { code, range } = form;
-    const origin = { file, line: range.line, column: range.column };
+    const position = { file, line: range.line, column: range.column };
 
     return new Pending(async (signal) => {
       await program.locate();
@@ -89,7 +89,7 @@ export const FORM_REQUEST: Handlers = {
       const hasFailed = !!loading && loading.kind !== 'value';
       const result = hasFailed
         ? loading
-        : await program.evaluate({ code, module: file, origin, mark, isTopLevel }, signal);
+        : await program.evaluate({ code, module: file, position, mark, isTopLevel }, signal);
       context.noteLiveChange();
       return {
         ...outcome(program, result),

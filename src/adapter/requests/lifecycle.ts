@@ -8,20 +8,29 @@ import type { Session } from '../../debugger/session.js';
 import { projectRoot } from '../../project/paths.js';
 import { readText } from '../../project/text.js';
 import type { Arguments } from '../arguments.js';
-import { type Context, type Handlers, STEPPING_MODES } from '../context.js';
+import { type AdapterContext, type Handlers, STEPPING_MODES } from '../context.js';
 import { forwardEvents } from '../events.js';
 
-function folder({ client }: Context, args: Arguments, name: string, base?: string): string | undefined {
+function folder(
+  { client }: AdapterContext,
+  args: Arguments,
+  name: string,
+  base?: string,
+): string | undefined {
   const text = args.string(name);
   return text ? client.path(text, base) : undefined;
 }
 
-function environmentFile({ client }: Context, args: Arguments, cwd: string): object {
+function environmentFile({ client }: AdapterContext, args: Arguments, cwd: string): object {
   const file = args.string('envFile');
   return file ? parseEnv(readText(client.path(file, cwd), cwd)) : {};
 }
 
-function stdioFor({ client, connection }: Context, args: Arguments, cwd: string): LaunchRequest['stdio'] {
+function stdioFor(
+  { client, connection }: AdapterContext,
+  args: Arguments,
+  cwd: string,
+): LaunchRequest['stdio'] {
   const where = args.oneOf('console', ['internalConsole', 'integratedTerminal', 'externalTerminal']);
   if (!where || where === 'internalConsole' || !client.runsInTerminal) return 'capture';
   return async (command, env) => {
@@ -49,7 +58,7 @@ function refuseWatching(args: Arguments, subject: string): void {
     throw new Error(`the files of ${subject} cannot be lit; "light" ${hint}`);
 }
 
-async function launchSession(context: Context, args: Arguments): Promise<Session> {
+async function launchSession(context: AdapterContext, args: Arguments): Promise<Session> {
   const { client, breakpoints } = context;
   const [program, command, url] = [args.string('program'), args.strings('command'), args.string('url')];
   const tests = args.strings('test')?.map((each) => client.spelledPath(each));
@@ -109,7 +118,7 @@ async function launchSession(context: Context, args: Arguments): Promise<Session
   });
 }
 
-function attachSession(context: Context, args: Arguments): Session {
+function attachSession(context: AdapterContext, args: Arguments): Session {
   refuseWatching(args, 'an attached program');
   const cwd = folder(context, args, 'cwd') ?? context.client.path('.');
   const [localRoot, remoteRoot] = [folder(context, args, 'localRoot', cwd), args.string('remoteRoot')];
@@ -127,7 +136,7 @@ function attachSession(context: Context, args: Arguments): Session {
 }
 
 /** The program starts once it is named and the client has sent its breakpoints, in whichever order. */
-async function startIfReady(context: Context): Promise<void> {
+async function startIfReady(context: AdapterContext): Promise<void> {
   const { session, connection } = context;
   if (!session || !context.isConfigured) return;
   try {
@@ -141,15 +150,15 @@ async function startIfReady(context: Context): Promise<void> {
   }
 }
 
-async function open(context: Context, command: 'launch' | 'attach', args: Arguments): Promise<void> {
+async function open(context: AdapterContext, command: 'launch' | 'attach', args: Arguments): Promise<void> {
   const stepping = args.oneOf('stepping', STEPPING_MODES) ?? 'expression';
   const session = command === 'launch' ? await launchSession(context, args) : attachSession(context, args);
   const liveProgram =
     command === 'launch' && isLive(args)
-      ? new (await import('../editor-workspace.js')).LiveProgram(session, context.connection)
+      ? new (await import('../editor-workspace.js')).EditorWorkspace(session, context.connection)
       : undefined;
   const previous = context.session;
-  Object.assign(context, { session, liveProgram, stepping, origin: { command, args } });
+  Object.assign(context, { session, liveProgram, stepping, startedBy: { command, args } });
   await previous?.quit();
   forwardEvents(context, session);
   context.connection.event('capabilities', {
@@ -176,11 +185,11 @@ export const LIFECYCLE: Handlers = {
   },
 
   restart(context, args) {
-    if (!context.origin) throw new Error('no program has been launched or attached to');
+    if (!context.startedBy) throw new Error('no program has been launched or attached to');
     return open(
       context,
-      context.origin.command,
-      args.has('arguments') ? args.object('arguments') : context.origin.args,
+      context.startedBy.command,
+      args.has('arguments') ? args.object('arguments') : context.startedBy.args,
     );
   },
 

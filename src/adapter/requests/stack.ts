@@ -2,13 +2,13 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { canRestart, type Frame, isInDependency } from '../../debugger/frames.js';
 import type { Stop } from '../../debugger/stop.js';
-import type { Context, Handlers } from '../context.js';
+import type { AdapterContext, Handlers } from '../context.js';
 
 /** A frame keeps its id however often it is asked for. */
 const ids = new WeakMap<Frame, number>();
 
 /** Editors fold the frames that are `deemphasize`d, and select the first that is not. */
-function stackFrame({ client, frames }: Context, stop: Stop, frame: Frame): DebugProtocol.StackFrame {
+function stackFrame({ client, frames }: AdapterContext, stop: Stop, frame: Frame): DebugProtocol.StackFrame {
   if (!ids.has(frame)) ids.set(frame, frames.add({ inspection: stop, frame }));
   // A statement's range may span a whole loop, so only an expression's is shown.
   const isExpression = frame.probed?.site.kind === 'expression';

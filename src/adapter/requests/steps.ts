@@ -6,19 +6,19 @@ import { back, reverseContinue } from '../../debugger/past-stop.js';
 import type { Stop } from '../../debugger/stop.js';
 import { oneLine } from '../../runtime/tracing/trace-record.js';
 import { runConsoleCommand } from '../console-commands.js';
-import type { Context, Handlers } from '../context.js';
+import type { AdapterContext, Handlers } from '../context.js';
 
 /** The client knows that its own request resumes the thread; an event as well would make it flicker. */
-async function leave(context: Context, stop: Stop, go: (stop: Stop) => Promise<void>): Promise<void> {
+async function leave(context: AdapterContext, stop: Stop, go: (stop: Stop) => Promise<void>): Promise<void> {
   context.requestedResume = stop.thread;
   await go(stop).finally(() => (context.requestedResume = undefined));
 }
 
-function resume(context: Context, stop: Stop, move: Move): Promise<void> {
+function resume(context: AdapterContext, stop: Stop, move: Move): Promise<void> {
   return leave(context, stop, () => stop.resume(move));
 }
 
-function backwards(travel: (stop: Stop, context: Context) => Promise<void>): Handlers[string] {
+function backwards(travel: (stop: Stop, context: AdapterContext) => Promise<void>): Handlers[string] {
   return (context, args) => {
     context.requireRecord('stepping back');
     return leave(context, context.stop(args), (stop) => travel(stop, context));

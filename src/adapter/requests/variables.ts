@@ -8,7 +8,7 @@ import type { Stop } from '../../debugger/stop.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Arguments } from '../arguments.js';
-import type { Container, Context, Handlers } from '../context.js';
+import type { Container, AdapterContext, Handlers } from '../context.js';
 import { announceValue } from '../events.js';
 
 export const CURRENT = '$value';
@@ -20,7 +20,7 @@ type Presented = Pick<DebugProtocol.Variable, 'value' | 'type' | 'variablesRefer
 
 /** `expression` reads the value again. */
 export function present(
-  { containers }: Context,
+  { containers }: AdapterContext,
   { inspection, frame }: Where,
   value: ValueInfo,
   expression?: string,
@@ -31,7 +31,7 @@ export function present(
 }
 
 function variable(
-  context: Context,
+  context: AdapterContext,
   where: Where,
   { name, value, accessor }: Child,
   parent: string | undefined,
@@ -52,7 +52,7 @@ function currentValue(stop: Stop): ValueInfo | undefined {
 }
 
 function slices(
-  context: Context,
+  context: AdapterContext,
   container: Container & { kind: 'value' },
   start: number,
   count: number,
@@ -72,7 +72,7 @@ function slices(
 }
 
 async function partsOf(
-  context: Context,
+  context: AdapterContext,
   container: Container & { kind: 'value' },
   args: Arguments,
 ): Promise<DebugProtocol.Variable[]> {
@@ -96,7 +96,7 @@ async function partsOf(
 }
 
 async function variablesOf(
-  context: Context,
+  context: AdapterContext,
   container: Container,
   args: Arguments,
 ): Promise<DebugProtocol.Variable[]> {
@@ -130,7 +130,7 @@ async function variablesOf(
   }
 }
 
-export async function inject(context: Context, stop: Stop, code: string): Promise<ValueInfo> {
+export async function inject(context: AdapterContext, stop: Stop, code: string): Promise<ValueInfo> {
   // No other request is served before this one, so nothing could interrupt the wait.
   if (stop.mayWaitFor(code)) throw new Error('to inject with await, write .inject in the console');
   const value = await stop.inject(code);
@@ -139,7 +139,7 @@ export async function inject(context: Context, stop: Stop, code: string): Promis
 }
 
 async function assign(
-  context: Context,
+  context: AdapterContext,
   container: Container,
   name: string,
   code: string,

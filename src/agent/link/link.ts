@@ -3,7 +3,7 @@ import process from 'node:process';
 import { BroadcastChannel, isMainThread, threadId } from 'node:worker_threads';
 import { OwnThread } from '../../system/own-threads.js';
 import { report } from '../../system/report.js';
-import type { Message } from '../../resident/contract.js';
+import type { ResidentMessage } from '../../resident/contract.js';
 import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from '../contract.js';
 import { endWithLauncher, wasKilled } from './launcher-end.js';
 
@@ -24,8 +24,8 @@ function newGate(): Int32Array {
 let relay: OwnThread | undefined;
 let channel: BroadcastChannel | undefined;
 
-export function startRelay({ socket, folder, isGuest }: Launcher, gate?: Int32Array): void {
-  const workerData: RelayData = { socket, folder, isGuest, gate, argv: process.argv.slice(1) };
+export function startRelay({ socket, folder, outlivesLauncher }: Launcher, gate?: Int32Array): void {
+  const workerData: RelayData = { socket, folder, outlivesLauncher, gate, argv: process.argv.slice(1) };
   relay = new OwnThread('bundles/relay.cjs', { workerData });
 }
 
@@ -57,7 +57,7 @@ export class Link {
       relay!.waitForStart();
     } catch (error) {
       this.hasRelay = false;
-      if (!this.launcher.isGuest && wasKilled(this.launcher)) endWithLauncher(this.launcher.folder);
+      if (!this.launcher.outlivesLauncher && wasKilled(this.launcher)) endWithLauncher(this.launcher.folder);
       report(`warning: ${(error as Error).message}; process ${process.pid} runs undebugged`);
     }
     return this.hasRelay;
@@ -67,7 +67,7 @@ export class Link {
     tellRelay({ type: 'records', threadId });
   }
 
-  tellLive(message: Message): void {
+  tellLive(message: ResidentMessage): void {
     if (!this.hasRelay) return;
     this.unsent += MESSAGE_SIZE + (message.type === 'output' ? message.text.length : 0);
     if (this.unsent < MAX_UNSENT) return tellRelay({ type: 'live', threadId, message });

@@ -20,7 +20,7 @@ import { SharedLines } from '../output/line-writer.js';
 
 const DRAIN_MS = 20;
 
-const { socket: address, folder, gate: mainGate, argv, isGuest } = workerData as RelayData;
+const { socket: address, folder, gate: mainGate, argv, outlivesLauncher } = workerData as RelayData;
 const gates = new Map<number, Int32Array>(mainGate ? [[0, mainGate]] : []);
 const socket = net.connect(address);
 let session: Session | undefined;
@@ -131,7 +131,7 @@ socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && 
 
 function end(): void {
   if (mayOutliveLauncher) return;
-  if (isGuest) return runAlone();
+  if (outlivesLauncher) return runAlone();
   endWithLauncher(folder);
 }
 

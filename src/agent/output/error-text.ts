@@ -6,7 +6,7 @@ import { inspect, types } from 'node:util';
 import { isObject } from '../../runtime/values/reflect.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import type { Site } from '../../runtime/files/source-file.js';
-import type { Place } from '../../runtime/transparency/stack-trace.js';
+import type { FrameOffset } from '../../runtime/transparency/stack-trace.js';
 import { inBundle } from '../../runtime/files/regions.js';
 import { missingExportReport } from './missing-export.js';
 
@@ -20,7 +20,7 @@ export class ErrorText {
   }
 
   /** An AssertionError formats its stack as it is made, so this runs before the program can see it. */
-  private repairAssertion(error: Error, { key, offset }: Place): void {
+  private repairAssertion(error: Error, { key, offset }: FrameOffset): void {
     const own = (name: string): unknown => Reflect.getOwnPropertyDescriptor(error, name)?.value;
     if (own('code') !== 'ERR_ASSERTION' || own('operator') !== '==' || own('expected') !== true) return;
     if (!own('generatedMessage') && !String(own('message')).startsWith(FALSY)) return;

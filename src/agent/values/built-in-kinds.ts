@@ -1,12 +1,12 @@
 import type { types as nodeTypes } from 'node:util';
-import type { Brand, Introspection } from '../../runtime/values/introspection.js';
+import type { BuiltInKind, Introspection } from '../../runtime/values/introspection.js';
 
 export type NodeTypes = typeof nodeTypes;
 
 /** Tells what kind of built-in an object is, by Node's `util.types`. */
-export function brandFinder(types: NodeTypes): Introspection['brandOf'] {
+export function kindFinder(types: NodeTypes): Introspection['kindOf'] {
   const { isProxy } = types;
-  const brands: [Brand, (value: unknown) => boolean][] = [
+  const kinds: [BuiltInKind, (value: unknown) => boolean][] = [
     ['error', types.isNativeError],
     ['map', types.isMap],
     ['set', types.isSet],
@@ -23,7 +23,7 @@ export function brandFinder(types: NodeTypes): Introspection['brandOf'] {
   return (value) => {
     if (isProxy(value)) return 'proxy';
     if (typeof value === 'function' || Array.isArray(value)) return undefined;
-    for (const [brand, test] of brands) if (test(value)) return brand;
+    for (const [builtIn, test] of kinds) if (test(value)) return builtIn;
     return undefined;
   };
 }

@@ -38,7 +38,7 @@ export class Internals {
   /** Of a Map, or of an object that serves as one. */
   entries(table: unknown): [unknown, unknown][] | undefined {
     if (!this.isReadable(table)) return undefined;
-    if (this.host.brandOf(table) === 'map') return [...reflect.mapEntries(table)];
+    if (this.host.kindOf(table) === 'map') return [...reflect.mapEntries(table)];
     return Object.keys(table).map((key) => [key, this.own(table, key)]);
   }
 

@@ -1,7 +1,7 @@
 // Node's answers to what the value printer asks.
 import type { Runtime as Protocol } from 'node:inspector';
 import type { Hidden, Introspection } from '../../runtime/values/introspection.js';
-import { brandFinder, type NodeTypes } from './built-in-kinds.js';
+import { kindFinder, type NodeTypes } from './built-in-kinds.js';
 import { type OwnInspector, ownInspector } from './own-inspector.js';
 import { builtIn } from './node-modules.js';
 import { nodeContents } from './node-contents.js';
@@ -25,7 +25,7 @@ export function nodeIntrospection(
 ): Introspection {
   const settled = new WeakMap<object, Hidden>();
   const basics: Introspection = {
-    brandOf: brandFinder(types),
+    kindOf: kindFinder(types),
     isProxy: types.isProxy,
     peek(value) {
       try {

@@ -9,7 +9,7 @@ import { type Breakpoint, type Breakpoints, sitesIn } from './breakpoints.js';
 import { statementAround } from './placement.js';
 import { probePositions } from './probe-positions.js';
 import type { Remote } from '../remote-control.js';
-import type { Instrumented, Script, Scripts } from '../scripts/scripts.js';
+import type { ProbedFile, Script, Scripts } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
 import { isComponent } from '../../instrument/dialect.js';
 import { ignore } from '../../system/log.js';
@@ -200,7 +200,7 @@ export class Binder {
   private async collectProbes(
     breakpoint: Breakpoint,
     script: Script,
-    file: Instrumented,
+    file: ProbedFile,
     wanted: Wanted,
   ): Promise<boolean> {
     const { key, table } = file;
@@ -233,7 +233,7 @@ export class Binder {
     return sites.length > 0;
   }
 
-  private probe(script: Script, file: Instrumented, site: Site): Promise<Where[]> {
+  private probe(script: Script, file: ProbedFile, site: Site): Promise<Where[]> {
     const name = `${script.id} ${file.key} ${site.id}`;
     if (!this.probes.has(name)) this.probes.set(name, probePositions(this.cdp, script, file, site));
     return this.probes.get(name)!;

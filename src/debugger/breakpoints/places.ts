@@ -23,7 +23,7 @@ const NAME = String.raw`#?[\p{ID_Start}$_][\p{ID_Continue}$]*`;
 const FUNCTION = new RegExp(String.raw`^(?:(.+):)?(${NAME}(?:\.${NAME})*)$`, 'u');
 
 /** `[FILE:]LINE[:COL]` */
-export function parseLine(
+export function parseLinePlace(
   text: string,
   { finder, currentFile, base }: PlaceContext,
   others = '',
@@ -41,7 +41,7 @@ export function parseLine(
 /** `[FILE:]LINE[:COL]` or `[FILE:]FUNCTION` */
 export function parsePlace(text: string, context: PlaceContext): TypedPlace {
   const [, file, name] = FUNCTION.exec(text.trim()) ?? [];
-  if (!name || (!file && holdsCode(name))) return parseLine(text, context, ' or [FILE:]FUNCTION');
+  if (!name || (!file && holdsCode(name))) return parseLinePlace(text, context, ' or [FILE:]FUNCTION');
   const { finder, base } = context;
   const { path, line, name: functionName } = finder.function(name, file && finder.file(file, base));
   return { path, line, functionName };

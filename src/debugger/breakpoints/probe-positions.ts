@@ -2,7 +2,7 @@
 import { ARMED, FRAME, KEEPER, LOADER, RUNTIME } from '../../runtime/contract.js';
 import type { Site, Span } from '../../runtime/files/source-file.js';
 import type { Cdp } from '../../target/cdp.js';
-import type { Instrumented, Script } from '../scripts/scripts.js';
+import type { ProbedFile, Script } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
 import { ignore } from '../../system/log.js';
 
@@ -11,7 +11,7 @@ type Location = ScriptPosition & { scriptId: string };
 const escaped = (name: string): string => name.replace('$', '\\$');
 
 /** Finds a site's probes by their text, which survives whatever a bundler or test runner does to the layout. */
-function probesIn(code: string, { key, placement: isRegion }: Instrumented, site: Site): Span[] {
+function probesIn(code: string, { key, placement: isRegion }: ProbedFile, site: Site): Span[] {
   const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
   // In a bundle, a file's probes come between the first mention of its key and its trailer.
   // A region's trailer is at the end of the bundle, and its keeper is not.
@@ -36,7 +36,7 @@ function probesIn(code: string, { key, placement: isRegion }: Instrumented, site
 export async function probePositions(
   cdp: Cdp,
   script: Script,
-  file: Instrumented,
+  file: ProbedFile,
   site: Site,
 ): Promise<Location[]> {
   const [code, lines] = await Promise.all([script.generatedCode(), script.lines()]);

@@ -1,13 +1,13 @@
 // The debugger's commands. This one table drives the keys, the help, machine mode and the reference page.
-import { anywhere, type Context } from './context.js';
+import { anywhere, type CommandContext } from './context.js';
 import { LIGHT_COMMANDS, VALUE_COMMANDS } from './looking.js';
 import { RECORD_COMMANDS, STEP_COMMANDS } from './moving.js';
 import { STACK_COMMANDS } from './navigating.js';
-import type { Reply } from './reply.js';
+import type { CommandReply } from './reply.js';
 import { BREAKPOINT_COMMANDS } from './stopping.js';
 import { type Command, runLine, usage } from './table.js';
 
-function help({ moreCommands = [] }: Context): Reply {
+function help({ moreCommands = [] }: CommandContext): CommandReply {
   const all = [...COMMANDS, ...moreCommands];
   const width = Math.max(...all.map((each) => usage(each).length));
   return {
@@ -24,7 +24,7 @@ function help({ moreCommands = [] }: Context): Reply {
   };
 }
 
-export const COMMANDS: readonly Command<Context>[] = [
+export const COMMANDS: readonly Command<CommandContext>[] = [
   ...STEP_COMMANDS,
   ...VALUE_COMMANDS,
   ...STACK_COMMANDS,
@@ -51,7 +51,7 @@ export const COMMANDS: readonly Command<Context>[] = [
 ];
 
 /** Gives nothing for a command that only lets the program run. What the command has made it print comes first. */
-export async function runCommand(line: string, context: Context): Promise<Reply | undefined> {
+export async function runCommand(line: string, context: CommandContext): Promise<CommandReply | undefined> {
   try {
     return await runLine(COMMANDS, line, context);
   } finally {

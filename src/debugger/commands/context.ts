@@ -1,18 +1,18 @@
 // What a command of the debugger runs with, and the arguments that depend on that.
-import { parseLine, type PlaceContext, type TypedPlace } from '../breakpoints/places.js';
+import { parseLinePlace, type PlaceContext, type TypedPlace } from '../breakpoints/places.js';
 import type { Session } from '../session.js';
 import type { Stop } from '../stop.js';
 import {
-  type Argument,
+  type CommandArgument,
   type Command,
   command,
   type CommandSpec,
-  type Entry,
+  type CommandEntry,
   optional,
   typed,
 } from './table.js';
 
-export interface Context {
+export interface CommandContext {
   session: Session;
   stop?: Stop;
   /** The current file where there is no stop to give one, as at a REPL's prompt. It may throw. */
@@ -21,13 +21,15 @@ export interface Context {
   moreCommands?: readonly CommandSpec[];
 }
 
-export type Paused = Context & { stop: Stop };
+export type StopContext = CommandContext & { stop: Stop };
 
-export function anywhere<Value = undefined>(entry: Entry<Context, Value>): Command<Context> {
+export function anywhere<Value = undefined>(
+  entry: CommandEntry<CommandContext, Value>,
+): Command<CommandContext> {
   return command(entry);
 }
 
-export function atStop<Value = undefined>(entry: Entry<Paused, Value>): Command<Context> {
+export function atStop<Value = undefined>(entry: CommandEntry<StopContext, Value>): Command<CommandContext> {
   const { run, ...spec } = command({ needs: 'stop', ...entry });
   return {
     ...spec,
@@ -38,12 +40,12 @@ export function atStop<Value = undefined>(entry: Entry<Paused, Value>): Command<
   };
 }
 
-export async function currentFile({ stop, fileAtPrompt }: Context): Promise<string | undefined> {
+export async function currentFile({ stop, fileAtPrompt }: CommandContext): Promise<string | undefined> {
   return (await stop?.frame())?.source.path || fileAtPrompt?.();
 }
 
 /** `text` is the place, which needs the current file only if it starts with a line. */
-export async function placeContext(context: Context, text: string): Promise<PlaceContext> {
+export async function placeContext(context: CommandContext, text: string): Promise<PlaceContext> {
   const needsFile = !!context.stop || /^\d+(:\d+)?(\s|$)/.test(text);
   return { finder: context.session.finder, currentFile: needsFile ? await currentFile(context) : undefined };
 }
@@ -51,8 +53,8 @@ export async function placeContext(context: Context, text: string): Promise<Plac
 export const EXPR = typed('EXPR', 'code');
 export const EXPR_OR_VALUE = { ...optional(EXPR), defaultsToValue: true };
 
-export const LINE: Argument<Context, TypedPlace> = {
+export const LINE: CommandArgument<CommandContext, TypedPlace> = {
   usage: '[FILE:]LINE[:COL]',
   kind: 'line',
-  read: async (text, context) => parseLine(text, await placeContext(context, text)),
+  read: async (text, context) => parseLinePlace(text, await placeContext(context, text)),
 };

@@ -1,13 +1,13 @@
 // The commands that show values.
 import { realPath } from '../../project/paths.js';
 import { annotatedLines, displayLines, lightLines } from '../machine/event-text.js';
-import { anywhere, atStop, type Context, currentFile, EXPR, EXPR_OR_VALUE } from './context.js';
-import type { Reply } from './reply.js';
+import { anywhere, atStop, type CommandContext, currentFile, EXPR, EXPR_OR_VALUE } from './context.js';
+import type { CommandReply } from './reply.js';
 import { number, optional, typed } from './table.js';
 
 const INSPECTED_ITEMS = 100;
 
-async function listDisplays({ session, stop }: Context): Promise<Reply> {
+async function listDisplays({ session, stop }: CommandContext): Promise<CommandReply> {
   const displays = stop ? await session.displays.showAt(stop) : session.displays.all;
   if (displays.length === 0) return { fields: { displays }, lines: ['nothing is displayed'] };
   return { fields: { displays }, lines: displayLines(displays), view: { kind: 'moved' } };

@@ -4,15 +4,15 @@ import type { TypedPlace } from '../breakpoints/places.js';
 import { runsOf } from '../machine/event-text.js';
 import type { Move } from '../moves.js';
 import { back, history, origin, reverseContinue } from '../past-stop.js';
-import { atStop, type Context, EXPR, EXPR_OR_VALUE, LINE, type Paused } from './context.js';
+import { atStop, type CommandContext, EXPR, EXPR_OR_VALUE, LINE, type StopContext } from './context.js';
 import type { Command } from './table.js';
 
-function moving(key: string, word: string, move: Move, summary: string): Command<Context> {
+function moving(key: string, word: string, move: Move, summary: string): Command<CommandContext> {
   return atStop({ key, word, summary, run: ({ stop }) => stop.resume(move) });
 }
 
 async function here(
-  { stop, session }: Paused,
+  { stop, session }: StopContext,
   { path, line, column }: TypedPlace,
   force: boolean,
 ): Promise<void> {

@@ -10,9 +10,16 @@ import { foldFrames } from '../folded-frames.js';
 import { type Frame, isInDependency } from '../frames.js';
 import type { Source } from '../scripts/scripts.js';
 import type { Session } from '../session.js';
-import { anywhere, atStop, type Context, currentFile, type Paused, placeContext } from './context.js';
-import type { Reply } from './reply.js';
-import { type Argument, number, optional } from './table.js';
+import {
+  anywhere,
+  atStop,
+  type CommandContext,
+  currentFile,
+  type StopContext,
+  placeContext,
+} from './context.js';
+import type { CommandReply } from './reply.js';
+import { type CommandArgument, number, optional } from './table.js';
 
 const LINES_AROUND = 5;
 
@@ -28,13 +35,13 @@ function frameInfo(session: Session, frame: Frame): FrameInfo {
   };
 }
 
-async function select({ session, stop }: Paused, index: number): Promise<Reply> {
+async function select({ session, stop }: StopContext, index: number): Promise<CommandReply> {
   const frame = frameInfo(session, await stop.frame(index));
   stop.selected = index;
   return { fields: { frame }, lines: [frameText(frame)], view: { kind: 'moved' } };
 }
 
-const PLACE_OR_FILE: Argument<Context, TypedPlace> = {
+const PLACE_OR_FILE: CommandArgument<CommandContext, TypedPlace> = {
   usage: 'PLACE',
   kind: 'place',
   async read(text, context) {
@@ -47,14 +54,14 @@ const PLACE_OR_FILE: Argument<Context, TypedPlace> = {
 };
 
 /** The text that is running, if that is known. */
-async function sourceOf({ session, stop }: Context, path: string): Promise<Source> {
+async function sourceOf({ session, stop }: CommandContext, path: string): Promise<Source> {
   const running = (await stop?.frames())?.find(({ source }) => source.path === path)?.source;
   if (running) return running;
   const text = withoutByteOrderMark(readSource(path, session.cwd));
   return { path, text: async () => text };
 }
 
-async function list(context: Context, place: TypedPlace | undefined): Promise<Reply> {
+async function list(context: CommandContext, place: TypedPlace | undefined): Promise<CommandReply> {
   const { session, stop } = context;
   const frame = await stop?.frame();
   const path = place?.path ?? (await currentFile(context));

@@ -6,7 +6,7 @@ import type { Frame } from '../frames.js';
 import type { Source } from '../scripts/scripts.js';
 
 /** For a front end that can show more than lines. `moved` means that the stop's own display tells the result. */
-export type View =
+export type ReplyView =
   | { kind: 'value' | 'inspect'; name: string; value: ValueInfo }
   | { kind: 'locals'; variables: Child[] }
   | { kind: 'stack'; frames: Frame[]; selected: number }
@@ -15,10 +15,10 @@ export type View =
   | { kind: 'lights'; lines: LitLine[] }
   | { kind: 'help' | 'moved' };
 
-export interface Reply {
+export interface CommandReply {
   /** They may hold any character of the user's text. */
   lines: string[];
   /** For programs. */
   fields?: Omit<ResultEvent, 'event'>;
-  view?: View;
+  view?: ReplyView;
 }

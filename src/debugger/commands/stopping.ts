@@ -5,7 +5,7 @@ import { placeText } from '../machine/event-text.js';
 import type { Session } from '../session.js';
 import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
 import { anywhere, placeContext } from './context.js';
-import type { Reply } from './reply.js';
+import type { CommandReply } from './reply.js';
 import { number } from './table.js';
 import { markLines } from '../marks/mark-text.js';
 
@@ -16,7 +16,7 @@ const CATCHES = {
   none: 'no error stops',
 };
 
-function listed(session: Session, list: Breakpoint[]): Reply {
+function listed(session: Session, list: Breakpoint[]): CommandReply {
   const breakpoints = list.map(({ id, place, functionName, condition }) => ({
     id,
     ...(place && { file: session.display(place.path), line: place.line, column: place.column }),

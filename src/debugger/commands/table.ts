@@ -1,6 +1,6 @@
 // What a command is. The debugger's commands, the dot commands and an editor's own are all tables of these, and
 // every front end gets its parsing, help, prompts and completion from the entries.
-import type { Reply } from './reply.js';
+import type { CommandReply } from './reply.js';
 
 /** What an argument is, for a front end that completes it or helps to choose it. */
 export type ArgumentKind = 'code' | 'name' | 'line' | 'place' | 'file' | 'module' | 'other';
@@ -16,7 +16,7 @@ export interface ArgumentSpec {
   choices?: readonly string[];
 }
 
-export interface Argument<Context, Value> extends ArgumentSpec {
+export interface CommandArgument<Context, Value> extends ArgumentSpec {
   /** Throws an error for the user if the text is wrong. */
   read(text: string, context: Context): Value | Promise<Value>;
 }
@@ -37,16 +37,16 @@ export interface CommandSpec {
 
 export interface Command<Context> extends CommandSpec {
   /** Gives nothing if it only lets the program run. One that fails throws, and leaves the program where it was. */
-  run(context: Context, text: string): Promise<Reply | undefined>;
+  run(context: Context, text: string): Promise<CommandReply | undefined>;
 }
 
-export interface Entry<Context, Value> extends CommandSpec {
-  argument?: Argument<Context, Value>;
+export interface CommandEntry<Context, Value> extends CommandSpec {
+  argument?: CommandArgument<Context, Value>;
   /** Lines alone are a whole reply. */
-  run(context: Context, value: Value): Promise<Reply | string[] | void> | Reply | string[];
+  run(context: Context, value: Value): Promise<CommandReply | string[] | void> | CommandReply | string[];
 }
 
-export function command<Context, Value = undefined>(entry: Entry<Context, Value>): Command<Context> {
+export function command<Context, Value = undefined>(entry: CommandEntry<Context, Value>): Command<Context> {
   return {
     ...entry,
     async run(context, text) {
@@ -76,7 +76,7 @@ export async function runLine<Context>(
   line: string,
   context: Context,
   dot = '',
-): Promise<Reply | undefined> {
+): Promise<CommandReply | undefined> {
   const { command: found, name, text } = parseLine(commands, line);
   if (!found) throw new Error(`unknown command ${dot ? dot + name : `"${name}"`}; ${dot}help lists them`);
   if (text && !found.argument) throw new Error(`${dot}${found.word} takes no argument`);
@@ -85,13 +85,13 @@ export async function runLine<Context>(
 }
 
 /** An argument that is used as it was typed. */
-export function typed(usageText: string, kind: ArgumentKind): Argument<unknown, string> {
+export function typed(usageText: string, kind: ArgumentKind): CommandArgument<unknown, string> {
   return { usage: usageText, kind, read: (text) => text };
 }
 
 export function optional<Context, Value>(
-  argument: Argument<Context, Value>,
-): Argument<Context, Value | undefined> {
+  argument: CommandArgument<Context, Value>,
+): CommandArgument<Context, Value | undefined> {
   return {
     ...argument,
     usage: `[${argument.usage}]`,
@@ -101,7 +101,7 @@ export function optional<Context, Value>(
 }
 
 /** `noun` says what it counts, for the error. */
-export function number(noun?: string): Argument<unknown, number> {
+export function number(noun?: string): CommandArgument<unknown, number> {
   return {
     usage: 'N',
     kind: 'other',

@@ -10,7 +10,7 @@ import type { Site } from '../../runtime/files/source-file.js';
 import type { Child } from '../../runtime/values/values.js';
 import type { Breakpoint } from '../breakpoints/breakpoints.js';
 import type { Frame } from '../frames.js';
-import type { Instrumented, Script } from '../scripts/scripts.js';
+import type { ProbedFile, Script } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
 import { plainNames } from './plain-names.js';
 import { namesIn } from './snippets.js';
@@ -19,7 +19,7 @@ export const COMMONJS_PARAMETERS = new Set(['exports', 'require', 'module', '__f
 /** A minifier's names are no longer than this. */
 const MINIFIED_LENGTH = 2;
 
-function wasCompiledAfter({ table, isReprinted }: Instrumented): boolean {
+function wasCompiledAfter({ table, isReprinted }: ProbedFile): boolean {
   return !!isReprinted || !table.givesPositions || (!table.names && needsLowering(table.path));
 }
 
@@ -58,7 +58,7 @@ export class CompiledNames {
 
   static async at(
     script: Script | undefined,
-    file: Instrumented,
+    file: ProbedFile,
     site: Site,
   ): Promise<CompiledNames | undefined> {
     const { table, key } = file;
@@ -117,7 +117,7 @@ export class CompiledNames {
 export async function testsAsCompiled(
   breakpoint: Breakpoint,
   script: Script,
-  file: Instrumented,
+  file: ProbedFile,
   site: Site,
 ): Promise<Breakpoint> {
   const { tests, quickTest, condition, logMessage } = breakpoint;

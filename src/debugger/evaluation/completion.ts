@@ -1,10 +1,10 @@
 // Completes a name, a member or an import's path, wherever the code will be evaluated.
 import path from 'node:path';
-import { type Candidate, matching } from '../../runtime/values/members.js';
+import { type NameCandidate, matching } from '../../runtime/values/members.js';
 import type { Frame } from '../frames.js';
 import { importCandidates } from './import-paths.js';
 import type { Inspection } from './inspection.js';
-import { Live } from '../remote-control.js';
+import { ByReference } from '../remote-control.js';
 import { Stop } from '../stop.js';
 import { ignore } from '../../system/log.js';
 
@@ -12,7 +12,7 @@ export interface Completions {
   /** Where in the text the word that the candidates replace starts. */
   start: number;
   /** The best first. */
-  candidates: Candidate[];
+  candidates: NameCandidate[];
 }
 
 /** Where the names come from. */
@@ -20,7 +20,7 @@ export interface NameScope {
   /** Imports are relative to this. */
   folder: string;
   /** What may follow the path of names; with an empty one, the variables. */
-  candidates(keys: string[], typed: string): Promise<Candidate[]>;
+  candidates(keys: string[], typed: string): Promise<NameCandidate[]>;
   /** The value of a variable that is used as an index. */
   index?(name: string): Promise<string | undefined>;
 }
@@ -86,17 +86,17 @@ export function frameScope(inspection: Inspection, frame: Frame): NameScope {
         // Evaluated code has its module's names in these.
         const objects = frame.callFrame?.scopeChain.filter(({ type }) => type === 'with') ?? [];
         const members = await Promise.all(
-          objects.map(({ object }) => thread.remote.call('names.under', new Live(object), [], typed)),
+          objects.map(({ object }) => thread.remote.call('names.under', new ByReference(object), [], typed)),
         );
-        const outer = members.flat().map(({ name }): Candidate => ({ name, kind: 'variable' }));
-        const declared = [...thread.declared].map((name): Candidate => ({ name, kind: 'variable' }));
+        const outer = members.flat().map(({ name }): NameCandidate => ({ name, kind: 'variable' }));
+        const declared = [...thread.declared].map((name): NameCandidate => ({ name, kind: 'variable' }));
         return matching(typed, [...locals, ...outer, ...declared, ...globals]);
       }
       const isGlobal =
         !variables.some(({ name }) => name === root) && (await thread.remote.call('names.isGlobal', root));
       if (isGlobal) return thread.remote.call('names.ofGlobal', [root, ...keys], typed);
       const object = await read(root).catch(ignore);
-      return object ? thread.remote.call('names.under', new Live(object), keys, typed) : [];
+      return object ? thread.remote.call('names.under', new ByReference(object), keys, typed) : [];
     },
   };
 }

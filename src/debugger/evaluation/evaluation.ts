@@ -4,7 +4,13 @@ import type { Child } from '../../runtime/values/values.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import { COMMONJS_PARAMETERS, CompiledNames } from './compiled-names.js';
 import type { CallFrame, Frame } from '../frames.js';
-import { callArgument, Live, type Remote, type RemoteObject, UNTIL_RESUME } from '../remote-control.js';
+import {
+  callArgument,
+  ByReference,
+  type Remote,
+  type RemoteObject,
+  UNTIL_RESUME,
+} from '../remote-control.js';
 import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
 import type { Scripts } from '../scripts/scripts.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
@@ -25,7 +31,7 @@ export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
 
 type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
 
-export class Evaluation {
+export class FrameEvaluator {
   /** V8 copies the scopes at the pause, so after an evaluation they may be out of date. */
   mayHaveChanged = false;
 
@@ -57,8 +63,10 @@ export class Evaluation {
     // Reading a variable again, or renaming it, goes by its name, so the scopes that may shadow it are needed too.
     const parts = scopes.slice(needsFresh || names ? 0 : index, index + 1).flatMap(({ objects }) => objects);
     const [all, receiver] = await Promise.all([
-      this.remote.call('variables', ...parts.map((object) => new Live(object))),
-      index === 0 && hasReceiver(frame) ? this.remote.call('describe', new Live(callFrame.this)) : undefined,
+      this.remote.call('variables', ...parts.map((object) => new ByReference(object))),
+      index === 0 && hasReceiver(frame)
+        ? this.remote.call('describe', new ByReference(callFrame.this))
+        : undefined,
     ]);
     if (needsFresh) await this.refresh(callFrame, all.flat());
     const lists = (names?.variables(all) ?? all).slice(-scopes[index].objects.length);
@@ -83,7 +91,7 @@ export class Evaluation {
       `{ const ${copy} = { __proto__: null };\n${reads}\n${copy} }`,
     );
     if (exceptionDetails) return;
-    const [fresh = []] = await this.remote.call('variables', new Live(result));
+    const [fresh = []] = await this.remote.call('variables', new ByReference(result));
     const values = new Map(fresh.map(({ name, value }) => [name, value]));
     for (const variable of visible) variable.value = values.get(variable.name) ?? variable.value;
   }
@@ -140,7 +148,7 @@ export class Evaluation {
   async failure(thrown: RemoteObject, frame: Frame): Promise<Error> {
     return new Error(
       await explainError(
-        withWrittenNames(await this.remote.call('describeError', new Live(thrown))),
+        withWrittenNames(await this.remote.call('describeError', new ByReference(thrown))),
         frame,
         this.stack,
       ),
@@ -156,7 +164,7 @@ export class Evaluation {
     const names = frame.callFrame && (await this.compiledNames(frame));
     if (!names) return code;
     const objects = scopesOf(frame).flatMap((scope) => scope.objects);
-    const lists = await this.remote.call('variables', ...objects.map((object) => new Live(object)));
+    const lists = await this.remote.call('variables', ...objects.map((object) => new ByReference(object)));
     return names.code(
       code,
       lists.flat().map(({ name }) => name),
@@ -166,7 +174,7 @@ export class Evaluation {
   private localsIn(code: string, frame: Frame): Promise<string[]> {
     const locals = scopesOf(frame)[0]?.objects ?? [];
     const mentioned = [...namesIn(code)].filter((name) => name !== 'this' && !name.startsWith(PREFIX));
-    return this.remote.call('namesAmong', mentioned, ...locals.map((object) => new Live(object)));
+    return this.remote.call('namesAmong', mentioned, ...locals.map((object) => new ByReference(object)));
   }
 
   /** V8 drops writes to the locals of an optimised frame without a word. */

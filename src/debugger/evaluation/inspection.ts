@@ -1,8 +1,8 @@
 // Evaluates code and browses values in a thread. A stop adds frames; without one, the scope is the global one.
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
-import { type EvaluateOptions, Evaluation } from './evaluation.js';
+import { type EvaluateOptions, FrameEvaluator } from './evaluation.js';
 import type { Frame } from '../frames.js';
-import { Live, type RemoteObject } from '../remote-control.js';
+import { ByReference, type RemoteObject } from '../remote-control.js';
 import type { Thread } from '../thread.js';
 import { propertiesOf } from './properties.js';
 import type { Prepared } from './typed-code.js';
@@ -15,11 +15,11 @@ const GLOBAL_FRAME: Frame = {
 };
 
 export class Inspection {
-  readonly evaluation: Evaluation;
+  readonly evaluation: FrameEvaluator;
   private readonly resumeCount: number;
 
   constructor(readonly thread: Thread) {
-    this.evaluation = new Evaluation(thread, () => this.frames());
+    this.evaluation = new FrameEvaluator(thread, () => this.frames());
     this.resumeCount = thread.resumeCount;
   }
 
@@ -44,7 +44,7 @@ export class Inspection {
       : this.evaluation.execute(prepared, frame, options));
     if (prepared.declared.length === 0 || result.type !== 'undefined')
       // A realm without the runtime has no `$1`.
-      await this.thread.remote.call('evaluations.noteResult', new Live(result)).catch(ignore);
+      await this.thread.remote.call('evaluations.noteResult', new ByReference(result)).catch(ignore);
     return result;
   }
 
@@ -78,7 +78,7 @@ export class Inspection {
     options?: EvaluateOptions & { length?: number },
   ): Promise<ValueInfo> {
     const result = await this.resultOf(code, frame ?? (await this.frame()), options);
-    return this.thread.remote.call('describe', new Live(result), options?.length);
+    return this.thread.remote.call('describe', new ByReference(result), options?.length);
   }
 
   /** `length` bounds the printed value. */
@@ -88,7 +88,7 @@ export class Inspection {
     options?: EvaluateOptions & { length?: number },
   ): Promise<ValueInfo> {
     const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()), options);
-    return this.thread.remote.call('describe', new Live(result), options?.length);
+    return this.thread.remote.call('describe', new ByReference(result), options?.length);
   }
 
   globals(): Promise<ValueInfo> {
@@ -109,6 +109,6 @@ export class Inspection {
 
   async assign({ ref }: ValueInfo, name: string, code: string, frame?: Frame): Promise<ValueInfo> {
     const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()));
-    return this.thread.remote.call('assign', ref!, name, new Live(result));
+    return this.thread.remote.call('assign', ref!, name, new ByReference(result));
   }
 }

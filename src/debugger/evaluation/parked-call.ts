@@ -5,9 +5,9 @@ import { PREFIX } from '../../runtime/contract.js';
 import type { Return } from '../../runtime/evaluation/parking.js';
 import { type Cdp, ClosedError, type Protocol } from '../../target/cdp.js';
 import { type CallFrame, type Frame, topAndCallers } from '../frames.js';
-import { Live, type Remote, type RemoteObject } from '../remote-control.js';
+import { ByReference, type Remote, type RemoteObject } from '../remote-control.js';
 import type { Scripts } from '../scripts/scripts.js';
-import { type Evaluation, IN_PARKED_SCOPE } from './evaluation.js';
+import { type FrameEvaluator, IN_PARKED_SCOPE } from './evaluation.js';
 import { objectsOf, renewObjects, scopesOf } from './scopes.js';
 import { namesIn } from './snippets.js';
 import type { Prepared } from './typed-code.js';
@@ -66,7 +66,7 @@ export class ParkedCall {
     this.kept ??= await Promise.all(frames.map((frame, index) => this.keep(frame, index)));
     const call = this.thrown?.call;
     this.thrown &&= { call: undefined };
-    await remote.call('waitForEvaluation', this.top.probed!.site.id, call && new Live(call));
+    await remote.call('waitForEvaluation', this.top.probed!.site.id, call && new ByReference(call));
     const back = this.runUntilBack();
     onRunning();
     const { after } = await back;
@@ -80,7 +80,7 @@ export class ParkedCall {
     callFrame.callFrameId = '';
     if (index > 0) frame.note = HAS_RUN_ON;
     else if (this.thrown) frame.note = IS_HELD;
-    const objects = objectsOf([callFrame]).map((object) => new Live(object));
+    const objects = objectsOf([callFrame]).map((object) => new ByReference(object));
     // A frame in a realm without the runtime cannot be kept.
     const isKept =
       index < KEPT_FRAMES &&
@@ -122,7 +122,7 @@ export class ParkedCall {
   }
 
   /** Puts the call back on the stack, with what evaluations have assigned. Gives the pause, if there is a new one. */
-  async close(evaluation: Evaluation, onProblem: (error: Error) => void): Promise<Paused | undefined> {
+  async close(evaluation: FrameEvaluator, onProblem: (error: Error) => void): Promise<Paused | undefined> {
     if (this.thrown) return undefined;
     const { reach, top } = this;
     const callFrame = top.callFrame!;
@@ -134,7 +134,7 @@ export class ParkedCall {
       await this.renew(1);
     }
     callFrame.isParked = false;
-    const locals = scopesOf(top)[0]!.objects.map((object) => new Live(object));
+    const locals = scopesOf(top)[0]!.objects.map((object) => new ByReference(object));
     const names =
       this.assigned.size > 0 ? await reach.remote.call('namesAmong', [...this.assigned], ...locals) : [];
     const copies = names

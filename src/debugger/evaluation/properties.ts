@@ -1,7 +1,7 @@
 // The named parts of a value.
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Cdp } from '../../target/cdp.js';
-import { Live, type Remote } from '../remote-control.js';
+import { ByReference, type Remote } from '../remote-control.js';
 
 type Reach = { cdp: Cdp; remote: Remote };
 
@@ -27,6 +27,6 @@ async function privateFields({ cdp, remote }: Reach, ref: number): Promise<Child
   return remote.call(
     'values.named',
     fields.map(({ name }) => name),
-    ...fields.map(({ value }) => new Live(value!)),
+    ...fields.map(({ value }) => new ByReference(value!)),
   );
 }

@@ -4,7 +4,7 @@ import type { Rewritten } from '../../instrument/live/paused-code.js';
 import { EVALUATION_URL, PREFIX, RUNTIME } from '../../runtime/contract.js';
 import { oneLine, oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
 import type { Frame } from '../frames.js';
-import { Live } from '../remote-control.js';
+import { ByReference } from '../remote-control.js';
 import type { Thread } from '../thread.js';
 import { isOneExpression, mayAssign, namesIn } from './snippets.js';
 
@@ -42,7 +42,7 @@ async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewr
 
   const scopes = frame.callFrame?.scopeChain.filter(({ type }) => type !== 'global') ?? [];
   const [variables, { rewritePausedCode }] = await Promise.all([
-    thread.remote.call('namesAmong', mentioned, ...scopes.map(({ object }) => new Live(object))),
+    thread.remote.call('namesAmong', mentioned, ...scopes.map(({ object }) => new ByReference(object))),
     import('../../instrument/live/paused-code.js'),
   ]);
   const file = frame.source.path;

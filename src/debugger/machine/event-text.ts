@@ -14,14 +14,14 @@ import { annotations, type LitFile } from '../lights.js';
 export type LitLine = NonNullable<ResultEvent['lights']>[number];
 
 /** Equal values in a row. `first` counts from 0. */
-export interface Run {
+export interface Repetition {
   value: string;
   first: number;
   count: number;
 }
 
-export function runsOf(values: string[]): Run[] {
-  const runs: Run[] = [];
+export function runsOf(values: string[]): Repetition[] {
+  const runs: Repetition[] = [];
   for (const [first, value] of values.entries()) {
     if (runs.at(-1)?.value === value) runs.at(-1)!.count++;
     else runs.push({ value, first, count: 1 });

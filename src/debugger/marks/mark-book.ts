@@ -6,7 +6,7 @@ import type { Problem } from '../../instrument/problem.js';
 import { textOnDisk } from '../../loader/built/sources.js';
 import { ignore } from '../../system/log.js';
 import { displayPath, isDependency, projectRoot } from '../../project/paths.js';
-import type { Selection } from '../../project/file-selection.js';
+import type { FileSelection } from '../../project/file-selection.js';
 import { sourceFiles } from '../../project/source-files.js';
 import type { EncodedMark } from '../../runtime/contract.js';
 import { contains, type SourceFile } from '../../runtime/files/source-file.js';
@@ -40,7 +40,7 @@ export class MarkBook {
   constructor(
     private readonly cwd: string,
     private readonly breakpoints: Breakpoints,
-    private readonly selection: Selection | undefined,
+    private readonly selection: FileSelection | undefined,
     private readonly onWarning: (warning: Problem) => void,
   ) {}
 

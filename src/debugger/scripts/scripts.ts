@@ -7,13 +7,13 @@ import { DIST } from '../../system/own-files.js';
 import {
   type FileData,
   LOAD_CALL,
-  Origin,
+  Stretch,
   OWN_URL,
   type Placement,
   RUNTIME,
 } from '../../runtime/contract.js';
 import { Lines, type Position, SCRIPT_BREAK } from '../../runtime/files/lines.js';
-import { type Provenance, type Site, SourceFile } from '../../runtime/files/source-file.js';
+import { type SourceOffset, type Site, SourceFile } from '../../runtime/files/source-file.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import type { PathMapping } from './path-mapping.js';
 import type { Remote } from '../remote-control.js';
@@ -22,7 +22,7 @@ import { INTEGRATIONS } from '../../integrations/index.js';
 import { regionAt, shiftAt } from '../../runtime/files/regions.js';
 import { ignore } from '../../system/log.js';
 
-export interface Instrumented {
+export interface ProbedFile {
   key: string;
   table: SourceFile;
   /** Another tool has printed the code anew. */
@@ -43,7 +43,7 @@ export interface Source {
 export interface Located extends Position {
   source: Source;
   /** Present in instrumented code. */
-  probed?: Instrumented & { offset: number; origin: Origin; site?: Site };
+  probed?: ProbedFile & { offset: number; stretch: Stretch; site?: Site };
 }
 
 export class Script {
@@ -103,7 +103,7 @@ export class Script {
   }
 
   /** The files in it that have announced themselves. */
-  async instrumented(): Promise<Instrumented[]> {
+  async instrumented(): Promise<ProbedFile[]> {
     const files = await Promise.all((await this.fileKeys()).map((key) => this.scripts.file(key)));
     return files.filter((file) => file !== undefined);
   }
@@ -155,13 +155,13 @@ export class Script {
     if (files[0]?.placement) {
       const running = { line: at.lineNumber + 1, column: at.columnNumber + 1 };
       const region = regionAt(files, running);
-      const within = region?.file.table.origin(region.line - 1, region.column - 1);
+      const within = region?.file.table.offsetAt(region.line - 1, region.column - 1);
       if (within) return locateIn(region!.file, within);
       at = { ...at, columnNumber: at.columnNumber - shiftAt(files, running, 'running') };
       files = [];
     }
     const [only] = files.length === 1 ? files : [];
-    const exact = only?.isReprinted ? undefined : only?.table.origin(at.lineNumber, at.columnNumber);
+    const exact = only?.isReprinted ? undefined : only?.table.offsetAt(at.lineNumber, at.columnNumber);
     if (exact) return locateIn(only!, exact);
     const map = await this.sourceMap();
     const original = map?.original(at);
@@ -172,10 +172,13 @@ export class Script {
         : only;
     if (file) {
       // If the code gives positions of its own, the other tool's map leads only as far as that code.
-      const through = file.table.origin(position.line - 1, position.column - 1);
+      const through = file.table.offsetAt(position.line - 1, position.column - 1);
       return locateIn(
         file,
-        through ?? { offset: file.table.lines.offset(position.line, position.column), origin: Origin.copied },
+        through ?? {
+          offset: file.table.lines.offset(position.line, position.column),
+          stretch: Stretch.copied,
+        },
       );
     }
     const text = async (): Promise<string> =>
@@ -206,11 +209,11 @@ function isSameFile(file: string, mapped: string): boolean {
   );
 }
 
-export function locateIn(file: Instrumented, at: number | Provenance): Located {
+export function locateIn(file: ProbedFile, at: number | SourceOffset): Located {
   const { table } = file;
-  const provenance = typeof at === 'number' ? { offset: at, origin: Origin.copied } : at;
+  const inSource = typeof at === 'number' ? { offset: at, stretch: Stretch.copied } : at;
   const source = { path: table.path, text: async (): Promise<string> => table.source };
-  return { ...table.lines.position(provenance.offset), source, probed: { ...file, ...provenance } };
+  return { ...table.lines.position(inSource.offset), source, probed: { ...file, ...inSource } };
 }
 
 const DECOYS = INTEGRATIONS.flatMap(({ decoys }) => decoys ?? []);
@@ -219,7 +222,7 @@ export class Scripts {
   /** Scripts that have a URL. V8 also reports each snippet that the debugger evaluates. */
   readonly byId = new Map<string, Script>();
   readonly upcoming = new Map<string, Script>();
-  private readonly files = new Map<string, Instrumented>();
+  private readonly files = new Map<string, ProbedFile>();
 
   constructor(
     readonly cdp: Cdp,
@@ -255,7 +258,7 @@ export class Scripts {
     return [...this.byId.values()].filter((script) => !script.isInternal);
   }
 
-  async file(key: string): Promise<Instrumented | undefined> {
+  async file(key: string): Promise<ProbedFile | undefined> {
     if (!this.files.has(key)) {
       const { json, ...rest } = (await this.remote.call('file', key)) ?? {};
       if (json) this.files.set(key, { key, table: new SourceFile(JSON.parse(json) as FileData), ...rest });

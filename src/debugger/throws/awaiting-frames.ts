@@ -1,6 +1,6 @@
 // V8 cannot reach the variables of a call that waits. Under `catch project`, each `await` hands over copies.
 import { endedCall, type Frame } from '../frames.js';
-import { Live, type RemoteObject } from '../remote-control.js';
+import { ByReference, type RemoteObject } from '../remote-control.js';
 import type { Thread } from '../thread.js';
 
 const ARE_COPIES = 'this call waits at an await; its variables are copies, made as it began to wait';
@@ -11,7 +11,7 @@ export async function giveVariables(
   frames: Frame[],
   call: RemoteObject | undefined,
 ): Promise<void> {
-  const stopped = call && new Live(call);
+  const stopped = call && new ByReference(call);
   const [places, variables] = await Promise.all([
     remote.call('throws.awaitingPlaces', stopped),
     remote.fetchAll('throws.awaitingVariables', stopped),

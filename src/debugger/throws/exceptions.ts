@@ -7,7 +7,7 @@
 import { REMEMBERED_THROWS } from '../../runtime/contract.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import type { CallFrame } from '../frames.js';
-import { Live, type Remote, type RemoteObject } from '../remote-control.js';
+import { ByReference, type Remote, type RemoteObject } from '../remote-control.js';
 import type { Caller } from '../../runtime/transparency/stack-trace.js';
 import { objectsOf, renewObjects } from '../evaluation/scopes.js';
 import type { ExceptionFilters } from './catch-mode.js';
@@ -80,9 +80,11 @@ export class Exceptions {
     if (!this.hearsFatal || !this.filters.uncaught) return;
     const id = ++this.lastId;
     const copied = frames?.slice(0, COPIED_FRAMES);
-    const objects = objectsOf(copied ?? []).map((object) => new Live(object));
+    const objects = objectsOf(copied ?? []).map((object) => new ByReference(object));
     // A throw that crosses realms cannot be copied.
-    const firstId = await this.remote.call('throws.remember', id, new Live(error), ...objects).catch(ignore);
+    const firstId = await this.remote
+      .call('throws.remember', id, new ByReference(error), ...objects)
+      .catch(ignore);
     if (firstId === id || (firstId && !frames)) this.throws.set(firstId, copied);
     if (this.throws.size > REMEMBERED_THROWS) this.throws.delete(this.throws.keys().next().value!);
   }

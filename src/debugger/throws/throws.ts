@@ -1,7 +1,7 @@
 // Turns a pause at a throw, or at an `await` that throws, into a stop if the filters want one.
 import type { Protocol } from '../../target/cdp.js';
 import { type Frame, frameOfSite, topAndCallers } from '../frames.js';
-import { Live, type RemoteObject } from '../remote-control.js';
+import { ByReference, type RemoteObject } from '../remote-control.js';
 import { toExpression } from '../evaluation/snippets.js';
 import type { StopDetails } from '../stop.js';
 import type { Thread } from '../thread.js';
@@ -17,8 +17,8 @@ export async function describeThrown(
   isUncaught: boolean,
 ): Promise<StopDetails['exception']> {
   const [text, value] = await Promise.all([
-    remote.call('describeError', new Live(error)),
-    remote.call('expose', new Live(error)),
+    remote.call('describeError', new ByReference(error)),
+    remote.call('expose', new ByReference(error)),
   ]);
   return { text, value, isUncaught };
 }
@@ -34,7 +34,7 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
       ? await reachOf(scripts, paused, isSkipped)
       : undefined;
   // A realm without the runtime cannot be told.
-  const heard = await remote.call('heardThrow', new Live(error), found?.reach).catch(ignore);
+  const heard = await remote.call('heardThrow', new ByReference(error), found?.reach).catch(ignore);
   if (heard && !heard.isHearing) await exceptions.hear(false);
   if (frames.length === 0 || heard?.isOurs || context.stopsNoMore()) return 'resume';
 
@@ -114,7 +114,7 @@ export async function testCondition(
   if (!condition?.trim()) return {};
   const { remote } = thread;
   const code = `!!(error => ${await toExpression(condition, top.source.path)})($value)`;
-  await remote.call('expose', new Live(error));
+  await remote.call('expose', new ByReference(error));
   await remote.call('mute', true);
   const result = await thread
     .inspect()

@@ -39,8 +39,8 @@ export function isMember(node: t.Node): node is Member {
   return node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression';
 }
 
-export type Invocation = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
-export function isInvocation(node: t.Node): node is Invocation {
+export type CallLike = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
+export function isInvocation(node: t.Node): node is CallLike {
   return (
     node.type === 'CallExpression' || node.type === 'OptionalCallExpression' || node.type === 'NewExpression'
   );
@@ -50,8 +50,8 @@ export function isFunctionOrClass(node: t.Node): node is t.Function | t.Class {
   return t.isFunction(node) || t.isClass(node);
 }
 
-export type Field = t.ClassProperty | t.ClassPrivateProperty | t.ClassAccessorProperty;
-export function isField(node: t.Node): node is Field {
+export type FieldNode = t.ClassProperty | t.ClassPrivateProperty | t.ClassAccessorProperty;
+export function isField(node: t.Node): node is FieldNode {
   return t.isClassProperty(node) || t.isClassPrivateProperty(node) || t.isClassAccessorProperty(node);
 }
 

@@ -92,18 +92,18 @@ export function quotedParts(wrapped: t.Node): t.Node[] {
 }
 
 /** What must hold of a value, and what V8 says if it does not. `%` stands for `null` or `undefined`. */
-export interface Guard {
+export interface ValueCheck {
   check: 'iterable' | 'asyncIterable' | 'present';
   message: string;
   /** Where V8 places the error, if not at the value. */
   at?: number;
 }
 
-/** The guard for a value that is about to be iterated or destructured, if V8 would quote it. */
-export function guardFor(path: NodePath): Guard | undefined {
+/** The check for a value that is about to be iterated or destructured, if V8 would quote it. */
+export function checkFor(path: NodePath): ValueCheck | undefined {
   const { node } = path;
   const { parent, parentPath, key } = withWrappers(path);
-  if (t.isForOfStatement(parent) && key === 'right') return loopGuard(node, parent.await);
+  if (t.isForOfStatement(parent) && key === 'right') return loopCheck(node, parent.await);
   if (t.isYieldExpression(parent, { delegate: true })) {
     const isAsync = path.getFunctionParent()!.node.async;
     return {
@@ -111,19 +111,19 @@ export function guardFor(path: NodePath): Guard | undefined {
       message: `yield* ${UNNAMED} is not ${isAsync ? 'async ' : ''}iterable`,
     };
   }
-  if (t.isSpreadElement(parent)) return spreadGuard(node, parentPath!);
+  if (t.isSpreadElement(parent)) return spreadCheck(node, parentPath!);
   if (t.isVariableDeclarator(parent) && key === 'init') {
     const isQuoted =
       t.isIdentifier(t.isCallExpression(node) ? node.callee : node) || t.isAwaitExpression(node);
-    if (t.isArrayPattern(parent.id)) return isQuoted ? iterableGuard(node) : undefined;
-    return objectGuard(node, parent.id, parent);
+    if (t.isArrayPattern(parent.id)) return isQuoted ? iterableCheck(node) : undefined;
+    return objectCheck(node, parent.id, parent);
   }
   return t.isAssignmentExpression(parent) && key === 'right'
-    ? objectGuard(node, parent.left, parent)
+    ? objectCheck(node, parent.left, parent)
     : undefined;
 }
 
-function iterableGuard(node: t.Node): Guard {
+function iterableCheck(node: t.Node): ValueCheck {
   const isCall = t.isCallExpression(node) || t.isNewExpression(node);
   const subject = isCall ? `${quote(node.callee)} is not a function or its return value` : quote(node);
   return { check: 'iterable', message: `${subject} is not iterable` };
@@ -131,15 +131,15 @@ function iterableGuard(node: t.Node): Guard {
 
 const QUOTED_IN_LOOPS = /^(Identifier|(This|Member|Call|New|Await)Expression)$/;
 
-function loopGuard(node: t.Node, isAsync: boolean): Guard | undefined {
+function loopCheck(node: t.Node, isAsync: boolean): ValueCheck | undefined {
   if (!QUOTED_IN_LOOPS.test(node.type)) return undefined;
-  if (!isAsync) return iterableGuard(node);
+  if (!isAsync) return iterableCheck(node);
   const doubt = isInvocation(node) ? ' is not a function or its return value' : '';
   return { check: 'asyncIterable', message: `${quote(node)}${doubt} is not async iterable` };
 }
 
-function spreadGuard(node: t.Node, { parent }: NodePath): Guard | undefined {
-  if (t.isArrayExpression(parent)) return iterableGuard(node);
+function spreadCheck(node: t.Node, { parent }: NodePath): ValueCheck | undefined {
+  if (t.isArrayExpression(parent)) return iterableCheck(node);
   if (!isInvocation(parent)) return undefined;
   if (parent.arguments.find((argument) => t.isSpreadElement(argument)) === parent.arguments.at(-1)) {
     return { check: 'present', message: `${quote(node)} is not iterable (cannot read property %)` };
@@ -149,7 +149,7 @@ function spreadGuard(node: t.Node, { parent }: NodePath): Guard | undefined {
   return { check: 'iterable', message };
 }
 
-function objectGuard(node: t.Node, pattern: t.Node, owner: t.Node): Guard | undefined {
+function objectCheck(node: t.Node, pattern: t.Node, owner: t.Node): ValueCheck | undefined {
   if (!t.isObjectPattern(pattern)) return undefined;
   const [first] = pattern.properties;
   const named = t.isObjectProperty(first) && !first.computed ? first : undefined;

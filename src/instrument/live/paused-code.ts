@@ -9,7 +9,7 @@ import { isFunctionOrClass } from '../forms/forms.js';
 import { Splice } from '../splice.js';
 import { programPath } from '../weave.js';
 
-export interface Surroundings {
+export interface PausedSurroundings {
   /** Code for the object that holds what evaluations have declared. */
   kept: string;
   /** Code that stands for a name which the evaluation does not declare, or for `import` or `import.meta`. */
@@ -48,7 +48,7 @@ function analyse(code: string): NodePath<t.Program> | undefined {
 const namesOf = (node: t.Node): string[] => Object.keys(t.getOuterBindingIdentifiers(node));
 
 /** One that would hide a variable of the frame lasts only for its own evaluation. */
-function lastingDeclarations(body: t.Statement[], { isVariable }: Surroundings): t.Statement[] {
+function lastingDeclarations(body: t.Statement[], { isVariable }: PausedSurroundings): t.Statement[] {
   return body.filter((node) => {
     if (!t.isDeclaration(node) || t.isImportDeclaration(node) || t.isExportDeclaration(node)) return false;
     const taken = namesOf(node).find(isVariable);
@@ -77,7 +77,7 @@ function assignInstead(splice: Splice, node: t.Statement, kept: string): void {
 }
 
 /** Undefined if the code does not parse. */
-export function rewritePausedCode(code: string, around: Surroundings): Rewritten | undefined {
+export function rewritePausedCode(code: string, around: PausedSurroundings): Rewritten | undefined {
   const program = analyse(code);
   if (!program) return undefined;
   const { body } = program.node;

@@ -22,7 +22,7 @@ export interface SnippetFacts {
 
 const OWN_NAME = `${PREFIX}D_`;
 
-export class Snippet implements Extension {
+export class SnippetRewriter implements Extension {
   readonly facts: SnippetFacts;
   private readonly statements: t.Statement[];
   private readonly plainCallees: t.Identifier[] = [];

@@ -9,7 +9,7 @@ export interface Directive {
   condition?: string;
 }
 
-export interface Reading {
+export interface DirectiveReading {
   directive?: Directive;
   warning?: string;
   error?: string;
@@ -28,7 +28,7 @@ const SYNONYMS = new Map([
 ]);
 
 /** `comment` is the text between the comment's delimiters. */
-export function readDirective(comment: string, filename: string): Reading {
+export function readDirective(comment: string, filename: string): DirectiveReading {
   const match = /^[\s*/]*#( ?)([a-z][\w-]*!?)([^]*)$/i.exec(comment);
   if (!match) return {};
   const [, gap, written = '', tail = ''] = match;
@@ -55,7 +55,7 @@ export function readDirective(comment: string, filename: string): Reading {
   return { directive: { kind } };
 }
 
-function readCondition(kind: MarkKind, text: string, filename: string): Reading {
+function readCondition(kind: MarkKind, text: string, filename: string): DirectiveReading {
   if (!text) return { error: `#${kind} when needs a condition` };
   try {
     return { directive: { kind, condition: parseCondition(text, filename) } };

@@ -1,4 +1,4 @@
-// Probes around expressions, and the guards that keep V8's error messages as they were.
+// Probes around expressions, and the checks that keep V8's error messages as they were.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { PREFIX, SiteFlag } from '../../runtime/contract.js';
@@ -6,7 +6,7 @@ import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwr
 import { guardedExpression } from './guards.js';
 import { canProbe, isInteresting } from '../forms/interesting.js';
 import { nextToken } from '../parse.js';
-import { guardFor, quote, quotedParts } from '../forms/type-error-text.js';
+import { checkFor, quote, quotedParts } from '../forms/type-error-text.js';
 import { initialisedNames } from './kept-names.js';
 import * as points from './points.js';
 import { announcement } from './traced-throws.js';
@@ -25,9 +25,9 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
     weaver.splice.insert(node.start!, `${weaver.source.slice(node.start!, node.end!)}:`);
   }
   points.afterLinkObject(weaver, node, body);
-  const guard = guardFor(path);
-  if (guard)
-    weaver.wrap(node, shapes.valueGuard(body, guard, guard.at ?? errorPosition(weaver.source, node)));
+  const check = checkFor(path);
+  if (check)
+    weaver.wrap(node, shapes.valueCheck(body, check, check.at ?? errorPosition(weaver.source, node)));
   for (const mark of marks) {
     const run = weaver.openRun(mark);
     body.variables.add(run);
@@ -115,32 +115,32 @@ export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
   if (callee && dottedPath(callee) === 'eval') body.usesEval = true;
   if (!callee || isPlainCallee(callee)) return;
   const target = unwrap(callee);
-  const fitsGuard =
+  const fitsCheck =
     t.isCallExpression(node) &&
     !weaver.quiet.has(node) &&
     !t.isOptionalMemberExpression(target) &&
     // `(0, lib.f)(x)` is how compilers spell a plain call of an import.
     !t.isSequenceExpression(target) &&
     !(t.isMemberExpression(target) && t.isSuper(target.object));
-  if (!fitsGuard) return silence(weaver, callee);
+  if (!fitsCheck) return silence(weaver, callee);
 
   const anchor = errorPosition(weaver.source, node);
-  const guard = shapes.calleeGuard(body, quote(callee), anchor);
-  if (t.isMemberExpression(target)) splitMethodCall(weaver, node, target, body, guard, anchor);
-  else weaver.wrap(callee, guard);
+  const check = shapes.calleeCheck(body, quote(callee), anchor);
+  if (t.isMemberExpression(target)) splitMethodCall(weaver, node, target, body, check, anchor);
+  else weaver.wrap(callee, check);
 }
 
 function silence(weaver: Weaver, node: t.Node): void {
   for (const part of quotedParts(node)) weaver.quiet.add(part);
 }
 
-/** Reads the method and calls it in two steps, so that the guard fits between them. */
+/** Reads the method and calls it in two steps, so that the check fits between them. */
 function splitMethodCall(
   weaver: Weaver,
   node: t.CallExpression,
   method: t.MemberExpression,
   body: Body,
-  guard: ReturnType<typeof shapes.calleeGuard>,
+  check: ReturnType<typeof shapes.calleeCheck>,
   anchor: number,
 ): void {
   const receiver = `${PREFIX}R${body.heldReceivers}`;
@@ -154,7 +154,7 @@ function splitMethodCall(
     weaver.splice.replace(node.callee.end!, openingParenthesis(weaver.source, node) + 1, `,${receiver},[`);
     weaver.splice.replace(node.end! - 1, node.end!, '])');
   });
-  weaver.wrap(node.callee, guard);
+  weaver.wrap(node.callee, check);
   // The comma keeps a function from taking the variable's name.
   weaver.wrap(
     method.object,

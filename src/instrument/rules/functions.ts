@@ -1,7 +1,7 @@
 // Gives each call its variables, and tells the runtime when the call begins and ends.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { FRAME, Origin, SiteFlag, sourceTextTag, TEMP } from '../../runtime/contract.js';
+import { FRAME, Stretch, SiteFlag, sourceTextTag, TEMP } from '../../runtime/contract.js';
 import {
   isConstant,
   isField,
@@ -243,7 +243,7 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
     const ending = isField(parent) && parent.end === node.end ? ';' : '';
     weaver.addSite(path, SiteFlag.function, isField(parent) ? nameOf(path.parentPath!) : '(default value)');
     if (kind === 'point') return bareInitialiser(weaver, node, ending);
-    weaver.wrap(node, ['(()=>', [{ text: ')()', anchor: node.start!, origin: Origin.wrapper }, ending]]);
+    weaver.wrap(node, ['(()=>', [{ text: ')()', anchor: node.start!, stretch: Stretch.wrapper }, ending]]);
   }
 
   const { body, runs } = openBody(weaver, path.parentPath!);

@@ -11,7 +11,7 @@ import { declarationOf } from '../live/definitions.js';
 import { isFunctionOrClass } from '../forms/forms.js';
 import type { Mark } from '../marks/marks.js';
 import * as shapes from '../shapes.js';
-import type { Body, Guard, Weaver } from '../weaver.js';
+import type { Body, GuardedStatement, Weaver } from '../weaver.js';
 
 const spanOf = ({ start, end }: t.Node): { start: number; end: number } => ({ start: start!, end: end! });
 
@@ -47,7 +47,7 @@ export function openGuard(weaver: Weaver, path: NodePath, body: Body): (() => [s
     parts.some((part) => contains(part, spanOf(place)) || (kind === 'dbg!' && contains(spanOf(place), part)));
   if (enclosing.length === 0 && ![...weaver.marks.catching].some(isTouched)) return undefined;
 
-  const guard: Guard = { catchers: new Map() };
+  const guard: GuardedStatement = { catchers: new Map() };
   weaver.within('guard', guard);
   for (const mark of enclosing)
     guard.catchers.set(
@@ -67,7 +67,7 @@ export function openGuard(weaver: Weaver, path: NodePath, body: Body): (() => [s
   const canReturn = !!owner?.isFunction() || t.isExpression(node);
   return () => {
     for (const mark of guard.catchers.keys()) weaver.served.add(mark);
-    return shapes.guardedStatement(body, {
+    return shapes.guardAroundStatement(body, {
       site,
       replayLimit,
       canReturn,
@@ -76,7 +76,7 @@ export function openGuard(weaver: Weaver, path: NodePath, body: Body): (() => [s
   };
 }
 
-function noteRuns({ runs }: Weaver, { catchers }: Guard): void {
+function noteRuns({ runs }: Weaver, { catchers }: GuardedStatement): void {
   for (const { mark, variable } of runs)
     if (mark.kind === 'dbg!') catchers.set(mark, shapes.catcher(mark, '"any"', variable));
 }
@@ -161,5 +161,5 @@ export function guardedExpression(weaver: Weaver, node: t.Node, site: number, bo
   noteRuns(weaver, guard);
   for (const mark of weaver.marks.onThrow.get(node) ?? [])
     guard.catchers.set(mark, shapes.catcher(mark, String(site)));
-  weaver.wrap(node, shapes.guardedExpression(body, site));
+  weaver.wrap(node, shapes.guardAroundExpression(body, site));
 }

@@ -4,7 +4,7 @@ import type { RawMap } from '../../loader/built/raw-map.js';
 import { PluginLoader, type PluginOptions, type Transformed } from '../../loader/plugin.js';
 import { RUNTIME } from '../../runtime/contract.js';
 
-export interface VitePlugin {
+export interface ServerPlugin {
   name: string;
   apply: 'serve';
   enforce: 'pre' | 'post';
@@ -19,7 +19,7 @@ export function vitePlugin(
   name: string,
   stage: 'source' | 'output',
   options: PluginOptions = {},
-): VitePlugin {
+): ServerPlugin {
   let loader: PluginLoader;
   return {
     name,
@@ -61,7 +61,7 @@ interface InlineConfig {
  */
 export function withPlugins(config: InlineConfig, command: string): InlineConfig {
   const { plugins = [] } = config;
-  const hasThem = plugins.some((plugin) => (plugin as VitePlugin | undefined)?.name === 'cidre:output');
+  const hasThem = plugins.some((plugin) => (plugin as ServerPlugin | undefined)?.name === 'cidre:output');
   if (command !== 'serve' || hasThem) return config;
   const first = process.env.VITEST ? [vitePlugin('cidre:source', 'source')] : [];
   return {

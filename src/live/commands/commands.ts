@@ -7,7 +7,14 @@ import { RELOAD_COMMANDS } from './reloading.js';
 import { TEST_COMMANDS } from './testing.js';
 import type { Definition } from '../types.js';
 import type { Workspace } from '../workspace.js';
-import { type Argument, number, optional, parseLine, runLine, typed } from '../../debugger/commands/table.js';
+import {
+  type CommandArgument,
+  number,
+  optional,
+  parseLine,
+  runLine,
+  typed,
+} from '../../debugger/commands/table.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
 
 function heading({ name, signature, kind, value }: Definition): string {
@@ -38,7 +45,7 @@ function hiddenFlags(text: string): string[] {
   return shown.includes('all') ? [] : FRAME_FLAGS.filter((flag) => !shown.includes(flag));
 }
 
-const KINDS: Argument<unknown, string[]> = {
+const KINDS: CommandArgument<unknown, string[]> = {
   usage: '[KIND…]',
   kind: 'other',
   isOptional: true,
@@ -48,7 +55,7 @@ const KINDS: Argument<unknown, string[]> = {
 
 const LIMITS = ['depth', 'items', 'length'] as const;
 
-const LIMIT: Argument<unknown, [(typeof LIMITS)[number], number]> = {
+const LIMIT: CommandArgument<unknown, [(typeof LIMITS)[number], number]> = {
   usage: 'LIMIT N',
   kind: 'other',
   choices: LIMITS,

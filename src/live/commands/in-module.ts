@@ -1,10 +1,10 @@
 // The debugger's commands at a prompt, where there is no stop to supply the current file.
-import type { Context } from '../../debugger/commands/context.js';
+import type { CommandContext } from '../../debugger/commands/context.js';
 import { SCRATCH } from '../../resident/contract.js';
 import type { Workspace } from '../workspace.js';
 
 /** The current module stands in for it. */
-export function inModule({ live, module }: Workspace): Context {
+export function inModule({ live, module }: Workspace): CommandContext {
   return {
     session: live.session,
     fileAtPrompt() {

@@ -1,5 +1,5 @@
 // A dot command: an entry of the same kind as the debugger's, which runs in a workspace.
-import { type Command, command, type Entry } from '../../debugger/commands/table.js';
+import { type Command, command, type CommandEntry } from '../../debugger/commands/table.js';
 import type { Workspace } from '../workspace.js';
 
 export interface LiveContext {
@@ -10,6 +10,6 @@ export interface LiveContext {
 
 export type LiveCommand = Command<LiveContext>;
 
-export function liveCommand<Value = undefined>(entry: Entry<LiveContext, Value>): LiveCommand {
+export function liveCommand<Value = undefined>(entry: CommandEntry<LiveContext, Value>): LiveCommand {
   return command(entry);
 }

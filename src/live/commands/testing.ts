@@ -7,7 +7,7 @@ import { affectedTests } from '../../testing/imports.js';
 import { openTestProject, type TestProject, words } from '../../testing/project.js';
 import { failureLines, summaryLine } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
-import type { Live } from '../live-program.js';
+import type { LiveProgram } from '../live-program.js';
 import type { Workspace } from '../workspace.js';
 import { optional, typed } from '../../debugger/commands/table.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
@@ -59,7 +59,7 @@ function selectors(word: string, argument: string): TestRequest {
 }
 
 /** Runs the affected tests after each refresh, until the function that it gives is called. */
-function startAutoTest(live: Live): () => void {
+function startAutoTest(live: LiveProgram): () => void {
   const { session, reloader } = live;
   const write: Write = (line) => session.emit('output', 'stdout', `${visible(line)}\n`);
   const untested = new Set<string>();
@@ -96,7 +96,7 @@ function startAutoTest(live: Live): () => void {
   return stop;
 }
 
-const autoTests = new WeakMap<Live, () => void>();
+const autoTests = new WeakMap<LiveProgram, () => void>();
 
 export const TEST_COMMANDS: readonly LiveCommand[] = [
   liveCommand({

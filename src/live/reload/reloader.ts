@@ -7,10 +7,10 @@ import type { Thread } from '../../debugger/thread.js';
 import { CONFIG_FILE, readConfig, type RefreshConfig } from '../../project/config.js';
 import { stampOf } from '../../loader/module-graph.js';
 import { realPath } from '../../project/paths.js';
-import { matcher } from '../../project/file-selection.js';
+import { globMatcher } from '../../project/file-selection.js';
 import { type Watcher, watchSources } from '../../project/watch-sources.js';
-import type { Hook, LoadedModule } from '../../resident/contract.js';
-import type { Live } from '../live-program.js';
+import type { RefreshFunction, LoadedModule } from '../../resident/contract.js';
+import type { LiveProgram } from '../live-program.js';
 import { ReloadCheck } from './check.js';
 import { replacementFor, withDependencies } from './plan.js';
 import { refreshLines } from './text.js';
@@ -59,7 +59,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   private isCleared = false;
   private watcher: Promise<Watcher> | undefined;
 
-  constructor(private readonly live: Live) {
+  constructor(private readonly live: LiveProgram) {
     super();
     live.session.once('exited', () => void this.unwatch());
   }
@@ -89,7 +89,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     });
   }
 
-  private hooksOf(specs: string[] = []): Hook[] {
+  private hooksOf(specs: string[] = []): RefreshFunction[] {
     return specs.map((spec) => {
       const split = spec.lastIndexOf(':');
       return {
@@ -105,7 +105,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     requireRunning(thread);
     const began = performance.now();
     const folders = this.foldersOf(config);
-    const isIgnored = matcher(config.ignore ?? []);
+    const isIgnored = globMatcher(config.ignore ?? []);
     const isTracked = ({ file }: LoadedModule): boolean =>
       (folders?.some((folder) => file.startsWith(folder + path.sep)) ?? true) &&
       !isIgnored(live.nameOf(file));

@@ -1,13 +1,13 @@
 // What a refresh did, as lines of text. The last one sums it up.
 import { errorLines } from '../error-text.js';
-import type { Live } from '../live-program.js';
+import type { LiveProgram } from '../live-program.js';
 import type { Refresh } from './reloader.js';
 
 const LISTED = 20;
 
 export function refreshLines(
   { reloaded, removed, kept, faults, failure, milliseconds }: Refresh,
-  live: Live,
+  live: LiveProgram,
 ): string[] {
   const list = (files: string[]): string => {
     const names = files.slice(0, LISTED).map((file) => live.nameOf(file));

@@ -4,17 +4,17 @@ import { workerData } from 'node:worker_threads';
 import { needsLowering } from '../../instrument/dialect.js';
 import { InstrumentError } from '../../instrument/problem.js';
 import { Cache } from '../../system/cache.js';
-import type { CompilerThreadData, Job, Outcome, Summary } from './compiler.js';
+import type { CompilerThreadData, CompileJob, CompileResult, CompiledHeader } from './compiler.js';
 import { announceStart } from '../../system/own-threads.js';
 import { ignore } from '../../system/log.js';
 
 const { port, signal } = workerData as CompilerThreadData;
 
-async function run({ source, options, cache }: Job): Promise<Outcome> {
+async function run({ source, options, cache }: CompileJob): Promise<CompileResult> {
   const { compile, compileOutput } = await import('../../instrument/compile.js');
   try {
     const { code, format, warnings } = (options.built ? compileOutput : compile)(source, options);
-    new Cache<Summary>(cache.folder).write(cache.key, { header: { format, warnings }, body: code });
+    new Cache<CompiledHeader>(cache.folder).write(cache.key, { header: { format, warnings }, body: code });
     return { code, format, warnings };
   } catch (error) {
     if (!(error instanceof InstrumentError)) throw error;
@@ -41,7 +41,7 @@ function nodeParses(source: string, sourceType: string | undefined): boolean {
   });
 }
 
-port.on('message', async (job: Job) => {
+port.on('message', async (job: CompileJob) => {
   port.postMessage(await run(job).catch((error: unknown) => new Error(String(error))));
   Atomics.store(signal, 0, 1);
   Atomics.notify(signal, 0);

@@ -11,18 +11,18 @@ import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads
 import { Progress } from './progress.js';
 import { LOG_FILE } from '../../system/log.js';
 
-export interface Job {
+export interface CompileJob {
   source: string;
   options: CompileOptions;
   cache: { folder: string; key: string };
 }
 
-export interface Summary {
+export interface CompiledHeader {
   format: 'module' | 'commonjs';
   warnings: Problem[];
 }
 
-export interface Failure {
+export interface CompileFailure {
   fault: Fault;
   filename: string;
   problem: Problem;
@@ -30,7 +30,7 @@ export interface Failure {
   isInvalid: boolean;
 }
 
-export type Outcome = ({ code: string } & Summary) | Failure;
+export type CompileResult = ({ code: string } & CompiledHeader) | CompileFailure;
 
 export interface CompilerThreadData {
   port: MessagePort;
@@ -44,27 +44,27 @@ let thread: CompilerThreadData | undefined;
 export class Compiler {
   private readonly folder = cacheFolder();
   private readonly progress = new Progress();
-  private readonly cache = new Cache<Summary>(this.folder);
+  private readonly cache = new Cache<CompiledHeader>(this.folder);
   /** Changes whenever the instrumenter does. */
   private readonly build = readFileSync(ownFile('build-id'), 'utf8');
 
   /** Throws a `ThreadError` for a miss if the helper thread cannot start. */
-  compile(source: string, options: CompileOptions): Outcome {
+  compile(source: string, options: CompileOptions): CompileResult {
     const key = cacheKey(this.build, JSON.stringify(options), source);
     const entry = this.cache.read(key);
     if (entry) return { ...entry.header, code: entry.body };
 
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
-    port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies Job);
+    port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies CompileJob);
     // The notice for the job before may come late, so the signal itself is what counts.
     this.progress.during(options.filename, (milliseconds) => {
       Atomics.wait(signal, 0, 0, milliseconds);
       return Atomics.load(signal, 0) !== 0;
     });
-    const reply = receiveMessageOnPort(port)!.message as Outcome | Error;
+    const reply = receiveMessageOnPort(port)!.message as CompileResult | Error;
     if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
-    return reply as Outcome;
+    return reply as CompileResult;
   }
 }
 

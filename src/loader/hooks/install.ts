@@ -15,7 +15,7 @@ import { ModuleHooks } from './module-hooks.js';
 import { ownFile } from '../../system/own-files.js';
 import { threadObstacle, unannounced } from '../../system/own-threads.js';
 import { isDependency, realPath } from '../../project/paths.js';
-import { orExit } from '../../system/report.js';
+import { orExit } from '../load-error.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
 import type { LoaderSettings } from '../../project/settings.js';
@@ -80,7 +80,7 @@ function afterEachCall(name: 'register' | 'registerHooks', work: (args: unknown[
 function hooksThreadStarter(
   settings: LoaderSettings,
   loader: Loader,
-  guarded: RequireHost['guarded'],
+  asLoader: RequireHost['asLoader'],
   graph: ModuleGraph | undefined,
 ): () => void {
   const { register } = Module;
@@ -93,7 +93,7 @@ function hooksThreadStarter(
     hookRequiredModules((file, source) => {
       const loaded = needsLowering(file)
         ? undefined
-        : guarded(() => loader.load(file, source, { via: 'import' }));
+        : asLoader(() => loader.load(file, source, { via: 'import' }));
       return loaded?.format === 'module' ? loaded.code : undefined;
     });
     const port = graph?.openPort();
@@ -123,15 +123,15 @@ const MAY_IMPORT = /\b(import\s*[({*"'\w]|export\s+[{*\w]|register\b)/;
 
 export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
   const loader = new Loader(settings, host.integrations);
-  const guarded = <Result>(work: () => Result): Result => orExit(() => host.quietly(work), settings.live);
+  const asLoader = <Result>(work: () => Result): Result => orExit(() => host.quietly(work), settings.live);
   const registerHooks = synchronousHooks();
   const startHooksThread = registerHooks
     ? undefined
-    : hooksThreadStarter(settings, loader, guarded, host.graph);
+    : hooksThreadStarter(settings, loader, asLoader, host.graph);
   const beforeCompile = (code: string, format: string | undefined): void => {
     if (startHooksThread && (format === 'module' || MAY_IMPORT.test(code))) host.quietly(startHooksThread);
   };
-  hookRequire(loader, { ...host, guarded, beforeCompile });
+  hookRequire(loader, { ...host, asLoader, beforeCompile });
   if (!registerHooks) {
     if (settings.live || startsAsModule(loader)) startHooksThread!();
     return loader;
@@ -139,21 +139,21 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
   const hooks = new ModuleHooks(loader, host.graph);
   registerHooks({
     resolve(specifier, context, next) {
-      const redirected = guarded(() => hooks.redirect(specifier, context));
+      const redirected = asLoader(() => hooks.redirect(specifier, context));
       return hooks.resolved(context, next(redirected, context));
     },
     load(url, context, next) {
-      const lowered = guarded(() => hooks.loadLowered(url, context));
+      const lowered = asLoader(() => hooks.loadLowered(url, context));
       if (lowered) return lowered;
       const loaded = next(url, context);
-      return guarded(() => hooks.instrument(url, context, loaded));
+      return asLoader(() => hooks.instrument(url, context, loaded));
     },
   });
   afterEachCall('registerHooks', () =>
     registerHooks({
       load(url, context, next) {
         const loaded = next(url, context);
-        return guarded(() => hooks.instrumentOutput(url, context, loaded));
+        return asLoader(() => hooks.instrumentOutput(url, context, loaded));
       },
     }),
   );

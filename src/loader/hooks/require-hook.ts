@@ -25,7 +25,7 @@ interface Internals {
 export interface RequireHost {
   graph?: Tracker;
   /** Runs cidre's own work, so that the program's probes stay quiet and its errors are handled. */
-  guarded<Result>(work: () => Result): Result;
+  asLoader<Result>(work: () => Result): Result;
   beforeCompile(code: string, format: string | undefined): void;
   /** A script that has a source map and no probes is about to run. */
   beforeMappedScript(file: string, mapUrl: string): void;
@@ -55,19 +55,19 @@ function feedOnce(file: string, instrument: (source: string) => string): () => v
 
 export function hookRequire(
   loader: Loader,
-  { guarded, beforeCompile, beforeMappedScript, graph }: RequireHost,
+  { asLoader, beforeCompile, beforeMappedScript, graph }: RequireHost,
 ): void {
   const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
   const { _compile: compile, load } = internals.prototype;
   const nodesOwn = new Set([undefined, ...Object.values(extensions)]);
   const forOtherCompiler = (file: string, source: string): string =>
     (isSourceFile(file) &&
-      guarded(() => loader.load(file, source, { via: 'require', keepSyntax: true }))?.code) ||
+      asLoader(() => loader.load(file, source, { via: 'require', keepSyntax: true }))?.code) ||
     source;
   const rewriters: Rewriters = {
     source: forOtherCompiler,
     output: (file, code) =>
-      guarded(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
+      asLoader(() => loader.load(file, code, { via: 'require', isCompiled: true }))?.code ?? code,
   };
   const conditions = requireConditions();
   const compiledByTsNode = new Set<string>();
@@ -100,7 +100,7 @@ export function hookRequire(
     const content = fed?.code === given ? fed.source : given;
     fed = undefined;
     const known = format === 'module' || format === 'commonjs' ? format : undefined;
-    const loaded = guarded(() =>
+    const loaded = asLoader(() =>
       loader.load(filename, content, {
         via: 'require',
         format: known,
@@ -109,7 +109,7 @@ export function hookRequire(
       }),
     );
     const code = loaded?.code ?? content;
-    const mapUrl = guarded(() =>
+    const mapUrl = asLoader(() =>
       loader.concerns(filename) && !isInstrumentedCode(code) ? sourceMapUrl(code) : undefined,
     );
     if (mapUrl) beforeMappedScript(filename, mapUrl);
@@ -129,7 +129,7 @@ export function hookRequire(
     const file =
       importer &&
       !Module.isBuiltin(request) &&
-      guarded(() => resolveFromTypeScript(request, importer, loader.project, conditions));
+      asLoader(() => resolveFromTypeScript(request, importer, loader.project, conditions));
     return Reflect.apply(resolveFilename, this, [file || request, parent, ...rest]);
   };
 }

@@ -5,8 +5,8 @@ import type { Stop } from '../../debugger/stop.js';
 import { report } from '../../system/report.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Channel } from '../exchange.js';
-import type { Host } from '../host.js';
-import { Prompt } from './prompt.js';
+import type { Hub } from '../host.js';
+import { StopPrompt } from './prompt.js';
 import type { ClientSession } from '../session.js';
 
 interface Debugger {
@@ -17,11 +17,11 @@ interface Debugger {
 
 export class Debuggers {
   private readonly clients = new Set<Debugger>();
-  private readonly prompts = new Map<string, Prompt>();
+  private readonly prompts = new Map<string, StopPrompt>();
   /** A marked request handler would otherwise repeat its message at each request. */
   private readonly passedPlaces = new Set<string>();
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: Hub) {}
 
   get channels(): Channel[] {
     return [...this.clients].map(({ channel }) => channel);
@@ -49,7 +49,7 @@ export class Debuggers {
   }
 
   /** The stop with this key, or without one, the oldest that waits. */
-  prompt(key: string | undefined): Prompt | undefined {
+  prompt(key: string | undefined): StopPrompt | undefined {
     return [...this.prompts.values()].find((each) => each.stop.isCurrent && (key ?? each.key) === each.key);
   }
 
@@ -66,19 +66,19 @@ export class Debuggers {
     const { live } = this.host;
     const evaluation = await live.evaluationAt(stop);
     const session = evaluation && this.host.ownerOf(evaluation.workspace);
-    const origin = evaluation && session?.channelOf(evaluation.id);
+    const asker = evaluation && session?.channelOf(evaluation.id);
     const clients = [...this.clients];
     const client =
-      clients.find((each) => each.channel.connection === origin?.connection) ??
+      clients.find((each) => each.channel.connection === asker?.connection) ??
       clients.findLast((each) => each.session === session) ??
       clients.at(-1);
-    if (!client) return this.pass(stop, origin, 'no client is debugging (init-debugger)');
-    const prompt = new Prompt(randomUUID(), stop, live, client.channel, origin);
+    if (!client) return this.pass(stop, asker, 'no client is debugging (init-debugger)');
+    const prompt = new StopPrompt(randomUUID(), stop, live, client.channel, asker);
     this.prompts.set(prompt.key, prompt);
     await prompt.ask();
   }
 
-  private promptsOf({ channel }: Debugger): Prompt[] {
+  private promptsOf({ channel }: Debugger): StopPrompt[] {
     return [...this.prompts.values()].filter((prompt) => prompt.channel === channel);
   }
 
@@ -88,20 +88,20 @@ export class Debuggers {
     for (const prompt of this.promptsOf(client)) {
       this.prompts.delete(prompt.key);
       // Its last command may be a move that is still on its way.
-      void prompt.inTurn(async () => this.pass(prompt.stop, prompt.origin, 'the debugger has gone'));
+      void prompt.inTurn(async () => this.pass(prompt.stop, prompt.asker, 'the debugger has gone'));
     }
   }
 
-  private pass(stop: Stop, origin: Channel | undefined, reason: string): void {
+  private pass(stop: Stop, asker: Channel | undefined, reason: string): void {
     if (!stop.isCurrent) return;
     const event = stoppedEvent(this.host.live.session, stop);
     const place = `${event.file}:${event.line}:${event.column}`;
-    if (origin || !this.passedPlaces.has(place)) {
+    if (asker || !this.passedPlaces.has(place)) {
       const text = visible(`cidre: ${reason}, so the program goes on from ${place}`);
-      this.host.write('stderr', `${text}\n`, origin);
+      this.host.write('stderr', `${text}\n`, asker);
     }
-    if (!origin) this.passedPlaces.add(place);
-    this.resume(stop, origin !== undefined && !origin.isDone);
+    if (!asker) this.passedPlaces.add(place);
+    this.resume(stop, asker !== undefined && !asker.isDone);
   }
 
   /** The rest of an evaluation needs no more stops; other code may have a debugger by its next one. */

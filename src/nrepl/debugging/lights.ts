@@ -1,7 +1,7 @@
 // Lit values, as cider-nrepl's `enlighten` messages show them.
 import { changedLines, lightLines } from '../../debugger/machine/event-text.js';
 import type { LitFile } from '../../debugger/lights.js';
-import type { Live } from '../../live/live-program.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import { asText } from '../session.js';
 import type { Reply } from '../types.js';
@@ -12,7 +12,7 @@ const MAX_LINE = 1000;
 export class Enlightener {
   private readonly sources = new Map<string, string>();
 
-  constructor(private readonly live: Live) {}
+  constructor(private readonly live: LiveProgram) {}
 
   /** One for each changed value. Before them, one with no place says that the file's earlier values are void. */
   messages(lit: LitFile): Reply[] {

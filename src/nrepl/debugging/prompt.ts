@@ -3,7 +3,7 @@ import { COMMANDS } from '../../debugger/commands/commands.js';
 import { stoppedEvent } from '../../debugger/machine/dialogue.js';
 import { eventLines } from '../../debugger/machine/event-text.js';
 import type { Stop } from '../../debugger/stop.js';
-import type { Live } from '../../live/live-program.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Channel } from '../exchange.js';
 import { asText } from '../session.js';
@@ -12,7 +12,7 @@ import { ignore } from '../../system/log.js';
 
 const WORDS = COMMANDS.map(({ word }) => word);
 
-export class Prompt {
+export class StopPrompt {
   /** The command whose argument the client has been asked for. */
   awaited: string | undefined;
   private latest: Promise<unknown> = Promise.resolve();
@@ -20,10 +20,10 @@ export class Prompt {
   constructor(
     readonly key: string,
     readonly stop: Stop,
-    private readonly live: Live,
+    private readonly live: LiveProgram,
     public channel: Channel,
     /** The request whose evaluation ran into the stop. */
-    readonly origin: Channel | undefined,
+    readonly asker: Channel | undefined,
   ) {}
 
   /** Commands run one at a time, so that two moves never start from one stop. */
@@ -66,7 +66,7 @@ export class Prompt {
       'can-recover': stop.details.canRecover ? 'true' : undefined,
       recording: live.session.loaderSettings?.record ? 'true' : undefined,
       past: event.past,
-      'original-id': this.origin?.id,
+      'original-id': this.asker?.id,
       'original-ns': live.nameOf(stop.top.source.path),
       text: asText(lines),
       ...changes,

@@ -2,7 +2,7 @@
 import { eventLines } from '../../debugger/machine/event-text.js';
 import { type LogRecord, type TraceRecord, visible } from '../../runtime/tracing/trace-record.js';
 import type { Channel } from '../exchange.js';
-import type { Host } from '../host.js';
+import type { Hub } from '../host.js';
 import { asText, type ClientSession } from '../session.js';
 
 const CALL_KINDS = new Set<string | undefined>(['call', 'return', 'throw']);
@@ -11,7 +11,7 @@ export class Traces {
   /** For each trace of calls, the request that switched it on. */
   private readonly owners = new WeakMap<object, { session: ClientSession; channel: Channel }>();
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: Hub) {}
 
   /** Call after a request that may have switched a trace on. */
   claim(session: ClientSession, channel: Channel): void {

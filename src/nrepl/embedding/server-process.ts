@@ -2,22 +2,22 @@
 // since it has to answer while the application is paused or busy.
 import { prepareEmbedded } from '../../live/embed.js';
 import type { FromHelper, ToHelper } from './start-server.js';
-import { Host } from '../host.js';
+import { Hub } from '../host.js';
 import { Server, surviveStrayErrors } from '../server.js';
 import { ignore } from '../../system/log.js';
 
-let host: Host | undefined;
+let host: Hub | undefined;
 let server: Server | undefined;
 
 function tell(message: FromHelper): void {
   if (process.connected) process.send!(message, () => {});
 }
 
-async function attach(): Promise<Host> {
+async function attach(): Promise<Hub> {
   const live = await prepareEmbedded({ cwd: process.cwd() }, (settings) =>
     tell({ kind: 'preload', settings }),
   );
-  const attached = new Host(live);
+  const attached = new Hub(live);
   await live.start();
   return attached;
 }

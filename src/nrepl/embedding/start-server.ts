@@ -2,7 +2,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import path from 'node:path';
 import { ownFile } from '../../system/own-files.js';
-import type { Place } from '../wire/listen.js';
+import type { ListenAddress } from '../wire/listen.js';
 
 export interface ServerOptions {
   /** A loopback port. By default a free one is picked. */
@@ -23,7 +23,7 @@ export interface RunningServer {
 export type ToHelper = { kind: 'open'; settings: ServerOptions } | { kind: 'close' };
 export type FromHelper =
   | { kind: 'preload'; settings: string }
-  | { kind: 'done'; place?: Place }
+  | { kind: 'done'; place?: ListenAddress }
   | { kind: 'failed'; message: string };
 
 function checked(options: ServerOptions): ServerOptions {
@@ -97,11 +97,11 @@ export class Embedding {
     return helper;
   }
 
-  private ask(order: ToHelper): Promise<Place | undefined> {
+  private ask(order: ToHelper): Promise<ListenAddress | undefined> {
     const helper = (this.helper ??= this.spawn());
     helper.channel?.ref();
     return new Promise((resolve, reject) => {
-      const settle = (result: Place | Error | undefined): void => {
+      const settle = (result: ListenAddress | Error | undefined): void => {
         helper.off('message', onMessage).off('error', onEnd).off('disconnect', onEnd);
         if (result instanceof Error) reject(result);
         else resolve(result);

@@ -1,6 +1,6 @@
 // The debugger, under cider-nrepl's names. The commands are those of every other front end.
 import { COMMANDS, runCommand } from '../../debugger/commands/commands.js';
-import type { View } from '../../debugger/commands/reply.js';
+import type { ReplyView } from '../../debugger/commands/reply.js';
 import { parseLine } from '../../debugger/commands/table.js';
 import type { Session } from '../../debugger/session.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
@@ -8,7 +8,7 @@ import { inModule } from '../../live/commands/in-module.js';
 import { readDebugInput } from '../debugging/debug-input.js';
 import { ednString } from '../wire/edn.js';
 import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
-import type { Prompt } from '../debugging/prompt.js';
+import type { StopPrompt } from '../debugging/prompt.js';
 import { asText } from '../session.js';
 import type { Reply } from '../types.js';
 import { frameReply } from './stacktrace.js';
@@ -20,7 +20,12 @@ function textOf(lines: string[] = []): Reply {
 }
 
 /** CIDER reads a command's result from the debugger's messages. Gives what the next prompt is to carry. */
-function showToCider(view: View | undefined, lines: string[], { channel }: Prompt, session: Session): Reply {
+function showToCider(
+  view: ReplyView | undefined,
+  lines: string[],
+  { channel }: StopPrompt,
+  session: Session,
+): Reply {
   if (view?.kind === 'value') return { 'debug-value': view.value.text };
   if (view?.kind === 'inspect' || view?.kind === 'locals')
     return { inspect: `(${lines.map((line) => `${ednString(visible(line))} (:newline)`).join(' ')})` };
@@ -42,7 +47,7 @@ function showToCider(view: View | undefined, lines: string[], { channel }: Promp
   return {};
 }
 
-async function answer(prompt: Prompt, input: string, session: Session): Promise<Reply> {
+async function answer(prompt: StopPrompt, input: string, session: Session): Promise<Reply> {
   const { stop, awaited } = prompt;
   if (!stop.isCurrent) throw noStop();
   prompt.awaited = undefined;

@@ -49,15 +49,15 @@ export const evaluation: Layer = {
         const { live } = exchange.host;
         const limits = printLimits(given);
         return exchange.session.inTurn(exchange.channel, async (turn) => {
-          const origin = file
+          const position = file
             ? { file: path.resolve(live.root, file), line: Math.max(1, line), column: Math.max(1, column) }
             : undefined;
           // An editor that knows no JavaScript cannot name the module, but it does name the file.
-          const module = ns ?? (origin && (await live.has(origin.file)) ? origin.file : undefined);
+          const module = ns ?? (position && (await live.has(position.file)) ? position.file : undefined);
           const result = await evaluate(exchange, turn, {
             code,
             module,
-            origin,
+            position,
             mark: !!dbg,
             light: !!enlighten,
             limits,

@@ -1,5 +1,5 @@
 // The inspector. Each session has its own.
-import { type Inspector, pageLines } from '../../live/inspector.js';
+import { type WorkspaceInspector, pageLines } from '../../live/inspector.js';
 import type { Page } from '../../live/types.js';
 import { oneLine } from '../../runtime/tracing/trace-record.js';
 import { ednString } from '../wire/edn.js';
@@ -45,7 +45,7 @@ export async function inspectLast({ session }: Exchange, code: string, pageSize?
   return pageReply(pageSize === undefined ? page : await inspector.setPageSize(pageSize));
 }
 
-function move(doc: string, act: (inspector: Inspector) => Promise<Page>): Handler {
+function move(doc: string, act: (inspector: WorkspaceInspector) => Promise<Page>): Handler {
   return op({
     doc,
     returns,

@@ -1,14 +1,14 @@
 // cider-nrepl's test ops. A test file is an `ns`, and a test's full name is its `var`.
 import { existsSync } from 'node:fs';
 import { UnknownModuleError } from '../../live/errors.js';
-import type { Live } from '../../live/live-program.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import { traceLine } from '../../runtime/tracing/trace-record.js';
 import { type Choice, choiceOf, choose, NoTests, type TestRequest } from '../../testing/choose.js';
 import { openTestProject, type TestProject } from '../../testing/project.js';
 import { headline, PHASES, valueLines } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
-import type { Outcome, TestError } from '../../testing/types.js';
-import type { Dictionary, Value } from '../wire/bencode.js';
+import type { TestOutcome, TestError } from '../../testing/types.js';
+import type { Dictionary, BencodeValue } from '../wire/bencode.js';
 import type { Exchange } from '../exchange.js';
 import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
 import type { Reply } from '../types.js';
@@ -19,23 +19,23 @@ const UNKNOWN = 'unknown';
 
 /** One result for each error of a test, and one for a test that passed. */
 interface Result {
-  outcome: Outcome;
+  outcome: TestOutcome;
   error?: TestError;
 }
 type Results = Map<string, Map<string, Result[]>>;
 
-const lastResults = new WeakMap<Live, Results>();
+const lastResults = new WeakMap<LiveProgram, Results>();
 
-function strings(list: Value | undefined, name: string): string[] {
+function strings(list: BencodeValue | undefined, name: string): string[] {
   if (list === undefined) return [];
   if (Array.isArray(list) && list.every((each) => typeof each === 'string')) return list;
   throw new Error(`${name} must be a list of strings`);
 }
 
-const tags = (list: Value | undefined, name: string): string[] =>
+const tags = (list: BencodeValue | undefined, name: string): string[] =>
   strings(list, name).map((tag) => `@${tag.replace(/^[:@]/, '')}`);
 
-function moduleFile(live: Live, ns: string): string {
+function moduleFile(live: LiveProgram, ns: string): string {
   try {
     return live.fileOf(live.findModule(ns));
   } catch (error) {
@@ -43,7 +43,7 @@ function moduleFile(live: Live, ns: string): string {
   }
 }
 
-function group(live: Live, outcomes: Outcome[]): Results {
+function group(live: LiveProgram, outcomes: TestOutcome[]): Results {
   const results: Results = new Map();
   for (const outcome of outcomes) {
     if (outcome.status === 'skipped' || outcome.status === 'todo') continue;
@@ -115,7 +115,7 @@ function reportReply(results: Results, run?: TestRun): Reply {
   };
 }
 
-type Chooser = (project: TestProject, live: Live, signal: AbortSignal) => Promise<Choice>;
+type Chooser = (project: TestProject, live: LiveProgram, signal: AbortSignal) => Promise<Choice>;
 
 function runTests({ session, channel }: Exchange, chooser: Chooser): Promise<Reply> {
   const { workspace } = session;
@@ -154,7 +154,7 @@ function query(namespaces: string[], tests: [string, string][], selectors: TestR
 }
 
 /** `NS/NAME`. Either may hold slashes, but the namespace is a file. */
-function splitVar(live: Live, text: string): [string, string] {
+function splitVar(live: LiveProgram, text: string): [string, string] {
   for (const { 0: extension, index } of text.matchAll(/\.[cm]?[jt]sx?(?=\/)/g)) {
     const ns = text.slice(0, index + extension.length);
     if (existsSync(live.fileOf(ns))) return [ns, text.slice(ns.length + 1)];
@@ -175,7 +175,7 @@ const REPORT = {
   status: 'namespace-not-found if a module does not exist',
 };
 
-const selectorsOf = (include: Value | undefined, exclude: Value | undefined): TestRequest => ({
+const selectorsOf = (include: BencodeValue | undefined, exclude: BencodeValue | undefined): TestRequest => ({
   only: tags(include, 'include'),
   skip: tags(exclude, 'exclude'),
 });

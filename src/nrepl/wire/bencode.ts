@@ -1,9 +1,9 @@
 // Bencode, as nREPL uses it: each message is a dictionary, and strings are UTF-8.
 
 /** What a message can hold. */
-export type Value = string | number | Value[] | Dictionary;
+export type BencodeValue = string | number | BencodeValue[] | Dictionary;
 export interface Dictionary {
-  [key: string]: Value | undefined;
+  [key: string]: BencodeValue | undefined;
 }
 
 export const MAX_BYTES = 16 * 1024 * 1024;
@@ -58,7 +58,7 @@ const LIST = codeOf('l');
 const MAX_DIGITS = 20;
 
 interface Container {
-  value: Value[] | Dictionary;
+  value: BencodeValue[] | Dictionary;
   /** In a dictionary: the key that waits for its value. */
   key?: string;
 }
@@ -159,7 +159,7 @@ export class Decoder {
     this.add((pieces.length === 1 ? pieces[0]! : Buffer.concat(pieces)).toString());
   }
 
-  private add(value: Value): void {
+  private add(value: BencodeValue): void {
     this.reading = 'value';
     const parent = this.open.at(-1);
     if (!parent) {

@@ -3,28 +3,28 @@ import { EventEmitter, once } from 'node:events';
 import net from 'node:net';
 import { Decoder, type Dictionary, encode, MAX_BYTES } from './bencode.js';
 
-export type Message = Dictionary & { id?: string; session?: string; status?: string[] };
+export type ClientMessage = Dictionary & { id?: string; session?: string; status?: string[] };
 export type Address = { port: number; host?: string } | { socket: string };
 
 interface Pending {
-  replies: Message[];
-  onReply: ((reply: Message) => void) | undefined;
-  resolve(replies: Message[]): void;
+  replies: ClientMessage[];
+  onReply: ((reply: ClientMessage) => void) | undefined;
+  resolve(replies: ClientMessage[]): void;
   reject(error: Error): void;
 }
 
-export function hasStatus(message: Message, status: string): boolean {
+export function hasStatus(message: ClientMessage, status: string): boolean {
   return Array.isArray(message.status) && message.status.includes(status);
 }
 
 export class NreplClient extends EventEmitter<{
   /** A reply that no request waits for: one that follows its request's `done`, as a timer's `out` does. */
-  late: [reply: Message];
+  late: [reply: ClientMessage];
   /** With the reason, unless either side simply closed the connection. */
   closed: [error: Error | undefined];
 }> {
   private readonly pending = new Map<string, Pending>();
-  private readonly subscribers = new Map<string, (reply: Message) => void>();
+  private readonly subscribers = new Map<string, (reply: ClientMessage) => void>();
   private count = 0;
   private failure: Error | undefined;
   isClosed = false;
@@ -47,9 +47,9 @@ export class NreplClient extends EventEmitter<{
 
   private constructor(private readonly socket: net.Socket) {
     super();
-    const received: Message[] = [];
+    const received: ClientMessage[] = [];
     // The limit on size guards servers; a value may well print longer.
-    const decoder = new Decoder((message) => received.push(message as Message), Infinity);
+    const decoder = new Decoder((message) => received.push(message as ClientMessage), Infinity);
     socket.on('data', (chunk) => {
       try {
         decoder.push(chunk);
@@ -73,7 +73,7 @@ export class NreplClient extends EventEmitter<{
   }
 
   /** Resolves with the replies up to `done`, and rejects if the connection closes first. */
-  request(message: Message, onReply?: (reply: Message) => void): Promise<Message[]> {
+  request(message: ClientMessage, onReply?: (reply: ClientMessage) => void): Promise<ClientMessage[]> {
     return new Promise((resolve, reject) => {
       const id = this.send(message);
       this.pending.set(id, { replies: [], onReply, resolve, reject });
@@ -81,7 +81,7 @@ export class NreplClient extends EventEmitter<{
   }
 
   /** Sends a request whose replies have no end, such as `init-debugger`. The result stops listening. */
-  subscribe(message: Message, onReply: (reply: Message) => void): () => void {
+  subscribe(message: ClientMessage, onReply: (reply: ClientMessage) => void): () => void {
     const id = this.send(message);
     this.subscribers.set(id, onReply);
     return () => void this.subscribers.delete(id);
@@ -91,7 +91,7 @@ export class NreplClient extends EventEmitter<{
     this.socket.destroySoon();
   }
 
-  private send(message: Message): string {
+  private send(message: ClientMessage): string {
     if (this.isClosed) throw this.closedError();
     const id = message.id ?? this.nextId();
     const bytes = encode({ ...message, id });
@@ -104,7 +104,7 @@ export class NreplClient extends EventEmitter<{
     return new Error(`the connection is closed${this.failure ? `: ${this.failure.message}` : ''}`);
   }
 
-  private receive(reply: Message): void {
+  private receive(reply: ClientMessage): void {
     const { id = '' } = reply;
     const subscriber = this.subscribers.get(id);
     const request = this.pending.get(id);

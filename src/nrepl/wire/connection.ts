@@ -12,7 +12,7 @@ const MAX_UNREAD = 64 * 1024 * 1024;
 /** How long a closing server waits for a client to take its last replies. */
 const LAST_REPLIES_MS = 1000;
 
-export class Connection extends EventEmitter<{ message: [Message] }> {
+export class NreplConnection extends EventEmitter<{ message: [Message] }> {
   readonly unanswered = new Set<Channel>();
   /** Resolves when no more requests can come. Replies may still be read. */
   readonly silent: Promise<void>;

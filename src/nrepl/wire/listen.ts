@@ -10,7 +10,7 @@ const MAX_SOCKET_PATH = process.platform === 'linux' ? 107 : 103;
 
 const CAUSES: Record<string, string> = { EADDRINUSE: 'it is in use', EACCES: 'permission denied' };
 
-export interface Place {
+export interface ListenAddress {
   port?: number;
   socket?: string;
 }
@@ -47,7 +47,10 @@ async function listenOnSocket(server: net.Server, file: string): Promise<void> {
 }
 
 /** Gives the port that was picked, or the socket's full path. */
-export async function listen(server: net.Server, { port = 0, socket }: Place): Promise<Place> {
+export async function listen(
+  server: net.Server,
+  { port = 0, socket }: ListenAddress,
+): Promise<ListenAddress> {
   try {
     if (socket === undefined) {
       await once(server.listen(port, LOOPBACK), 'listening');

@@ -26,7 +26,7 @@ export function wrapped(value: unknown): unknown {
 
 export const unwrapped = LongText.unwrap;
 
-interface Outcome {
+interface Settlement {
   value: unknown;
   hasThrown: boolean;
 }
@@ -36,7 +36,7 @@ export class Evaluations {
   readonly names = Object.create(null) as Record<string, unknown>;
   readonly wrapped = wrapped;
   /** The evaluation with an `await` whose outcome the debugger still expects. */
-  private expected: { id: number; outcome?: Outcome } | undefined;
+  private expected: { id: number; outcome?: Settlement } | undefined;
 
   constructor(
     private readonly engine: Engine,
@@ -84,7 +84,7 @@ export class Evaluations {
     return value;
   }
 
-  private reportLate(expression: string, { value, hasThrown }: Outcome): void {
+  private reportLate(expression: string, { value, hasThrown }: Settlement): void {
     const { host, tracer } = this.engine;
     if (!hasThrown) this.noteResult(value);
     tracer.add({ kind: 'late', expression, text: (hasThrown ? printError : print)(value, host), hasThrown });

@@ -2,7 +2,7 @@ import {
   type EncodedMark,
   type EncodedNames,
   type FileData,
-  Origin,
+  Stretch,
   type Positions,
   SiteFlag,
 } from '../contract.js';
@@ -153,24 +153,24 @@ export class SourceFile {
   }
 
   /** Where a place in the generated code (counted from 0) came from. */
-  origin(line: number, column: number): Provenance | undefined {
+  offsetAt(line: number, column: number): SourceOffset | undefined {
     if (!this.data.compiled) return this.data.positions && originAt(this.data.positions, line, column);
-    const found = this.asRun.origin(line, column);
+    const found = this.asRun.offsetAt(line, column);
     if (!found) return undefined;
     let site = this.sites[this.asRun.innermostSite(found.offset).id]!;
     while (site.kind === 'hidden') site = site.parent!;
-    return { origin: found.origin, offset: site.start, site };
+    return { stretch: found.stretch, offset: site.start, site };
   }
 }
 
-export interface Provenance {
+export interface SourceOffset {
   offset: number;
-  origin: Origin;
+  stretch: Stretch;
   /** In compiled code, where only whole forms can be traced back. */
   site?: Site;
 }
 
-export function originAt(positions: Positions, line: number, column: number): Provenance | undefined {
+export function originAt(positions: Positions, line: number, column: number): SourceOffset | undefined {
   const triples = positions[line];
   if (!triples?.length) return undefined;
   let low = 0;
@@ -180,7 +180,7 @@ export function originAt(positions: Positions, line: number, column: number): Pr
     if (triples[middle * 3]! <= column) low = middle;
     else high = middle - 1;
   }
-  const origin = triples[low * 3 + 2] as Origin;
-  const within = origin === Origin.copied ? Math.max(0, column - triples[low * 3]!) : 0;
-  return { offset: triples[low * 3 + 1]! + within, origin };
+  const stretch = triples[low * 3 + 2] as Stretch;
+  const within = stretch === Stretch.copied ? Math.max(0, column - triples[low * 3]!) : 0;
+  return { offset: triples[low * 3 + 1]! + within, stretch };
 }

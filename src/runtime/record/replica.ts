@@ -10,7 +10,7 @@ export function replicaOf(stored: unknown): unknown {
   const { text, kind, omitted, keys, parts } = stored;
   const replica = rebuilt(stored);
   const name =
-    kind?.brand === 'map' ? 'Map' : kind?.brand === 'set' ? 'Set' : stored.keys ? 'Object' : 'Array';
+    kind?.builtIn === 'map' ? 'Map' : kind?.builtIn === 'set' ? 'Set' : stored.keys ? 'Object' : 'Array';
   if (kind && kind.name !== name) {
     const base = Object.create(Reflect.getPrototypeOf(replica), {
       constructor: { value: Object.defineProperty(function () {}, 'name', { value: kind.name }) },
@@ -30,8 +30,8 @@ function rebuilt({ text, kind, keys, parts: stored = [] }: Snapshot): object {
   if (!kind) return FUNCTION_TEXT.test(text!) ? () => {} : (Object.create(null) as object);
   if (kind.hasEntries) return {};
   const parts = stored.map(replicaOf);
-  if (kind.brand === 'set') return new Set(parts);
-  if (kind.brand === 'map')
+  if (kind.builtIn === 'set') return new Set(parts);
+  if (kind.builtIn === 'map')
     return new Map(parts.flatMap((key, at): [unknown, unknown][] => (at % 2 ? [] : [[key, parts[at + 1]]])));
   return keys ? Object.fromEntries(keys.map((key, at) => [key, parts[at]])) : parts;
 }
@@ -42,8 +42,8 @@ function guarded(replica: object, { kind, omitted, parts = [] }: Snapshot): obje
     throw new Error(`${typeof key === 'string' ? `"${key}"` : 'the rest'} of this value was not recorded`);
   };
   const isList = Array.isArray(replica);
-  const size = omitted + (kind?.brand === 'map' ? parts.length / 2 : parts.length);
-  const sizeKey = kind?.brand ? 'size' : isList || (!kind && omitted > 0) ? 'length' : undefined;
+  const size = omitted + (kind?.builtIn === 'map' ? parts.length / 2 : parts.length);
+  const sizeKey = kind?.builtIn ? 'size' : isList || (!kind && omitted > 0) ? 'length' : undefined;
   const check = (key: PropertyKey): void => {
     if (kind && (Object.hasOwn(replica, key) || (isList && key in replica))) return;
     const isAbsent = isList && (typeof key === 'symbol' || key === 'toJSON' || +key < 0 || +key >= size);

@@ -1,6 +1,6 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
 import { contentFields } from '../values/fields.js';
-import type { Brand, ContentReader, Contents, Introspection } from '../values/introspection.js';
+import type { BuiltInKind, ContentReader, Contents, Introspection } from '../values/introspection.js';
 import { print, printWithin } from '../values/print.js';
 import * as reflect from '../values/reflect.js';
 import { accessorLabel, DEFAULT_LENGTH } from '../values/text.js';
@@ -18,7 +18,7 @@ const BIG = 2n ** 128n;
 /** What the objects of one prototype share. */
 interface Kind {
   name: string | undefined;
-  brand: Brand | 'typed' | undefined;
+  builtIn: BuiltInKind | 'typed' | undefined;
   /** The keys of the latest copy, for the next to share. */
   keys: string[];
   readContents?: ContentReader;
@@ -69,7 +69,7 @@ export class Snapshots {
   bytes = 0;
   private room = 0;
   private readonly kinds = new WeakMap<object, Kind>();
-  private readonly withoutPrototype: Kind = { name: undefined, brand: undefined, keys: [] };
+  private readonly withoutPrototype: Kind = { name: undefined, builtIn: undefined, keys: [] };
   private readonly texts = new WeakMap<object, Snapshot>();
   private readonly manyKeys = new WeakMap<object, string[]>();
   private hasManyKeys = false;
@@ -77,9 +77,9 @@ export class Snapshots {
   /** Looking into a promise or a proxy takes the inspector, which is too slow for this. */
   private readonly host: Introspection;
 
-  constructor({ brandOf, isProxy, contentReaderOf }: Introspection) {
-    this.host = { brandOf, contentReaderOf, peek: () => undefined };
-    this.isProxy = isProxy ?? ((value) => brandOf(value) === 'proxy');
+  constructor({ kindOf, isProxy, contentReaderOf }: Introspection) {
+    this.host = { kindOf, contentReaderOf, peek: () => undefined };
+    this.isProxy = isProxy ?? ((value) => kindOf(value) === 'proxy');
   }
 
   /** A primitive, or a `Snapshot`. */
@@ -129,10 +129,10 @@ export class Snapshots {
     const prototype = Reflect.getPrototypeOf(object);
     let kind = prototype ? this.kinds.get(prototype) : this.withoutPrototype;
     if (!kind) {
-      const brand = reflect.isTypedArray(object) ? 'typed' : this.host.brandOf(object);
+      const builtIn = reflect.isTypedArray(object) ? 'typed' : this.host.kindOf(object);
       kind = {
         name: reflect.className(object, this.host),
-        brand: brand === 'arguments' ? undefined : brand,
+        builtIn: builtIn === 'arguments' ? undefined : builtIn,
         keys: [],
         readContents: this.host.contentReaderOf?.(prototype!),
       };
@@ -143,10 +143,10 @@ export class Snapshots {
 
   private object(object: object, depth: number): Snapshot {
     const kind = this.kindOf(object);
-    const { brand, name } = kind;
-    if (brand === 'regexp') return this.unchanging(object);
-    const isOpened = !brand || brand === 'map' || brand === 'set';
-    if (brand === 'promise' || (isOpened && (depth > MAX_DEPTH || this.room <= 0)))
+    const { builtIn, name } = kind;
+    if (builtIn === 'regexp') return this.unchanging(object);
+    const isOpened = !builtIn || builtIn === 'map' || builtIn === 'set';
+    if (builtIn === 'promise' || (isOpened && (depth > MAX_DEPTH || this.room <= 0)))
       return (kind.closed ??= this.shown(`[${name ?? 'Object: null prototype'}]`));
     if (!isOpened) return this.shown(print(object, this.host, 100));
 
@@ -157,7 +157,7 @@ export class Snapshots {
     if (contents) {
       [parts, omitted] = this.contents(object, contents, kind);
       ({ keys } = kind);
-    } else if (brand) [parts, omitted] = this.entries(object, brand);
+    } else if (builtIn) [parts, omitted] = this.entries(object, builtIn);
     else if (Array.isArray(object)) {
       parts = Array(Math.min(object.length, this.room));
       for (let index = 0; index < parts.length; index++)
@@ -177,17 +177,17 @@ export class Snapshots {
     return new Snapshot(undefined, kind, parts, keys, omitted);
   }
 
-  private entries(object: object, brand: 'map' | 'set'): [parts: unknown[], omitted: number] {
+  private entries(object: object, builtIn: 'map' | 'set'): [parts: unknown[], omitted: number] {
     const parts: unknown[] = [];
     let count = 0;
-    for (const entry of brand === 'map' ? reflect.mapEntries(object) : reflect.setValues(object)) {
+    for (const entry of builtIn === 'map' ? reflect.mapEntries(object) : reflect.setValues(object)) {
       if (parts.length >= this.room) break;
-      if (brand === 'map') parts.push((entry as unknown[])[0], (entry as unknown[])[1]);
+      if (builtIn === 'map') parts.push((entry as unknown[])[0], (entry as unknown[])[1]);
       else parts.push(entry);
       count++;
     }
     // `slice` gives an array with no room to spare.
-    return [parts.slice(), (brand === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
+    return [parts.slice(), (builtIn === 'map' ? reflect.mapSize(object) : reflect.setSize(object)) - count];
   }
 
   /** Leaves the keys in `kind`. */

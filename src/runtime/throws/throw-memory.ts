@@ -2,7 +2,12 @@
 import { Call, type Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
 import type { Engine } from '../engine.js';
-import { asyncCallers, type Caller, type Place, type StackMapper } from '../transparency/stack-trace.js';
+import {
+  asyncCallers,
+  type Caller,
+  type FrameOffset,
+  type StackMapper,
+} from '../transparency/stack-trace.js';
 import { isError } from '../values/errors.js';
 import { dataProperty, isObject } from '../values/reflect.js';
 
@@ -109,7 +114,7 @@ export class ThrowMemory {
   }
 
   /** Where the fatal error was thrown or made, and from where that was called, as far as instrumented code shows it. */
-  fatalPlaces(): Place[] {
+  fatalPlaces(): FrameOffset[] {
     const error = this.fatalError();
     const { thrown } = this.engine;
     const made = this.stacks.placesOf(error).map((place) => {

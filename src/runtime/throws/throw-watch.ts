@@ -107,7 +107,7 @@ export class ThrowWatch {
     const { engine } = this;
     if (!engine.host.halt || !call.file || engine.muted > 0) return;
     const { awaited, since, variables } = rejection;
-    const isPromise = isObject(awaited) && engine.host.brandOf(awaited) === 'promise';
+    const isPromise = isObject(awaited) && engine.host.kindOf(awaited) === 'promise';
     // Nothing can look into a thenable, but V8 has just told of its error, if it tells of any.
     const heard = this.latest && this.latest.at > since ? this.latest : undefined;
     engine.throwMemory.noteRejection(call, rejection, isPromise ? undefined : heard);

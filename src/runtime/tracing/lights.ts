@@ -29,7 +29,7 @@ const PRINTED_AT_ONCE = 200;
 const WRITE_MS = 1000;
 const NOTES_BETWEEN_CLOCKS = 4096;
 
-export class Lights {
+export class LitValues {
   private changed: Slot[] = [];
   private isAnnounced = false;
   private printsLeft = PRINTED_AT_ONCE;

@@ -1,7 +1,7 @@
 // One file's switches, and the way from its hooks to whatever they have turned on. `rules/watches.ts` in the
 // instrumenter writes the calls.
 import type { Call } from '../calls.js';
-import type { Engine, Frame } from '../engine.js';
+import type { Engine, CallOrKey } from '../engine.js';
 import type { LoadedFile } from '../files/loaded-files.js';
 import type { Slot } from './lights.js';
 
@@ -42,7 +42,7 @@ export class Watch {
   }
 
   /** `lit` is a run of a `#light`, if there is one. The parameters' variables are numbered from `first`. */
-  entered(frame: Frame, site: number, first: number, values: unknown[], lit: unknown): Frame {
+  entered(frame: CallOrKey, site: number, first: number, values: unknown[], lit: unknown): CallOrKey {
     const { engine } = this;
     if (engine.muted > 0) return frame;
     if (this.tracedSites.has(site)) {
@@ -53,7 +53,7 @@ export class Watch {
     return frame;
   }
 
-  bound(frame: Frame, variable: number, value: unknown, lit: unknown): void {
+  bound(frame: CallOrKey, variable: number, value: unknown, lit: unknown): void {
     const { engine } = this;
     if (engine.muted > 0) return;
     if (this.file.isRecorded && typeof frame !== 'string') engine.recorder?.variable(frame, variable, value);
@@ -61,13 +61,13 @@ export class Watch {
   }
 
   /** The variable's object may have been changed. */
-  changed(frame: Frame, variable: number, value: unknown): void {
+  changed(frame: CallOrKey, variable: number, value: unknown): void {
     if (this.engine.muted === 0 && typeof frame !== 'string' && typeof value === 'object')
       this.engine.recorder?.changed(frame, variable, value);
   }
 
   /** `variable` is -1 if the function returns nothing. */
-  returns(frame: Frame, variable: number, value: unknown, lit: unknown): void {
+  returns(frame: CallOrKey, variable: number, value: unknown, lit: unknown): void {
     if (this.engine.muted > 0) return;
     const { traceNode } = frame as Partial<Call>;
     if (traceNode) traceNode.result = { value };

@@ -1,4 +1,4 @@
-// The checks behind the guards on iterated values. Each gives the value to iterate, in an array, or
+// The checks on iterated values. Each gives the value to iterate, in an array, or
 // undefined if it is not iterable. The iterator method is read once, as the language does.
 
 const { bind } = Function.prototype;

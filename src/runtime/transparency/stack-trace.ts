@@ -1,8 +1,8 @@
 // Makes stack traces show the source as written: original columns, and none of cidre's frames.
-import { Origin, OWN_URL, VERSION_QUERY } from '../contract.js';
+import { Stretch, OWN_URL, VERSION_QUERY } from '../contract.js';
 import type { Files, LoadedFile } from '../files/loaded-files.js';
 import type { Position } from '../files/lines.js';
-import type { Provenance } from '../files/source-file.js';
+import type { SourceOffset } from '../files/source-file.js';
 import { isObject } from '../values/reflect.js';
 import { inBundle, regionAt, shiftAt } from '../files/regions.js';
 
@@ -30,7 +30,7 @@ export interface Caller {
 }
 
 /** Where a frame of an error's stack is in an instrumented file, as that was compiled. */
-export interface Place {
+export interface FrameOffset {
   key: string;
   offset: number;
   /** No frame is above it. */
@@ -57,11 +57,11 @@ function asBuilt(
   files: LoadedFile[],
   line: number | null,
   column: number | null,
-): (Position & { file?: LoadedFile; found?: Provenance }) | undefined {
+): (Position & { file?: LoadedFile; found?: SourceOffset }) | undefined {
   const [first] = files;
   if (!first || !line || !column) return undefined;
   const within = first.placement ? regionAt(files, { line, column }) : { file: first, line, column };
-  const found = within?.file.table.asRun.origin(within.line - 1, within.column - 1);
+  const found = within?.file.table.asRun.offsetAt(within.line - 1, within.column - 1);
   if (!within || !found) return { line, column: column - shiftAt(files, { line, column }, 'running') };
   const { file } = within;
   return { file, found, ...inBundle(file, file.table.asRun.lines.position(found.offset)) };
@@ -96,16 +96,16 @@ function withPosition(
 
 export class StackMapper {
   /** Sees each error as its stack is formatted, with the place of the top frame. */
-  onFormat: ((error: unknown, top: Place) => void) | undefined;
+  onFormat: ((error: unknown, top: FrameOffset) => void) | undefined;
   private mainErrorClass: { prepareStackTrace?: unknown } | undefined;
   private readonly mapped = new WeakSet<object>();
 
-  private readonly places = new WeakMap<object, Place[]>();
+  private readonly places = new WeakMap<object, FrameOffset[]>();
 
   constructor(private readonly files: Files) {}
 
   /** The instrumented frames of an error's stack, innermost first, once that has been formatted. */
-  placesOf(error: unknown): Place[] {
+  placesOf(error: unknown): FrameOffset[] {
     return (isObject(error) && this.places.get(error)) || [];
   }
 
@@ -160,7 +160,7 @@ export class StackMapper {
     if (!Array.isArray(sites) || this.mapped.has(sites)) return sites;
     this.mapped.add(sites);
     let kept = 0;
-    const places: Place[] = [];
+    const places: FrameOffset[] = [];
     let inner: { line: number; column: number } | undefined;
     for (let index = 0; index < sites.length; index++) {
       const site = sites[index]!;
@@ -170,7 +170,7 @@ export class StackMapper {
       const files = (!this.mapped.has(site) && this.files.byScriptName(scriptName)) || [];
       const built = asBuilt(files, site.getLineNumber(), site.getColumnNumber());
       const { file, found } = built ?? {};
-      if (found?.origin === Origin.thrower) continue;
+      if (found?.stretch === Stretch.thrower) continue;
       if (!built || !file || !found) {
         sites[kept++] =
           built && built.column !== site.getColumnNumber() ? this.moved(site, built, files) : site;
@@ -179,10 +179,10 @@ export class StackMapper {
       }
       const place = { key: file.key, offset: found.offset, isTop: kept === 0, isAsync: site.isAsync() };
       if (places.length === 0 && isObject(error)) this.places.set(error, places);
-      if (found.origin !== Origin.wrapper || !inner) places.push(place);
+      if (found.stretch !== Stretch.wrapper || !inner) places.push(place);
       if (place.isTop) this.onFormat?.(error, place);
       // The wrapper's frame has the position and its caller's has the name.
-      if (found.origin === Origin.wrapper && inner) kept--;
+      if (found.stretch === Stretch.wrapper && inner) kept--;
       else inner = built;
       sites[kept++] = this.moved(site, inner, files);
     }

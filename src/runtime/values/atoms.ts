@@ -1,7 +1,7 @@
 // The objects that are shown as a word or two, and not as a list of their parts.
 import { cut } from '../tracing/trace-record.js';
 import { errorHeadline, EXPLAINING_KEYS } from './errors.js';
-import type { Brand, Introspection } from './introspection.js';
+import type { BuiltInKind, Introspection } from './introspection.js';
 import * as reflect from './reflect.js';
 import { plural, printPrimitive } from './text.js';
 
@@ -9,14 +9,14 @@ const { toString: functionText } = Function.prototype;
 
 export function atomOf(
   object: object,
-  brand: Brand | undefined,
+  builtIn: BuiltInKind | undefined,
   name: string | undefined,
   host: Introspection,
   room: number,
 ): string | undefined {
   if (typeof object === 'function') return functionLabel(object, name, host);
   if (name === 'Buffer' && reflect.isTypedArray(object)) return bytes(object);
-  switch (brand) {
+  switch (builtIn) {
     case 'error':
       return errorLabel(object, host, room);
     case 'date': {

@@ -6,9 +6,9 @@ import * as reflect from './reflect.js';
 /** An error that Node has copied from another thread is a plain object that looks like one. */
 export function isError(value: unknown, host: Introspection): value is object {
   if (!reflect.isObject(value)) return false;
-  const brand = host.brandOf(value) ?? errorByDescent(value, host);
-  return brand
-    ? brand === 'error'
+  const builtIn = host.kindOf(value) ?? errorByDescent(value, host);
+  return builtIn
+    ? builtIn === 'error'
     : ['message', 'stack'].every((key) => typeof reflect.dataProperty(value, key, host) === 'string');
 }
 

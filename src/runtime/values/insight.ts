@@ -1,7 +1,7 @@
 // The closer look that a value gets when someone waits for it: at a stop, in the REPL, in a failed assertion.
 // Traces, lights and the record print too often to pay for it.
 import type { Contents, Field, Introspection } from './introspection.js';
-import { type Answer, type OwnText, readAnswer, type TextHook, textHooksOf } from './own-text.js';
+import { type HookResult, type OwnText, readAnswer, type TextHook, textHooksOf } from './own-text.js';
 
 export type WithoutProbes = <Result>(work: () => Result) => Result;
 
@@ -34,7 +34,7 @@ export class Insight {
     return undefined;
   }
 
-  private run({ method, call }: TextHook): Answer | undefined {
+  private run({ method, call }: TextHook): HookResult | undefined {
     const began = now();
     const earlier = slowRuns.get(method);
     const spent = earlier && began - earlier.latest < REST_MS ? earlier.spent : 0;

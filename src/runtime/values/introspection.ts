@@ -1,6 +1,6 @@
 // What showing a value needs from the place that the runtime runs in.
 
-export type Brand =
+export type BuiltInKind =
   | 'proxy'
   | 'map'
   | 'set'
@@ -39,7 +39,7 @@ export type ContentReader = (object: object) => Contents | undefined;
 
 /** Looks at an object without running any of the program's code. */
 export interface Introspection {
-  brandOf(value: object): Brand | undefined;
+  kindOf(value: object): BuiltInKind | undefined;
   /** Faster than `brandOf`. */
   isProxy?: (value: object) => boolean;
   /** The inside of a promise or proxy, if the host can see it. */

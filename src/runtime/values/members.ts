@@ -5,7 +5,7 @@ import { descriptorOf, isObject, isTypedArray, ownDescriptor, prototypeChain } f
 import { unguarded } from './stand-ins.js';
 import { signatureAt } from '../files/source-text.js';
 
-export interface Candidate {
+export interface NameCandidate {
   name: string;
   kind: 'function' | 'method' | 'class' | 'variable' | 'property' | 'getter' | 'module' | 'file' | 'folder';
   signature?: string;
@@ -65,8 +65,8 @@ export class Members {
     private readonly functionText: (fn: unknown) => string,
   ) {}
 
-  describe(name: string, value: unknown, isMember: boolean): Candidate {
-    if (typeof value !== 'function' || this.host.brandOf(value) === 'proxy')
+  describe(name: string, value: unknown, isMember: boolean): NameCandidate {
+    if (typeof value !== 'function' || this.host.kindOf(value) === 'proxy')
       return { name, kind: isMember ? 'property' : 'variable' };
     const text = this.functionText(value);
     const isClass = /^class\b/.test(text) || (/^[A-Z]/.test(name) && Object.hasOwn(value, 'prototype'));
@@ -90,7 +90,7 @@ export class Members {
     return { value };
   }
 
-  of(value: unknown, typed: string): Candidate[] {
+  of(value: unknown, typed: string): NameCandidate[] {
     const holders = this.holdersOf(value);
     const length = isObject(value) && holders[0] && descriptorOf(holders[0], 'length')?.value;
     const isLong = typeof value === 'string' || length > 10_000 || (isObject(value) && isTypedArray(value));
@@ -112,7 +112,7 @@ export class Members {
   }
 
   /** What may follow `root.key.key.`. */
-  under(root: unknown, keys: string[], typed: string): Candidate[] {
+  under(root: unknown, keys: string[], typed: string): NameCandidate[] {
     return this.of(this.follow(root, keys)?.value, typed);
   }
 
@@ -120,7 +120,7 @@ export class Members {
     return Object.hasOwn(this.global(), name);
   }
 
-  ofGlobal(keys: string[], typed: string): Candidate[] {
+  ofGlobal(keys: string[], typed: string): NameCandidate[] {
     return this.under(this.global(), keys, typed);
   }
 

@@ -11,7 +11,7 @@ const PLACEHOLDER = /\ufdd0(\d+)\ufdd1/;
 const { toString: functionText } = Function.prototype;
 const { apply } = Reflect;
 
-export interface Answer {
+export interface HookResult {
   result: unknown;
   inner: unknown[];
 }
@@ -19,7 +19,7 @@ export interface Answer {
 export interface TextHook {
   method: object;
   /** Runs the program's code, so only ever under V8's check for side effects. */
-  call: () => Answer;
+  call: () => HookResult;
 }
 
 export interface OwnText {
@@ -28,7 +28,7 @@ export interface OwnText {
   inner: unknown[];
 }
 
-function callInspect(method: () => unknown, object: object): Answer {
+function callInspect(method: () => unknown, object: object): HookResult {
   const inner: unknown[] = [];
   const inspect = (value: unknown): string => `\ufdd0${inner.push(value) - 1}\ufdd1`;
   const options = { depth: 2, colors: false, breakLength: Infinity, stylize: (text: string) => text };
@@ -50,13 +50,13 @@ export function textHooksOf(object: object, host: Introspection): TextHook[] {
     const found = Object.hasOwn(object, key) ? undefined : dataProperty(prototype, key, host);
     if (typeof found !== 'function' || apply(functionText, found, []).endsWith('[native code] }')) return [];
     const method = found as () => unknown;
-    const callToString = (): Answer => ({ result: apply(method, object, []), inner: [] });
+    const callToString = (): HookResult => ({ result: apply(method, object, []), inner: [] });
     return [{ method, call: key === INSPECT ? () => callInspect(method, object) : callToString }];
   });
 }
 
 /** Undefined if the answer adds nothing to the object's fields. */
-export function readAnswer(answer: Answer | undefined, object: object): OwnText | undefined {
+export function readAnswer(answer: HookResult | undefined, object: object): OwnText | undefined {
   if (typeof answer?.result !== 'string' || answer.inner.includes(object)) return undefined;
   const line = answer.result
     .slice(0, MAX_LENGTH)

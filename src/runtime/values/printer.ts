@@ -3,7 +3,7 @@ import { cut } from '../tracing/trace-record.js';
 import { atomOf } from './atoms.js';
 import { contentsOf, type FieldOptions, type LineField, lineFields } from './fields.js';
 import type { Insight } from './insight.js';
-import type { Brand, Contents, Introspection } from './introspection.js';
+import type { BuiltInKind, Contents, Introspection } from './introspection.js';
 import type { OwnText } from './own-text.js';
 import * as reflect from './reflect.js';
 import { standIns, unguarded } from './stand-ins.js';
@@ -55,13 +55,13 @@ export class Printer {
       return `[Circular *${this.cyclic.indexOf(object) + 1}]`;
     }
     this.open.push(object);
-    const text = this.branded(object, this.host.brandOf(object) ?? errorByDescent(object, this.host), depth);
+    const text = this.ofKind(object, this.host.kindOf(object) ?? errorByDescent(object, this.host), depth);
     this.open.pop();
     return this.cyclic.includes(object) ? `<ref *${this.cyclic.indexOf(object) + 1}> ${text}` : text;
   }
 
-  private branded(object: object, brand: Brand | undefined, depth: number): string {
-    if (brand === 'proxy') {
+  private ofKind(object: object, builtIn: BuiltInKind | undefined, depth: number): string {
+    if (builtIn === 'proxy') {
       const hidden = this.host.peek(object);
       return hidden
         ? `Proxy(${hidden.value === null ? '<revoked>' : this.value(hidden.value, depth)})`
@@ -69,22 +69,22 @@ export class Printer {
     }
     const name = reflect.className(object, this.host);
     const contents = contentsOf(object, this.host);
-    const atom = contents ? undefined : atomOf(object, brand, name, this.host, this.room);
+    const atom = contents ? undefined : atomOf(object, builtIn, name, this.host, this.room);
     if (atom !== undefined) {
-      if (depth > this.limits.depth || brand === 'boxed' || reflect.isTypedArray(object)) return atom;
+      if (depth > this.limits.depth || builtIn === 'boxed' || reflect.isTypedArray(object)) return atom;
       this.room -= atom.length;
-      const fields = this.fields(object, depth, { isError: brand === 'error' });
+      const fields = this.fields(object, depth, { isError: builtIn === 'error' });
       return fields.length > 0 ? this.layOut(`${atom} {`, fields, '}', depth) : atom;
     }
     const ownText = contents ? undefined : this.insight?.ownText(object);
-    if (!ownText) return this.listed(object, brand, name, contents, depth);
+    if (!ownText) return this.listed(object, builtIn, name, contents, depth);
 
     const title = this.title(ownText, name ?? 'Object', depth);
     // A text that ends in a brace has listed the fields that matter.
     if (depth > this.limits.depth || title.endsWith('}')) return title;
     // The text says most of it, so inside another value the fields leave room for their neighbours.
     this.room = Math.min(this.room - title.length, depth > 0 ? ROOM_AFTER_OWN_TEXT : Infinity);
-    return this.listed(object, brand, name, undefined, depth, title);
+    return this.listed(object, builtIn, name, undefined, depth, title);
   }
 
   /** `Money(62.90 EUR)`, or the text alone if it names its class. */
@@ -101,25 +101,25 @@ export class Printer {
 
   private listed(
     object: object,
-    brand: Brand | undefined,
+    builtIn: BuiltInKind | undefined,
     name: string | undefined,
     contents: Contents | undefined,
     depth: number,
     title?: string,
   ): string {
-    const isList = Array.isArray(object) || reflect.isTypedArray(object) || brand === 'arguments';
+    const isList = Array.isArray(object) || reflect.isTypedArray(object) || builtIn === 'arguments';
     if (depth > this.limits.depth) {
       // An instance without keys may hold anything in private fields.
-      const isBare = !brand && (name ?? 'Object') === 'Object' && Reflect.ownKeys(object).length === 0;
+      const isBare = !builtIn && (name ?? 'Object') === 'Object' && Reflect.ownKeys(object).length === 0;
       if (!(isList ? this.length(object) === 0 : isBare)) return `[${name ?? 'Object: null prototype'}]`;
     }
     const items = contents?.entries
       ? this.pairs(contents.entries, contents.entries.length, depth)
-      : this.items(object, brand, isList, depth);
+      : this.items(object, builtIn, isList, depth);
     if (!isList || this.length(object) <= MAX_ARRAY_WITH_KEYS)
       items.push(...this.fields(object, depth, { isList, contents }));
     if (title !== undefined && items.length === 0) return title;
-    const label = title === undefined ? this.label(object, brand, name) : `${title} `;
+    const label = title === undefined ? this.label(object, builtIn, name) : `${title} `;
     const omitted = standIns.get(object)?.omitted;
     if (omitted && this.room <= 0 && items.at(-1)?.startsWith('... ')) items[items.length - 1] = '... more';
     else if (omitted) items.push(`... ${omitted < 0 ? 'more' : `${omitted} more`} not recorded`);
@@ -152,11 +152,11 @@ export class Printer {
     return typeof length === 'number' ? length : 0;
   }
 
-  private label(object: object, brand: Brand | undefined, name: string | undefined): string {
-    if (brand === 'arguments') return '[Arguments] ';
+  private label(object: object, builtIn: BuiltInKind | undefined, name: string | undefined): string {
+    if (builtIn === 'arguments') return '[Arguments] ';
     let size: number | undefined;
-    if (brand === 'map') size = reflect.mapSize(object);
-    else if (brand === 'set') size = reflect.setSize(object);
+    if (builtIn === 'map') size = reflect.mapSize(object);
+    else if (builtIn === 'set') size = reflect.setSize(object);
     else if (reflect.isTypedArray(object) || (Array.isArray(object) && name !== 'Array'))
       size = this.length(object);
     if (size !== undefined) size += standIns.get(object)?.omitted ?? 0;
@@ -167,10 +167,10 @@ export class Printer {
     return `${name}${size === undefined ? '' : `(${size})`} ${tagged}`;
   }
 
-  private items(object: object, brand: Brand | undefined, isList: boolean, depth: number): string[] {
+  private items(object: object, builtIn: BuiltInKind | undefined, isList: boolean, depth: number): string[] {
     const inner = (value: unknown): string => this.value(value, depth + 1);
     if (isList) return this.elements(object, depth);
-    switch (brand) {
+    switch (builtIn) {
       case 'map':
         return this.pairs(reflect.mapEntries(object), reflect.mapSize(object), depth);
       case 'set':

@@ -34,7 +34,7 @@ export function isObject(value: unknown): value is object {
 
 /** The object and its prototypes, up to the first proxy. */
 export function* prototypeChain(object: object, host: Introspection): Generator<object> {
-  for (let at: object | null = object; at && host.brandOf(at) !== 'proxy'; at = Reflect.getPrototypeOf(at))
+  for (let at: object | null = object; at && host.kindOf(at) !== 'proxy'; at = Reflect.getPrototypeOf(at))
     yield at;
 }
 
@@ -48,7 +48,7 @@ export function dataProperty(object: object, key: PropertyKey, host: Introspecti
 }
 
 export function functionName(fn: unknown, host: Introspection): string {
-  if (typeof fn !== 'function' || host.brandOf(fn) === 'proxy') return '';
+  if (typeof fn !== 'function' || host.kindOf(fn) === 'proxy') return '';
   const name: unknown = descriptorOf(fn, 'name')?.value;
   return typeof name === 'string' ? name : '';
 }
@@ -57,7 +57,7 @@ export function functionName(fn: unknown, host: Introspection): string {
 export function ownConstructor(object: object, host: Introspection): object | undefined {
   const descriptor = ownDescriptor(object, 'constructor');
   const value: unknown = typeof descriptor === 'object' && descriptor.value;
-  if (typeof value !== 'function' || host.brandOf(value) === 'proxy') return undefined;
+  if (typeof value !== 'function' || host.kindOf(value) === 'proxy') return undefined;
   return ownValue(value, 'prototype', undefined) === Reflect.getPrototypeOf(object) ? value : undefined;
 }
 

@@ -85,7 +85,7 @@ export class Values {
     if (!reflect.isObject(value)) return { text, type: value === null ? 'null' : typeof value };
     if (standIns.get(value)?.text !== undefined) return { text, type: 'recorded text' };
     const ref = this.held.push(value);
-    if (this.host.brandOf(value) === 'proxy') return { text, type: 'Proxy', ref };
+    if (this.host.kindOf(value) === 'proxy') return { text, type: 'Proxy', ref };
     const type = reflect.className(value, this.host) ?? 'Object';
     const isPlain = type === 'Object' || type === 'Array' || reflect.isTypedArray(value);
     return {
@@ -112,9 +112,9 @@ export class Values {
   private itemCount(object: object): number {
     if (Array.isArray(object)) return object.length;
     if (reflect.isTypedArray(object)) return reflect.typedArrayLength(object);
-    const brand = this.host.brandOf(object);
-    if (brand === 'map') return reflect.mapSize(object);
-    if (brand === 'set') return reflect.setSize(object);
+    const builtIn = this.host.kindOf(object);
+    if (builtIn === 'map') return reflect.mapSize(object);
+    if (builtIn === 'set') return reflect.setSize(object);
     const entries = contentsOf(object, this.host)?.entries;
     if (entries) return entries.length;
     const keys = Reflect.ownKeys(object).length;
@@ -132,10 +132,10 @@ export class Values {
     }
     if (Array.isArray(value) || reflect.isTypedArray(value))
       return indexes.map((i) => this.property(value, value, String(i)));
-    const brand = this.host.brandOf(value);
-    if (brand === 'set')
+    const builtIn = this.host.kindOf(value);
+    if (builtIn === 'set')
       return page(reflect.setValues(value), indexes).map((item, i) => this.child(String(start + i), item));
-    if (brand === 'map')
+    if (builtIn === 'map')
       return page(reflect.mapEntries(value), indexes).map((entry, i) => this.entry(start + i, ...entry));
     const entries = contentsOf(value, this.host)?.entries;
     if (entries) return indexes.map((i) => this.child(...entries[i]!));
@@ -151,9 +151,9 @@ export class Values {
       if (object instanceof Entry) return [this.child('key', object.key), this.child('value', object.value)];
       return [this.child('value', (object as Getter).read())];
     }
-    const brand = this.host.brandOf(object);
-    const hidden = brand === 'proxy' || brand === 'promise' ? this.host.peek(object) : undefined;
-    if (brand === 'proxy') return hidden ? [this.child('[[Target]]', hidden.value)] : [];
+    const builtIn = this.host.kindOf(object);
+    const hidden = builtIn === 'proxy' || builtIn === 'promise' ? this.host.peek(object) : undefined;
+    if (builtIn === 'proxy') return hidden ? [this.child('[[Target]]', hidden.value)] : [];
 
     const contents = contentsOf(object, this.host);
     const fields = [...this.insight.privateFields(object, contents), ...allFields(contents)];
@@ -212,9 +212,9 @@ export class Values {
     if (!reflect.isObject(object) || this.own.has(object) || name.startsWith('[['))
       throw new Error(`${name} cannot be set`);
     if (standIns.has(object)) throw new Error('the past cannot be changed');
-    const brand = this.host.brandOf(object);
-    if (brand === 'set' && reflect.isIndex(name)) throw new Error("a Set's item cannot be replaced");
-    if (brand === 'map' && reflect.isIndex(name)) {
+    const builtIn = this.host.kindOf(object);
+    if (builtIn === 'set' && reflect.isIndex(name)) throw new Error("a Set's item cannot be replaced");
+    if (builtIn === 'map' && reflect.isIndex(name)) {
       const [entry] = page(reflect.mapEntries(object), [Number(name)]);
       if (entry) return void Reflect.apply(Map.prototype.set, object, [entry[0], value]);
     }

@@ -15,7 +15,7 @@ import {
   UNITS_PER_COLUMN,
 } from './rows.js';
 
-export interface Mark {
+export interface Highlight {
   range: Range;
   style: Style;
   /** Stands right after the form. */
@@ -26,12 +26,12 @@ export interface Mark {
 export interface Asides {
   lights?: Omit<LitLine, 'file'>[];
   /** A form that has thrown on the way here. */
-  thrown?: Required<Mark>;
+  thrown?: Required<Highlight>;
   hasBreakpoint?(line: number): boolean;
 }
 
 /** A mark as offsets, and the line that must be in view. */
-interface Placed extends Mark {
+interface Placed extends Highlight {
   start: number;
   end: number;
   focus: number;
@@ -58,7 +58,7 @@ export class Listing {
 
   /** `isLabelCut` says that there was no room for all of the label. */
   render(
-    mark: Mark,
+    mark: Highlight,
     width: number,
     height: number,
     { lights = [], thrown, hasBreakpoint }: Asides = {},
@@ -100,7 +100,7 @@ export class Listing {
     return { rows, isLabelCut };
   }
 
-  private place(mark: Mark): Placed {
+  private place(mark: Highlight): Placed {
     const { line, column, endLine, endColumn } = mark.range;
     const start = this.lines.offset(line, column);
     let end = this.lines.offset(endLine, endColumn);

@@ -3,7 +3,7 @@ import { oneLine } from '../../runtime/tracing/trace-record.js';
 import type { Editor } from './editor.js';
 import type { Key } from './keyboard.js';
 import { fit, piece, type Row, textWidth } from '../drawing/rows.js';
-import { type Pane, Selection } from '../views/view.js';
+import { type Pane, RowSelection } from '../views/view.js';
 import type { Offer, Offers } from '../../debugger/commands/completion.js';
 
 const MENU_ROWS = 8;
@@ -19,7 +19,7 @@ function commonStart([first = '', ...others]: string[]): string {
 }
 
 export class Menu implements Pane {
-  private readonly selection: Selection;
+  private readonly selection: RowSelection;
   private readonly candidates: Offer[];
   private readonly start: number;
   private readonly typed: string;
@@ -38,7 +38,7 @@ export class Menu implements Pane {
     if (this.typed !== word) editor.replace(start, editor.cursor, this.typed);
     this.candidates = this.typed === word ? candidates : sure;
     this.start = start;
-    this.selection = new Selection(this.candidates.length);
+    this.selection = new RowSelection(this.candidates.length);
   }
 
   size(): number {

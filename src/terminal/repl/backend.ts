@@ -2,7 +2,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
-import type { Situation } from '../hints.js';
+import type { HintContext } from '../hints.js';
 import type { LitChange } from '../drawing/lit-lines.js';
 import type { Row } from '../drawing/rows.js';
 import type { Offers } from '../../debugger/commands/completion.js';
@@ -11,10 +11,10 @@ export type Answer =
   { kind: 'value'; text: string } | { kind: 'error'; lines: string[] } | { kind: 'interrupted' };
 
 /** A stop, for a front end that speaks in lines. No text is yet safe for a terminal. */
-export interface Halt {
+export interface StopInLines {
   /** The place, and `EXPR => VALUE`. */
   readonly lines: string[];
-  readonly situation: Situation;
+  readonly situation: HintContext;
   /** The stop itself, if it is in this process's session. */
   readonly stop?: Stop;
   /** Runs a debugger command, and gives its reply. Throws if it fails. */
@@ -37,7 +37,7 @@ export interface Backend extends EventEmitter<BackendEvents> {
   readonly root: string;
   readonly module: string;
   /** The oldest stop that waits for a command. */
-  readonly halt: Halt | undefined;
+  readonly halt: StopInLines | undefined;
   /** An evaluation waits for a line of stdin. */
   readonly wantsInput: boolean;
   /** The program has ended, with this status. Rejects if the way to it is lost. */

@@ -5,11 +5,11 @@ import { asksFirst, commandHints } from '../hints.js';
 import type { Key } from '../input/keyboard.js';
 import { commandPrompt, type Prompt } from '../input/prompt.js';
 import { piece, type Row } from '../drawing/rows.js';
-import type { Backend, Halt } from './backend.js';
+import type { Backend, StopInLines } from './backend.js';
 import { offerSources } from './entries.js';
 
 /** Colours the value in `PLACE: EXPR => VALUE`. */
-export function haltRows({ lines, situation: { isPast } }: Halt): Row[] {
+export function haltRows({ lines, situation: { isPast } }: StopInLines): Row[] {
   return lines
     .flatMap((line) => line.split('\n'))
     .map((line) => {
@@ -33,13 +33,13 @@ export class HaltPrompt {
     this.prompt = undefined;
   }
 
-  rows({ situation }: Halt, width: number, height: number): Row[] {
+  rows({ situation }: StopInLines, width: number, height: number): Row[] {
     if (!this.prompt) return [commandHints(situation, width)];
     return [this.prompt.footer(width), ...(this.prompt.pane?.page(width, height - 1).rows ?? [])];
   }
 
   /** Throws if the key is no command. */
-  async press({ situation }: Halt, key: Key): Promise<void> {
+  async press({ situation }: StopInLines, key: Key): Promise<void> {
     const command = COMMANDS.find((each) => each.key === key.name);
     if (this.prompt) await this.prompt.press(key);
     else if (key.name === ':') this.ask('');

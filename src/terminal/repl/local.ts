@@ -8,17 +8,17 @@ import type { Stop } from '../../debugger/stop.js';
 import { isLiveCommand, runLiveCommand } from '../../live/commands/commands.js';
 import { errorLines } from '../../live/error-text.js';
 import { inModule } from '../../live/commands/in-module.js';
-import type { Live } from '../../live/live-program.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import type { ErrorReport } from '../../live/types.js';
 import type { Workspace } from '../../live/workspace.js';
 import { situationOf } from '../hints.js';
 import { onLitChange } from '../drawing/lit-lines.js';
 import { recordRows } from '../drawing/record-rows.js';
 import { piece } from '../drawing/rows.js';
-import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
+import type { Answer, Backend, BackendEvents, StopInLines } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
 import type { Offers } from '../../debugger/commands/completion.js';
-import type { Context } from '../../debugger/commands/context.js';
+import type { CommandContext } from '../../debugger/commands/context.js';
 import { warningText } from '../../loader/notices.js';
 import { ignore } from '../../system/log.js';
 
@@ -29,9 +29,9 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
   private readonly demand = new StdinDemand(() => this.emit('changed'));
   private readonly workspace: Workspace;
   private interrupting: Promise<unknown> | undefined;
-  private halts: (Halt & { stop: Stop })[] = [];
+  private halts: (StopInLines & { stop: Stop })[] = [];
 
-  constructor(private readonly live: Live) {
+  constructor(private readonly live: LiveProgram) {
     super();
     const { session } = live;
     this.session = session;
@@ -78,7 +78,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     return this.demand.isWanted;
   }
 
-  get halt(): Halt | undefined {
+  get halt(): StopInLines | undefined {
     this.halts = this.halts.filter(({ stop }) => stop.isCurrent && !this.session.hasEnded);
     return this.halts[0];
   }
@@ -128,7 +128,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     }
   }
 
-  private async debug(line: string, context: Context): Promise<string[]> {
+  private async debug(line: string, context: CommandContext): Promise<string[]> {
     return (await runCommand(line, context))?.lines ?? [];
   }
 }

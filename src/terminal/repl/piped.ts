@@ -7,7 +7,7 @@ import { Queue } from '../../debugger/machine/queue.js';
 import { writeAll } from '../../system/streams.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import { LitPrinter } from '../drawing/lit-lines.js';
-import type { Backend, Halt } from './backend.js';
+import type { Backend, StopInLines } from './backend.js';
 import { needsMoreLines, runEntry } from './entries.js';
 import { ignore } from '../../system/log.js';
 
@@ -21,7 +21,7 @@ export class PipedRepl {
   private code = '';
   private isBusy = false;
   private hasFailed = false;
-  private announced: Halt | undefined;
+  private announced: StopInLines | undefined;
   private leave!: (code: number) => void;
   private hasLeft = false;
 
@@ -106,7 +106,7 @@ export class PipedRepl {
     }
   }
 
-  private async debug(halt: Halt, line: string): Promise<void> {
+  private async debug(halt: StopInLines, line: string): Promise<void> {
     try {
       if (line.trim()) this.say(2, await halt.run(line));
     } catch (error) {

@@ -2,8 +2,8 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isLiveCommand } from '../../live/commands/commands.js';
-import { type Address, hasStatus, type Message, NreplClient } from '../../nrepl/wire/client.js';
-import type { Answer, Backend, BackendEvents, Halt } from './backend.js';
+import { type Address, hasStatus, type ClientMessage, NreplClient } from '../../nrepl/wire/client.js';
+import type { Answer, Backend, BackendEvents, StopInLines } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
 import type { Offer, Offers } from '../../debugger/commands/completion.js';
 import { ignore } from '../../system/log.js';
@@ -14,9 +14,9 @@ const CLOSING_PATIENCE_MS = 2000;
 const ERROR_PATIENCE_MS = 100;
 const LOST_CODE = 1;
 
-interface RemoteHalt extends Halt {
+interface RemoteHalt extends StopInLines {
   /** The id of the request that ran into it. */
-  origin: unknown;
+  askerId: unknown;
   /** The server asks again after each command that leaves the program where it is. */
   isAsking: boolean;
 }
@@ -25,7 +25,7 @@ const textOf = (value: unknown): string | undefined => (typeof value === 'string
 const linesOf = (text: unknown): string[] => textOf(text)?.replace(/\n$/, '').split('\n') ?? [];
 
 /** The last reply of a request that did not fail. */
-function outcomeOf(replies: Message[]): Message {
+function outcomeOf(replies: ClientMessage[]): ClientMessage {
   const last = replies.at(-1)!;
   if (hasStatus(last, 'unknown-session')) throw new Error('the server has closed this session');
   if (hasStatus(last, 'error'))
@@ -73,7 +73,7 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
     return this.demand.isWanted;
   }
 
-  get halt(): Halt | undefined {
+  get halt(): StopInLines | undefined {
     return this.halts.values().next().value;
   }
 
@@ -117,11 +117,13 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
 
   async complete(before: string): Promise<Offers> {
     const { completions, start } = outcomeOf(await this.request({ op: 'completions', prefix: before }));
-    const candidates = (Array.isArray(completions) ? (completions as Message[]) : []).map((each): Offer => ({
-      name: String(each.name ?? each.candidate),
-      kind: textOf(each.type),
-      signature: textOf(each.signature),
-    }));
+    const candidates = (Array.isArray(completions) ? (completions as ClientMessage[]) : []).map(
+      (each): Offer => ({
+        name: String(each.name ?? each.candidate),
+        kind: textOf(each.type),
+        signature: textOf(each.signature),
+      }),
+    );
     return { start: typeof start === 'number' ? start : 0, candidates };
   }
 
@@ -141,29 +143,35 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
     this.client.close();
   }
 
-  private request(message: Message, onReply?: (reply: Message) => void): Promise<Message[]> {
+  private request(
+    message: ClientMessage,
+    onReply?: (reply: ClientMessage) => void,
+  ): Promise<ClientMessage[]> {
     return this.client.request({ ...message, session: this.id }, onReply);
   }
 
   /** A request that runs code, and so may stop or ask for input. */
-  private async inTurn(message: Message, onReply: (reply: Message) => void): Promise<Message> {
+  private async inTurn(
+    message: ClientMessage,
+    onReply: (reply: ClientMessage) => void,
+  ): Promise<ClientMessage> {
     const id = this.client.nextId();
     const replies = await this.demand.during(
       String(message.code ?? message.command),
       this.request({ ...message, id }, onReply),
     );
     if (hasStatus(replies.at(-1)!, 'interrupted'))
-      for (const [key, { origin }] of this.halts) if (origin === id) this.halts.delete(key);
+      for (const [key, { askerId }] of this.halts) if (askerId === id) this.halts.delete(key);
     return outcomeOf(replies);
   }
 
-  private receive(reply: Message): void {
+  private receive(reply: ClientMessage): void {
     if (typeof reply.out === 'string') this.emit('output', 'stdout', reply.out);
     if (typeof reply.err === 'string') this.emit('output', 'stderr', reply.err);
     if (hasStatus(reply, 'need-input')) this.demand.asked();
   }
 
-  private onDebugger(reply: Message): void {
+  private onDebugger(reply: ClientMessage): void {
     const key = textOf(reply.key);
     if (hasStatus(reply, 'enlighten')) return this.onLight(reply);
     if (!hasStatus(reply, 'need-debug-input') || key === undefined) return this.receive(reply);
@@ -176,7 +184,7 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
         hasThrown: reply['caught-msg'] !== undefined,
         canRecover: reply['can-recover'] !== undefined,
       },
-      origin: reply['original-id'],
+      askerId: reply['original-id'],
       isAsking: true,
       run: async (input) => {
         halt.isAsking = false;
@@ -193,14 +201,14 @@ export class RemoteBackend extends EventEmitter<BackendEvents> implements Backen
     this.emit('changed');
   }
 
-  private onLight(reply: Message): void {
+  private onLight(reply: ClientMessage): void {
     const [file, code, label] = ['display-file', 'line-code', 'line-values'].map((key) => textOf(reply[key]));
     if (file === undefined) return;
     const lines = code && label ? [{ file, line: Number(reply['end-line']), code, label }] : [];
     this.emit('lights', { file, lines, isFresh: reply['debug-value'] === undefined });
   }
 
-  private async debug(message: Message): Promise<string[]> {
+  private async debug(message: ClientMessage): Promise<string[]> {
     return linesOf(outcomeOf(await this.request({ op: 'debug-input', ...message })).text);
   }
 }

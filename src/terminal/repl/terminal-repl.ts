@@ -9,7 +9,7 @@ import { piece, type Row, type Style } from '../drawing/rows.js';
 import { Screen } from '../drawing/screen.js';
 import { shareSuspension, WAKING_MS } from '../input/signals.js';
 import type { Terminal } from '../input/tty.js';
-import type { Backend, Halt } from './backend.js';
+import type { Backend, StopInLines } from './backend.js';
 import { CodePrompt } from './code-prompt.js';
 import { enteredRows, valueRows } from './code-rows.js';
 import { completeEntry, needsMoreLines, runEntry } from './entries.js';
@@ -42,7 +42,7 @@ export class TerminalRepl {
   private history!: History;
   private prompt!: CodePrompt;
   private stdinPrompt: Prompt | undefined;
-  private announced: Halt | undefined;
+  private announced: StopInLines | undefined;
   private unwritten: { stream: 'stdout' | 'stderr'; text: string } | undefined;
   private isBusy = false;
   /** Set from Ctrl-C until the evaluation ends. */
@@ -250,7 +250,7 @@ export class TerminalRepl {
     } else if (key) await prompt.press(key);
   }
 
-  private async atHalt(halt: Halt): Promise<void> {
+  private async atHalt(halt: StopInLines): Promise<void> {
     const { screen, haltPrompt, conversation } = this;
     if (halt.stop && conversation) {
       try {

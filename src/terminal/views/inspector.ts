@@ -3,7 +3,7 @@ import type { Stop } from '../../debugger/stop.js';
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Key } from '../input/keyboard.js';
 import { fitEnd, piece, type Row, wrap } from '../drawing/rows.js';
-import { hintRow, type Pane, Selection, type View } from './view.js';
+import { hintRow, type Pane, RowSelection, type View } from './view.js';
 
 /** An opened value. Its items come first in the list, then its properties. */
 interface Level {
@@ -11,12 +11,12 @@ interface Level {
   value: ValueInfo;
   properties: Child[];
   items: Map<number, Child>;
-  selection: Selection;
+  selection: RowSelection;
 }
 
 const MAX_TEXT_ROWS = 6;
 
-export class Inspector implements View, Pane {
+export class InspectorView implements View, Pane {
   readonly pane = this;
   private readonly levels: Level[] = [];
   /** The digits of an index that is being typed. */
@@ -34,7 +34,7 @@ export class Inspector implements View, Pane {
 
   async open(path: string, value: ValueInfo): Promise<this> {
     const properties = value.ref === undefined ? [] : await this.stop.properties(value);
-    const selection = new Selection((value.items ?? 0) + properties.length);
+    const selection = new RowSelection((value.items ?? 0) + properties.length);
     this.levels.push({ path, value, properties, items: new Map(), selection });
     return this;
   }

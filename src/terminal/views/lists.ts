@@ -6,11 +6,11 @@ import type { Child } from '../../runtime/values/values.js';
 import type { Key } from '../input/keyboard.js';
 import { litRows } from '../drawing/lit-rows.js';
 import { piece, type Row, wrap, wrapWords } from '../drawing/rows.js';
-import { type Hint, hintRow, type Pane, Selection, type View } from './view.js';
+import { type Hint, hintRow, type Pane, RowSelection, type View } from './view.js';
 
 class ListView implements View, Pane {
   readonly pane = this;
-  readonly selection: Selection;
+  readonly selection: RowSelection;
 
   constructor(
     private readonly title: string,
@@ -18,7 +18,7 @@ class ListView implements View, Pane {
     private readonly hints: Hint[],
     readonly isTall = false,
   ) {
-    this.selection = new Selection(rows.length);
+    this.selection = new RowSelection(rows.length);
   }
 
   size(): number {

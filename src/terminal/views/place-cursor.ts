@@ -3,7 +3,7 @@ import { siteAtColumn } from '../../debugger/breakpoints/placement.js';
 import type { Position } from '../../runtime/files/lines.js';
 import type { SourceFile } from '../../runtime/files/source-file.js';
 import type { Key } from '../input/keyboard.js';
-import type { Mark } from '../drawing/listing.js';
+import type { Highlight } from '../drawing/listing.js';
 import type { Row } from '../drawing/rows.js';
 import { hintRow, type View } from './view.js';
 
@@ -36,7 +36,7 @@ export class PlaceCursor implements View {
     return this.table.lines.position(this.starts[this.index]!);
   }
 
-  get mark(): Mark {
+  get mark(): Highlight {
     const { line, column } = this.position;
     return { range: this.table.range(siteAtColumn(this.table, line, column)!), style: 'target' };
   }

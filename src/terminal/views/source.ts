@@ -1,5 +1,5 @@
 // Any file's source, to scroll through and to set breakpoints in.
-import type { Reply } from '../../debugger/commands/reply.js';
+import type { CommandReply } from '../../debugger/commands/reply.js';
 import type { Source } from '../../debugger/scripts/scripts.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
@@ -8,10 +8,10 @@ import { Highlighter } from '../drawing/highlight.js';
 import type { Key } from '../input/keyboard.js';
 import { withoutTabs } from '../drawing/listing.js';
 import { fit, piece, type Row, UNITS_PER_COLUMN } from '../drawing/rows.js';
-import { hintRow, type Pane, Selection, type View } from './view.js';
+import { hintRow, type Pane, RowSelection, type View } from './view.js';
 
 export interface SourceActions {
-  run(line: string): Promise<Reply | undefined>;
+  run(line: string): Promise<CommandReply | undefined>;
   say(lines: string[]): void;
 }
 
@@ -24,7 +24,7 @@ export class SourceView implements View, Pane {
   readonly isTall = true;
   private readonly lines: Lines;
   private readonly highlighter: Highlighter;
-  private readonly selection: Selection;
+  private readonly selection: RowSelection;
   /** The first line in view, counted from 0. Undefined until the height is known. */
   private top: number | undefined;
   private shift = 0;
@@ -40,7 +40,7 @@ export class SourceView implements View, Pane {
   ) {
     this.lines = new Lines(text);
     this.highlighter = new Highlighter(text);
-    this.selection = new Selection(this.lines.count);
+    this.selection = new RowSelection(this.lines.count);
   }
 
   static async open(

@@ -3,13 +3,13 @@ import { foldFrames, type StackRow } from '../../debugger/folded-frames.js';
 import type { Frame } from '../../debugger/frames.js';
 import type { Key } from '../input/keyboard.js';
 import { piece, type Row } from '../drawing/rows.js';
-import { type Hint, hintRow, type Pane, Selection, type View } from './view.js';
+import { type Hint, hintRow, type Pane, RowSelection, type View } from './view.js';
 
 export class StackView implements View, Pane {
   readonly pane = this;
   private readonly frames: Frame[];
   private readonly opened = new Set<number>();
-  private readonly selection = new Selection(0);
+  private readonly selection = new RowSelection(0);
   private rows: StackRow[] = [];
 
   constructor(

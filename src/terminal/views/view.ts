@@ -1,6 +1,6 @@
 // What the panel can show besides the source, and the selection that the lists share.
 import type { Key } from '../input/keyboard.js';
-import type { Mark } from '../drawing/listing.js';
+import type { Highlight } from '../drawing/listing.js';
 import { piece, type Row } from '../drawing/rows.js';
 
 export interface View {
@@ -8,7 +8,7 @@ export interface View {
   footer(width: number): Row;
   pane?: Pane;
   /** Shown in the source in place of the stop. */
-  mark?: Mark;
+  mark?: Highlight;
   /** False if the key means nothing here. */
   press(key: Key): Promise<boolean>;
 }
@@ -34,7 +34,7 @@ export function hintRow(hints: Hint[], width: number): Row {
 }
 
 /** One chosen row of a list that is shown a page at a time. */
-export class Selection {
+export class RowSelection {
   index = 0;
   private pageSize = 1;
 

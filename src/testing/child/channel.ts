@@ -1,6 +1,6 @@
 // How the processes of a run get their plan, and hand their outcomes to cidre.
 import fs from 'node:fs';
-import type { Outcome, Plan } from '../types.js';
+import type { TestOutcome, Plan } from '../types.js';
 
 // Taken now, before a test can mock them.
 const { openSync, readFileSync, writeSync } = fs;
@@ -13,7 +13,7 @@ export function readPlan(file: string): Plan {
 }
 
 /** Writes at once, so that an outcome survives a crash that follows it. */
-export function openChannel({ outcomes }: Plan): (outcome: Outcome) => void {
+export function openChannel({ outcomes }: Plan): (outcome: TestOutcome) => void {
   const fd = openSync(outcomes, 'a');
   return (outcome) => void writeSync(fd, `${stringify(outcome)}\n`);
 }

@@ -8,7 +8,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { ownFile } from '../../system/own-files.js';
 import { writeAll } from '../../system/streams.js';
 import { LineFile } from '../../system/line-file.js';
-import { exitStatus, type Outcome, PLAN_VARIABLE } from '../types.js';
+import { exitStatus, type TestOutcome, PLAN_VARIABLE } from '../types.js';
 import { openChannel, readPlan, withOutput } from './channel.js';
 import { plainError } from './errors.js';
 import { ignore } from '../../system/log.js';
@@ -20,13 +20,13 @@ const DRAIN_MS = 200;
 const planFile = process.argv[2]!;
 const plan = readPlan(planFile);
 const send = openChannel(plan);
-const sent = new LineFile<Outcome>(plan.outcomes);
-const outcomes: Outcome[] = [];
+const sent = new LineFile<TestOutcome>(plan.outcomes);
+const outcomes: TestOutcome[] = [];
 const children = new Set<ChildProcess>();
 /** A group ends whatever its tests have started. In a debug session, the debugger has one for all. */
 const ownsGroups = process.platform !== 'win32' && !plan.isDebug;
 
-function sentSoFar(): Outcome[] {
+function sentSoFar(): TestOutcome[] {
   for (const outcome of sent.read()) outcomes.push(outcome);
   return outcomes;
 }
@@ -40,7 +40,7 @@ function end({ pid }: ChildProcess): void {
   }
 }
 
-function silentEnd(file: string, how: string, output: string): Outcome {
+function silentEnd(file: string, how: string, output: string): TestOutcome {
   const failure = { file, name: '', status: 'failed' } as const;
   // cidre's loader ends the process at a file that it cannot compile.
   const [, source, line, column, message] =

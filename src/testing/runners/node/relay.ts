@@ -7,8 +7,8 @@ import { isMainThread } from 'node:worker_threads';
 import { realPath } from '../../../project/paths.js';
 import { RUNTIME } from '../../../runtime/contract.js';
 import type { Control } from '../../../runtime/control.js';
-import { type Candidate, Selector, SEPARATOR } from '../../selection.js';
-import { type Outcome, type Plan, PLAN_VARIABLE, type StackFrame, type TestError } from '../../types.js';
+import { type DeclaredTest, Selector, SEPARATOR } from '../../selection.js';
+import { type TestOutcome, type Plan, PLAN_VARIABLE, type StackFrame, type TestError } from '../../types.js';
 import { openChannel, readPlan, withOutput } from '../../child/channel.js';
 import { describeError, framesOf, plainError } from '../../child/errors.js';
 
@@ -85,7 +85,7 @@ function callers(): StackFrame[] {
 }
 
 class Relay {
-  private readonly send: (outcome: Outcome) => void;
+  private readonly send: (outcome: TestOutcome) => void;
   private readonly selector: Selector;
   private readonly places = new WeakMap<Test, StackFrame[]>();
   private readonly unselected = new WeakSet<Test>();
@@ -185,7 +185,7 @@ class Relay {
     const frames = callers().filter((frame) => frame.file === file);
     places.set(test, frames);
     const all = lineage(test);
-    const candidate: Candidate = {
+    const candidate: DeclaredTest = {
       file,
       name: fullName(test),
       // A suite's body runs before the suite is known here, but then the suite is on the stack.
@@ -201,7 +201,7 @@ class Relay {
     }
   }
 
-  private about(test: Test): Omit<Outcome, 'status'> {
+  private about(test: Test): Omit<TestOutcome, 'status'> {
     const [place] = this.places.get(test) ?? [];
     const { start } = this.running.get(test) ?? {};
     const duration = start && Math.round(now() - start);
@@ -235,7 +235,7 @@ class Relay {
       this.send({ ...about, status: 'passed' });
   }
 
-  private fail(phase: Outcome['phase'], error: TestError): void {
+  private fail(phase: TestOutcome['phase'], error: TestError): void {
     this.send({ file: this.file, name: '', status: 'failed', phase, errors: [error], output: this.output });
   }
 

@@ -6,7 +6,7 @@ import { ownFile } from '../../../system/own-files.js';
 import { realPath } from '../../../project/paths.js';
 import { writeAll } from '../../../system/streams.js';
 import { Selector } from '../../selection.js';
-import { type Outcome, PLAN_VARIABLE, type TestError } from '../../types.js';
+import { type TestOutcome, PLAN_VARIABLE, type TestError } from '../../types.js';
 import { openChannel, readPlan, withOutput } from '../../child/channel.js';
 import { describeError, plainError } from '../../child/errors.js';
 import { openVitest } from './open-vitest.js';
@@ -29,7 +29,7 @@ function describe(error: unknown): TestError {
   return isComparison ? { ...described, expected, actual } : described;
 }
 
-function about(task: TestCase | TestSuite): Omit<Outcome, 'status'> {
+function about(task: TestCase | TestSuite): Omit<TestOutcome, 'status'> {
   return { file: realPath(task.module.moduleId), name: task.fullName, ...task.location };
 }
 
@@ -64,7 +64,7 @@ function relayModule(module: TestModule): void {
   }
 }
 
-function failRun(phase: Outcome['phase'], error: TestError, file = plan.root): void {
+function failRun(phase: TestOutcome['phase'], error: TestError, file = plan.root): void {
   send({ file, name: '', status: 'failed', phase, errors: [error] });
 }
 

@@ -2,10 +2,10 @@
 import path from 'node:path';
 import type { RunnerTask, RunnerTestFile } from 'vitest';
 import { Selector, SEPARATOR } from '../../selection.js';
-import type { Selection } from '../../types.js';
+import type { TestSelection } from '../../types.js';
 
 /** Call while a file is being collected. Gives its `beforeAll` hook. */
-export function skipper(selection: Selection): () => void {
+export function skipper(selection: TestSelection): () => void {
   const selector = new Selector(selection);
   // Hooks get their suite in a way that differs between versions.
   const { current } = Reflect.get(globalThis, '__vitest_worker__') as { current: RunnerTestFile };
