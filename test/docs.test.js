@@ -60,7 +60,7 @@ test('the check on imports refuses one that goes the wrong way', async () => {
     'runtime/a.ts': "import fs from 'node:fs';",
     'terminal/b.ts': "import { Cdp } from '../target/cdp.js';",
   });
-  const { code, stderr } = await node(ROOT, ['scripts/check-imports.mjs', folder]);
+  const { code, stderr } = await node(ROOT, ['scripts/check-layout.mjs', folder]);
   expect(code).toBe(1);
   expect(stderr).toMatch(/runtime may not import node:fs\n.*terminal may not import/);
 });

@@ -9,6 +9,7 @@ import type { Handler, Layer } from './middleware.js';
 import type { ClientSession } from './session.js';
 import type { Message, Middleware, Op, Request } from './types.js';
 import { ignore } from '../system/log.js';
+import importModule from '../system/import-module.cjs';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -95,7 +96,7 @@ function asLayer(middleware: Middleware): Layer {
 export async function loadMiddleware(file: string): Promise<Layer[]> {
   try {
     check(existsSync(file), 'no such file');
-    const loaded = (await import(pathToFileURL(path.resolve(file)).href)) as { default: Middleware };
+    const loaded = (await importModule(pathToFileURL(path.resolve(file)).href)) as { default: Middleware };
     return [loaded.default].flat().map(asLayer);
   } catch (error) {
     throw new Error(`${file}: ${error instanceof Error ? error.message : String(error)}`, { cause: error });

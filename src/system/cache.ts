@@ -28,35 +28,42 @@ export function cacheKey(...parts: string[]): string {
   return hash.digest('hex').slice(0, 40);
 }
 
-export interface CacheEntry<Header> {
+export interface CacheEntry<Header, Body> {
   header: Header;
-  body: string;
+  body: Body;
 }
 
 /** The cache only saves time, so no failure to read or write it is an error. */
 export class Cache<Header> {
   constructor(private readonly folder: string) {}
 
-  read(key: string): CacheEntry<Header> | undefined {
+  read(key: string): CacheEntry<Header, string> | undefined {
+    const entry = this.readBytes(key);
+    return entry && { header: entry.header, body: entry.body.toString() };
+  }
+
+  readBytes(key: string): CacheEntry<Header, Buffer> | undefined {
     try {
-      const text = readFileSync(path.join(this.folder, key), 'utf8');
-      const split = text.indexOf('\n');
-      const [length, header] = JSON.parse(text.slice(0, split)) as [number, Header];
-      const body = text.slice(split + 1);
+      const bytes = readFileSync(path.join(this.folder, key));
+      const split = bytes.indexOf('\n');
+      const [length, header] = JSON.parse(bytes.toString('utf8', 0, split)) as [number, Header];
+      const body = bytes.subarray(split + 1);
       return body.length === length ? { header, body } : undefined;
     } catch (error) {
       return ignore(error);
     }
   }
 
-  write(key: string, { header, body }: CacheEntry<Header>): void {
+  write(key: string, { header, body }: CacheEntry<Header, string | Buffer>): void {
+    const bytes = typeof body === 'string' ? Buffer.from(body) : body;
     const temporary = path.join(this.folder, `${key}.${randomBytes(6).toString('hex')}.tmp`);
     try {
       // Entries are code that will run, and hold the user's source.
       mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-      writeFileSync(temporary, `${JSON.stringify([body.length, header])}\n${body}`, { mode: 0o600 });
+      const firstLine = Buffer.from(`${JSON.stringify([bytes.length, header])}\n`);
+      writeFileSync(temporary, Buffer.concat([firstLine, bytes]), { mode: 0o600 });
       renameSync(temporary, path.join(this.folder, key));
-      this.account(body.length);
+      this.account(bytes.length);
     } catch (error) {
       ignore(error);
       try {

@@ -1,9 +1,7 @@
 // The variables in code that the user has typed. Babel loads only when this is asked.
-import { createRequire } from 'node:module';
 import type * as Parser from '@babel/parser';
 import type { NodePath, Visitor } from '@babel/traverse';
-
-const require = createRequire(import.meta.url);
+import { babelLibrary } from '../babel-library.js';
 
 export interface VariableUse {
   name: string;
@@ -21,8 +19,8 @@ function isShorthand({ parent, parentPath, key }: NodePath): boolean {
 
 /** In order. There are none in code that does not parse. */
 export function variablesIn(code: string): VariableUse[] {
-  const { parse } = require('@babel/parser') as typeof Parser;
-  const { default: traverse } = require('@babel/traverse') as {
+  const { parse } = babelLibrary('@babel/parser') as typeof Parser;
+  const { default: traverse } = babelLibrary('@babel/traverse') as {
     default(file: unknown, visitor: Visitor): void;
   };
   const uses: VariableUse[] = [];

@@ -1,8 +1,8 @@
 // Class fields as `useDefineForClassFields: false` has them: assignments in the constructor, after its
 // parameter properties. Babel's own transform would also turn private names into WeakMaps.
-import { createRequire } from 'node:module';
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
+import { babelLibrary } from '../babel-library.js';
 
 interface ClassFeatures {
   injectInitialization(
@@ -26,7 +26,7 @@ function moveFields(path: NodePath<t.Class>): void {
     member.remove();
   }
   if (assignments.length === 0) return;
-  const { injectInitialization } = createRequire(import.meta.url)(
+  const { injectInitialization } = babelLibrary(
     '@babel/helper-create-class-features-plugin',
   ) as ClassFeatures;
   injectInitialization(

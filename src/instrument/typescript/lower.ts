@@ -1,5 +1,4 @@
 // Turns TypeScript and JSX into JavaScript. Babel's core loads only when a file needs it.
-import { createRequire } from 'node:module';
 import type * as Babel from '@babel/core';
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { assignedFields } from './assigned-fields.js';
@@ -7,8 +6,7 @@ import { isTypeScript } from '../dialect.js';
 import { legacyDecorators } from './legacy-decorators.js';
 import { syntaxPlugins } from '../parse.js';
 import { namespaces } from './namespaces.js';
-
-const require = createRequire(import.meta.url);
+import { babelLibrary } from '../babel-library.js';
 
 /** The compiler options of a tsconfig.json that change what the code does. */
 export interface CompilerOptions {
@@ -38,7 +36,7 @@ export interface LowerOptions {
 }
 
 function plugin(name: string, options: object = {}): Babel.PluginItem {
-  return [require(name), options];
+  return [babelLibrary(name), options];
 }
 
 function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: CompilerOptions): object {
@@ -94,7 +92,7 @@ function plugins(
 }
 
 export function lower(code: string, options: LowerOptions): { code: string; mappings: SourceMapMappings } {
-  const babel = require('@babel/core') as typeof Babel;
+  const babel = babelLibrary('@babel/core') as typeof Babel;
   const result = babel.transformSync(code, {
     filename: options.filename,
     sourceType: options.sourceType,

@@ -3,18 +3,20 @@ import vm from 'node:vm';
 import { workerData } from 'node:worker_threads';
 import { needsLowering } from '../../instrument/dialect.js';
 import { InstrumentError } from '../../instrument/problem.js';
-import { Cache } from '../../system/cache.js';
+import { Cache, cacheFolder } from '../../system/cache.js';
 import type { CompilerThreadData, CompileJob, CompileResult, CompiledHeader } from './compiler.js';
 import { announceStart } from '../../system/own-threads.js';
 import { ignore } from '../../system/log.js';
+import { keepBabelCode } from '../../system/bundled-babel.js';
 
 const { port, signal } = workerData as CompilerThreadData;
 
-async function run({ source, options, cache }: CompileJob): Promise<CompileResult> {
+async function run({ source, options, key }: CompileJob): Promise<CompileResult> {
   const { compile, compileOutput } = await import('../../instrument/compile.js');
   try {
     const { code, format, warnings } = (options.built ? compileOutput : compile)(source, options);
-    new Cache<CompiledHeader>(cache.folder).write(cache.key, { header: { format, warnings }, body: code });
+    new Cache<CompiledHeader>(cacheFolder()).write(key, { header: { format, warnings }, body: code });
+    keepBabelCode();
     return { code, format, warnings };
   } catch (error) {
     if (!(error instanceof InstrumentError)) throw error;

@@ -14,7 +14,7 @@ import { LOG_FILE } from '../../system/log.js';
 export interface CompileJob {
   source: string;
   options: CompileOptions;
-  cache: { folder: string; key: string };
+  key: string;
 }
 
 export interface CompiledHeader {
@@ -42,9 +42,8 @@ export interface CompilerThreadData {
 let thread: CompilerThreadData | undefined;
 
 export class Compiler {
-  private readonly folder = cacheFolder();
   private readonly progress = new Progress();
-  private readonly cache = new Cache<CompiledHeader>(this.folder);
+  private readonly cache = new Cache<CompiledHeader>(cacheFolder());
   /** Changes whenever the instrumenter does. */
   private readonly build = readFileSync(ownFile('build-id'), 'utf8');
 
@@ -56,7 +55,7 @@ export class Compiler {
 
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
-    port.postMessage({ source, options, cache: { folder: this.folder, key } } satisfies CompileJob);
+    port.postMessage({ source, options, key } satisfies CompileJob);
     // The notice for the job before may come late, so the signal itself is what counts.
     this.progress.during(options.filename, (milliseconds) => {
       Atomics.wait(signal, 0, 0, milliseconds);
@@ -74,10 +73,14 @@ function startThread(): CompilerThreadData {
   if (obstacle) throw new ThreadError(obstacle);
   const { port1, port2 } = new MessageChannel();
   const signal = new Int32Array(new SharedArrayBuffer(4));
-  new OwnThread('loader/compiler/compiler-thread.js', {
+  new OwnThread('bundles/compiler-thread.cjs', {
     workerData: { port: port2, signal } satisfies CompilerThreadData,
     transferList: [port2],
-    env: { CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '', CIDRE_LOG: LOG_FILE ?? '' },
+    env: {
+      CIDRE_CACHE_DIR: cacheFolder(),
+      CIDRE_CACHE_MB: process.env.CIDRE_CACHE_MB ?? '',
+      CIDRE_LOG: LOG_FILE ?? '',
+    },
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
     resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 96 },
   }).waitForStart();
