@@ -63,7 +63,7 @@ const bundles = await Promise.all(
         cli: 'src/cli/dispatch.ts',
         'compiler-thread': 'src/loader/compiler/compiler-thread.ts',
       },
-      external: ['chrome-remote-interface', '../system/import-module.cjs'],
+      external: ['chrome-remote-interface'],
       supported: { 'dynamic-import': false },
       plugins: [bundledBabel],
     },

@@ -1,6 +1,6 @@
 // `cidre/babel`: the instrumenter as a Babel plugin, for build tools that cidre does not reach by itself.
-import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import * as t from '@babel/types';
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { PluginLoader, type PluginOptions } from './loader/plugin.js';
 import { Lines, SCRIPT_BREAK } from './runtime/files/lines.js';
 

@@ -1,4 +1,9 @@
-export { instrument, type Instrumented, type InstrumentOptions, type Site } from './instrument/index.js';
+export {
+  instrument,
+  type Instrumented,
+  type InstrumentOptions,
+  type SiteInfo as Site,
+} from './instrument/index.js';
 export { launch, type LaunchOptions, type Program } from './debugger/machine/program.js';
 export type {
   DebugEvent,

@@ -1,7 +1,7 @@
 // `cidre/vite`: instruments a project's files in Vite's development server, and so in Vitest.
 import { type ServerPlugin as Plugin, vitePlugin } from './integrations/plugins/vite-plugin.js';
-import { runtimeScript } from './loader/runtime-script.js';
 import type { PluginOptions } from './loader/plugin.js';
+import { runtimeScript } from './loader/runtime-script.js';
 
 export type { PluginOptions };
 

@@ -1,10 +1,10 @@
 // The Debug Adapter Protocol on one connection: a thin front end on the same core as the terminal.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Arguments } from './arguments.js';
-import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './requests/breakpoints.js';
 import { Client } from './client.js';
 import type { DapConnection, RequestHandler } from './connection.js';
 import { AdapterContext, type Handlers } from './context.js';
+import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './requests/breakpoints.js';
 import { EVALUATE_REQUESTS } from './requests/evaluate.js';
 import { FORM_REQUEST } from './requests/form.js';
 import { LIFECYCLE } from './requests/lifecycle.js';

@@ -1,9 +1,9 @@
 // One client's stream of messages. Every request gets exactly one response.
 import type { Readable, Writable } from 'node:stream';
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { log } from '../system/log.js';
 import { frame, FramingError, MessageReader } from './framing.js';
 import { Pending } from './pending.js';
-import { log } from '../system/log.js';
 
 export interface RequestHandler {
   /** Resolves with the response's body, or with a `Pending` for one. */

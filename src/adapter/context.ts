@@ -1,17 +1,18 @@
 // The state of one connection, which the groups of requests share.
 import { Breakpoints } from '../debugger/breakpoints/breakpoints.js';
-import type { ExceptionFilters } from '../debugger/throws/catch-mode.js';
-import type { Frame } from '../debugger/frames.js';
 import type { Inspection } from '../debugger/evaluation/inspection.js';
+import type { Frame } from '../debugger/frames.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
+import type { ThreadParts } from '../debugger/thread-parts.js';
+import type { ExceptionFilters } from '../debugger/throws/catch-mode.js';
 import type { ValueInfo } from '../runtime/values/values.js';
 import type { Arguments } from './arguments.js';
 import type { Client } from './client.js';
 import type { DapConnection } from './connection.js';
-import { Handles } from './handles.js';
 import type { EditorWorkspace } from './editor-workspace.js';
+import { Handles } from './handles.js';
 
 export const STEPPING_MODES = ['expression', 'statement'] as const;
 
@@ -43,7 +44,7 @@ export class AdapterContext {
   startedBy: { command: 'launch' | 'attach'; args: Arguments } | undefined;
   isConfigured = false;
   /** The thread that the request in hand resumes. */
-  requestedResume: Thread | undefined;
+  requestedResume: ThreadParts | undefined;
 
   constructor(
     readonly connection: DapConnection,

@@ -1,8 +1,11 @@
 // A session's events as the protocol's.
+import path from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { annotations, type LitFile } from '../debugger/lights.js';
+import { displayLines, lateText, messageLines, threwText } from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
+import { warningText } from '../loader/notices.js';
 import {
   depthBars,
   type LogRecord,
@@ -12,9 +15,6 @@ import {
   visible,
 } from '../runtime/tracing/trace-record.js';
 import type { AdapterContext } from './context.js';
-import { displayLines, lateText, messageLines, threwText } from '../debugger/machine/event-text.js';
-import path from 'node:path';
-import { warningText } from '../loader/notices.js';
 
 const DESCRIBED_LENGTH = 200;
 

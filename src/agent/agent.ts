@@ -5,30 +5,30 @@ import process from 'node:process';
 import { setImmediate, setTimeout } from 'node:timers';
 import vm from 'node:vm';
 import { isMainThread, parentPort } from 'node:worker_threads';
+import { INTEGRATIONS } from '../integrations/index.js';
 import { installLoader } from '../loader/hooks/install.js';
 import { resolveSettings } from '../project/resolve-settings.js';
-import { report } from '../system/report.js';
-import { writeAll } from '../system/streams.js';
 import { Resident } from '../resident/resident.js';
 import { HALT_URL } from '../runtime/contract.js';
 import type { Host } from '../runtime/host.js';
-import { describeAs } from '../runtime/values/reflect.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
 import { oneLineJson } from '../runtime/tracing/trace-record.js';
+import { describeAs } from '../runtime/values/reflect.js';
+import { report } from '../system/report.js';
+import { writeAll } from '../system/streams.js';
+import { followChildren } from './children/follow.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
 import { forgetCallbacks, watchEndings } from './endings.js';
-import { ErrorText } from './output/error-text.js';
 import { evaluationHost } from './evaluation-host.js';
-import { nodeIntrospection } from './values/introspection.js';
 import { Link, startRelay, tellRelay } from './link/link.js';
+import { ErrorText } from './output/error-text.js';
 import { beforeEachWrite, writeSynchronously } from './output/output-order.js';
+import { TraceSink } from './output/trace-sink.js';
 import { residentHost } from './resident-host.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
-import { TraceSink } from './output/trace-sink.js';
 import { collectOften, forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
-import { INTEGRATIONS } from '../integrations/index.js';
-import { followChildren } from './children/follow.js';
+import { nodeIntrospection } from './values/introspection.js';
 
 // Taken now, before a test can mock it.
 const { appendFileSync } = fs;
@@ -76,7 +76,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   };
   const runtime = new Runtime(host);
   const { engine } = runtime;
-  engine.setSwitches({ lit: loader.lit ?? [], traced: [] });
+  engine.watches.follow({ lit: loader.lit ?? [], traced: [] });
   describeAs(realm);
   runtime.install(realm);
   const repl = isMainThread && process.ppid === launcher?.pid ? launcher.repl : undefined;
@@ -91,10 +91,8 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   const fileLoader = installLoader(loader, {
     integrations: INTEGRATIONS,
     graph: liveHost?.graph,
-    quietly: (work) => engine.quietly(work),
-    beforeMappedScript(path, mapUrl) {
-      if (engine.wantedPaths.size > 0) engine.halt({ kind: 'upcoming', path, mapUrl });
-    },
+    quietly: (work) => engine.muting.during(work),
+    beforeMappedScript: (path, mapUrl) => engine.loadHalts.upcoming(path, mapUrl),
   });
   followTestSandboxes(runtime);
   if (launcher) followChildren(launcher.folder, (message) => fileLoader.warn({ message }));
@@ -103,8 +101,8 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   watchEndings(
     {
       survives: (error) => !!resident?.survives(error),
-      fatal: (error) => engine.halt({ kind: 'fatal', error }),
-      report: (error, fromPromise) => engine.quietly(() => errorText.fatalReport(error, fromPromise)),
+      fatal: (error) => engine.halter.halt({ kind: 'fatal', error }),
+      report: (error, fromPromise) => engine.muting.during(() => errorText.fatalReport(error, fromPromise)),
       write: (text) => void writeAll(2, text),
       last(code) {
         engine.finish();

@@ -1,10 +1,11 @@
 // The runtime for a realm that cidre did not start: a page, or a Node that it attached to.
 import { RUNTIME } from '../runtime/contract.js';
-import type { BuiltInKind, Introspection } from '../runtime/values/introspection.js';
 import { Runtime } from '../runtime/runtime.js';
 import { traceLine } from '../runtime/tracing/trace-record.js';
-import { evaluationHost, type NodeModules } from './evaluation-host.js';
+import type { BuiltInKind, Introspection } from '../runtime/values/introspection.js';
+import { evaluationHost } from './evaluation-host.js';
 import { nodeIntrospection } from './values/introspection.js';
+import type { NodeModules } from './values/node-modules.js';
 import { pageContents } from './values/page-contents.js';
 
 const { getPrototypeOf, apply, getOwnPropertyDescriptor } = Reflect;

@@ -1,8 +1,7 @@
 // What evaluating at a stop needs of Node. A Node that cidre attaches to loads this too, so it imports none of Node's modules.
 import type { EvaluationHost } from '../runtime/host.js';
 import { LateErrors } from './late-errors.js';
-
-export type NodeModules = NodeJS.Process['getBuiltinModule'];
+import type { NodeModules } from './values/node-modules.js';
 
 export type Importer = (specifier: string, options?: object) => Promise<Record<string, unknown>>;
 

@@ -2,10 +2,10 @@
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 import { INTEGRATIONS } from '../integrations/index.js';
-import { Loader } from '../loader/loader.js';
-import { RemoteTracker } from '../loader/module-graph.js';
 import { ModuleHooks } from '../loader/hooks/module-hooks.js';
 import { orExit } from '../loader/load-error.js';
+import { Loader } from '../loader/loader.js';
+import { RemoteTracker } from '../loader/module-graph.js';
 import type { LoaderSettings } from '../project/settings.js';
 
 interface Data {

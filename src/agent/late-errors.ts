@@ -1,7 +1,7 @@
 // Knows which timers, callbacks and promises an evaluation has left behind, and keeps their errors from the program.
 // `AsyncLocalStorage` would know it too, but it adds symbols to the program's promises, which the program can print.
 import { EVALUATION_URL } from '../runtime/contract.js';
-import type { NodeModules } from './evaluation-host.js';
+import type { NodeModules } from './values/node-modules.js';
 
 type Report = (error: unknown) => void;
 

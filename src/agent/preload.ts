@@ -4,9 +4,9 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
-import { ownFile } from '../system/own-files.js';
 import { SETTINGS_VARIABLE } from '../project/settings.js';
 import { OWN_URL, RUNTIME } from '../runtime/contract.js';
+import { ownFile } from '../system/own-files.js';
 import type * as Agent from './agent.js';
 
 function loadAgent(): typeof Agent {

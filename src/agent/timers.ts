@@ -1,7 +1,7 @@
 // Makes time at a stop not count for timers: a test's time-out does not fire, and timers keep their order.
 import timers from 'node:timers';
-import { ownInspector } from './values/own-inspector.js';
 import { ignore } from '../system/log.js';
+import { ownInspector } from './values/own-inspector.js';
 
 /** Node keeps a ring of timers for each duration. A timer that is found not to be due is queued again. */
 interface Ring {

@@ -1,11 +1,11 @@
 // Runs a command line. Each subcommand loads only what it needs, which keeps start-up short.
 import { readFileSync } from 'node:fs';
+import { visible } from '../runtime/tracing/trace-record.js';
+import { keepBabelCode } from '../system/bundled-babel.js';
 import { ownFile } from '../system/own-files.js';
 import { writeAll } from '../system/streams.js';
-import { visible } from '../runtime/tracing/trace-record.js';
 import { helpText } from './help.js';
 import { type CommandLine, parseCommandLine, type Subcommand, UsageError } from './options.js';
-import { keepBabelCode } from '../system/bundled-babel.js';
 
 const USAGE_ERROR = 2;
 

@@ -4,12 +4,12 @@ import { isatty } from 'node:tty';
 import { compile } from '../instrument/compile.js';
 import { needsLowering } from '../instrument/dialect.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
-import { resolveSettings } from '../project/resolve-settings.js';
 import { displayPath, realPath } from '../project/paths.js';
-import { writeAll } from '../system/streams.js';
+import { resolveSettings } from '../project/resolve-settings.js';
 import { readSource } from '../project/text.js';
-import { visible } from '../runtime/tracing/trace-record.js';
 import { SourceFile } from '../runtime/files/source-file.js';
+import { visible } from '../runtime/tracing/trace-record.js';
+import { writeAll } from '../system/streams.js';
 import { type CommandLine, UsageError } from './options.js';
 
 /** The lines of the outermost function or statement that starts on `line`, or else of the innermost around it. */

@@ -1,3 +1,4 @@
+import { DIRECTIVES } from '../runtime/directives.js';
 import { OPTIONS, type Subcommand, SUBCOMMANDS } from './options.js';
 
 function table(rows: [string, string][]): string {
@@ -47,11 +48,7 @@ ${optionTable()}
 
 Mark code with a comment above it, then press ? at a stop for the keys:
 ${table([
-  ['// #dbg', 'Stop at every expression in the next form'],
-  ['// #break', 'Stop once, when the next form has its value'],
-  ['// #trace', 'Print every expression in the next form'],
-  ['// #light', "Show its variables' latest values, without stopping"],
-  ['// #break!, // #dbg!', 'Stop only if it, or any expression in it, throws'],
+  ...Object.entries(DIRECTIVES).map(([name, { summary }]): [string, string] => [`// #${name}`, summary]),
   ['// #dbg when n > 3', 'Only if the condition holds'],
 ])}
 `;

@@ -2,19 +2,19 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
 import { compile } from '../instrument/compile.js';
-import { mayHoldDirective } from '../instrument/dialect.js';
+import { sourceMapUrl } from '../instrument/inline-map.js';
+import { mayHoldDirective } from '../instrument/marks/directive-words.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
-import { resolveSettings } from '../project/resolve-settings.js';
-import { displayPath, realPath } from '../project/paths.js';
-import { report } from '../system/report.js';
 import { FileSelection } from '../project/file-selection.js';
+import { displayPath, realPath } from '../project/paths.js';
+import { resolveSettings } from '../project/resolve-settings.js';
 import { sourceFiles } from '../project/source-files.js';
-import { writeAll } from '../system/streams.js';
 import { fileError, readSource } from '../project/text.js';
 import { Lines } from '../runtime/files/lines.js';
 import { cut, visible } from '../runtime/tracing/trace-record.js';
+import { report } from '../system/report.js';
+import { writeAll } from '../system/streams.js';
 import type { CommandLine } from './options.js';
-import { sourceMapUrl } from '../instrument/inline-map.js';
 
 /** False if the file has an error. */
 function listFile(file: string, cwd: string, json: boolean): boolean {

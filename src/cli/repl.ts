@@ -3,10 +3,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { isatty } from 'node:tty';
+import { openTerminal } from '../terminal/input/tty.js';
 import type { Backend } from '../terminal/repl/backend.js';
 import { PipedRepl } from '../terminal/repl/piped.js';
 import { TerminalRepl } from '../terminal/repl/terminal-repl.js';
-import { openTerminal } from '../terminal/input/tty.js';
 import { type CommandLine, portNumber, UsageError } from './options.js';
 import { launchRequest } from './run.js';
 

@@ -3,20 +3,20 @@ import { closeSync, existsSync, openSync } from 'node:fs';
 import path from 'node:path';
 import { isatty } from 'node:tty';
 import { prepareAttach } from '../debugger/attach.js';
-import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import { parseBreakpoint } from '../debugger/breakpoints/places.js';
+import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import type { Session } from '../debugger/session.js';
+import { parseCatch } from '../debugger/throws/catch-mode.js';
 import { holdsCode } from '../instrument/dialect.js';
 import { realPath } from '../project/paths.js';
-import { report } from '../system/report.js';
 import type { ProbeScope } from '../project/settings.js';
 import { fileError } from '../project/text.js';
+import { report } from '../system/report.js';
 import { linesOfFile, linesOfStdin } from '../terminal/input/command-source.js';
+import { openTerminal } from '../terminal/input/tty.js';
 import { driveByMachine } from '../terminal/machine.js';
 import { drivePlainly } from '../terminal/plain.js';
-import { openTerminal } from '../terminal/input/tty.js';
-import { type CommandLine, portNumber, recordOption, UsageError, type OptionValues } from './options.js';
-import { parseCatch } from '../debugger/throws/catch-mode.js';
+import { type CommandLine, type OptionValues, portNumber, recordOption, UsageError } from './options.js';
 
 export function launchRequest({
   subcommand,

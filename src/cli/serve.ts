@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import os from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { prepareLive } from '../live/start.js';
-import { writeAll } from '../system/streams.js';
-import { Hub } from '../nrepl/host.js';
-import { LOOPBACK, type ListenAddress } from '../nrepl/wire/listen.js';
-import { keepPortFile } from '../nrepl/wire/port-file.js';
+import { Hub } from '../nrepl/hub.js';
 import { Server, surviveStrayErrors } from '../nrepl/server.js';
+import { type ListenAddress, LOOPBACK } from '../nrepl/wire/listen.js';
+import { keepPortFile } from '../nrepl/wire/port-file.js';
+import { writeAll } from '../system/streams.js';
 import { type CommandLine, portNumber, UsageError } from './options.js';
 import { launchRequest } from './run.js';
 

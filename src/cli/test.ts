@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { QUIT_CODE } from '../debugger/session.js';
 import { displayPath } from '../project/paths.js';
-import { report } from '../system/report.js';
 import { watchSources } from '../project/watch-sources.js';
+import { report } from '../system/report.js';
 import { printEvent, printLines, showAsEvents, showAsText, showReport } from '../terminal/test-report.js';
 import { type Choice, choose, NoTests, type TestRequest } from '../testing/choose.js';
 import { affectedTests } from '../testing/imports.js';

@@ -1,10 +1,10 @@
 // Sessions on a program that is reached through a debug port.
-import { type AttachSpec, AttachedTarget } from '../target/attached.js';
+import { projectRoot } from '../project/paths.js';
+import { AttachedTarget, type AttachSpec } from '../target/attached.js';
 import { type BrowserSpec, BrowserTarget } from '../target/browser.js';
 import type { Target } from '../target/target.js';
-import { Session, type SessionOptions } from './session.js';
-import { projectRoot } from '../project/paths.js';
 import { skipPatterns } from './scripts/skip-files.js';
+import { Session, type SessionOptions } from './session.js';
 
 type Options = Omit<SessionOptions, 'connect' | 'skipped' | 'canRestart'> & { skipFiles?: string[] };
 

@@ -1,7 +1,7 @@
 // An attached program's console calls as text. A launched program's output is read from its pipes instead.
+import { ignore } from '../system/log.js';
 import type { Protocol } from '../target/cdp.js';
 import { ByReference, type Remote, type RemoteObject } from './remote-control.js';
-import { ignore } from '../system/log.js';
 
 const LENGTH = 2000;
 

@@ -1,7 +1,7 @@
 // Expressions that are shown at each stop.
 import { toExpression } from './evaluation/snippets.js';
-import type { Stop } from './stop.js';
 import type { DisplayInfo } from './machine/events.js';
+import type { Stop } from './stop.js';
 
 /** They are evaluated at every step. */
 const TIMEOUT_MS = 1000;

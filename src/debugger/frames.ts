@@ -5,7 +5,7 @@ import type { Range } from '../runtime/files/lines.js';
 import type { Site } from '../runtime/files/source-file.js';
 import type { Caller } from '../runtime/transparency/stack-trace.js';
 import type { Protocol } from '../target/cdp.js';
-import { type ProbedFile, type Located, locateIn, type Scripts, type Source } from './scripts/scripts.js';
+import { type Located, locateIn, type ProbedFile, type Scripts, type Source } from './scripts/scripts.js';
 
 export type CallFrame = Protocol.Debugger.CallFrame & {
   /** The call waits for an evaluation, so its scope is reached through the runtime. */

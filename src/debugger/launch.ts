@@ -3,19 +3,19 @@ import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { Loader } from '../loader/loader.js';
-import { resolveSettings, type SelectionOptions } from '../project/resolve-settings.js';
-import { realPath } from '../project/paths.js';
 import { FileSelection } from '../project/file-selection.js';
+import { realPath } from '../project/paths.js';
+import { resolveSettings, type SelectionOptions } from '../project/resolve-settings.js';
 import type { LoaderSettings } from '../project/settings.js';
 import { readSource, requireSourceFile } from '../project/text.js';
+import type { CompiledBreakpoint } from '../runtime/contract.js';
+import { ignore } from '../system/log.js';
 import { LaunchedTarget, type LaunchSpec } from '../target/launched.js';
 import type { Breakpoint, Breakpoints } from './breakpoints/breakpoints.js';
 import { parseBreakpoint } from './breakpoints/places.js';
-import { Session } from './session.js';
-import type { CompiledBreakpoint } from '../runtime/contract.js';
 import { skipPatterns } from './scripts/skip-files.js';
+import { Session } from './session.js';
 import { parseCatch } from './throws/catch-mode.js';
-import { ignore } from '../system/log.js';
 
 export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loader'> {
   cwd: string;

@@ -1,6 +1,5 @@
 // The latest values of the lit variables, file by file.
-import type { Range } from '../runtime/files/lines.js';
-import { Lines } from '../runtime/files/lines.js';
+import { Lines, type Range } from '../runtime/files/lines.js';
 import type { SourceFile } from '../runtime/files/source-file.js';
 
 export interface Light extends Range {

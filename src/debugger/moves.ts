@@ -1,8 +1,8 @@
 // Turns a stepping command into a plan that the runtime can follow.
-import type { Resume } from '../runtime/halts.js';
 import type { Position } from '../runtime/files/lines.js';
 import { contains, type Site, type SourceFile } from '../runtime/files/source-file.js';
-import type { StepPlan } from '../runtime/step.js';
+import type { Resume } from '../runtime/stopping/halts.js';
+import type { StepPlan } from '../runtime/stopping/step.js';
 import { statementAround } from './breakpoints/placement.js';
 
 export type Move =

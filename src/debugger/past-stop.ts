@@ -1,14 +1,15 @@
 // A stop in the record. The program stays where it is; only the view moves.
-import type { Goal, Moment, Spot } from '../runtime/record/past.js';
 import type { Site, SourceFile } from '../runtime/files/source-file.js';
+import type { Goal, Moment, Spot } from '../runtime/record/past.js';
+import { statementAround } from './breakpoints/placement.js';
 import { PAST_IS_FIXED } from './evaluation/evaluation.js';
 import { type CallFrame, endedCall, type Frame, frameAt } from './frames.js';
 import { type Move, upcomingCalls } from './moves.js';
 import { ByReference, type RemoteObject } from './remote-control.js';
 import { locateIn } from './scripts/scripts.js';
-import { Stop, type StopDetails } from './stop.js';
-import type { Thread } from './thread.js';
-import { statementAround } from './breakpoints/placement.js';
+import { Stop } from './stop.js';
+import type { StopDetails } from './stop-details.js';
+import type { ThreadParts } from './thread-parts.js';
 
 const GOALS: Partial<Record<Move['kind'], Goal>> = {
   next: { kind: 'value' },
@@ -81,7 +82,7 @@ async function again(present: Stop): Promise<Stop> {
 }
 
 /** A condition cannot be tested in the past, so a breakpoint that has one counts only where it did stop. */
-function marksOf({ context }: Thread): Goal {
+function marksOf({ context }: ThreadParts): Goal {
   const spots = context.breakpoints.all.flatMap(
     ({ path, sites, condition, hitCondition, logMessage }): Spot[] => {
       if (!path || !sites || condition || hitCondition || logMessage) return [];
@@ -98,7 +99,7 @@ function callAfter(table: SourceFile, site: Site): Site {
   return site.kind === 'function' ? site : (upcomingCalls(table, site)[0] ?? site);
 }
 
-async function* framesOf({ remote, scripts }: Thread, { index, frames }: Moment): AsyncGenerator<Frame> {
+async function* framesOf({ remote, scripts }: ThreadParts, { index, frames }: Moment): AsyncGenerator<Frame> {
   for (const [depth, { key, site: id }] of frames.entries()) {
     const file = (await scripts.file(key))!;
     const site = depth === 0 ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);

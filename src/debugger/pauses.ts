@@ -2,14 +2,25 @@
 import { HALT_URL } from '../runtime/contract.js';
 import type { HaltInfo } from '../runtime/control.js';
 import type { Protocol } from '../target/cdp.js';
+import type { Inspection } from './evaluation/inspection.js';
 import { frameOfSite, topAndCallers, userFrames } from './frames.js';
-import type { StopDetails } from './stop.js';
-import type { Thread } from './thread.js';
+import { DIRECTIVE_ID } from './marks/plain-directives.js';
+import type { Stepping } from './stepping.js';
+import type { StopDetails } from './stop-details.js';
+import type { ThreadParts } from './thread-parts.js';
 import { explainFatal } from './throws/fatal.js';
 import { explainRejection, explainThrow } from './throws/throws.js';
-import { DIRECTIVE_ID } from './marks/plain-directives.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
+
+interface PausedThread extends ThreadParts {
+  readonly stepping: Stepping;
+  readonly isWaiting: boolean;
+  readonly isPausing: boolean;
+  readonly expectsPause: boolean;
+  introduce(): Promise<void>;
+  inspect(): Inspection;
+}
 
 /** `resume`: nothing to show. `handled`: the thread is running again already. */
 export type Verdict = StopDetails | 'resume' | 'handled';
@@ -24,7 +35,7 @@ export function isThrow({ reason }: Paused): boolean {
   return reason === 'exception' || reason === 'promiseRejection';
 }
 
-export async function explainPause(thread: Thread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
+export async function explainPause(thread: PausedThread, paused: Paused, halt: HaltInfo): Promise<Verdict> {
   if (isThrow(paused)) return explainThrow(thread, paused);
   // A script with a source map is about to run, and may hold a breakpoint.
   if (paused.reason === 'instrumentation') {
@@ -67,7 +78,7 @@ export async function explainPause(thread: Thread, paused: Paused, halt: HaltInf
 }
 
 /** The height of the stack, up to the innermost frame that is not cidre's. */
-export function depthOfUserCode({ scripts }: Thread, { callFrames }: Paused): number {
+export function depthOfUserCode({ scripts }: Pick<ThreadParts, 'scripts'>, { callFrames }: Paused): number {
   return (
     callFrames.length -
     Math.max(
@@ -78,7 +89,7 @@ export function depthOfUserCode({ scripts }: Thread, { callFrames }: Paused): nu
 }
 
 async function explainProbe(
-  thread: Thread,
+  thread: PausedThread,
   paused: Paused,
   halt: HaltInfo & { kind: 'stop' },
 ): Promise<Verdict> {
@@ -112,7 +123,7 @@ async function explainProbe(
 }
 
 async function explainNative(
-  thread: Thread,
+  thread: PausedThread,
   paused: Paused,
   request: (HaltInfo & { kind: 'native' })['request'],
 ): Promise<Verdict> {

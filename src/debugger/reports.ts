@@ -1,16 +1,28 @@
 // Fetches what a thread reports without stopping: trace lines, the late results of evaluations, and lit values.
+import type { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Situation } from '../runtime/control.js';
+import type { LateRecord, LogRecord, TraceRecord } from '../runtime/tracing/trace-record.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { LightValue } from './lights.js';
-import type { Thread } from './thread.js';
+import type { ThreadParts } from './thread-parts.js';
 
 const LIGHT_INTERVAL_MS = 100;
+
+export interface ReportEvents {
+  records: [(TraceRecord | LogRecord)[]];
+  late: [LateRecord];
+  lights: [LightValue[]];
+  problem: [Error];
+}
+
+type ReportingThread = Pick<ThreadParts, 'remote' | 'scripts' | 'context'> &
+  Pick<EventEmitter<ReportEvents>, 'emit'>;
 
 export class Reports {
   private isPollingLights = false;
 
-  constructor(private readonly thread: Thread) {}
+  constructor(private readonly thread: ReportingThread) {}
 
   async fetchRecords(): Promise<void> {
     const { thread } = this;

@@ -1,28 +1,28 @@
 // One debugged program: its threads, its breakpoints, and the events that front ends show.
 import { EventEmitter, once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
+import type { Problem } from '../instrument/problem.js';
 import type { Analysis } from '../loader/analysis.js';
+import { warningText } from '../loader/notices.js';
+import { FileSelection } from '../project/file-selection.js';
 import { displayPath, isDependency } from '../project/paths.js';
 import type { LoaderSettings } from '../project/settings.js';
+import { type SkipPatterns, SkippedFiles } from '../runtime/files/skipped-files.js';
 import { type LogRecord, type TraceRecord, visible } from '../runtime/tracing/trace-record.js';
 import type { Switches } from '../runtime/tracing/watch.js';
+import { ignore } from '../system/log.js';
 import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints/breakpoints.js';
-import type { ExceptionFilters } from './throws/catch-mode.js';
+import { Finder } from './breakpoints/finder.js';
+import { Displays } from './displays.js';
 import { Lights, type LitFile } from './lights.js';
+import { MarkBook } from './marks/mark-book.js';
 import { PathMapping, type Roots } from './scripts/path-mapping.js';
 import type { Script } from './scripts/scripts.js';
 import type { Stop } from './stop.js';
-import { Thread, type ThreadContext } from './thread.js';
-import { SkippedFiles, type SkipPatterns } from '../runtime/files/skipped-files.js';
-import { Finder } from './breakpoints/finder.js';
-import { Displays } from './displays.js';
-import type { Problem } from '../instrument/problem.js';
-import { warningText } from '../loader/notices.js';
-import { FileSelection } from '../project/file-selection.js';
-import { MarkBook } from './marks/mark-book.js';
-import { ignore } from '../system/log.js';
+import { Thread } from './thread.js';
+import type { ExceptionFilters } from './throws/catch-mode.js';
 
 export interface SessionOptions {
   /** Paths are shown relative to this. */
@@ -208,7 +208,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   private async open(connection: SessionTarget): Promise<void> {
     const { target, isLaunched, getsProbes } = (this.connection = connection);
-    const context: ThreadContext = {
+    const context: Thread['context'] = {
       breakpoints: this.breakpoints,
       paths: new PathMapping(this.cwd, this.options.roots),
       marks: this.marks,
@@ -250,7 +250,7 @@ export class Session extends EventEmitter<SessionEvents> {
       this.emit('output', 'stderr', `cidre: ${visible(warningText(warning, this.cwd))}\n`);
   }
 
-  private addThread(link: ThreadLink, context: ThreadContext): void {
+  private addThread(link: ThreadLink, context: Thread['context']): void {
     const thread = new Thread(++this.lastThreadId, link, context);
     this.threads.set(thread.id, thread);
     thread.on('stopped', (stop) => {

@@ -1,17 +1,17 @@
 // Gets a stopped thread going. The runtime steps instrumented code, V8 steps the rest, and each hands
 // over to the other.
 import { isDependency } from '../project/paths.js';
-import type { Resume } from '../runtime/halts.js';
 import type { Site } from '../runtime/files/source-file.js';
+import type { Resume } from '../runtime/stopping/halts.js';
+import { ignore } from '../system/log.js';
 import type { FrameEvaluator } from './evaluation/evaluation.js';
 import type { CallFrame, Frame } from './frames.js';
 import { type Move, planFor, upcomingCalls } from './moves.js';
 import { ByReference, type RemoteObject } from './remote-control.js';
-import type { Stop } from './stop.js';
-import type { Thread } from './thread.js';
 import type { Script } from './scripts/scripts.js';
 import type { ScriptPosition } from './scripts/source-maps.js';
-import { ignore } from '../system/log.js';
+import type { Stop } from './stop.js';
+import type { ThreadParts } from './thread-parts.js';
 
 type NativeStep = 'Debugger.stepOver' | 'Debugger.stepInto' | 'Debugger.stepOut';
 
@@ -22,6 +22,13 @@ const NATIVE_STEPS: Partial<Record<Move['kind'], NativeStep>> = {
   out: 'Debugger.stepOut',
   finish: 'Debugger.stepOut',
 };
+
+interface SteppedThread extends Pick<
+  ThreadParts,
+  'cdp' | 'remote' | 'scripts' | 'hidden' | 'exceptions' | 'context'
+> {
+  pause(): Promise<void>;
+}
 
 type Callee = { kind: 'probed' | 'unknown' | 'builtin' } | { kind: 'plain'; function: RemoteObject };
 
@@ -39,7 +46,7 @@ export class Stepping {
   private firstScriptId: string | undefined;
   private readonly passedScriptIds = new Set<string>();
 
-  constructor(private readonly thread: Thread) {}
+  constructor(private readonly thread: SteppedThread) {}
 
   /** Whether a pause of V8's is the end of a step that `in` or `here` left a breakpoint for. */
   isTemporary(hitBreakpoints: string[]): boolean {

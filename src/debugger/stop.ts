@@ -1,53 +1,28 @@
 // One stop of one thread: where it is, and all that can be asked while it lasts.
+import { withWrittenNames } from '../instrument/compiled/renaming.js';
 import type { Range } from '../runtime/files/lines.js';
 import type { Site } from '../runtime/files/source-file.js';
 import type { Child, ValueInfo } from '../runtime/values/values.js';
-import { type Protocol, unlessClosed } from '../target/cdp.js';
-import { asyncFrames, type Frame, isInDependency, isLastBrace, recordedCallers } from './frames.js';
-import { Inspection } from './evaluation/inspection.js';
-import { type Move, upcomingCalls } from './moves.js';
-import { ByReference, type RemoteObject } from './remote-control.js';
-import type { Thread } from './thread.js';
-import type { PassedThrow } from '../runtime/throws/throw-watch.js';
+import { ignore } from '../system/log.js';
+import { unlessClosed } from '../target/cdp.js';
 import type { EvaluateOptions } from './evaluation/evaluation.js';
+import { type InspectedThread, Inspection } from './evaluation/inspection.js';
 import { ParkedCall } from './evaluation/parked-call.js';
 import type { Prepared } from './evaluation/typed-code.js';
+import { asyncFrames, type Frame, isInDependency, isLastBrace, recordedCallers } from './frames.js';
 import type { DisplayInfo } from './machine/events.js';
+import { type Move, upcomingCalls } from './moves.js';
+import { ByReference, type RemoteObject } from './remote-control.js';
+import type { StopDetails, StopReason } from './stop-details.js';
+import type { ThreadParts } from './thread-parts.js';
 import { giveVariables } from './throws/awaiting-frames.js';
-import { withWrittenNames } from '../instrument/compiled/renaming.js';
-import { ignore } from '../system/log.js';
 
-export type StopReason = 'directive' | 'breakpoint' | 'step' | 'exception' | 'pause' | 'entry';
-
-export interface StopDetails {
-  reason: StopReason;
-  top: Frame;
-  /** The frames below the top one, found as they are needed. */
-  callers: AsyncIterator<Frame>;
-  /** Whether a probe made the stop, and not V8. */
-  byProbe?: boolean;
-  /** The same for all stops of one call. */
-  call?: number;
-  value?: ValueInfo;
-  /** At a link of a chain or a last brace: the text of `$value`. */
-  atHand?: string;
-  breakpoint?: number;
-  /** What a condition threw. */
-  conditionError?: string;
-  exception?: { text: string; value: ValueInfo; isUncaught: boolean };
-  /** A marked form has thrown, and `inject` can give it a value instead. */
-  canRecover?: boolean;
-  /** For a stop in the record: how many values back it is. */
-  past?: number;
-  /** The error has already unwound the stack, so going on only ends the program. */
-  isAfterTheFact?: boolean;
-  /** The program was running no code, so there is no frame. */
-  isIdle?: boolean;
-  /** The latest throw on the way here. */
-  threw?: PassedThrow;
-  /** Node is still running the entry file, which nothing awaits. */
-  isInMainScript?: boolean;
-  recordedCallers?: Protocol.Runtime.StackTrace;
+interface StoppedThread extends ThreadParts, InspectedThread {
+  stop: Stop | undefined;
+  parked: ParkedCall | undefined;
+  resume(stop: Stop, move: Move): Promise<void>;
+  abandon(stop: Stop): Promise<void>;
+  replaceStop(old: Stop, stop: Stop): void;
 }
 
 export class Stop extends Inspection {
@@ -66,7 +41,7 @@ export class Stop extends Inspection {
   private hasAllFrames = false;
 
   constructor(
-    thread: Thread,
+    override readonly thread: StoppedThread,
     readonly details: StopDetails,
   ) {
     super(thread);

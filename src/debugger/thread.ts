@@ -1,62 +1,33 @@
 // One JavaScript thread of the program, and the life of its pauses.
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Switches } from '../runtime/tracing/watch.js';
+import { HALT_URL } from '../runtime/contract.js';
+import { ignore } from '../system/log.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
 import { Binder } from './breakpoints/binder.js';
-import type { Breakpoints } from './breakpoints/breakpoints.js';
 import { consoleOutput } from './console-output.js';
-import type { ExceptionFilters } from './throws/catch-mode.js';
-import { Exceptions } from './throws/exceptions.js';
-import { HiddenScripts } from './scripts/hidden-scripts.js';
+import type { Displays } from './displays.js';
 import { Inspection } from './evaluation/inspection.js';
-import type { LightValue } from './lights.js';
+import type { ParkedCall } from './evaluation/parked-call.js';
 import type { Move } from './moves.js';
-import type { PathMapping } from './scripts/path-mapping.js';
 import { depthOfUserCode, explainPause, isThrow } from './pauses.js';
 import { Remote } from './remote-control.js';
-import { Reports } from './reports.js';
+import { type ReportEvents, Reports } from './reports.js';
+import { HiddenScripts } from './scripts/hidden-scripts.js';
 import { type Script, Scripts } from './scripts/scripts.js';
 import { Stepping } from './stepping.js';
-import { Stop, type StopDetails } from './stop.js';
-import { HALT_URL } from '../runtime/contract.js';
-import type { SkippedFiles } from '../runtime/files/skipped-files.js';
-import type { LateRecord, LogRecord, TraceRecord } from '../runtime/tracing/trace-record.js';
-import type { Displays } from './displays.js';
-import type { ParkedCall } from './evaluation/parked-call.js';
-import type { MarkBook } from './marks/mark-book.js';
-import { ignore } from '../system/log.js';
+import { Stop } from './stop.js';
+import type { StopDetails } from './stop-details.js';
+import type { ThreadContext, ThreadParts } from './thread-parts.js';
+import type { ExceptionFilters } from './throws/catch-mode.js';
+import { Exceptions } from './throws/exceptions.js';
 
-/** What a thread needs of its session. */
-export interface ThreadContext {
-  breakpoints: Breakpoints;
-  marks: MarkBook;
-  paths: PathMapping;
-  /** The runtime was preloaded, so it reports an error that ends the program. */
-  isLaunched: boolean;
-  /** A file whose first statement is a stop; `*` is whichever runs first. */
-  entry: string | undefined;
-  /** Whether a program started with `--inspect-brk` stays stopped at its start. */
-  keepsStartPause(): boolean;
-  recordsCallers: boolean;
-  switches: Switches;
-  skipped: SkippedFiles;
-  displays: Displays;
-  getsProbes(file: string): boolean;
-  stopsNoMore(): boolean;
-  drainOutput(): Promise<void>;
-}
-
-interface ThreadEvents {
+interface ThreadEvents extends ReportEvents {
   stopped: [Stop];
   resumed: [Move];
-  records: [(TraceRecord | LogRecord)[]];
-  late: [LateRecord];
-  lights: [LightValue[]];
   script: [Script];
   output: [stream: 'stdout' | 'stderr', text: string];
-  problem: [Error];
 }
 
 /** Trace records wait this long in the program, so that they travel in batches. */
@@ -70,7 +41,7 @@ const PAUSE_PATIENCE_MS = 100;
 const COLLECTED_SCRIPT_BYTES = 100_000;
 const RECORDED_DEPTH = 32;
 
-export class Thread extends EventEmitter<ThreadEvents> {
+export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
   readonly name: string;
   readonly cdp: Cdp;
   readonly remote: Remote;
@@ -78,8 +49,8 @@ export class Thread extends EventEmitter<ThreadEvents> {
   readonly hidden: HiddenScripts;
   readonly binder: Binder;
   readonly exceptions: Exceptions;
-  readonly stepping = new Stepping(this);
-  readonly reports = new Reports(this);
+  readonly stepping: Stepping = new Stepping(this);
+  readonly reports: Reports = new Reports(this);
   stop: Stop | undefined;
   /** The names that evaluations have declared. */
   readonly declared = new Set<string>();
@@ -103,7 +74,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   constructor(
     readonly id: number,
     readonly link: ThreadLink,
-    readonly context: ThreadContext,
+    readonly context: ThreadContext & { displays: Displays },
   ) {
     super();
     const { cdp } = link;
@@ -298,7 +269,7 @@ export class Thread extends EventEmitter<ThreadEvents> {
   async abandon(stop: Stop): Promise<void> {
     await stop.interrupt();
     if (!stop.isCurrent) throw new Error('the program is not paused');
-    await this.parked?.close(stop.evaluation, () => {});
+    await this.parked?.close(stop.evaluation, ignore);
     this.leaveStop({ kind: 'continue' });
     await this.terminate();
   }

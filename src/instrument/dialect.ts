@@ -22,16 +22,6 @@ export function holdsCode(filename: string): boolean {
   return isSourceFile(filename) || isComponent(filename);
 }
 
-/** Also true of a string that looks like a directive, so only a parse is certain. */
-export function holdsDirective(source: string): boolean {
-  return /\/[/*][\s*/]*#(dbg|break|trace|light)(?![\w-])/i.test(source);
-}
-
-/** As `holdsDirective`, with near misses, which deserve a warning. */
-export function mayHoldDirective(source: string): boolean {
-  return /\/[/*][\s*/]*#(?!\s*source|region|endregion|__)\s?[bdelrt]/i.test(source);
-}
-
 export function isInstrumentedCode(source: string): boolean {
   return /function \$cdrLoad[0-9a-f]{10}\(/.test(source);
 }

@@ -15,7 +15,7 @@ export interface InstrumentOptions {
 }
 
 /** A place where the program can stop. */
-export interface Site extends Range {
+export interface SiteInfo extends Range {
   kind: 'statement' | 'expression';
   /** The path of child indexes from the file's top to the form. */
   coordinate: number[];
@@ -26,7 +26,7 @@ export interface Instrumented {
   /** JavaScript, also for a TypeScript source. */
   code: string;
   map: EncodedSourceMap;
-  sites: Site[];
+  sites: SiteInfo[];
 }
 
 /** Throws an error whose message starts with `FILE:LINE:COL` for bad syntax or a bad directive. */
@@ -37,7 +37,7 @@ export function instrument(source: string, options: InstrumentOptions): Instrume
   const { filename, sourceType, all } = options;
   const { code, positions, data } = compile(source, { filename, sourceType, traced: all });
   const file = new SourceFile(data);
-  const sites = file.sites.flatMap((site): Site[] =>
+  const sites = file.sites.flatMap((site): SiteInfo[] =>
     site.kind !== 'statement' && site.kind !== 'expression'
       ? []
       : [{ kind: site.kind, ...file.range(site), coordinate: file.coordinate(site), text: file.text(site) }],

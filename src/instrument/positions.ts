@@ -1,6 +1,6 @@
 // Carries positions through lowering, and turns them into a standard source map.
 import { encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
-import { Stretch, type Positions } from '../runtime/contract.js';
+import { type Positions, Stretch } from '../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../runtime/files/lines.js';
 import { originAt } from '../runtime/files/source-file.js';
 import type { EncodedSourceMap } from './inline-map.js';

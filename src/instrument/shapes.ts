@@ -5,20 +5,20 @@ import {
   type CompiledBreakpoint,
   type FileData,
   type FileHeader,
+  HAS_RUNTIME,
   KEEPER,
   LOADER,
-  Stretch,
   PREFIX,
   RUNTIME,
+  Stretch,
 } from '../runtime/contract.js';
 import { Recovery } from '../runtime/throws/guard.js';
 import { oneLineJson as literal } from '../runtime/tracing/trace-record.js';
-import type { Mark } from './marks/marks.js';
 import type { ValueCheck } from './forms/type-error-text.js';
+import type { Mark } from './marks/marks.js';
 import type { Insertion } from './splice.js';
 
 const IS_ARMED = `typeof ${ARMED}=="function"`;
-const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
 
 /** The variables of one function. */
 export interface Locals {
@@ -292,6 +292,13 @@ function thrower(message: string, anchor: number, quotesValue = false): Insertio
   return { text: `(v=>{throw new TypeError(${text})})`, anchor, stretch: Stretch.thrower };
 }
 
+/** As the runtime's `iterables.ts`, for a realm without it: the iterator method is read once. */
+const CHECKS_ALONE = {
+  iterable: '(v,k=Symbol.iterator,m=v?.[k])=>typeof m=="function"&&[{[k]:()=>Reflect.apply(m,v,[])}]',
+  asyncIterable:
+    '(v,k=Symbol.asyncIterator,m=v?.[k]??v?.[k=Symbol.iterator])=>v==null?[v]:typeof m=="function"&&[{[k]:()=>Reflect.apply(m,v,[])}]',
+};
+
 export function valueCheck(
   { temp }: Locals,
   { check, message }: ValueCheck,
@@ -300,12 +307,8 @@ export function valueCheck(
   if (check === 'present') {
     return [[`((${temp}=`], [')??', thrower(message, anchor, true), { text: `(${temp}))`, anchor }]];
   }
-  const alone =
-    check === 'iterable'
-      ? 'v=>v?.[Symbol.iterator]&&[v]'
-      : 'v=>(v==null||v[Symbol.asyncIterator]||v[Symbol.iterator])&&[v]';
   return [
-    [`((${HAS_RUNTIME}?${RUNTIME}.${check}:${alone})(`],
+    [`((${HAS_RUNTIME}?${RUNTIME}.${check}:${CHECKS_ALONE[check]})(`],
     [')||', thrower(message, anchor), { text: '())[0]', anchor }],
   ];
 }

@@ -1,5 +1,5 @@
 // Edits source text in place. Printing a tree would lose the layout; this keeps every line where it was.
-import { Stretch, type Positions } from '../runtime/contract.js';
+import { type Positions, Stretch } from '../runtime/contract.js';
 
 /** Added code, which holds no line break unless it ends the file. A bare string maps back to the place it is inserted at. */
 export type Insertion = string | { text: string; anchor: number; stretch?: Stretch };

@@ -1,16 +1,16 @@
 // Walks a file once, and applies the rules to each form.
 import babelTraverse, { type NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
+import { isReadByBundler } from './forms/bundler-forms.js';
+import { isUntouchable } from './forms/untouchable.js';
 import * as expressions from './rules/expressions.js';
 import * as functions from './rules/functions.js';
+import { mergedStatement } from './rules/merged.js';
 import * as points from './rules/points.js';
-import { tryBlock } from './rules/traced-throws.js';
 import * as statements from './rules/statements.js';
-import { isUntouchable } from './forms/untouchable.js';
+import { tryBlock } from './rules/traced-throws.js';
 import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
-import { isReadByBundler } from './forms/bundler-forms.js';
-import { mergedStatement } from './rules/merged.js';
 
 // Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
 const traverse = babelTraverse.default ?? babelTraverse;

@@ -8,6 +8,7 @@ import {
   PREFIX,
   SiteFlag,
 } from '../runtime/contract.js';
+import { traitsOf } from '../runtime/directives.js';
 import type { Span } from '../runtime/files/source-file.js';
 import { childIndex } from './forms/forms.js';
 import type { Mark, Marks } from './marks/marks.js';
@@ -58,14 +59,14 @@ export interface GuardedStatement {
   catchers: Map<Mark, string>;
 }
 
-function printsOrStops({ kind }: Mark): boolean {
-  return kind === 'dbg' || kind === 'trace';
+function printsOrStops(mark: Mark): boolean {
+  return traitsOf(mark).watches === 'expressions';
 }
 
 export class Weaver {
   readonly splice: Splice;
   readonly sites: EncodedSite[] = [];
-  /** Expressions that take no probe, because V8 quotes them where no guard fits. */
+  /** Expressions that take no probe, because V8 quotes them where no check fits. */
   readonly quiet = new Set<t.Node>();
   /** Marks that some probe serves. */
   readonly served = new Set<Mark>();

@@ -2,36 +2,23 @@
 import { createHash } from 'node:crypto';
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import type { FileData, FileHeader, Positions } from '../runtime/contract.js';
-import type { CompileOptions } from './compile.js';
+import type { FileData } from '../runtime/contract.js';
+import { traitsOf } from '../runtime/directives.js';
 import type { Token } from './compiled/tokens.js';
 import { Translation } from './compiled/translation.js';
 import { asProgram } from './components.js';
 import { isComponent, isInstrumentedCode, isTypeScript, needsLowering } from './dialect.js';
 import { LiveModule } from './live/live-module.js';
-import { lower } from './typescript/lower.js';
-import { type Mark, Marks } from './marks/marks.js';
+import { SnippetRewriter } from './live/snippet.js';
+import { Marks } from './marks/marks.js';
+import type { CompileOptions } from './options.js';
 import { parseFile } from './parse.js';
 import { throughLowering } from './positions.js';
 import { type Problem, problemAt } from './problem.js';
-import { SnippetRewriter, type SnippetFacts } from './live/snippet.js';
+import { lower } from './typescript/lower.js';
 import { programPath, weave } from './weave.js';
 import { Weaver } from './weaver.js';
-
-/** A file with its probes, and without the trailer that registers it. */
-export interface Woven {
-  key: string;
-  code: string;
-  format: 'module' | 'commonjs';
-  positions: Positions;
-  header: FileHeader;
-  /** No sites if the file got no probes. */
-  data: FileData;
-  marks: Mark[];
-  warnings: Problem[];
-  snippet?: SnippetFacts;
-  program: NodePath<t.Program>;
-}
+import type { Woven } from './woven.js';
 
 /** The source that some code was compiled from. */
 export interface CompiledFrom {
@@ -91,7 +78,7 @@ export function weaveFile(text: string, options: CompileOptions, from?: Compiled
     scope === -1 ? root! : [],
   );
   const isSwitchable = options.live || options.snippet || options.lightable;
-  const isMarked = marks.all.some(({ kind }) => kind === 'light');
+  const isMarked = marks.all.some((mark) => traitsOf(mark).watches === 'variables');
   weaver.watches = options.recorded ? 'recorded' : isSwitchable ? 'all' : isMarked ? 'marked' : undefined;
   const lowers = !isJavaScript && !keepSyntax;
   const isModule = program.node.sourceType === 'module';

@@ -1,7 +1,7 @@
 // Pieces of the code that hooks put into other tools.
 import { pathToFileURL } from 'node:url';
-import { ownFile } from '../system/own-files.js';
 import { RUNTIME } from '../runtime/contract.js';
+import { ownFile } from '../system/own-files.js';
 
 /** The time spent at stops so far. A stop postpones timers, but a runner may also read the clock. */
 export const PAUSED_FOR = `(globalThis.${RUNTIME}?.pausedFor()??0)`;

@@ -1,15 +1,17 @@
 // One evaluation, from its request to its result.
 import { ByReference } from '../debugger/remote-control.js';
+import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
+import type { ThreadParts } from '../debugger/thread-parts.js';
 import { InstrumentError } from '../instrument/problem.js';
-import { type Job, type ReloadPlan, SCRATCH } from '../resident/contract.js';
+import { type ErrorReport, type Job, type ReloadPlan, SCRATCH } from '../resident/contract.js';
+import { ignore } from '../system/log.js';
 import { failure, UnknownModuleError } from './errors.js';
+import type { Modules } from './modules.js';
 import { ask, startAtStop } from './remote-resident.js';
 import { compileSnippet, type Snippet } from './snippet.js';
 import type { CodePosition, PrintLimits, Result } from './types.js';
-import type { Workspace } from './workspace.js';
-import { ignore } from '../system/log.js';
 
 export interface EvaluateRequest {
   code: string;
@@ -30,6 +32,21 @@ export interface EvaluateRequest {
 /** Loads a module from its file, or reloads some. */
 export type LoadRequest = { module: string; load: true } | { reload: ReloadPlan };
 
+/** What an evaluation reads and changes of its workspace. */
+export interface EvaluationOwner {
+  readonly id: number;
+  readonly module: string;
+  readonly limits: PrintLimits;
+  readonly isRouted: boolean;
+  thread: ThreadParts | undefined;
+  error: ErrorReport | undefined;
+}
+
+export interface EvaluationContext {
+  readonly session: Session;
+  readonly modules: Modules;
+}
+
 export class Evaluation {
   readonly result: Promise<Result>;
   readonly code: string;
@@ -43,7 +60,8 @@ export class Evaluation {
 
   constructor(
     readonly id: number,
-    readonly workspace: Workspace,
+    readonly workspace: EvaluationOwner,
+    private readonly live: EvaluationContext,
     request: EvaluateRequest | LoadRequest,
   ) {
     this.code = 'code' in request ? request.code : '';
@@ -56,7 +74,7 @@ export class Evaluation {
       const { filename: file } = error;
       const isTyped = file.startsWith('<');
       const place = {
-        file: isTyped ? file : workspace.live.nameOf(file),
+        file: isTyped ? file : live.modules.nameOf(file),
         path: isTyped ? undefined : file,
         line,
         column,
@@ -70,19 +88,18 @@ export class Evaluation {
   }
 
   private async start(request: EvaluateRequest | LoadRequest): Promise<void> {
-    const { workspace } = this;
-    const { live } = workspace;
+    const { workspace, live } = this;
     if ('reload' in request)
-      return this.send(live.mainThread, {
+      return this.send(live.modules.mainThread, {
         module: SCRATCH,
         limits: workspace.limits,
         work: { kind: 'reload', ...request.reload },
       });
-    const module = live.fileOf(request.module ?? workspace.module);
-    const holder = await live.threadWith(module);
+    const module = live.modules.fileOf(request.module ?? workspace.module);
+    const holder = await live.modules.threadWith(module);
     const limits = { ...workspace.limits, ...('limits' in request && request.limits) };
     if ('load' in request)
-      return this.send(holder ?? live.mainThread, { module, limits, work: { kind: 'load' } });
+      return this.send(holder ?? live.modules.mainThread, { module, limits, work: { kind: 'load' } });
 
     const file = module === SCRATCH ? `${live.session.cwd}/${SCRATCH}` : module;
     const position = request.isFile ? { file, line: 1, column: 1 } : request.position;
@@ -103,10 +120,10 @@ export class Evaluation {
     if (stop && !staysInModule) return this.resolve(await this.inPausedScope(stop, limits));
     if (!snippet) return this.start(request);
     if (!holder && !request.isFile)
-      throw new UnknownModuleError(`${live.nameOf(module)} has not been loaded`);
-    if (!holder && live.isOnDisk(module, request.code))
-      return this.send(live.mainThread, { module, limits, work: { kind: 'load' } });
-    return this.send(holder ?? live.mainThread, { module, limits, work: snippet });
+      throw new UnknownModuleError(`${live.modules.nameOf(module)} has not been loaded`);
+    if (!holder && live.modules.isOnDisk(module, request.code))
+      return this.send(live.modules.mainThread, { module, limits, work: { kind: 'load' } });
+    return this.send(holder ?? live.modules.mainThread, { module, limits, work: snippet });
   }
 
   private async send(thread: Thread, job: Pick<Job, 'module' | 'limits' | 'work'>): Promise<void> {

@@ -1,13 +1,20 @@
 // A workspace's inspector. Each step gives the page that is then on show.
+import type { ThreadParts } from '../debugger/thread-parts.js';
 import type { InspectorAction } from '../resident/contract.js';
 import { oneLine } from '../runtime/tracing/trace-record.js';
 import { valueOf } from './errors.js';
+import type { EvaluateRequest, Evaluation } from './evaluation.js';
 import { ask } from './remote-resident.js';
 import type { Page } from './types.js';
-import type { Workspace } from './workspace.js';
+
+interface InspectingWorkspace {
+  readonly id: number;
+  readonly home: Pick<ThreadParts, 'remote'>;
+  evaluate(request: EvaluateRequest): Evaluation;
+}
 
 export class WorkspaceInspector {
-  constructor(private readonly workspace: Workspace) {}
+  constructor(private readonly workspace: InspectingWorkspace) {}
 
   private act(action: InspectorAction): Promise<Page> {
     return ask(this.workspace.home, 'inspect', this.workspace.id, action);

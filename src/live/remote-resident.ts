@@ -1,18 +1,18 @@
 // Typed calls to the resident of one thread.
-import type { ByReference as LiveValue, RemoteObject } from '../debugger/remote-control.js';
+import type { ByReference, RemoteObject } from '../debugger/remote-control.js';
 import type { Stop } from '../debugger/stop.js';
-import type { Thread } from '../debugger/thread.js';
+import type { ThreadParts } from '../debugger/thread-parts.js';
 import type { Job } from '../resident/contract.js';
 import type { Resident } from '../resident/resident.js';
 import { RUNTIME } from '../runtime/contract.js';
 
 type Arguments<Name extends keyof Resident> =
   Parameters<Resident[Name]> extends infer List extends unknown[]
-    ? { [Index in keyof List]: List[Index] | LiveValue }
+    ? { [Index in keyof List]: List[Index] | ByReference }
     : never;
 
 export function ask<Name extends keyof Resident>(
-  thread: Thread,
+  thread: Pick<ThreadParts, 'remote'>,
   name: Name,
   ...args: Arguments<Name>
 ): Promise<ReturnType<Resident[Name]>> {
@@ -21,7 +21,7 @@ export function ask<Name extends keyof Resident>(
 
 /** For a method that returns one of the program's values. */
 export function fetchFrom<Name extends keyof Resident>(
-  thread: Thread,
+  thread: Pick<ThreadParts, 'remote'>,
   name: Name,
   ...args: Arguments<Name>
 ): Promise<RemoteObject> {

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { mayHoldTypes } from '../debugger/evaluation/snippets.js';
 import type { Compiled } from '../instrument/compile.js';
 import { needsLowering, withoutByteOrderMark } from '../instrument/dialect.js';
+import { isDirectiveLine } from '../instrument/marks/directive-words.js';
 import { InstrumentError } from '../instrument/problem.js';
 import { ProjectFiles } from '../project/project-files.js';
 import type { Job } from '../resident/contract.js';
@@ -117,9 +118,7 @@ export async function isIncomplete(code: string): Promise<boolean> {
     }),
   );
   if (!outcomes.includes('whole')) return outcomes.includes('open');
-  return /^\s*\/[/*][\s*]*#(dbg|break|trace|light)\b(?!.*\*\/\s*\S)/i.test(
-    code.trimEnd().split('\n').at(-1)!,
-  );
+  return isDirectiveLine(code.trimEnd().split('\n').at(-1)!);
 }
 
 /** The top-level form at a place in a file's text, with the comments directly above it. */

@@ -1,8 +1,8 @@
 // A live program for a REPL or an nREPL server.
 import { findProgram, type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import type { Session } from '../debugger/session.js';
-import { ownFile } from '../system/own-files.js';
 import { realPath } from '../project/paths.js';
+import { ownFile } from '../system/own-files.js';
 import { LiveProgram } from './live-program.js';
 import { loadCompiler } from './snippet.js';
 
@@ -10,7 +10,7 @@ import { loadCompiler } from './snippet.js';
 export async function forRepl(session: Session, entry?: string): Promise<LiveProgram> {
   const live = new LiveProgram(session, entry);
   if (!session.hasChosenFilters) await session.setExceptionFilters({});
-  session.abandon = (stop) => live.abandon(stop);
+  session.abandon = (stop) => live.evaluations.abandon(stop);
   session.once('threadStarted', () => void session.whenSetUp().then(loadCompiler));
   return live;
 }

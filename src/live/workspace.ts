@@ -8,19 +8,27 @@ import {
   keysOf,
   type NameScope,
 } from '../debugger/evaluation/completion.js';
-import type { Thread } from '../debugger/thread.js';
+import type { ThreadParts } from '../debugger/thread-parts.js';
 import { SCRATCH } from '../resident/contract.js';
 import { matching } from '../runtime/values/members.js';
+import { ignore } from '../system/log.js';
 import { valueOf } from './errors.js';
-import type { EvaluateRequest, Evaluation } from './evaluation.js';
+import type { EvaluateRequest, Evaluation, EvaluationContext, EvaluationOwner } from './evaluation.js';
+import type { RunningEvaluations } from './evaluations.js';
 import { WorkspaceInspector } from './inspector.js';
-import type { LiveProgram } from './live-program.js';
 import { withSource } from './lookup.js';
+import type { Reloader } from './reload/reloader.js';
 import { ask } from './remote-resident.js';
 import type { Definition, ErrorReport, PrintLimits } from './types.js';
-import { ignore } from '../system/log.js';
+
+/** What a workspace, and so a dot command, can reach of the program. */
+export interface LiveParts extends EvaluationContext {
+  readonly evaluations: RunningEvaluations;
+  readonly reloader: Reloader;
+}
 
 interface WorkspaceEvents {
+  closed: [];
   /** What its evaluations write, also long after they have ended. */
   output: [stream: 'stdout' | 'stderr', text: string, evaluation: number];
   needsInput: [evaluation: number];
@@ -28,31 +36,31 @@ interface WorkspaceEvents {
   uncaught: [error: ErrorReport, evaluation: number];
 }
 
-export class Workspace extends EventEmitter<WorkspaceEvents> {
+export class Workspace extends EventEmitter<WorkspaceEvents> implements EvaluationOwner {
   limits: PrintLimits = { depth: 4, items: 100, length: 10_000 };
   /** Whether output and input come as events, instead of going through the program's own streams. */
   isRouted = true;
   /** Where it last evaluated, which is where its last results are. */
-  thread: Thread | undefined;
+  thread: ThreadParts | undefined;
   /** The latest error of an evaluation or of the program. */
   error: ErrorReport | undefined;
-  readonly inspector = new WorkspaceInspector(this);
+  readonly inspector: WorkspaceInspector = new WorkspaceInspector(this);
   private readonly chores = new Set<AbortController>();
 
   constructor(
     readonly id: number,
-    readonly live: LiveProgram,
+    readonly live: LiveParts,
     public module: string,
   ) {
     super();
   }
 
-  get home(): Thread {
-    return this.thread && !this.thread.cdp.isClosed ? this.thread : this.live.mainThread;
+  get home(): ThreadParts {
+    return this.thread && !this.thread.cdp.isClosed ? this.thread : this.live.modules.mainThread;
   }
 
   evaluate(request: EvaluateRequest): Evaluation {
-    return this.live.begin(this, request);
+    return this.live.evaluations.begin(this, request);
   }
 
   /** Does work outside the program, whose signal `interrupt` aborts. */
@@ -70,7 +78,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
 
   /** Ends all its unfinished evaluations and other work. False if there is none. */
   async interrupt(): Promise<boolean> {
-    const own = this.live.unfinished.filter(({ workspace }) => workspace === this);
+    const own = this.live.evaluations.unfinished.filter(({ workspace }) => workspace === this);
     const hadChores = this.chores.size > 0;
     for (const chore of this.chores) chore.abort();
     for (const evaluation of own.reverse()) await evaluation.interrupt();
@@ -80,10 +88,11 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   /** Loads the module if it has not loaded. Gives its name. */
   async load(module: string): Promise<string> {
     const { live } = this;
-    if (await live.has(module)) return live.nameOf(module);
-    const name = live.findModule(module);
-    if (!(await live.has(name))) valueOf(await live.begin(this, { module: name, load: true }).result);
-    if (await live.has(name)) return name;
+    if (await live.modules.has(module)) return live.modules.nameOf(module);
+    const name = live.modules.findModule(module);
+    if (!(await live.modules.has(name)))
+      valueOf(await live.evaluations.begin(this, { module: name, load: true }).result);
+    if (await live.modules.has(name)) return name;
     throw new Error(
       `${name} is compiled output or gets no probes, so its names cannot be reached; see --include`,
     );
@@ -101,11 +110,11 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   /** `text` is what stands before the cursor. */
   async complete(text: string, module = this.module): Promise<Completions> {
     const { live, id } = this;
-    const file = live.fileOf(module);
+    const file = live.modules.fileOf(module);
     const [stop] = live.session.stops;
     const frame = await stop?.frame();
-    const seen = frame && (await live.has(frame.source.path)) ? frame.source.path : file;
-    const thread = (await live.threadWith(seen)) ?? live.mainThread;
+    const seen = frame && (await live.modules.has(frame.source.path)) ? frame.source.path : file;
+    const thread = (await live.modules.threadWith(seen)) ?? live.modules.mainThread;
     const inModule: NameScope = {
       folder: file === SCRATCH ? live.session.cwd : path.dirname(file),
       candidates: (keys, typed) => ask(thread, 'complete', id, seen, keys, typed),
@@ -124,8 +133,8 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
 
   /** `name` may be a dotted path. */
   async lookup(name: string, module = this.module): Promise<Definition | undefined> {
-    const file = this.live.fileOf(module);
-    const thread = await this.live.requireThreadWith(file);
+    const file = this.live.modules.fileOf(module);
+    const thread = await this.live.modules.requireThreadWith(file);
     const keys = await keysOf(name);
     const found = keys.length > 0 ? await ask(thread, 'lookup', this.id, file, keys) : undefined;
     if (!found) return undefined;
@@ -145,9 +154,9 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
   async formOf(name: string): Promise<EvaluateRequest | undefined> {
     const found = await this.lookup(name);
     if (!found?.module || (found.kind !== 'function' && found.kind !== 'class')) return undefined;
-    const file = this.live.fileOf(found.module);
+    const file = this.live.modules.fileOf(found.module);
     const { code, ...position } = await ask(
-      await this.live.requireThreadWith(file),
+      await this.live.modules.requireThreadWith(file),
       'formOf',
       file,
       found.name,
@@ -161,7 +170,7 @@ export class Workspace extends EventEmitter<WorkspaceEvents> {
 
   close(): void {
     for (const chore of this.chores) chore.abort();
-    this.live.forget(this);
+    this.emit('closed');
     for (const thread of this.live.session.threads.values())
       ask(thread, 'closeWorkspace', this.id).catch(ignore);
   }

@@ -1,10 +1,10 @@
 // A file's sites, for questions asked before it has loaded. They match those of the running program.
 import { describeProblem } from '../instrument/problem.js';
+import { displayPath } from '../project/paths.js';
+import { readSource, requireSourceFile } from '../project/text.js';
 import type { FileData } from '../runtime/contract.js';
 import { SourceFile } from '../runtime/files/source-file.js';
 import { Compiler } from './compiler/compiler.js';
-import { displayPath } from '../project/paths.js';
-import { readSource, requireSourceFile } from '../project/text.js';
 
 /** The file is sound, but gets no probes. */
 export class TooLargeError extends Error {}

@@ -1,54 +1,29 @@
 // Decides what runs in place of a file: instrumented code, lowered code, or the file as it is.
 import fs from 'node:fs';
-import type { CompileOptions, Marking } from '../instrument/compile.js';
-import {
-  holdsDirective,
-  isComponent,
-  isInstrumentedCode,
-  mayHoldDirective,
-  needsLowering,
-} from '../instrument/dialect.js';
+import { isComponent, isInstrumentedCode, needsLowering } from '../instrument/dialect.js';
+import { holdsDirective, mayHoldDirective } from '../instrument/marks/directive-words.js';
+import type { CompileOptions, Marking } from '../instrument/options.js';
 import type { Problem } from '../instrument/problem.js';
-import { Outputs } from './built/outputs.js';
-import { Compiler, type CompileFailure, type CompileResult } from './compiler/compiler.js';
-import { ignore, log } from '../system/log.js';
-import { type Notice, notify, problemText } from './notices.js';
-import { ThreadError } from '../system/own-threads.js';
-import { type Integration, Patcher } from './patcher.js';
-import { type PackageType, ProjectFiles } from '../project/project-files.js';
-import { type Probes, FileSelection } from '../project/file-selection.js';
+import { FileSelection, type Probes } from '../project/file-selection.js';
+import { ProjectFiles } from '../project/project-files.js';
 import type { LoaderSettings } from '../project/settings.js';
+import { ignore, log } from '../system/log.js';
+import { ThreadError } from '../system/own-threads.js';
+import { Outputs } from './built/outputs.js';
 import { isLoaderOutput } from './built/sources.js';
+import { type CompileFailure, Compiler, type CompileResult } from './compiler/compiler.js';
 import { LoadError } from './load-error.js';
+import type { LoadContext, Loaded } from './loaded.js';
+import { type Notice, notify, problemText } from './notices.js';
+import { type Integration, Patcher } from './patcher.js';
 
 // Taken now, before a test can mock them.
 const { existsSync, readFileSync } = fs;
 
-export interface Loaded {
-  code: string;
-  format: 'module' | 'commonjs';
-}
-
-export interface LoadContext {
-  via: 'import' | 'require';
-  /** What Node has already decided, if it has. */
-  format?: PackageType;
-  /** Bad syntax is then an error here, instead of one that the program may catch. */
-  isEntry?: boolean;
-  isMain?: boolean;
-  /** Another tool has compiled the file, and this is its output. */
-  isCompiled?: boolean;
-  /** Another tool compiles the result. */
-  keepSyntax?: boolean;
-  isForBundler?: boolean;
-  /** That tool is a server, which reports bad syntax itself and lives on. */
-  isForgiving?: boolean;
-}
-
 export class Loader {
   readonly project = new ProjectFiles();
   readonly selection: FileSelection;
-  readonly outputs = new Outputs(this);
+  readonly outputs: Outputs = new Outputs(this);
   readonly patcher: Patcher;
   private readonly compiler = new Compiler();
   private readonly told = new Set<string>();

@@ -2,9 +2,9 @@
 // ES module, so a file is loaded afresh under a URL with a new version.
 import fs from 'node:fs';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { DIST } from '../system/own-files.js';
 import { isDependency } from '../project/paths.js';
 import { ignore } from '../system/log.js';
+import { DIST } from '../system/own-files.js';
 
 const { statSync } = fs;
 

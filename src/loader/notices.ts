@@ -1,10 +1,10 @@
 // What a loader has to tell the user. It may run in any thread or process, so it writes to a file that cidre follows.
 import fs from 'node:fs';
 import { describeProblem, type Problem } from '../instrument/problem.js';
-import { oneLineJson, visible } from '../runtime/tracing/trace-record.js';
-import { ignore, log } from '../system/log.js';
 import { displayPath } from '../project/paths.js';
 import type { LoaderSettings } from '../project/settings.js';
+import { oneLineJson, visible } from '../runtime/tracing/trace-record.js';
+import { ignore, log } from '../system/log.js';
 import { writeAll } from '../system/streams.js';
 
 const { appendFileSync } = fs;

@@ -1,12 +1,14 @@
 // What the plugins for build tools share: a loader with the session's settings, or else the project's.
-import { holdsCode, holdsDirective, isSourceFile } from '../instrument/dialect.js';
+import { holdsCode, isSourceFile } from '../instrument/dialect.js';
 import { type EncodedSourceMap, splitInlineMap } from '../instrument/inline-map.js';
+import { holdsDirective } from '../instrument/marks/directive-words.js';
+import { realPath } from '../project/paths.js';
+import { resolveSettings } from '../project/resolve-settings.js';
+import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
 import { outlineOf, type RawMap } from './built/raw-map.js';
 import { isSameText, textOnDisk } from './built/sources.js';
-import { type Loaded, Loader } from './loader.js';
-import { resolveSettings } from '../project/resolve-settings.js';
-import { realPath } from '../project/paths.js';
-import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import type { Loaded } from './loaded.js';
+import { Loader } from './loader.js';
 
 /** The command line's options of the same names. Under `cidre -- COMMAND`, the command line's own apply. */
 export interface PluginOptions {

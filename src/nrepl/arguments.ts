@@ -1,7 +1,7 @@
 // Checks a request against its op's descriptor.
-import type { Dictionary, BencodeValue } from './wire/bencode.js';
-import { Refusal } from './middleware.js';
+import { Refusal } from './failures.js';
 import type { ArgumentType, Message, OpDescriptor } from './types.js';
+import type { BencodeValue, Dictionary } from './wire/bencode.js';
 
 const WRONG = Symbol('wrong');
 

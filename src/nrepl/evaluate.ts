@@ -3,7 +3,7 @@ import { UnknownModuleError } from '../live/errors.js';
 import type { EvaluateRequest } from '../live/evaluation.js';
 import type { Result } from '../live/types.js';
 import type { Exchange } from './exchange.js';
-import { Interrupted, Refusal } from './middleware.js';
+import { Interrupted, Refusal } from './failures.js';
 import type { Turn } from './session.js';
 
 function unknownModule(ns: string): Refusal {
@@ -11,10 +11,10 @@ function unknownModule(ns: string): Refusal {
 }
 
 /** The module that a request names, or else its session's. */
-export async function moduleOf({ host, session }: Exchange, ns: string | undefined): Promise<string> {
+export async function moduleOf({ hub, session }: Exchange, ns: string | undefined): Promise<string> {
   if (ns === undefined) return session.module;
-  if (!(await host.live.has(ns))) throw unknownModule(ns);
-  return host.live.nameOf(ns);
+  if (!(await hub.live.modules.has(ns))) throw unknownModule(ns);
+  return hub.live.modules.nameOf(ns);
 }
 
 /** For use within the session's turn. Rejects with `Interrupted` if it is. */

@@ -1,74 +1,13 @@
-// One request, and the way back to its client.
-import { inspect, types } from 'node:util';
-import { report } from '../system/report.js';
-import type { NreplConnection } from './wire/connection.js';
-import type { Hub } from './host.js';
-import { Interrupted, type Layer, Refusal } from './middleware.js';
+// One request, as an op sees it.
+import { changing, type Channel } from './channel.js';
+import type { Hub } from './hub.js';
 import type { ClientSession } from './session.js';
-import type { Message, Reply } from './types.js';
+import type { Descriptor, Message, OpDescriptor, Reply } from './types.js';
 
-/** Sends replies under a request's id. It may be kept for long, so it does not hold the request. */
-export interface Channel {
-  readonly id: Message['id'];
-  readonly connection: NreplConnection;
-  isDone: boolean;
-  send(reply: Reply): void;
-}
-
-export function openChannel(connection: NreplConnection, id: Message['id'], session: Message['id']): Channel {
-  return {
-    id,
-    connection,
-    isDone: false,
-    send(reply) {
-      const status = reply.status === undefined ? undefined : [...new Set([reply.status].flat())];
-      connection.send({ ...reply, status, id, session });
-      this.isDone ||= !!status?.includes('done');
-    },
-  };
-}
-
-function changing(outer: Channel, change: (reply: Reply) => Reply): Channel {
-  return {
-    id: outer.id,
-    connection: outer.connection,
-    get isDone() {
-      return outer.isDone;
-    },
-    send(reply) {
-      // Output is sent from listeners, where an error would belong to no request.
-      try {
-        reply = change(reply);
-      } catch (error) {
-        return fail(outer, error);
-      }
-      outer.send(reply);
-    },
-  };
-}
-
-function causeChain(error: unknown): { name: string; text: string }[] {
-  const chain = new Set([error]);
-  for (const each of chain) if (types.isNativeError(each) && each.cause !== undefined) chain.add(each.cause);
-  return [...chain].map((each) =>
-    types.isNativeError(each)
-      ? { name: each.name, text: each.name === 'Error' ? each.message : `${each.name}: ${each.message}` }
-      : { name: 'Error', text: typeof each === 'string' ? each : inspect(each) },
-  );
-}
-
-/** Ends a request with an error and its causes. */
-export function fail(channel: Channel, error: unknown, op?: string): void {
-  const chain = causeChain(error);
-  const text = chain.map((each) => each.text).join('\nCaused by: ');
-  if (channel.isDone) report(`${op ?? 'a request'} failed after its last reply: ${text}`);
-  else if (error instanceof Interrupted) channel.send({ status: ['interrupted', 'done'] });
-  else if (error instanceof Refusal)
-    channel.send({ err: `${text}\n`, ...error.details, status: ['error', error.status, 'done'] });
-  else {
-    const status = ['error', ...(op ? [`${op}-error`] : []), 'done'];
-    channel.send({ err: `${text}\n`, ex: chain[0]!.name, 'root-ex': chain.at(-1)!.name, status });
-  }
+/** What `describe` tells of a middleware. */
+export interface DescribedLayer extends Descriptor {
+  /** `isAlias` marks another name of an op that is listed already. */
+  handles: Record<string, OpDescriptor & { isAlias?: boolean }>;
 }
 
 export class Exchange {
@@ -76,8 +15,8 @@ export class Exchange {
     readonly message: Message,
     readonly channel: Channel,
     readonly session: ClientSession,
-    readonly host: Hub,
-    readonly layers: readonly Layer[],
+    readonly hub: Hub,
+    readonly layers: readonly DescribedLayer[],
   ) {}
 
   reply(reply: Reply): void {
@@ -87,6 +26,6 @@ export class Exchange {
   /** The same request, as the middleware further in is to see it. */
   with(message: Message, change?: (reply: Reply) => Reply): Exchange {
     const channel = change ? changing(this.channel, change) : this.channel;
-    return new Exchange(message, channel, this.session, this.host, this.layers);
+    return new Exchange(message, channel, this.session, this.hub, this.layers);
   }
 }

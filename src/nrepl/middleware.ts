@@ -1,18 +1,17 @@
 // The server's own form of middleware, which reaches further than users' does.
-import type { Dictionary, BencodeValue } from './wire/bencode.js';
-import type { Exchange } from './exchange.js';
-import type { Argument, Descriptor, OpDescriptor, Reply } from './types.js';
+import type { DescribedLayer, Exchange } from './exchange.js';
+import type { Argument, OpDescriptor, Reply } from './types.js';
+import type { BencodeValue, Dictionary } from './wire/bencode.js';
 
 type Answer = Reply | void | Promise<Reply | void>;
 
 export interface Handler extends OpDescriptor {
-  /** Another name of an op that is listed already. */
   isAlias?: boolean;
   /** `given` holds the checked arguments. The result is sent with `done`. */
   run(given: Dictionary, exchange: Exchange): Answer;
 }
 
-export interface Layer extends Descriptor {
+export interface Layer extends DescribedLayer {
   handles: Record<string, Handler>;
   wrap?(exchange: Exchange, next: (exchange: Exchange) => Promise<void>): Promise<void>;
 }
@@ -48,22 +47,4 @@ export function withCiderNames(handles: Record<string, Handler>): Record<string,
     { ...each, isAlias: true },
   ]);
   return { ...handles, ...Object.fromEntries(aliases) };
-}
-
-/** A failure that has a status of its own, and perhaps more keys. */
-export class Refusal extends Error {
-  constructor(
-    readonly status: string,
-    message: string,
-    readonly details: Reply = {},
-  ) {
-    super(message);
-  }
-}
-
-/** Ends a request with `interrupted`, which is not an error. */
-export class Interrupted extends Error {
-  constructor() {
-    super('the evaluation was interrupted');
-  }
 }

@@ -1,9 +1,9 @@
 // nREPL's print options, as limits for the printer.
 import type { PrintLimits } from '../live/types.js';
 import { withoutNil } from './arguments.js';
-import type { Dictionary } from './wire/bencode.js';
-import { Refusal } from './middleware.js';
+import { Refusal } from './failures.js';
 import type { Reply } from './types.js';
+import type { Dictionary } from './wire/bencode.js';
 
 const PRINT = 'nrepl.middleware.print/print';
 const OPTIONS = 'nrepl.middleware.print/options';

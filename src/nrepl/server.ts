@@ -3,14 +3,14 @@ import net from 'node:net';
 import { inspect } from 'node:util';
 import { report } from '../system/report.js';
 import { writeAll } from '../system/streams.js';
-import { NreplConnection } from './wire/connection.js';
 import { dispatch } from './dispatch.js';
-import type { Hub } from './host.js';
-import { listen, type ListenAddress } from './wire/listen.js';
+import type { Hub } from './hub.js';
 import type { Layer } from './middleware.js';
 import { BUILT_IN } from './ops/index.js';
 import { inOrder } from './order.js';
 import { loadMiddleware } from './user-middleware.js';
+import { NreplConnection } from './wire/connection.js';
+import { listen, type ListenAddress } from './wire/listen.js';
 
 export interface ServerSettings extends ListenAddress {
   middleware?: string[];
@@ -26,7 +26,7 @@ export class Server {
   // Clients wait until `serve`, so that the address can be taken before the program starts.
   private readonly listener = net.createServer({ noDelay: true, allowHalfOpen: true, pauseOnConnect: true });
   private waiting: net.Socket[] = [];
-  private host: Hub | undefined;
+  private hub: Hub | undefined;
   place: ListenAddress = {};
 
   /** Throws an error for the user if the middleware is wrong, or the address cannot be had. */
@@ -41,20 +41,20 @@ export class Server {
 
   private constructor(private readonly layers: Layer[]) {
     this.listener.on('connection', (socket) => {
-      if (this.host) this.accept(socket, this.host);
+      if (this.hub) this.accept(socket, this.hub);
       else this.waiting.push(socket.on('error', () => {}));
     });
   }
 
-  serve(host: Hub): void {
-    this.host = host;
-    for (const socket of this.waiting.splice(0)) if (!socket.destroyed) this.accept(socket, host);
+  serve(hub: Hub): void {
+    this.hub = hub;
+    for (const socket of this.waiting.splice(0)) if (!socket.destroyed) this.accept(socket, hub);
   }
 
-  private accept(socket: net.Socket, host: Hub): void {
+  private accept(socket: net.Socket, hub: Hub): void {
     const connection = new NreplConnection(socket);
     this.connections.add(connection);
-    connection.on('message', (message) => void dispatch(message, connection, host, this.layers));
+    connection.on('message', (message) => void dispatch(message, connection, hub, this.layers));
     void connection.closed.then(() => this.connections.delete(connection));
     socket.resume();
   }

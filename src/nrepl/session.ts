@@ -1,10 +1,11 @@
 // An nREPL session: a workspace, a queue of work, and the way from its output to the request that caused it.
 import { randomUUID } from 'node:crypto';
 import { errorLines } from '../live/error-text.js';
+import type { LiveProgram } from '../live/live-program.js';
 import type { Workspace } from '../live/workspace.js';
-import type { Channel } from './exchange.js';
-import type { Hub } from './host.js';
-import { Interrupted } from './middleware.js';
+import type { Channel } from './channel.js';
+import { Interrupted } from './failures.js';
+import type { Output } from './output.js';
 
 /** Later output of an evaluation older than these goes under the latest request's id. */
 const REMEMBERED_EVALUATIONS = 1000;
@@ -19,8 +20,12 @@ interface QueuedTurn extends Turn {
   abandon(): void;
 }
 
-export function asText(lines: string[]): string {
-  return lines.map((line) => `${line}\n`).join('');
+interface SessionContext {
+  readonly live: LiveProgram;
+  readonly output: Output;
+  /** The work in progress in all sessions, oldest first. */
+  readonly busy: Set<Turn>;
+  opened(workspace: Workspace, session: ClientSession): void;
 }
 
 export class ClientSession {
@@ -32,7 +37,7 @@ export class ClientSession {
   private isClosed = false;
 
   constructor(
-    private readonly host: Hub,
+    private readonly hub: SessionContext,
     readonly isEphemeral: boolean,
     parent?: ClientSession,
   ) {
@@ -45,7 +50,7 @@ export class ClientSession {
   }
 
   get module(): string {
-    return this.opened?.module ?? this.host.live.firstModule;
+    return this.opened?.module ?? this.hub.live.firstModule;
   }
 
   get running(): Turn | undefined {
@@ -53,10 +58,12 @@ export class ClientSession {
   }
 
   private open(parent?: Workspace): Workspace {
-    const workspace = (this.opened = this.host.live.workspace(parent));
-    this.host.opened(workspace, this);
-    workspace.on('output', (stream, text, id) => this.host.write(stream, text, this.channelOf(id)));
-    workspace.on('uncaught', (error, id) => this.host.reportUncaught(errorLines(error), this.channelOf(id)));
+    const workspace = (this.opened = this.hub.live.workspace(parent));
+    this.hub.opened(workspace, this);
+    workspace.on('output', (stream, text, id) => this.hub.output.write(stream, text, this.channelOf(id)));
+    workspace.on('uncaught', (error, id) =>
+      this.hub.output.reportUncaught(errorLines(error), this.channelOf(id)),
+    );
     workspace.on('needsInput', (id) => {
       // No later request can name an ephemeral session, so its input is empty.
       if (this.isEphemeral) workspace.input('');
@@ -82,7 +89,7 @@ export class ClientSession {
         const index = this.turns.indexOf(turn);
         if (index < 0) return;
         this.turns.splice(index, 1);
-        this.host.busy.delete(turn);
+        this.hub.busy.delete(turn);
         settle();
         // After this turn's `done`, which takes a few promise steps to be sent.
         const next = index === 0 ? this.turns[0] : undefined;
@@ -94,7 +101,7 @@ export class ClientSession {
         abandon: () => end(() => reject(new Interrupted())),
         start: () => {
           this.latest = channel;
-          this.host.busy.add(turn);
+          this.hub.busy.add(turn);
           work(turn).then(
             (result) => end(() => resolve(result)),
             (error) => end(() => reject(turn.isInterrupted ? new Interrupted() : error)),

@@ -2,14 +2,15 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { requireLibrary } from '../system/libraries.js';
+import { ignore } from '../system/log.js';
+import { ownFile } from '../system/own-files.js';
 import { ARGUMENT_TYPES } from './arguments.js';
 import { evaluate } from './evaluate.js';
 import type { Exchange } from './exchange.js';
 import type { Handler, Layer } from './middleware.js';
 import type { ClientSession } from './session.js';
 import type { Message, Middleware, Op, Request } from './types.js';
-import { ignore } from '../system/log.js';
-import importModule from '../system/import-module.cjs';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -94,6 +95,9 @@ function asLayer(middleware: Middleware): Layer {
 }
 
 export async function loadMiddleware(file: string): Promise<Layer[]> {
+  const { importModule } = requireLibrary(
+    ownFile('system/import-module.cjs'),
+  ) as typeof import('../system/import-module.cjs');
   try {
     check(existsSync(file), 'no such file');
     const loaded = (await importModule(pathToFileURL(path.resolve(file)).href)) as { default: Middleware };

@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
-import { needsLowering } from '../instrument/dialect.js';
-import { isDependency, realPath } from './paths.js';
-import type { Manifest, ProjectFiles } from './project-files.js';
 import type * as PackageMaps from 'resolve-pkg-maps';
+import { needsLowering } from '../instrument/dialect.js';
 import { requireLibrary } from '../system/libraries.js';
 import { ignore } from '../system/log.js';
+import { isDependency, realPath } from './paths.js';
+import type { Manifest, ProjectFiles } from './project-files.js';
 
 const { statSync } = fs;
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.json'];

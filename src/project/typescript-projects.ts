@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as GetTsconfig from 'get-tsconfig';
-import type { CompilerOptions } from '../instrument/typescript/lower.js';
+import type { CompilerOptions } from '../instrument/options.js';
 import { requireLibrary } from '../system/libraries.js';
 import { ignore } from '../system/log.js';
 import { readText } from './text.js';

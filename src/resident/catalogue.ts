@@ -1,9 +1,9 @@
 // Answers questions about the names of a live program: completion, lookup and apropos.
 import type { Position } from '../runtime/files/lines.js';
-import { type NameCandidate, matching } from '../runtime/values/members.js';
-import { print } from '../runtime/values/print.js';
-import type { Runtime } from '../runtime/runtime.js';
 import { docAbove, signatureAt } from '../runtime/files/source-text.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { matching, type NameCandidate } from '../runtime/values/members.js';
+import { print } from '../runtime/values/print.js';
 import type { Definition, FunctionLocation, ResidentHost } from './contract.js';
 import type { Binding, Namespace } from './namespace.js';
 import type { Namespaces } from './namespaces.js';

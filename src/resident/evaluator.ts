@@ -4,12 +4,12 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { className, isObject } from '../runtime/values/reflect.js';
 import type { Job, Result } from './contract.js';
-import type { WorkspaceState } from './workspace-state.js';
 import type { ErrorReports } from './error-reports.js';
 import type { Namespaces } from './namespaces.js';
 import type { Reloading } from './reloading.js';
 import { SnippetRun, type Surroundings } from './snippet-run.js';
 import { withinTimeLimit } from './time-limit.js';
+import type { WorkspaceState } from './workspace-state.js';
 
 /** Also the context of whatever the evaluation has started, long after it has ended. */
 export interface Task {
@@ -109,8 +109,12 @@ export class Evaluator {
     task.isOver = true;
     this.tasks.delete(task.job.id);
     this.keepAliveIfNeeded();
-    runtime.engine.stopsNoMore = false;
-    const message = { type: 'result', job: task.job.id, result: runtime.engine.quietly(result) } as const;
+    runtime.engine.stepper.allowStops();
+    const message = {
+      type: 'result',
+      job: task.job.id,
+      result: runtime.engine.muting.during(result),
+    } as const;
     if (message.result.kind !== 'interrupted') runtime.engine.finish();
     host.send(message);
   }
@@ -119,7 +123,7 @@ export class Evaluator {
   interrupt(id: number): boolean {
     const task = this.tasks.get(id);
     if (!task) return false;
-    this.around.runtime.engine.stack.interruption = this.interruption;
+    this.around.runtime.engine.stack.interruptWith(this.interruption);
     if (task.run?.call) task.run.call.isInterrupted = true;
     this.finish(task, () => ({ kind: 'interrupted' }));
     return this.current === task;

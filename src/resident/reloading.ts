@@ -2,7 +2,7 @@
 import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { type ModuleNode, stampOf } from '../loader/module-graph.js';
-import type { RefreshFunction, LoadedModule, ReloadPlan, ReloadState, ResidentHost } from './contract.js';
+import type { LoadedModule, RefreshFunction, ReloadPlan, ReloadState, ResidentHost } from './contract.js';
 import { Lifetime } from './hot.js';
 import type { Namespace } from './namespace.js';
 import type { Namespaces } from './namespaces.js';

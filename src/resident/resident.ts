@@ -1,28 +1,28 @@
 // The half of live evaluation that runs in the program. Live modules call `register` and `noteFields`,
 // the agent calls `survives`, and cidre calls the rest through the inspector.
-import type { NameCandidate } from '../runtime/values/members.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { Inspector } from './inspector.js';
+import type { NameCandidate } from '../runtime/values/members.js';
 import { Catalogue } from './catalogue.js';
 import { type Class, Classes, type DeclaredField } from './classes.js';
 import type {
-  InspectorAction,
   Definition,
+  InspectorAction,
   Job,
   LoadedModule,
   Page,
   ReloadState,
   ResidentHost,
 } from './contract.js';
-import { WorkspaceState } from './workspace-state.js';
 import { watchEntry } from './entry.js';
 import { ErrorReports } from './error-reports.js';
 import { Evaluator } from './evaluator.js';
+import { Inspector } from './inspector.js';
 import type { Registration } from './namespace.js';
 import { Namespaces } from './namespaces.js';
 import { exportsOf, Redefinition } from './redefinition.js';
 import { Reloading } from './reloading.js';
 import { Routing } from './routing.js';
+import { WorkspaceState } from './workspace-state.js';
 
 export class Resident {
   private readonly classes = new Classes();
@@ -78,7 +78,7 @@ export class Resident {
   survives(error: unknown): boolean {
     if (error === this.evaluator.interruption) return true;
     const task = this.evaluator.current;
-    const report = this.runtime.engine.quietly(() => this.reports.of(error));
+    const report = this.runtime.engine.muting.during(() => this.reports.of(error));
     if (!task && !this.host.staysAlive && !report.frames.some(({ flags }) => flags.includes('repl')))
       return false;
     for (const state of task ? [task.state] : this.states.values()) state.noteError(error);

@@ -1,11 +1,11 @@
 // Gives each workspace its own stdout, stderr and stdin, for the code that its evaluations run.
 import { Buffer } from 'node:buffer';
 import process from 'node:process';
-import { setImmediate } from 'node:timers';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers';
 import type { ResidentMessage } from './contract.js';
-import type { WorkspaceState } from './workspace-state.js';
 import type { Task } from './evaluator.js';
+import type { WorkspaceState } from './workspace-state.js';
 
 export class Routing {
   private isInstalled = false;
@@ -61,7 +61,7 @@ export class Routing {
     let isAsking = false;
     const stdin: Readable = new Readable({ highWaterMark: 0, read: () => ask() });
     // A stream also reads ahead, so it asks only once the reader has had a turn and still listens.
-    const ask = (by?: Task): void => {
+    const ask = (by?: Pick<Task, 'job' | 'isOver'>): void => {
       const job = state.latestJob;
       if (isAsking || !job) return;
       isAsking = true;

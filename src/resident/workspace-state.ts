@@ -1,8 +1,7 @@
 // What the program keeps for one workspace: its last results, its stdin and its inspector.
 import type { Readable } from 'node:stream';
-import type { Inspector } from './inspector.js';
 import type { Job } from './contract.js';
-import type { Task } from './evaluator.js';
+import type { Inspector } from './inspector.js';
 
 export class WorkspaceState {
   /** Evaluated code sees these, unless its module has the same names. */
@@ -16,7 +15,7 @@ export class WorkspaceState {
   isClosed = false;
   latestJob: Job | undefined;
   stdin: Readable | undefined;
-  askForInput: ((by: Task) => void) | undefined;
+  askForInput: ((by: { job: Job; isOver?: boolean }) => void) | undefined;
   inspector: Inspector | undefined;
 
   noteValue(value: unknown): void {

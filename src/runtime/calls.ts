@@ -1,9 +1,13 @@
 // The calls and runs in progress. Instrumented code holds these objects and calls their methods.
-import type { TraceNode } from './tracing/call-traces.js';
 import type { EncodedMark } from './contract.js';
+import { type Traits, traitsOf } from './directives.js';
 import type { LoadedFile } from './files/loaded-files.js';
-import type { Visit } from './record/recorder.js';
 import { contains, type Site } from './files/source-file.js';
+import type { Visit } from './record/visit.js';
+import type { TraceNode } from './tracing/trace-record.js';
+
+/** What instrumented code passes as its call: the file's key until the call is tracked. */
+export type CallOrKey = Call | string;
 
 export interface CallObserver {
   fileOf(key: string): LoadedFile | undefined;
@@ -40,6 +44,14 @@ export class CallStack {
   interruption: object | undefined = undefined;
 
   constructor(readonly observer: CallObserver) {}
+
+  tick(): number {
+    return ++this.clock;
+  }
+
+  interruptWith(error: object): void {
+    this.interruption = error;
+  }
 
   /** Ends the calls that an exception has left without a word, from the top down while they pass the test. */
   unwind(isGone: (call: Call) => boolean): void {
@@ -169,7 +181,7 @@ export class Call {
   }
 
   private wake(): void {
-    this.active = ++this.stack.clock;
+    this.active = this.stack.tick();
     if (this.state === 'suspended') this.below = this.stack.current;
     this.state = 'running';
     this.stack.current = this;
@@ -257,6 +269,7 @@ export class Call {
 /** One entry into a marked form. */
 export class Run {
   readonly serial: number;
+  readonly traits: Traits;
   finished = false;
   /** It stops only while this is the stepper's epoch; `continue` starts a new one. */
   epoch = 0;
@@ -274,12 +287,13 @@ export class Run {
     readonly mark: EncodedMark,
     readonly owner: Call,
   ) {
-    this.serial = ++stack.clock;
+    this.serial = stack.tick();
+    this.traits = traitsOf(mark);
   }
 
   /** Whether it stops at, or prints, each expression in its form. */
   get coversExpressions(): boolean {
-    return this.mark.kind === 'dbg' || this.mark.kind === 'trace';
+    return this.traits.watches === 'expressions';
   }
 
   end(): void {

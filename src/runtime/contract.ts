@@ -1,10 +1,13 @@
 // What instrumented code, the runtime and the debugger agree on.
+import type { MarkKind } from './directives.js';
 import type { Range } from './files/lines.js';
 
 /** Every name that instrumenting adds starts with this. */
 export const PREFIX = '$cdr';
 /** The global that holds the runtime. */
 export const RUNTIME = PREFIX;
+/** Code that tests for it. */
+export const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
 /** A global that is a function only while probes must report. V8 folds the test while it stays unset. */
 export const ARMED = `${PREFIX}On`;
 /** The local that identifies one call: the file's key until the runtime has seen the call, then a `Call`. */
@@ -60,9 +63,6 @@ export type EncodedVariable = [
   scopeStart: number,
   scopeEnd: number,
 ];
-
-/** The last two are a test's assertions, whose failure is reported; with the `!` it is also a stop. */
-export type MarkKind = 'dbg' | 'trace' | 'break' | 'light' | 'dbg!' | 'break!' | 'assert' | 'assert!';
 
 export interface EncodedMark {
   kind: MarkKind;

@@ -1,24 +1,24 @@
 // What the debugger calls, through the inspector. Arguments and results are JSON, or the program's values.
-import { Call } from './calls.js';
+import type { Call } from './calls.js';
 import { PREFIX } from './contract.js';
 import type { Engine } from './engine.js';
-import type { StopRequest, Resume } from './halts.js';
-import { textAsWritten } from './transparency/function-text.js';
-import type { LightUpdate } from './tracing/lights.js';
-import { type NameCandidate, Members } from './values/members.js';
-import { Past } from './record/past.js';
-import { printError } from './values/print.js';
-import type { Site } from './files/source-file.js';
-import { asyncCallers, type Caller } from './transparency/stack-trace.js';
 import { Evaluations, unwrapped, wrapped } from './evaluation/evaluations.js';
-import type { Parking, Return } from './evaluation/parking.js';
-import { SkippedFiles, type SkipPatterns } from './files/skipped-files.js';
+import type { Parking } from './evaluation/parking.js';
+import type { LoadedFile } from './files/loaded-files.js';
+import type { SkipPatterns } from './files/skipped-files.js';
+import type { Site } from './files/source-file.js';
+import { Past } from './record/past.js';
+import type { Resume, Return, StopRequest } from './stopping/halts.js';
 import type { ThrowMemory } from './throws/throw-memory.js';
 import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
+import type { LightUpdate } from './tracing/lights.js';
 import type { Report } from './tracing/trace-record.js';
-import { type Child, type ValueInfo, Values } from './values/values.js';
 import type { Switches } from './tracing/watch.js';
-import type { LoadedFile } from './files/loaded-files.js';
+import { textAsWritten } from './transparency/function-text.js';
+import { asyncCallers, type Caller } from './transparency/stack-trace.js';
+import { Members, type NameCandidate } from './values/members.js';
+import { printError } from './values/print.js';
+import { type Child, type ValueInfo, Values } from './values/values.js';
 
 export type HaltInfo =
   | ({
@@ -115,12 +115,13 @@ export class Control {
   }
 
   configure({ wantedPaths, breakpoints, entry, switches, skipped, catches }: Settings): void {
-    if (skipped) this.engine.skipped = new SkippedFiles(skipped);
-    if (catches !== undefined) this.engine.stack.keepsVariables = catches;
-    if (switches) this.engine.setSwitches(switches);
-    if (breakpoints) this.engine.liveBreakpoints = new Set(breakpoints);
-    if (wantedPaths) this.engine.wantedPaths = new Set(wantedPaths);
-    if (entry) this.engine.entry = entry;
+    const { engine } = this;
+    if (skipped) engine.stepper.skip(skipped);
+    if (catches !== undefined) engine.throws.stopAtRejections(catches);
+    if (switches) engine.watches.follow(switches);
+    if (breakpoints) engine.breakpoints.keepOnly(breakpoints);
+    if (wantedPaths) engine.loadHalts.want(wantedPaths);
+    if (entry) engine.stepper.stopAtEntry(entry);
   }
 
   /** `json` is the file's `FileData`. */
@@ -136,7 +137,6 @@ export class Control {
   /** The first call at each pause. */
   situation(): Situation {
     this.pausedAt = Date.now();
-    this.engine.tracer.hasUnsettled = false;
     return {
       halt: this.haltInfo(),
       records: this.engine.tracer.take(true),
@@ -153,12 +153,12 @@ export class Control {
     if (!engine.recorder)
       throw new Error('nothing is recorded; start the program with --record, or "record" in an editor');
     const atProbe = (): { call: Call; site: Site } | undefined =>
-      engine.halted?.kind === 'stop' && engine.halted.reason !== 'exception' ? engine.halted : undefined;
+      engine.halter.stop?.reason === 'exception' ? undefined : engine.halter.stop;
     return (this.reader ??= new Past(engine.recorder, engine.host, atProbe));
   }
 
   private haltInfo(): HaltInfo {
-    const { halted } = this.engine;
+    const halted = this.engine.halter.current;
     const request = this.nativeRequest;
     this.nativeRequest = undefined;
     if (!halted) return { kind: 'native', request };
@@ -179,14 +179,14 @@ export class Control {
 
   /** Turns a pause of V8's own into a stop: the command in progress ends, and evaluating stops nowhere. */
   hold(): PassedThrow | undefined {
-    this.engine.cancel();
+    this.engine.stepper.cancel();
     this.mute(true);
     return this.engine.throws.takePassed();
   }
 
   /** V8 has paused at a throw. One that an evaluation's leftover work makes is no concern of the program's. */
   heardThrow(error: unknown, reach?: Reach): ReturnType<ThrowWatch['heard']> & { isOurs: boolean } {
-    const isOurs = this.engine.muted > 0 || !!this.engine.host.evaluation?.isRunning();
+    const isOurs = this.engine.muting.isOn || !!this.engine.host.evaluation?.isRunning();
     return { ...this.engine.throws.heard(error, isOurs ? undefined : reach), isOurs };
   }
 
@@ -209,7 +209,7 @@ export class Control {
 
   /** Unmuting also takes `$value` away. */
   mute(isMuting: boolean): void {
-    this.engine.muted += Number(isMuting) - Number(this.isMuting);
+    if (isMuting !== this.isMuting) this.engine.muting.change(isMuting ? 1 : -1);
     this.isMuting = isMuting;
     if (isMuting || !this.definesValue) return;
     for (const global of this.globals()) Reflect.deleteProperty(global, VALUE_NAME);
@@ -231,59 +231,45 @@ export class Control {
   }
 
   inject(value: unknown): ValueInfo {
-    const { halted } = this.engine;
-    if (halted?.kind !== 'stop') throw new Error('there is no value to replace here');
-    halted.call.value = value;
-    this.engine.hasInjected = true;
-    const { recorder } = this.engine;
-    if (halted.reason !== 'exception' && recorder?.endsWith(halted.call, halted.site))
-      recorder.replaceLatest(value);
+    const { recorder, halter } = this.engine;
+    const { reason, call, site } = halter.inject(value);
+    if (reason !== 'exception' && recorder?.endsWith(call, site)) recorder.replaceLatest(value);
     return this.expose(value);
   }
 
   /** `frame` is the paused function's own frame variable, needed if the runtime did not make the stop. */
   resume(how: Resume, frame?: unknown): void {
-    const { halted } = this.engine;
     this.mute(false);
     this.values.clear();
     this.excusePause();
     this.parking.release(false);
-    if (halted?.kind === 'stop' || halted?.kind === 'rejected')
-      this.engine.resume(how, halted.call, halted.site);
-    else this.engine.resume(how, frame instanceof Call ? frame : undefined, undefined);
+    this.engine.resume(how, frame);
   }
 
   pause(): void {
-    if (this.engine.halted?.kind !== 'stop') this.engine.ask({ reason: 'pause' });
+    if (!this.engine.halter.stop) this.engine.stepper.ask({ reason: 'pause' });
   }
 
   cancelPause(): void {
-    if (this.engine.request?.reason === 'pause') this.engine.ask(undefined);
+    const { stepper } = this.engine;
+    if (stepper.pendingRequest?.reason === 'pause') stepper.ask(undefined);
   }
 
-  /** V8 has dropped the frames above a restarted one, `halt` among them, without running their `finally`. */
   abandonHalt(): void {
-    if (this.engine.halted) this.engine.muted--;
-    this.engine.halted = this.engine.stack.current = undefined;
+    this.engine.abandonHalt();
   }
 
-  /** V8 is about to drop the whole stack, with no `finally`. */
   abandonStack(): void {
-    const { engine } = this;
     this.parking.forget();
     this.resume('continue');
-    engine.halted = undefined;
-    engine.muted = 0;
-    while (engine.stack.current) engine.stack.current.abandon();
-    engine.isSettling = false;
-    engine.host.abandonStack?.();
+    this.engine.abandonStack();
   }
 
   /** A debugger takes over a runtime that had none. A page that is about to load waits for it to bind. */
   attach(halt: () => void, notify: () => void, waits: boolean): void {
     Object.assign(this.engine.host, { halt, notify, write: undefined, writeValue: undefined });
     this.resume('continue');
-    if (waits) this.engine.halt({ kind: 'hello' });
+    if (waits) this.engine.halter.halt({ kind: 'hello' });
   }
 
   /** The program runs on alone. */

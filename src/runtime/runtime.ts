@@ -1,13 +1,13 @@
 // Puts the runtime into a realm: the two globals that instrumented code looks for, and the patches that
 // hide the instrumentation from the program.
-import { type BreakpointTest, BreakpointTests } from './breakpoint.js';
 import type { Call } from './calls.js';
 import { ARMED, RUNTIME } from './contract.js';
 import { Control } from './control.js';
 import { Engine } from './engine.js';
-import { installFunctionText } from './transparency/function-text.js';
-import { Guard } from './throws/guard.js';
 import type { Host } from './host.js';
+import type { BreakpointTest } from './stopping/breakpoint-tests.js';
+import { Guard, ShownErrors } from './throws/guard.js';
+import { installFunctionText } from './transparency/function-text.js';
 import { asyncIterable, iterable } from './transparency/iterables.js';
 import type { StackMapper } from './transparency/stack-trace.js';
 
@@ -38,7 +38,7 @@ export class Runtime {
   private readonly followers = new Set<WeakRef<(hit: unknown) => void>>();
   private isArmed = false;
   private readonly hit: Engine['hit'];
-  private readonly breakpoints: BreakpointTests;
+  private readonly shownErrors: ShownErrors;
 
   constructor(host: Host) {
     this.engine = new Engine(host, (armed) => {
@@ -53,7 +53,7 @@ export class Runtime {
     this.hit = this.engine.hit.bind(this.engine);
     this.stacks = this.engine.stacks;
     this.control = new Control(this.engine, () => this.liveRealms());
-    this.breakpoints = new BreakpointTests(this.engine);
+    this.shownErrors = new ShownErrors(this.engine.stack);
   }
 
   /** Defines the globals alone, which is all that a program without probes needs. */
@@ -85,7 +85,8 @@ export class Runtime {
 
   /** What instrumented code calls. `shapes.ts` in the instrumenter writes the calls. */
   private entryPoints(realm: Realm): object {
-    const { engine, control, breakpoints } = this;
+    const { engine, control } = this;
+    const { breakpoints, stepper } = engine;
     return {
       control,
       hit: this.hit,
@@ -99,30 +100,30 @@ export class Runtime {
       start: engine.start.bind(engine),
       enter: engine.enter.bind(engine),
       track: engine.track.bind(engine),
-      watchOf: engine.watchOf.bind(engine),
-      guard: (call: Call) => new Guard(engine, call),
+      watchOf: engine.watches.of.bind(engine.watches),
+      guard: (call: Call) => new Guard(engine, this.shownErrors, call),
       wants: engine.conditions.wants.bind(engine.conditions),
       breaks: engine.conditions.breaks.bind(engine.conditions),
-      watch: engine.watch.bind(engine),
+      watch: stepper.watch.bind(stepper),
       debugger(): boolean {
-        if (!engine.acceptsStops || !engine.host.halt) return false;
-        engine.request ??= { reason: 'breakpoint' };
+        if (!stepper.acceptsStops || !engine.host.halt) return false;
+        stepper.askThisProbe(stepper.pendingRequest ?? { reason: 'breakpoint' });
         return true;
       },
       throwing(key: string, site: number, value: unknown): void {
-        engine.thrown = { key, site, value };
+        engine.throwMemory.noteStatement(key, site, value);
         engine.throws.note(value);
       },
       /** From a probe, which then reports if this is true. */
       breaksAt: ((id, condition, acceptsHit, log, value) => {
         const request = breakpoints.test(id, condition, acceptsHit, log, value);
-        if (request) engine.request = request;
+        if (request) stepper.askThisProbe(request);
         return !!request;
       }) satisfies BreakpointTest<boolean>,
       /** From V8, just before a probe. V8 never pauses; the probe does. */
       beforeProbe: ((...args) => {
         const request = breakpoints.test(...args);
-        if (request) engine.ask(request);
+        if (request) stepper.ask(request);
         return false;
       }) satisfies BreakpointTest<boolean>,
       /** From V8, in code without probes. */

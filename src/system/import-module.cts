@@ -1,2 +1,2 @@
 // Code that V8 has cached cannot call `import()`, so this file is left out of the bundles.
-export = (url: string): Promise<unknown> => import(url);
+export = { importModule: (url: string): Promise<unknown> => import(url) };

@@ -5,10 +5,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type ChromeRemoteInterface from 'chrome-remote-interface';
 import { runtimeScript } from '../loader/runtime-script.js';
 import { HALT_URL, PREFIX, RUNTIME } from '../runtime/contract.js';
+import { ignore } from '../system/log.js';
 import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
 import { watchWorkers } from './node-workers.js';
 import type { Target, TargetEvents } from './target.js';
-import { ignore } from '../system/log.js';
 
 export interface AttachSpec {
   address?: string;

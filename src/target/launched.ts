@@ -4,20 +4,20 @@ import { EventEmitter, once } from 'node:events';
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { StringDecoder } from 'node:string_decoder';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
+import { writeShim } from '../agent/children/shim.js';
+import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
 import type { AgentSettings, TraceSettings } from '../agent/contract.js';
+import { type Notice, notify } from '../loader/notices.js';
 import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import { ignore, log, LOG_FILE } from '../system/log.js';
 import { streamId, writeAll } from '../system/streams.js';
 import { AgentServer } from './agent-server.js';
 import { commandLine, type Invocation, stackFlag } from './command-line.js';
 import { Spool } from './spool.js';
 import type { Target, TargetEvents } from './target.js';
-import { StringDecoder } from 'node:string_decoder';
-import { writeShim } from '../agent/children/shim.js';
-import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
-import { ignore, log, LOG_FILE } from '../system/log.js';
-import { type Notice, notify } from '../loader/notices.js';
 
 /** Starts the command somewhere else, such as in an editor's terminal. */
 export type ExternalStart = (command: string[], env: Record<string, string | null>) => Promise<void>;

@@ -1,8 +1,8 @@
 // A program under the debugger, launched or attached to.
 import type { EventEmitter } from 'node:events';
 import type { AgentEvents } from '../agent/contract.js';
-import type { Cdp } from './cdp.js';
 import type { Notice } from '../loader/notices.js';
+import type { Cdp } from './cdp.js';
 
 /** One JavaScript thread: a process's main thread, a worker or a page. */
 export interface ThreadLink {

@@ -3,12 +3,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { Controls, Preferences } from './controls.js';
-import type { Keyboard } from './input/keyboard.js';
-import type { Completer } from './input/menu.js';
-import { Panel } from './panel.js';
 import { piece } from './drawing/rows.js';
 import type { Screen } from './drawing/screen.js';
+import type { Keyboard } from './input/keyboard.js';
+import type { Completer } from './input/menu.js';
 import { WAKING_MS } from './input/signals.js';
+import { Panel } from './panel.js';
 
 const WAITING = 'cidre: the program runs until the await ends; Ctrl-C interrupts it';
 const WAITING_HINT_MS = 700;

@@ -1,10 +1,10 @@
 // The keys that the last row offers at a stop.
 import { COMMANDS } from '../debugger/commands/commands.js';
+import type { CommandSpec } from '../debugger/commands/table.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Row } from './drawing/rows.js';
 import { type Hint, hintRow } from './views/view.js';
-import type { CommandSpec } from '../debugger/commands/table.js';
 
 /** What decides which commands are of most use. */
 export interface HintContext {

@@ -1,18 +1,18 @@
 // The debugger in a terminal: a panel at each stop, and the terminal left to the program in between.
+import { lateText } from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import type { Thread } from '../debugger/thread.js';
+import { warningText } from '../loader/notices.js';
 import { Conversation } from './conversation.js';
-import { Keyboard } from './input/keyboard.js';
 import { LitPrinter, onLitChange } from './drawing/lit-lines.js';
 import { litRows } from './drawing/lit-rows.js';
 import { recordRows } from './drawing/record-rows.js';
 import { piece } from './drawing/rows.js';
 import { Screen } from './drawing/screen.js';
+import { Keyboard } from './input/keyboard.js';
 import { pauseOnInterrupt, shareSuspension } from './input/signals.js';
 import type { Terminal } from './input/tty.js';
-import { lateText } from '../debugger/machine/event-text.js';
-import { warningText } from '../loader/notices.js';
 
 class Interactive {
   private readonly screen: Screen;

@@ -4,8 +4,8 @@ import { Dialogue, type NextLine } from '../debugger/machine/dialogue.js';
 import type { DebugEvent } from '../debugger/machine/events.js';
 import { Queue } from '../debugger/machine/queue.js';
 import type { Session } from '../debugger/session.js';
-import { writeAll } from '../system/streams.js';
 import { oneLineJson } from '../runtime/tracing/trace-record.js';
+import { writeAll } from '../system/streams.js';
 
 /** False if the reader has gone. */
 export function writeEvent(event: DebugEvent): boolean {

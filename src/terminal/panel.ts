@@ -1,12 +1,12 @@
 // Lays out the panel for one stop, in whatever room the window has.
-import { displayLines, messageLines, threwText } from '../debugger/machine/event-text.js';
 import { type Frame, isLastBrace } from '../debugger/frames.js';
 import { annotations } from '../debugger/lights.js';
+import { displayLines, messageLines, threwText } from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
-import { commandHints, situationOf } from './hints.js';
-import { type Asides, Listing, type Highlight, withoutTabs } from './drawing/listing.js';
+import { type Asides, type Highlight, Listing, withoutTabs } from './drawing/listing.js';
 import { fit, fitEnd, hasColour, type Piece, piece, type Row, rowWidth, wrap } from './drawing/rows.js';
+import { commandHints, situationOf } from './hints.js';
 import type { Pane, View } from './views/view.js';
 
 const SOURCE_ROWS = 11;

@@ -1,10 +1,10 @@
 // The debugger without a terminal to draw on: commands come as lines, and replies go to stderr as lines.
 import { Dialogue, type NextLine } from '../debugger/machine/dialogue.js';
+import { eventLines, lightLines } from '../debugger/machine/event-text.js';
 import type { DebugEvent } from '../debugger/machine/events.js';
 import type { Session } from '../debugger/session.js';
-import { eventLines, lightLines } from '../debugger/machine/event-text.js';
-import { writeAll } from '../system/streams.js';
 import { visible } from '../runtime/tracing/trace-record.js';
+import { writeAll } from '../system/streams.js';
 import { LitPrinter, onLitChange } from './drawing/lit-lines.js';
 
 export function drivePlainly(session: Session, nextLine: NextLine): Dialogue {

@@ -1,8 +1,8 @@
 // Shows a run of tests on stdout: as text with a line of progress, or as JSON events.
 import { isatty } from 'node:tty';
 import { displayPath } from '../project/paths.js';
-import { writeAll } from '../system/streams.js';
 import { oneLineJson, traceLine } from '../runtime/tracing/trace-record.js';
+import { writeAll } from '../system/streams.js';
 import { counts, failureLines, type Line, reportLines, summaryLine } from '../testing/report.js';
 import type { TestRun } from '../testing/run.js';
 import type { TestOutcome, Thrown } from '../testing/types.js';

@@ -1,7 +1,7 @@
 // Completes a failure as the runner gave it: the values of its assertion, its place, and a plain message.
 import type { FailedAssertion } from '../runtime/tracing/trace-record.js';
 import { withPlace } from './load-errors.js';
-import type { TestOutcome, StackFrame, TestError } from './types.js';
+import type { StackFrame, TestError, TestOutcome } from './types.js';
 
 // oxlint-disable-next-line no-control-regex -- runners colour their messages
 const withoutColour = (text: string): string => text.replace(/\x1b\[[\d;]*m/g, '');

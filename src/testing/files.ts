@@ -5,8 +5,8 @@ import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { isSourceFile } from '../instrument/dialect.js';
-import { ownFile } from '../system/own-files.js';
 import { realPath } from '../project/paths.js';
+import { ownFile } from '../system/own-files.js';
 import { hasVitestConfig, type TestProject } from './project.js';
 
 const NAMED_AS_TEST = /\.(test|spec)\.[cm]?[jt]sx?$/;

@@ -6,8 +6,8 @@ import { withoutByteOrderMark } from '../instrument/dialect.js';
 import { CONFIG_FILE, readConfig } from '../project/config.js';
 import { displayPath, projectRoot, realPath } from '../project/paths.js';
 import { readText } from '../project/text.js';
-import type { RunnerName } from './types.js';
 import { ignore } from '../system/log.js';
+import type { RunnerName } from './types.js';
 
 export interface TestProject {
   root: string;

@@ -3,7 +3,7 @@ import { diffLines } from 'diff';
 import { displayPath } from '../project/paths.js';
 import { oneLine } from '../runtime/tracing/trace-record.js';
 import type { TestRun } from './run.js';
-import type { TestOutcome, Summary, TestError, Thrown } from './types.js';
+import type { Summary, TestError, TestOutcome, Thrown } from './types.js';
 
 export interface Line {
   text: string;

@@ -5,15 +5,15 @@ import os from 'node:os';
 import path from 'node:path';
 import { type LaunchRequest, prepareLaunch } from '../debugger/launch.js';
 import { QUIT_CODE, type Session } from '../debugger/session.js';
-import { ownFile } from '../system/own-files.js';
 import type { FailedAssertion, TraceRecord } from '../runtime/tracing/trace-record.js';
+import { LineFile } from '../system/line-file.js';
+import { ownFile } from '../system/own-files.js';
 import { plainError } from './child/errors.js';
 import { type Choice, NoTests } from './choose.js';
 import { explainFailure } from './explain.js';
 import { rememberFailed } from './last-failed.js';
-import { LineFile } from '../system/line-file.js';
 import type { TestProject } from './project.js';
-import { exitStatus, NO_MATCH, type TestOutcome, type Plan, type Summary } from './types.js';
+import { exitStatus, NO_MATCH, type Plan, type Summary, type TestOutcome } from './types.js';
 
 /** Whatever else a launch takes is passed on as it is. */
 export type TestLaunchOptions = Partial<

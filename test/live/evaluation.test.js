@@ -287,7 +287,7 @@ test('interrupt and quit end only the evaluation, with no catch or finally', asy
   for (const code of contexts('marked()')) {
     let evaluation;
     const stop = await stopAfter(() => (evaluation = workspace.evaluate({ code })));
-    expect(await live.evaluationAt(stop)).toBe(evaluation);
+    expect(await live.evaluations.at(stop)).toBe(evaluation);
     await go('quit');
     expect([code, shown(await evaluation.result), await value('await beat(); seen')]).toEqual([
       code,

@@ -124,7 +124,7 @@ test('prints output, problems and log messages that arrive at a stop above the p
     'drive.mjs': `
       import { prepareLaunch } from '${ROOT}/dist/debugger/launch.js';
       import { driveInteractively } from '${ROOT}/dist/terminal/interactive.js';
-      import { openTerminal } from '${ROOT}/dist/terminal/tty.js';
+      import { openTerminal } from '${ROOT}/dist/terminal/input/tty.js';
       const session = await prepareLaunch({ cwd: process.cwd(), program: 'a.js', stdio: 'capture' });
       driveInteractively(session, openTerminal());
       process.on('SIGHUP', () => session.quit()).on('SIGUSR2', () => {

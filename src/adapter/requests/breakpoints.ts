@@ -1,8 +1,8 @@
 // Breakpoints and exception filters.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Breakpoint, BreakpointRequest } from '../../debugger/breakpoints/breakpoints.js';
-import type { ExceptionFilters } from '../../debugger/throws/catch-mode.js';
 import { toExpression } from '../../debugger/evaluation/snippets.js';
+import type { ExceptionFilters } from '../../debugger/throws/catch-mode.js';
 import { Arguments } from '../arguments.js';
 import type { AdapterContext, Handlers } from '../context.js';
 

@@ -1,4 +1,5 @@
 // Hovers, watches and the debug console.
+import { Finder } from '../../debugger/breakpoints/finder.js';
 import { completeCommand, type Offers } from '../../debugger/commands/completion.js';
 import { complete } from '../../debugger/evaluation/completion.js';
 import { PAST_IS_FIXED } from '../../debugger/evaluation/evaluation.js';
@@ -9,7 +10,6 @@ import type { Handlers } from '../context.js';
 import { liveInput } from '../live-console.js';
 import { Pending } from '../pending.js';
 import { CURRENT, inject, present } from './variables.js';
-import { Finder } from '../../debugger/breakpoints/finder.js';
 
 /** A hover is not asked for, so it must change nothing and cost little. */
 const OPTIONS_BY_CONTEXT = new Map([
@@ -102,7 +102,13 @@ export const EVALUATE_REQUESTS: Handlers = {
     const targets = async (): Promise<object> => {
       if (line === undefined) return targetsOf(await code(before), before);
       const { cwd, finder } = context.session ?? { cwd: process.cwd(), finder: new Finder(process.cwd()) };
-      const sources = { code, finder, cwd, root: program?.live.root, currentFile: stop?.top.source.path };
+      const sources = {
+        code,
+        finder,
+        cwd,
+        root: program?.live.modules.root,
+        currentFile: stop?.top.source.path,
+      };
       return targetsOf(await completeCommand(await consoleCommands(context, stop), line, sources), line);
     };
     // A running program may be too busy to answer.

@@ -45,13 +45,13 @@ async function formIn({ client, running }: AdapterContext, args: Arguments, file
 
 async function load(program: EditorWorkspace, file: string, signal: AbortSignal): Promise<Result> {
   const { live, session } = program;
-  const module = live.findModule(file);
+  const module = live.modules.findModule(file);
   // It would get an empty namespace, which none of the program's code sees.
-  if (!live.mainThread.context.getsProbes(file))
+  if (!live.modules.mainThread.context.getsProbes(file))
     throw new Error(
       `${module} is not instrumented; see "scope", "include" and "exclude" in the launch configuration`,
     );
-  if (live.mainThread.stop)
+  if (live.modules.mainThread.stop)
     throw new Error(`${module} has not loaded, and cannot while the program is paused`);
   program.print([`cidre: loading ${session.display(file)}, which the program had not loaded`]);
   return program.evaluate({ module, load: true }, signal);
@@ -82,7 +82,7 @@ export const FORM_REQUEST: Handlers = {
 
     return new Pending(async (signal) => {
       await program.locate();
-      const loading = (await live.has(file)) ? undefined : await load(program, file, signal);
+      const loading = (await live.modules.has(file)) ? undefined : await load(program, file, signal);
       const isTopLevel = mark || !(await isForPausedScope(program, file, form));
       // The end of an evaluation ends `continue-all`, which would pass these marks.
       if (mark && session.stopsNoMore) await program.evaluate({ code: '$1', module: file }, signal);
@@ -93,7 +93,7 @@ export const FORM_REQUEST: Handlers = {
       context.noteLiveChange();
       return {
         ...outcome(program, result),
-        module: live.nameOf(file),
+        module: live.modules.nameOf(file),
         loaded: !!loading && !hasFailed,
         ...context.client.range(range),
       };

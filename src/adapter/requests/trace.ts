@@ -21,7 +21,7 @@ export const TRACE_REQUEST: Handlers = {
     const column = client.column(args.need('integer', 'column'));
     const name = functionAt(session.analysis.sitesOf(file), line, column)?.name;
     if (!name) throw new Error(`${session.display(file)}:${line}: there is no named function here`);
-    if (!(await live.has(file)))
+    if (!(await live.modules.has(file)))
       throw new Error(`${session.display(file)} has not been loaded, or is not instrumented`);
     const traced = await session.toggleTraced(file, name);
     return { name, traced, text: `${name} is ${traced ? 'traced' : 'no longer traced'}` };

@@ -1,14 +1,14 @@
 // Scopes and variables.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { PAST_IS_FIXED } from '../../debugger/evaluation/evaluation.js';
-import type { Frame } from '../../debugger/frames.js';
 import type { Inspection } from '../../debugger/evaluation/inspection.js';
 import { scopesOf } from '../../debugger/evaluation/scopes.js';
+import type { Frame } from '../../debugger/frames.js';
 import type { Stop } from '../../debugger/stop.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Arguments } from '../arguments.js';
-import type { Container, AdapterContext, Handlers } from '../context.js';
+import type { AdapterContext, Container, Handlers } from '../context.js';
 import { announceValue } from '../events.js';
 
 export const CURRENT = '$value';

@@ -1,9 +1,9 @@
 // A thread's link to the launcher, through the process's relay thread.
 import process from 'node:process';
 import { BroadcastChannel, isMainThread, threadId } from 'node:worker_threads';
+import type { ResidentMessage } from '../../resident/contract.js';
 import { OwnThread } from '../../system/own-threads.js';
 import { report } from '../../system/report.js';
-import type { ResidentMessage } from '../../resident/contract.js';
 import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from '../contract.js';
 import { endWithLauncher, wasKilled } from './launcher-end.js';
 

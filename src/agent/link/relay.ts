@@ -5,8 +5,8 @@ import { Session } from 'node:inspector';
 import net from 'node:net';
 import { createInterface } from 'node:readline';
 import { BroadcastChannel, MessageChannel, parentPort, workerData } from 'node:worker_threads';
-import { announceStart } from '../../system/own-threads.js';
 import { oneLineJson } from '../../runtime/tracing/trace-record.js';
+import { announceStart } from '../../system/own-threads.js';
 import {
   type AgentCommands,
   type AgentEvents,
@@ -15,8 +15,8 @@ import {
   Gate,
   type RelayData,
 } from '../contract.js';
-import { endWithLauncher } from './launcher-end.js';
 import { SharedLines } from '../output/line-writer.js';
+import { endWithLauncher } from './launcher-end.js';
 
 const DRAIN_MS = 20;
 

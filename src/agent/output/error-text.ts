@@ -3,11 +3,11 @@
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
 import { inspect, types } from 'node:util';
-import { isObject } from '../../runtime/values/reflect.js';
-import type { Runtime } from '../../runtime/runtime.js';
-import type { Site } from '../../runtime/files/source-file.js';
-import type { FrameOffset } from '../../runtime/transparency/stack-trace.js';
 import { inBundle } from '../../runtime/files/regions.js';
+import type { Site } from '../../runtime/files/source-file.js';
+import type { Runtime } from '../../runtime/runtime.js';
+import type { FrameOffset } from '../../runtime/transparency/stack-trace.js';
+import { isObject } from '../../runtime/values/reflect.js';
 import { missingExportReport } from './missing-export.js';
 
 const FALSY = 'The expression evaluated to a falsy value:';
@@ -43,10 +43,7 @@ export class ErrorText {
     const shown = isObject(error)
       ? inspect(error, { colors, customInspect: false, depth: 5 })
       : String(error);
-    const thrown =
-      engine.thrown && Object.is(engine.thrown.value, error) && !(fromPromise && isError)
-        ? engine.thrown
-        : undefined;
+    const thrown = fromPromise && isError ? undefined : engine.throwMemory.statementThatThrew(error);
     const [made] = this.runtime.stacks.placesOf(error);
     // Node would quote the `catch` that traced code threw it again from.
     const { rethrown } = engine.throws;

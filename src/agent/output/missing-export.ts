@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { textOnDisk } from '../../loader/built/sources.js';
-import { ignore } from '../../system/log.js';
 import { SCRIPT_BREAK } from '../../runtime/files/lines.js';
+import { ignore } from '../../system/log.js';
 
 const QUOTE = /^(file:.*):(\d+)\n.*\n\s*(\^+)\n/;
 const PLAIN = /The requested module '(?<specifier>.*)' does not provide an export named '(?<name>.*)'/;

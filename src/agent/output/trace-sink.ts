@@ -1,11 +1,11 @@
 // Writes trace records from inside the program when no debugger is present.
 import fs from 'node:fs';
 import { displayPath } from '../../project/paths.js';
-import { streamId } from '../../system/streams.js';
 import { oneLineJson, traceLine, type TraceRecord, visible } from '../../runtime/tracing/trace-record.js';
+import { ignore } from '../../system/log.js';
+import { streamId } from '../../system/streams.js';
 import type { TraceSettings } from '../contract.js';
 import { LineWriter } from './line-writer.js';
-import { ignore } from '../../system/log.js';
 
 const { openSync } = fs;
 const MAX_KEPT_DEPTH = 100;

@@ -2,9 +2,9 @@
 import type { Runtime as Protocol } from 'node:inspector';
 import type { Hidden, Introspection } from '../../runtime/values/introspection.js';
 import { kindFinder, type NodeTypes } from './built-in-kinds.js';
-import { type OwnInspector, ownInspector } from './own-inspector.js';
-import { builtIn } from './node-modules.js';
 import { nodeContents } from './node-contents.js';
+import { builtIn } from './node-modules.js';
+import { type OwnInspector, ownInspector } from './own-inspector.js';
 import { PrivateFields } from './private-fields.js';
 import { effectGuard } from './without-effects.js';
 

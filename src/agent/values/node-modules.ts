@@ -2,3 +2,5 @@
 export const builtIn: NodeJS.Process['getBuiltinModule'] | undefined = (
   globalThis as { process?: Partial<NodeJS.Process> }
 ).process?.getBuiltinModule;
+
+export type NodeModules = NodeJS.Process['getBuiltinModule'];

@@ -4,8 +4,8 @@
 import { OWN_URL } from '../../runtime/contract.js';
 import type { Field, Introspection } from '../../runtime/values/introspection.js';
 import { ownValue, prototypeChain } from '../../runtime/values/reflect.js';
-import { ownInspector } from './own-inspector.js';
 import { builtIn } from './node-modules.js';
+import { ownInspector } from './own-inspector.js';
 import { isPrivateMethod, privateNamesOf } from './private-names.js';
 
 type Reader = (object: object, name: string) => unknown;

@@ -1,9 +1,9 @@
 // Node's streams and sockets.
 import type { ContentReader, Contents } from '../../runtime/values/introspection.js';
 import { descriptorOf } from '../../runtime/values/reflect.js';
-import { builtIn } from './node-modules.js';
 import { fieldsOf } from './content-readers.js';
 import type { Internals } from './internals.js';
+import { builtIn } from './node-modules.js';
 
 const STREAM_KEYS = /^(_.*|allowHalfOpen)$/;
 const SOCKET_KEYS =

@@ -1,9 +1,9 @@
 // The web's classes, as Node implements them.
 import type { ContentReader, Contents, Field } from '../../runtime/values/introspection.js';
 import { descriptorOf } from '../../runtime/values/reflect.js';
-import { builtIn } from './node-modules.js';
 import { fieldsOf, urlContents } from './content-readers.js';
 import type { Internals } from './internals.js';
+import { builtIn } from './node-modules.js';
 
 const collection = (entries: Field[] | undefined): Contents | undefined => entries && { fields: [], entries };
 

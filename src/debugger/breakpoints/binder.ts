@@ -1,21 +1,21 @@
 // Binds the breakpoints in one thread. Each becomes a V8 breakpoint whose condition asks the runtime.
 // In instrumented code that condition never pauses V8: it makes the probe that follows stop.
 import path from 'node:path';
+import { isComponent } from '../../instrument/dialect.js';
 import { isDependency } from '../../project/paths.js';
 import { RUNTIME, TEMP } from '../../runtime/contract.js';
 import type { Site } from '../../runtime/files/source-file.js';
-import { type Cdp, unlessClosed } from '../../target/cdp.js';
-import { type Breakpoint, type Breakpoints, sitesIn } from './breakpoints.js';
-import { statementAround } from './placement.js';
-import { probePositions } from './probe-positions.js';
-import type { Remote } from '../remote-control.js';
-import type { ProbedFile, Script, Scripts } from '../scripts/scripts.js';
-import type { ScriptPosition } from '../scripts/source-maps.js';
-import { isComponent } from '../../instrument/dialect.js';
 import { ignore } from '../../system/log.js';
+import { type Cdp, unlessClosed } from '../../target/cdp.js';
 import { plainTests, testsAsCompiled } from '../evaluation/compiled-names.js';
 import type { MarkBook } from '../marks/mark-book.js';
 import { DIRECTIVE_ID, type PlainDirective, plainDirectives } from '../marks/plain-directives.js';
+import type { Remote } from '../remote-control.js';
+import type { ProbedFile, Script, Scripts } from '../scripts/scripts.js';
+import type { ScriptPosition } from '../scripts/source-maps.js';
+import { type Breakpoint, type Breakpoints, sitesIn } from './breakpoints.js';
+import { statementAround } from './placement.js';
+import { probePositions } from './probe-positions.js';
 
 type Where = ScriptPosition & ({ scriptId: string } | { urlRegex: string });
 

@@ -1,15 +1,15 @@
 // The user's breakpoints, whichever threads they are bound in.
 import { EventEmitter } from 'node:events';
-import { Analysis, TooLargeError } from '../../loader/analysis.js';
-import { displayPath } from '../../project/paths.js';
-import type { Range } from '../../runtime/files/lines.js';
-import type { Site, SourceFile } from '../../runtime/files/source-file.js';
-import { entryOf, functionsNamed, lineAfterEdit, siteAtColumn, sitesAtLine } from './placement.js';
-import { mayAssign, toExpression } from '../evaluation/snippets.js';
 import { scriptsOf } from '../../instrument/components.js';
 import { isComponent } from '../../instrument/dialect.js';
+import { Analysis, TooLargeError } from '../../loader/analysis.js';
+import { displayPath } from '../../project/paths.js';
 import { PREFIX } from '../../runtime/contract.js';
+import type { Range } from '../../runtime/files/lines.js';
+import type { Site, SourceFile } from '../../runtime/files/source-file.js';
 import { ignore } from '../../system/log.js';
+import { mayAssign, toExpression } from '../evaluation/snippets.js';
+import { entryOf, functionsNamed, lineAfterEdit, siteAtColumn, sitesAtLine } from './placement.js';
 
 export interface BreakpointRequest {
   /** An absolute path, and a line or a function's full name. With no path, the name is of a function in any file. */

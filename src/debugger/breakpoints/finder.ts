@@ -7,9 +7,9 @@ import { displayPath, isDependency, projectRoot, realPath } from '../../project/
 import { sourceFiles } from '../../project/source-files.js';
 import type { Site, SourceFile } from '../../runtime/files/source-file.js';
 import { matching } from '../../runtime/values/members.js';
+import { ignore } from '../../system/log.js';
 import type { Completions } from '../evaluation/completion.js';
 import { functionsNamed } from './placement.js';
-import { ignore } from '../../system/log.js';
 
 export interface FoundFunction {
   path: string;

@@ -1,10 +1,10 @@
 // Where in a script V8 can break just before a site's probe.
 import { ARMED, FRAME, KEEPER, LOADER, RUNTIME } from '../../runtime/contract.js';
 import type { Site, Span } from '../../runtime/files/source-file.js';
+import { ignore } from '../../system/log.js';
 import type { Cdp } from '../../target/cdp.js';
 import type { ProbedFile, Script } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
-import { ignore } from '../../system/log.js';
 
 type Location = ScriptPosition & { scriptId: string };
 

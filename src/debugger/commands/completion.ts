@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { holdsCode } from '../../instrument/dialect.js';
+import { ignore } from '../../system/log.js';
 import type { Finder } from '../breakpoints/finder.js';
 import { type CommandSpec, parseLine } from './table.js';
-import { ignore } from '../../system/log.js';
 
 export interface Offer {
   name: string;

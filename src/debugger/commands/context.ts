@@ -3,11 +3,11 @@ import { parseLinePlace, type PlaceContext, type TypedPlace } from '../breakpoin
 import type { Session } from '../session.js';
 import type { Stop } from '../stop.js';
 import {
-  type CommandArgument,
   type Command,
   command,
-  type CommandSpec,
+  type CommandArgument,
   type CommandEntry,
+  type CommandSpec,
   optional,
   typed,
 } from './table.js';

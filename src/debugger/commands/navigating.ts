@@ -4,10 +4,10 @@ import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
 import { readSource } from '../../project/text.js';
 import { Lines } from '../../runtime/files/lines.js';
 import { parsePlace, type TypedPlace } from '../breakpoints/places.js';
-import { frameText } from '../machine/event-text.js';
-import type { FrameInfo } from '../machine/events.js';
 import { foldFrames } from '../folded-frames.js';
 import { type Frame, isInDependency } from '../frames.js';
+import { frameText } from '../machine/event-text.js';
+import type { FrameInfo } from '../machine/events.js';
 import type { Source } from '../scripts/scripts.js';
 import type { Session } from '../session.js';
 import {
@@ -15,8 +15,8 @@ import {
   atStop,
   type CommandContext,
   currentFile,
-  type StopContext,
   placeContext,
+  type StopContext,
 } from './context.js';
 import type { CommandReply } from './reply.js';
 import { type CommandArgument, number, optional } from './table.js';

@@ -1,8 +1,8 @@
 // What a command did, in the three forms that front ends take.
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
+import type { Frame } from '../frames.js';
 import type { LitLine } from '../machine/event-text.js';
 import type { ResultEvent } from '../machine/events.js';
-import type { Frame } from '../frames.js';
 import type { Source } from '../scripts/scripts.js';
 
 /** For a front end that can show more than lines. `moved` means that the stop's own display tells the result. */

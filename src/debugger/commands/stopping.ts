@@ -2,12 +2,12 @@
 import type { Breakpoint, BreakpointRequest } from '../breakpoints/breakpoints.js';
 import { parseBreakpoint } from '../breakpoints/places.js';
 import { placeText } from '../machine/event-text.js';
+import { markLines } from '../marks/mark-text.js';
 import type { Session } from '../session.js';
 import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
 import { anywhere, placeContext } from './context.js';
 import type { CommandReply } from './reply.js';
 import { number } from './table.js';
-import { markLines } from '../marks/mark-text.js';
 
 const CATCHES = {
   uncaught: 'only uncaught errors stop',

@@ -1,12 +1,12 @@
 // Completes a name, a member or an import's path, wherever the code will be evaluated.
 import path from 'node:path';
-import { type NameCandidate, matching } from '../../runtime/values/members.js';
+import { matching, type NameCandidate } from '../../runtime/values/members.js';
+import { ignore } from '../../system/log.js';
 import type { Frame } from '../frames.js';
-import { importCandidates } from './import-paths.js';
-import type { Inspection } from './inspection.js';
 import { ByReference } from '../remote-control.js';
 import { Stop } from '../stop.js';
-import { ignore } from '../../system/log.js';
+import { importCandidates } from './import-paths.js';
+import type { Inspection } from './inspection.js';
 
 export interface Completions {
   /** Where in the text the word that the candidates replace starts. */

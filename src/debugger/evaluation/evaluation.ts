@@ -1,23 +1,23 @@
 // Reads variables and evaluates code in the frames of one stop.
+import { withWrittenNames } from '../../instrument/compiled/renaming.js';
 import { FRAME, PREFIX, RUNTIME } from '../../runtime/contract.js';
 import type { Child } from '../../runtime/values/values.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
-import { COMMONJS_PARAMETERS, CompiledNames } from './compiled-names.js';
 import type { CallFrame, Frame } from '../frames.js';
 import {
-  callArgument,
   ByReference,
+  callArgument,
   type Remote,
   type RemoteObject,
   UNTIL_RESUME,
 } from '../remote-control.js';
-import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
 import type { Scripts } from '../scripts/scripts.js';
-import { mayAssign, namesIn, toStatements } from './snippets.js';
-import type { Thread } from '../thread.js';
+import type { ThreadParts } from '../thread-parts.js';
 import { explainError, refuseLostThis } from './advice.js';
-import { END_EVALUATION, type Prepared, prepareCode } from './typed-code.js';
-import { withWrittenNames } from '../../instrument/compiled/renaming.js';
+import { COMMONJS_PARAMETERS, CompiledNames } from './compiled-names.js';
+import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
+import { mayAssign, namesIn, toStatements } from './snippets.js';
+import { type CodeContext, END_EVALUATION, prepareCode, type Prepared } from './typed-code.js';
 
 export interface EvaluateOptions {
   /** Refuse code that would change anything. */
@@ -28,6 +28,13 @@ export interface EvaluateOptions {
 export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the present';
 const DEFAULT_TIMEOUT_MS = 5000;
 export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
+
+export interface EvaluatingThread extends CodeContext, Pick<ThreadParts, 'cdp'> {
+  /** The program runs for an evaluation's `await`, though the stop lasts. */
+  readonly isWaiting: boolean;
+  readonly haltFrameId: string | undefined;
+  readonly parked: { noteCode(prepared: Prepared): void } | undefined;
+}
 
 type Reply = Protocol.Debugger.EvaluateOnCallFrameResponse;
 
@@ -40,7 +47,7 @@ export class FrameEvaluator {
   private readonly scripts: Scripts;
 
   constructor(
-    private readonly thread: Thread,
+    private readonly thread: EvaluatingThread,
     /** All the frames of the stop. */
     private readonly stack: () => Promise<Frame[]>,
   ) {

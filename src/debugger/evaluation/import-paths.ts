@@ -3,7 +3,7 @@ import { readdir } from 'node:fs/promises';
 import { builtinModules } from 'node:module';
 import path from 'node:path';
 import { isSourceFile } from '../../instrument/dialect.js';
-import { type NameCandidate, matching } from '../../runtime/values/members.js';
+import { matching, type NameCandidate } from '../../runtime/values/members.js';
 import { ignore } from '../../system/log.js';
 
 async function entriesOf(folder: string): Promise<NameCandidate[]> {

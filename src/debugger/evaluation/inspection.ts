@@ -1,12 +1,17 @@
 // Evaluates code and browses values in a thread. A stop adds frames; without one, the scope is the global one.
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
-import { type EvaluateOptions, FrameEvaluator } from './evaluation.js';
+import { ignore } from '../../system/log.js';
 import type { Frame } from '../frames.js';
 import { ByReference, type RemoteObject } from '../remote-control.js';
-import type { Thread } from '../thread.js';
+import type { StopDetails } from '../stop-details.js';
+import { type EvaluateOptions, type EvaluatingThread, FrameEvaluator } from './evaluation.js';
 import { propertiesOf } from './properties.js';
 import type { Prepared } from './typed-code.js';
-import { ignore } from '../../system/log.js';
+
+export interface InspectedThread extends EvaluatingThread {
+  readonly resumeCount: number;
+  readonly stop: { top: Frame; details: StopDetails } | undefined;
+}
 
 const GLOBAL_FRAME: Frame = {
   name: '(global)',
@@ -18,7 +23,7 @@ export class Inspection {
   readonly evaluation: FrameEvaluator;
   private readonly resumeCount: number;
 
-  constructor(readonly thread: Thread) {
+  constructor(readonly thread: InspectedThread) {
     this.evaluation = new FrameEvaluator(thread, () => this.frames());
     this.resumeCount = thread.resumeCount;
   }

@@ -1,8 +1,8 @@
 // The debugger's half of `await` at a stop; `parking.ts` in the runtime tells the story. For front ends, the stop
 // never ends: its frames are mended in place each time that it comes back.
-import type { HaltInfo } from '../../runtime/control.js';
 import { PREFIX } from '../../runtime/contract.js';
-import type { Return } from '../../runtime/evaluation/parking.js';
+import type { HaltInfo } from '../../runtime/control.js';
+import type { Return } from '../../runtime/stopping/halts.js';
 import { type Cdp, ClosedError, type Protocol } from '../../target/cdp.js';
 import { type CallFrame, type Frame, topAndCallers } from '../frames.js';
 import { ByReference, type Remote, type RemoteObject } from '../remote-control.js';

@@ -1,9 +1,9 @@
 // The source's names in compiled code that has no probes, as in a program that cidre has attached to.
 import { type Renames, renamesAt } from '../../instrument/compiled/renaming.js';
-import { ignore } from '../../system/log.js';
 import { isDependency } from '../../project/paths.js';
 import type { EncodedNames } from '../../runtime/contract.js';
 import { Lines } from '../../runtime/files/lines.js';
+import { ignore } from '../../system/log.js';
 import type { Script, Source } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
 

@@ -1,11 +1,11 @@
 // From what the user typed at a stop to the code that V8 runs. The parser loads only for code that needs it.
 import { pathToFileURL } from 'node:url';
 import type { Rewritten } from '../../instrument/live/paused-code.js';
-import { EVALUATION_URL, PREFIX, RUNTIME } from '../../runtime/contract.js';
+import { EVALUATION_URL, HAS_RUNTIME, PREFIX, RUNTIME } from '../../runtime/contract.js';
 import { oneLine, oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
 import type { Frame } from '../frames.js';
 import { ByReference } from '../remote-control.js';
-import type { Thread } from '../thread.js';
+import type { ThreadParts } from '../thread-parts.js';
 import { isOneExpression, mayAssign, namesIn } from './snippets.js';
 
 export interface Prepared extends Rewritten {
@@ -16,8 +16,12 @@ export interface Prepared extends Rewritten {
   trailer: string;
 }
 
+export interface CodeContext extends Pick<ThreadParts, 'link' | 'remote' | 'scripts'> {
+  /** The names that evaluations have declared. */
+  readonly declared: Set<string>;
+}
+
 const EVALUATIONS = `${RUNTIME}.control.evaluations`;
-const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
 export const END_EVALUATION = `${HAS_RUNTIME}&&${EVALUATIONS}.end()`;
 const WRAPPED: [string, string] = [`(${HAS_RUNTIME}?${EVALUATIONS}.wrapped:v=>v)((`, '))'];
 const RESULT = `${PREFIX}Result`;
@@ -28,7 +32,7 @@ const NEEDS_PARSER = /\b(await|import|const|let|var)\b|^\s*(async\s+)?(function|
 
 let lastId = 0;
 
-async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewritten> {
+async function rewrite(thread: CodeContext, code: string, frame: Frame): Promise<Rewritten> {
   const { isPage } = thread.link;
   const mentioned = [...namesIn(code)];
   const isKept = (name: string): boolean => thread.declared.has(name) || RESULT_NAMES.includes(name);
@@ -62,13 +66,13 @@ async function rewrite(thread: Thread, code: string, frame: Frame): Promise<Rewr
   return rewritten ?? asIs;
 }
 
-function urlOf({ scripts }: Thread, { callFrame, source }: Frame): string {
+function urlOf({ scripts }: CodeContext, { callFrame, source }: Frame): string {
   return callFrame?.location ? scripts.get(callFrame.location.scriptId).url : pathToFileURL(source.path).href;
 }
 
 /** `code` is JavaScript, with the names that the frame really has. `text` is how the user typed it. */
 export async function prepareCode(
-  thread: Thread,
+  thread: CodeContext,
   text: string,
   code: string,
   frame: Frame,

@@ -1,13 +1,13 @@
 // A session as a conversation: command lines in, events out. Machine mode, piped commands and the
 // library all speak through this.
+import { problemText, warningText } from '../../loader/notices.js';
 import { ClosedError } from '../../target/cdp.js';
 import { COMMANDS, runCommand } from '../commands/commands.js';
 import { parseLine } from '../commands/table.js';
-import { lateText } from './event-text.js';
-import type { DebugEvent, StoppedEvent } from './events.js';
 import type { Session } from '../session.js';
 import type { Stop } from '../stop.js';
-import { problemText, warningText } from '../../loader/notices.js';
+import { lateText } from './event-text.js';
+import type { DebugEvent, StoppedEvent } from './events.js';
 
 export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
   const { top, details, thread } = stop;

@@ -1,5 +1,6 @@
 // Events as lines of plain text, safe to print in a terminal.
 import { oneLine, traceLine, visible } from '../../runtime/tracing/trace-record.js';
+import { annotations, type LitFile } from '../lights.js';
 import type {
   DebugEvent,
   DisplayInfo,
@@ -9,7 +10,6 @@ import type {
   StoppedEvent,
   ThrewInfo,
 } from './events.js';
-import { annotations, type LitFile } from '../lights.js';
 
 export type LitLine = NonNullable<ResultEvent['lights']>[number];
 

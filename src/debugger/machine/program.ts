@@ -1,7 +1,7 @@
 // The library's way to launch and drive a program: machine mode without the process in between.
+import { prepareLaunch } from '../launch.js';
 import { Dialogue } from './dialogue.js';
 import type { DebugEvent } from './events.js';
-import { prepareLaunch } from '../launch.js';
 import { Queue } from './queue.js';
 
 export interface LaunchOptions {

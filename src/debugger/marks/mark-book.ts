@@ -1,20 +1,21 @@
 // What has become of each directive and breakpoint, so that none fails in silence.
 import path from 'node:path';
-import { holdsDirective } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
+import { holdsDirective } from '../../instrument/marks/directive-words.js';
 import type { Problem } from '../../instrument/problem.js';
 import { textOnDisk } from '../../loader/built/sources.js';
-import { ignore } from '../../system/log.js';
-import { displayPath, isDependency, projectRoot } from '../../project/paths.js';
+import { type Notice, warningText } from '../../loader/notices.js';
 import type { FileSelection } from '../../project/file-selection.js';
+import { displayPath, isDependency, projectRoot } from '../../project/paths.js';
 import { sourceFiles } from '../../project/source-files.js';
 import type { EncodedMark } from '../../runtime/contract.js';
+import { traitsOf } from '../../runtime/directives.js';
 import { contains, type SourceFile } from '../../runtime/files/source-file.js';
+import { ignore } from '../../system/log.js';
 import type { Breakpoint, Breakpoints } from '../breakpoints/breakpoints.js';
-import type { MarkInfo, MarkState } from '../machine/events.js';
 import type { Frame } from '../frames.js';
+import type { MarkInfo, MarkState } from '../machine/events.js';
 import type { Script } from '../scripts/scripts.js';
-import { type Notice, warningText } from '../../loader/notices.js';
 import { accountOf } from './mark-text.js';
 
 interface Status {
@@ -120,7 +121,7 @@ export class MarkBook {
     if (!table || table.isSnippet || breakpoint !== undefined) return;
     const start = table.lines.offset(range.line, range.column);
     for (const mark of table.marks)
-      if (contains(mark, { start, end: start }) && /^(dbg|break)/.test(mark.kind))
+      if (contains(mark, { start, end: start }) && traitsOf(mark).stops && !traitsOf(mark).isAssertion)
         this.directiveIs(table, mark, 'stopped');
   }
 

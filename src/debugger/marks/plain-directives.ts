@@ -1,17 +1,19 @@
 // Directives in code that has no probes, as in a program that cidre has attached to. V8 stops at them, by statement.
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { holdsCode, holdsDirective } from '../../instrument/dialect.js';
-import { ignore } from '../../system/log.js';
+import { holdsCode } from '../../instrument/dialect.js';
+import { holdsDirective } from '../../instrument/marks/directive-words.js';
 import { isDependency } from '../../project/paths.js';
 import type { EncodedMark } from '../../runtime/contract.js';
+import { traitsOf } from '../../runtime/directives.js';
 import { contains, type Site, type SourceFile } from '../../runtime/files/source-file.js';
+import { ignore } from '../../system/log.js';
 import { entryOf, statementAround } from '../breakpoints/placement.js';
+import { plainTests } from '../evaluation/compiled-names.js';
 import { toExpression } from '../evaluation/snippets.js';
 import type { Script } from '../scripts/scripts.js';
 import type { ScriptPosition } from '../scripts/source-maps.js';
 import type { MarkBook } from './mark-book.js';
-import { plainTests } from '../evaluation/compiled-names.js';
 
 /** Stands where a breakpoint's id would. Those count from 1. */
 export const DIRECTIVE_ID = 0;
@@ -62,7 +64,7 @@ export async function plainDirectives(script: Script, book: MarkBook): Promise<P
           'failed',
           'cannot stop, because a tool has compiled this file without a source map',
         );
-      else if (mark.kind !== 'dbg' && mark.kind !== 'break')
+      else if (!traitsOf(mark).stops || traitsOf(mark).watches === 'throws')
         book.directiveIs(table, mark, 'failed', `needs probes, and this code has none; ${ADVICE}`);
       else {
         book.directiveIs(

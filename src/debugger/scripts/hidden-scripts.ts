@@ -3,9 +3,9 @@
 // Each is hidden by its id. V8 matches a pattern of URLs by running JavaScript, and since Node 24 it aborts
 // the program if it has to do so during a stack overflow.
 import { HALT_URL, OWN_URL } from '../../runtime/contract.js';
+import { ignore } from '../../system/log.js';
 import type { Cdp } from '../../target/cdp.js';
 import type { Script, Scripts } from './scripts.js';
-import { ignore } from '../../system/log.js';
 
 const isNodes = ({ url }: Script): boolean => url.startsWith('node:');
 

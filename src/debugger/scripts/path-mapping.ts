@@ -1,7 +1,7 @@
 // Between the URLs that V8 knows scripts by and the paths of the user's files.
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { existsSync } from 'node:fs';
 import { fileOfBundlerUrl } from '../../loader/built/source-paths.js';
 import { realPath } from '../../project/paths.js';
 

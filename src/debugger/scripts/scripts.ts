@@ -3,24 +3,24 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withoutByteOrderMark } from '../../instrument/dialect.js';
-import { DIST } from '../../system/own-files.js';
+import { INTEGRATIONS } from '../../integrations/index.js';
 import {
   type FileData,
   LOAD_CALL,
-  Stretch,
   OWN_URL,
   type Placement,
   RUNTIME,
+  Stretch,
 } from '../../runtime/contract.js';
 import { Lines, type Position, SCRIPT_BREAK } from '../../runtime/files/lines.js';
-import { type SourceOffset, type Site, SourceFile } from '../../runtime/files/source-file.js';
-import type { Cdp, Protocol } from '../../target/cdp.js';
-import type { PathMapping } from './path-mapping.js';
-import type { Remote } from '../remote-control.js';
-import { type ScriptPosition, SourceMap } from './source-maps.js';
-import { INTEGRATIONS } from '../../integrations/index.js';
 import { regionAt, shiftAt } from '../../runtime/files/regions.js';
+import { type Site, SourceFile, type SourceOffset } from '../../runtime/files/source-file.js';
 import { ignore } from '../../system/log.js';
+import { DIST } from '../../system/own-files.js';
+import type { Cdp, Protocol } from '../../target/cdp.js';
+import type { Remote } from '../remote-control.js';
+import type { PathMapping } from './path-mapping.js';
+import { type ScriptPosition, SourceMap } from './source-maps.js';
 
 export interface ProbedFile {
   key: string;

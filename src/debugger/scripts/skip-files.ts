@@ -1,8 +1,8 @@
 // From the globs of `--skip-files` to patterns that the runtime can test too.
 import path from 'node:path';
 import type Picomatch from 'picomatch';
-import { requireLibrary } from '../../system/libraries.js';
 import type { SkipPatterns } from '../../runtime/files/skipped-files.js';
+import { requireLibrary } from '../../system/libraries.js';
 
 /** A glob is relative to the root, unless it is absolute or starts with `**`. After `!`, it makes an exception. */
 export function skipPatterns(globs: string[], root: string): SkipPatterns {

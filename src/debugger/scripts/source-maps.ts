@@ -9,8 +9,8 @@ import {
   parseMap,
   type RawMap,
 } from '../../loader/built/raw-map.js';
-import { log } from '../../system/log.js';
 import type { Position } from '../../runtime/files/lines.js';
+import { log } from '../../system/log.js';
 import type { PathMapping } from './path-mapping.js';
 
 export interface ScriptPosition {

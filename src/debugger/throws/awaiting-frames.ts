@@ -1,13 +1,13 @@
 // V8 cannot reach the variables of a call that waits. Under `catch project`, each `await` hands over copies.
 import { endedCall, type Frame } from '../frames.js';
 import { ByReference, type RemoteObject } from '../remote-control.js';
-import type { Thread } from '../thread.js';
+import type { ThreadParts } from '../thread-parts.js';
 
 const ARE_COPIES = 'this call waits at an await; its variables are copies, made as it began to wait';
 
 /** `frames` are the async callers. `call` is the stopped one, if V8 has made the stop. */
 export async function giveVariables(
-  { remote }: Thread,
+  { remote }: Pick<ThreadParts, 'remote'>,
   frames: Frame[],
   call: RemoteObject | undefined,
 ): Promise<void> {

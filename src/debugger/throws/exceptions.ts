@@ -5,13 +5,13 @@
 // the prediction is certain, the scopes are copied and the program runs on. If the error then ends the
 // program, the stop is shown from the copy.
 import { REMEMBERED_THROWS } from '../../runtime/contract.js';
+import type { Caller } from '../../runtime/transparency/stack-trace.js';
+import { ignore } from '../../system/log.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
+import { objectsOf, renewObjects } from '../evaluation/scopes.js';
 import type { CallFrame } from '../frames.js';
 import { ByReference, type Remote, type RemoteObject } from '../remote-control.js';
-import type { Caller } from '../../runtime/transparency/stack-trace.js';
-import { objectsOf, renewObjects } from '../evaluation/scopes.js';
 import type { ExceptionFilters } from './catch-mode.js';
-import { ignore } from '../../system/log.js';
 
 /** Seeing the throws that V8 takes for caught costs a pause each. This much time is spent on it, in all. */
 const WATCH_BUDGET_MS = 150;

@@ -12,16 +12,19 @@ import {
   userFrames,
 } from '../frames.js';
 import { locateIn } from '../scripts/scripts.js';
-import type { StopDetails } from '../stop.js';
-import type { Thread } from '../thread.js';
-import { describeThrown, testCondition } from './throws.js';
+import type { StopDetails } from '../stop-details.js';
+import type { ThreadParts } from '../thread-parts.js';
+import { describeThrown, testCondition, type ThrowingThread } from './throws.js';
 
 const AT_THROW = 'the call has ended; its variables are as they were at the throw';
 const AT_AWAIT =
   'the call has ended, and only some variables are kept; catch project stops here with all of them';
 const GONE = 'the call has ended, and its variables are gone';
 
-async function framesAtAwaits({ remote, scripts }: Thread): Promise<Frame[]> {
+async function framesAtAwaits({
+  remote,
+  scripts,
+}: Pick<ThreadParts, 'remote' | 'scripts'>): Promise<Frame[]> {
   const [awaits, variables] = await Promise.all([
     remote.call('throws.fatalAwaits'),
     remote.fetchAll('throws.awaitVariables'),
@@ -36,7 +39,10 @@ async function framesAtAwaits({ remote, scripts }: Thread): Promise<Frame[]> {
   );
 }
 
-async function framesOfStackTrace({ remote, scripts }: Thread): Promise<Frame[]> {
+async function framesOfStackTrace({
+  remote,
+  scripts,
+}: Pick<ThreadParts, 'remote' | 'scripts'>): Promise<Frame[]> {
   const frames: Frame[] = [];
   for (const { key, offset, isAsync } of await remote.call('throws.fatalPlaces')) {
     const file = await scripts.file(key);
@@ -62,7 +68,11 @@ function withoutThoseIn(stack: Frame[], awaiting: Frame[]): Frame[] {
   });
 }
 
-async function stackOf(thread: Thread, copied: CallFrame[], callers: Caller[]): Promise<Frame[]> {
+async function stackOf(
+  thread: Pick<ThreadParts, 'remote' | 'scripts'>,
+  copied: CallFrame[],
+  callers: Caller[],
+): Promise<Frame[]> {
   let frames: Frame[] = [];
   for await (const frame of userFrames(thread.scripts, copied)) frames.push({ ...frame, note: AT_THROW });
   let awaiting = await framesAtAwaits(thread);
@@ -74,7 +84,7 @@ async function stackOf(thread: Thread, copied: CallFrame[], callers: Caller[]): 
   return [...frames, ...withoutThoseIn(frames, awaiting)];
 }
 
-export async function explainFatal(thread: Thread): Promise<StopDetails | 'resume'> {
+export async function explainFatal(thread: ThrowingThread): Promise<StopDetails | 'resume'> {
   const { exceptions, remote } = thread;
   const { uncaught } = exceptions.filters;
   if (!uncaught || thread.context.stopsNoMore()) return 'resume';

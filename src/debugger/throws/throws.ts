@@ -1,18 +1,24 @@
 // Turns a pause at a throw, or at an `await` that throws, into a stop if the filters want one.
+import { ignore } from '../../system/log.js';
 import type { Protocol } from '../../target/cdp.js';
+import type { Inspection } from '../evaluation/inspection.js';
+import { toExpression } from '../evaluation/snippets.js';
 import { type Frame, frameOfSite, topAndCallers } from '../frames.js';
 import { ByReference, type RemoteObject } from '../remote-control.js';
-import { toExpression } from '../evaluation/snippets.js';
-import type { StopDetails } from '../stop.js';
-import type { Thread } from '../thread.js';
+import type { StopDetails } from '../stop-details.js';
+import type { ThreadParts } from '../thread-parts.js';
 import { reachOf } from './reach.js';
-import { ignore } from '../../system/log.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
+export interface ThrowingThread extends Pick<ThreadParts, 'remote' | 'scripts' | 'exceptions' | 'context'> {
+  readonly stepping: { readonly isForced: boolean };
+  inspect(): Inspection;
+}
+
 /** Also makes the error `$value`. */
 export async function describeThrown(
-  { remote }: Thread,
+  { remote }: Pick<ThreadParts, 'remote'>,
   error: RemoteObject,
   isUncaught: boolean,
 ): Promise<StopDetails['exception']> {
@@ -23,7 +29,7 @@ export async function describeThrown(
   return { text, value, isUncaught };
 }
 
-export async function explainThrow(thread: Thread, paused: Paused): Promise<StopDetails | 'resume'> {
+export async function explainThrow(thread: ThrowingThread, paused: Paused): Promise<StopDetails | 'resume'> {
   const { exceptions, scripts, remote, context } = thread;
   const { filters } = exceptions;
   const { uncaught: _, ...error } = paused.data as RemoteObject & { uncaught?: boolean };
@@ -65,7 +71,7 @@ export async function explainThrow(thread: Thread, paused: Paused): Promise<Stop
 
 /** The runtime learns of it in a `catch` or `finally`, so the variables of the blocks are copies. */
 export async function explainRejection(
-  thread: Thread,
+  thread: ThrowingThread,
   paused: Paused,
   at: { key: string; site: number },
 ): Promise<StopDetails | 'resume'> {
@@ -96,7 +102,7 @@ export async function explainRejection(
 }
 
 /** Node's module loader, which cidre wraps, throws and catches errors as it looks for files. */
-function isHandledByNode({ scripts }: Thread, { callFrames }: Paused): boolean {
+function isHandledByNode({ scripts }: Pick<ThreadParts, 'scripts'>, { callFrames }: Paused): boolean {
   const above = callFrames.slice(
     0,
     callFrames.findIndex(({ location }) => !scripts.get(location.scriptId).isInternal),
@@ -106,7 +112,7 @@ function isHandledByNode({ scripts }: Thread, { callFrames }: Paused): boolean {
 
 /** False unless it holds. As with any condition, one that throws holds. */
 export async function testCondition(
-  thread: Thread,
+  thread: ThrowingThread,
   condition: string | undefined,
   error: RemoteObject,
   top: Frame,

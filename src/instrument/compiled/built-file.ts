@@ -1,12 +1,13 @@
 // Instruments a file that a compiler or a bundler has built, so that it shows as its sources.
-import type { CompileOptions, Original } from '../compile.js';
+import { scriptsOf } from '../components.js';
 import { isComponent, withoutByteOrderMark } from '../dialect.js';
+import type { CompileOptions, Original } from '../options.js';
 import { InstrumentError, type Problem, problemAt } from '../problem.js';
 import { fileTrailer } from '../shapes.js';
-import { type Woven, weaveFile } from '../woven-file.js';
+import type { Woven } from '../woven.js';
+import { weaveFile } from '../woven-file.js';
 import { weaveBundle } from './bundle.js';
 import { alignedTokens, mappedTokens, type Section, type Token, withWordsBetween } from './tokens.js';
-import { scriptsOf } from '../components.js';
 
 export interface Built {
   code: string;

@@ -2,11 +2,12 @@
 // bundling. Every line stays where it was, so the bundle's own source map goes on serving the code in between.
 import { type Placement, SiteFlag } from '../../runtime/contract.js';
 import { Lines, SCRIPT_BREAK } from '../../runtime/files/lines.js';
-import type { CompileOptions } from '../compile.js';
+import type { CompileOptions } from '../options.js';
 import { parseFile } from '../parse.js';
 import { InstrumentError, type Problem } from '../problem.js';
 import { bundleLoader, fileTrailer, loadBundle } from '../shapes.js';
-import { digest, weaveFile, type Woven } from '../woven-file.js';
+import type { Woven } from '../woven.js';
+import { digest, weaveFile } from '../woven-file.js';
 import { type Region, regionsOf } from './regions.js';
 import { type Token, tokenIndex } from './tokens.js';
 

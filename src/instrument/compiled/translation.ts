@@ -10,11 +10,11 @@ import {
   SiteFlag,
 } from '../../runtime/contract.js';
 import type { Mark, PlacedMark } from '../marks/marks.js';
-import type { Woven } from '../woven-file.js';
+import { MERGED } from '../rules/merged.js';
+import type { Woven } from '../woven.js';
 import { NameFinder } from './names.js';
 import { asCompiled, renamesAt } from './renaming.js';
 import type { Token } from './tokens.js';
-import { MERGED } from '../rules/merged.js';
 
 const KIND = SiteFlag.function | SiteFlag.statement | SiteFlag.expression | SiteFlag.point;
 /** What one compiler maps a form from, and another leaves out. */

@@ -4,10 +4,10 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { type EncodedDefinition, FRAME, PREFIX } from '../../runtime/contract.js';
 import { oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
-import { classesOf, declarationOf, definitionsOf, fieldList } from './definitions.js';
 import { isValueUse } from '../forms/forms.js';
 import { tellResident } from '../shapes.js';
 import type { Extension, Weaver } from '../weaver.js';
+import { classesOf, declarationOf, definitionsOf, fieldList } from './definitions.js';
 
 export class LiveModule implements Extension {
   constructor(

@@ -4,10 +4,10 @@
 //   this.#n + this.#m()  =>  this[L.slot("A#n")] + this[L.slot("A#m")]()
 import * as t from '@babel/types';
 import { SNIPPET } from '../../runtime/contract.js';
-import { fieldList } from './definitions.js';
 import { isMember } from '../forms/forms.js';
 import { nextToken } from '../parse.js';
 import type { Weaver } from '../weaver.js';
+import { fieldList } from './definitions.js';
 
 function privateNames({ body }: t.Class): string[] {
   return body.body.flatMap((member) =>

@@ -8,11 +8,11 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { type EncodedDefinition, FRAME, PREFIX, RESULT, SNIPPET } from '../../runtime/contract.js';
 import { oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
-import { classesOf, declarationOf, definitionsOf } from './definitions.js';
 import { isTypeOnly, isValueUse, keyName, withWrappers } from '../forms/forms.js';
 import { assignInstead } from '../rules/guards.js';
-import { sharePrivateNames } from './private-names.js';
 import type { Extension, Weaver } from '../weaver.js';
+import { classesOf, declarationOf, definitionsOf } from './definitions.js';
+import { sharePrivateNames } from './private-names.js';
 
 export interface SnippetFacts {
   /** For each top-level statement, what it defines. */

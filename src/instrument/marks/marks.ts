@@ -2,13 +2,14 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import type { EncodedMark } from '../../runtime/contract.js';
+import { type DirectiveName, traitsOf } from '../../runtime/directives.js';
 import { Lines } from '../../runtime/files/lines.js';
-import { type Directive, readDirective } from './read-directive.js';
+import type { Span } from '../../runtime/files/source-file.js';
 import { isField, isFunctionOrClass, qualifiedName, unwrap } from '../forms/forms.js';
 import { nextToken } from '../parse.js';
 import { InstrumentError, type Problem, problemAt } from '../problem.js';
+import { type Directive, readDirective } from './read-directive.js';
 import { testForms } from './test-forms.js';
-import type { Span } from '../../runtime/files/source-file.js';
 
 export interface Mark extends EncodedMark, Directive {
   id: number;
@@ -111,7 +112,7 @@ export class Marks {
     }
   }
 
-  addTargets(program: NodePath<t.Program>, targets: Targets, kind: 'dbg' | 'light' = 'dbg'): void {
+  addTargets(program: NodePath<t.Program>, targets: Targets, kind: DirectiveName = 'dbg'): void {
     for (const target of new Set(targets)) {
       const forms =
         target === null
@@ -184,8 +185,9 @@ export class Marks {
     const mark = { ...directive, ...span, id: this.all.length, written, isCallable: !!callable };
     this.all.push(mark);
 
-    if (mark.kind === 'dbg!') this.catching.set(mark, form);
-    if (mark.kind === 'break!' || mark.isTest) {
+    const { watches, hasRuns } = traitsOf(mark);
+    if (watches === 'throws' && hasRuns) this.catching.set(mark, form);
+    if (watches === 'throws' && !hasRuns) {
       const members = t.isClass(callable)
         ? callable.body.body.map((each) => functionOrClassOf(each) ?? each)
         : [];
@@ -193,7 +195,7 @@ export class Marks {
       const isValue = t.isExpression(place) && !callable;
       for (const each of [place, ...members]) append(isValue ? this.onThrow : this.onFailure, each, mark);
       this.catching.set(mark, place);
-    } else if (mark.kind === 'break') {
+    } else if (watches === 'result') {
       const places = t.isFunction(callable) ? returnsOf(callable) : [breakPlace(form)];
       for (const place of places) append(this.breaks, place, mark);
     } else if (callable) {

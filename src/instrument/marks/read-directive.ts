@@ -1,7 +1,8 @@
 // Reads directives out of comment text.
 import { parseExpression } from '@babel/parser';
-import type { MarkKind } from '../../runtime/contract.js';
+import type { MarkKind } from '../../runtime/directives.js';
 import { syntaxMessage, syntaxPlugins } from '../parse.js';
+import { directiveMeant, HASH_WORD, isOneSlipFrom } from './directive-words.js';
 
 export interface Directive {
   kind: MarkKind;
@@ -15,32 +16,15 @@ export interface DirectiveReading {
   error?: string;
 }
 
-const KINDS: readonly MarkKind[] = ['dbg', 'break', 'trace', 'light', 'dbg!', 'break!'];
-const SYNONYMS = new Map([
-  ['debug', 'dbg'],
-  ['debugger', 'dbg'],
-  ['breakpoint', 'break'],
-  ['brk', 'break'],
-  ['brake', 'break'],
-  ['debug!', 'dbg!'],
-  ['enlighten', 'light'],
-  ['lite', 'light'],
-]);
+const OPENING = new RegExp(`^${HASH_WORD}([^]*)$`, 'i');
 
 /** `comment` is the text between the comment's delimiters. */
 export function readDirective(comment: string, filename: string): DirectiveReading {
-  const match = /^[\s*/]*#( ?)([a-z][\w-]*!?)([^]*)$/i.exec(comment);
-  if (!match) return {};
-  const [, gap, written = '', tail = ''] = match;
-  const word = written.toLowerCase();
-
-  const kind = KINDS.find((known) => known === word);
-  if (!kind || gap) {
-    const meant = gap
-      ? kind
-      : (SYNONYMS.get(word) ?? KINDS.find((known) => isOneSlipFrom(word, known) && !/^[^l]ight$/.test(word)));
-    return meant ? { warning: `#${gap}${written} is not a directive; did you mean #${meant}?` } : {};
-  }
+  const [, gap, written = '', tail = ''] = OPENING.exec(comment) ?? [];
+  const kind = written && directiveMeant(written, !!gap);
+  if (!kind) return {};
+  if (gap || kind !== written.toLowerCase())
+    return { warning: `#${gap}${written} is not a directive; did you mean #${kind}?` };
 
   // A block comment may continue on lines that start with a star, and may end with extra stars.
   const rest = tail
@@ -75,14 +59,4 @@ function parseCondition(text: string, filename: string): string {
   const fatal = parsed.errors?.find(({ reasonCode }) => reasonCode !== 'InvalidPrivateFieldResolution');
   if (fatal) throw fatal;
   return text.slice(parsed.start!, parsed.end!);
-}
-
-/** One letter added, dropped or changed, or two neighbours swapped. */
-function isOneSlipFrom(word: string, known: string): boolean {
-  let same = 0;
-  while (same < word.length && word[same] === known[same]) same++;
-  const a = word.slice(same);
-  const b = known.slice(same);
-  const swapped = a[0] === b[1] && a[1] === b[0] && a.slice(2) === b.slice(2);
-  return a.slice(1) === b || a === b.slice(1) || a.slice(1) === b.slice(1) || swapped;
 }

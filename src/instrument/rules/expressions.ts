@@ -3,16 +3,16 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { PREFIX, SiteFlag } from '../../runtime/contract.js';
 import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from '../forms/forms.js';
-import { guardedExpression } from './guards.js';
 import { canProbe, isInteresting } from '../forms/interesting.js';
-import { nextToken } from '../parse.js';
 import { checkFor, quote, quotedParts } from '../forms/type-error-text.js';
+import { isReadByTools } from '../forms/untouchable.js';
+import { nextToken } from '../parse.js';
+import * as shapes from '../shapes.js';
+import type { Body, Weaver } from '../weaver.js';
+import { guardedExpression } from './guards.js';
 import { initialisedNames } from './kept-names.js';
 import * as points from './points.js';
 import { announcement } from './traced-throws.js';
-import * as shapes from '../shapes.js';
-import { isReadByTools } from '../forms/untouchable.js';
-import type { Body, Weaver } from '../weaver.js';
 
 export function expression(weaver: Weaver, path: NodePath, body: Body): void {
   const { node, parent } = path;

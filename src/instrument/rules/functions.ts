@@ -1,7 +1,9 @@
 // Gives each call its variables, and tells the runtime when the call begins and ends.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { FRAME, Stretch, SiteFlag, sourceTextTag, TEMP } from '../../runtime/contract.js';
+import { FRAME, SiteFlag, sourceTextTag, Stretch, TEMP } from '../../runtime/contract.js';
+import { traitsOf } from '../../runtime/directives.js';
+import { isMacro, isRemoteFunction, serverOnlyFunction } from '../forms/bundler-forms.js';
 import {
   isConstant,
   isField,
@@ -11,14 +13,13 @@ import {
   qualifiedName,
   unwrap,
 } from '../forms/forms.js';
-import { openGuard } from './guards.js';
 import { nextToken } from '../parse.js';
+import * as shapes from '../shapes.js';
+import type { Body, Weaver } from '../weaver.js';
+import { openGuard } from './guards.js';
 import { outerNames } from './kept-names.js';
 import { bareInitialiser, endOfCall, holdsCall } from './points.js';
-import * as shapes from '../shapes.js';
 import { watchedEntry, watchedResult } from './watches.js';
-import type { Body, Weaver } from '../weaver.js';
-import { isMacro, isRemoteFunction, serverOnlyFunction } from '../forms/bundler-forms.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
   const temp = TEMP + suffix;
@@ -140,7 +141,8 @@ function openBody(weaver: Weaver, ownerPath: NodePath): { body: Body; runs: stri
   for (const mark of weaver.marks.onCall.get(owner) ?? []) {
     const run = weaver.openRun(mark);
     runs += `var ${run}=${shapes.beginRun(body, mark)};`;
-    if (mark.kind !== 'trace' || !t.isFunction(owner)) continue;
+    const { watches, stops } = traitsOf(mark);
+    if (watches !== 'expressions' || stops || !t.isFunction(owner)) continue;
     weaver.served.add(mark);
     body.tracedCalls.push(run);
     runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;

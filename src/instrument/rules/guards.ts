@@ -6,9 +6,10 @@
 //   E  =>  guard.enter(site) ? guard.value : (t = E, guard.leave(site, t), t)
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
+import { traitsOf } from '../../runtime/directives.js';
 import { contains } from '../../runtime/files/source-file.js';
-import { declarationOf } from '../live/definitions.js';
 import { isFunctionOrClass } from '../forms/forms.js';
+import { declarationOf } from '../live/definitions.js';
 import type { Mark } from '../marks/marks.js';
 import * as shapes from '../shapes.js';
 import type { Body, GuardedStatement, Weaver } from '../weaver.js';
@@ -43,8 +44,10 @@ export function openGuard(weaver: Weaver, path: NodePath, body: Body): (() => [s
   const node = t.isExportNamedDeclaration(path.node) ? declarationOf(path.node) : path.node;
   const parts = ownParts(node).map(spanOf);
   const enclosing = parts.length > 0 ? enclosingMarks(weaver, path) : [];
-  const isTouched = ([{ kind }, place]: [Mark, t.Node]): boolean =>
-    parts.some((part) => contains(part, spanOf(place)) || (kind === 'dbg!' && contains(spanOf(place), part)));
+  const isTouched = ([mark, place]: [Mark, t.Node]): boolean =>
+    parts.some(
+      (part) => contains(part, spanOf(place)) || (traitsOf(mark).hasRuns && contains(spanOf(place), part)),
+    );
   if (enclosing.length === 0 && ![...weaver.marks.catching].some(isTouched)) return undefined;
 
   const guard: GuardedStatement = { catchers: new Map() };
@@ -78,7 +81,7 @@ export function openGuard(weaver: Weaver, path: NodePath, body: Body): (() => [s
 
 function noteRuns({ runs }: Weaver, { catchers }: GuardedStatement): void {
   for (const { mark, variable } of runs)
-    if (mark.kind === 'dbg!') catchers.set(mark, shapes.catcher(mark, '"any"', variable));
+    if (traitsOf(mark).watches === 'throws') catchers.set(mark, shapes.catcher(mark, '"any"', variable));
 }
 
 export function guardedStatement(weaver: Weaver, path: NodePath, body: Body): void {

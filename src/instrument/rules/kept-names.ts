@@ -1,13 +1,13 @@
 // V8 forgets the variables that no code will read. These rules mention the ones that a stop is to show.
 import type { Binding, NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
+import { traitsOf } from '../../runtime/directives.js';
+import { isRemoteFunction } from '../forms/bundler-forms.js';
 import { isField, isTypeOnly } from '../forms/forms.js';
 import type { Weaver } from '../weaver.js';
-import { isRemoteFunction } from '../forms/bundler-forms.js';
 
 /** Each `await` lists them, so a huge function would grow with the square of its size. */
 const MAX_AT_AWAIT = 50;
-const NEVER_STOPS = new Set(['trace', 'light', 'assert']);
 
 function bindingsIn({ bindings }: Scope): Binding[] {
   return Object.values(bindings).filter(
@@ -38,7 +38,7 @@ export function outerNames(weaver: Weaver, fn: NodePath): string[] {
   const { start, end } = fn.node;
   const willStop =
     weaver.keeps.includes(start!) ||
-    weaver.marks.all.some((mark) => !NEVER_STOPS.has(mark.kind) && mark.start < end! && mark.end > start!);
+    weaver.marks.all.some((mark) => traitsOf(mark).stops && mark.start < end! && mark.end > start!);
   const names = new Set<string>();
   for (let scope = fn.parentPath!.scope; willStop && scope.parent; scope = scope.parent)
     for (const { identifier } of bindingsIn(scope)) names.add(identifier.name);

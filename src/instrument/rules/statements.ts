@@ -2,13 +2,13 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { SiteFlag } from '../../runtime/contract.js';
-import { awaiting } from './expressions.js';
 import { isFunctionOrClass, unwrap } from '../forms/forms.js';
+import * as shapes from '../shapes.js';
+import type { Body, Weaver } from '../weaver.js';
+import { awaiting } from './expressions.js';
 import { beforeReturning, resultHooks } from './functions.js';
 import { guardedStatement } from './guards.js';
 import { announcement } from './traced-throws.js';
-import * as shapes from '../shapes.js';
-import type { Body, Weaver } from '../weaver.js';
 
 function unlabelled(node: t.Node): t.Node {
   return t.isLabeledStatement(node) ? unlabelled(node.body) : node;

@@ -2,6 +2,7 @@
 // them, so only those files, and the files of a live program, have any.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
+import { traitsOf } from '../../runtime/directives.js';
 import { isWrapper, unwrap } from '../forms/forms.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';
@@ -9,7 +10,7 @@ import type { Body, Weaver } from '../weaver.js';
 /** Undefined where no hook is wanted. */
 function watching(weaver: Weaver): shapes.Watching | undefined {
   if (!weaver.watches) return undefined;
-  const lit = weaver.runs.filter(({ mark }) => mark.kind === 'light');
+  const lit = weaver.runs.filter(({ mark }) => traitsOf(mark).watches === 'variables');
   if (weaver.watches === 'marked' && lit.length === 0) return undefined;
   for (const { mark } of lit) weaver.served.add(mark);
   return { key: weaver.key, runs: lit.map(({ variable }) => variable) };

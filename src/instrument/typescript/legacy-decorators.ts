@@ -4,7 +4,7 @@ import type * as Babel from '@babel/core';
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
 import { PREFIX } from '../../runtime/contract.js';
-import type { CompilerOptions } from './lower.js';
+import type { CompilerOptions } from '../options.js';
 
 const DECORATE = `${PREFIX}Decorate`;
 

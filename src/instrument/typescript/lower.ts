@@ -1,27 +1,13 @@
 // Turns TypeScript and JSX into JavaScript. Babel's core loads only when a file needs it.
 import type * as Babel from '@babel/core';
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
-import { assignedFields } from './assigned-fields.js';
-import { isTypeScript } from '../dialect.js';
-import { legacyDecorators } from './legacy-decorators.js';
-import { syntaxPlugins } from '../parse.js';
-import { namespaces } from './namespaces.js';
 import { babelLibrary } from '../babel-library.js';
-
-/** The compiler options of a tsconfig.json that change what the code does. */
-export interface CompilerOptions {
-  experimentalDecorators?: boolean;
-  emitDecoratorMetadata?: boolean;
-  strictNullChecks?: boolean;
-  useDefineForClassFields?: boolean;
-  verbatimModuleSyntax?: boolean;
-  /** `unset` is off by default, in a project that may be run by tools that take it as on. */
-  esModuleInterop?: boolean | 'unset';
-  jsx?: string;
-  jsxFactory?: string;
-  jsxFragmentFactory?: string;
-  jsxImportSource?: string;
-}
+import { isTypeScript } from '../dialect.js';
+import type { CompilerOptions } from '../options.js';
+import { syntaxPlugins } from '../parse.js';
+import { assignedFields } from './assigned-fields.js';
+import { legacyDecorators } from './legacy-decorators.js';
+import { namespaces } from './namespaces.js';
 
 export interface LowerOptions {
   filename: string;

@@ -2,8 +2,8 @@
 // As in `tsc`, both become members of the namespace.
 import type { NodePath, PluginObj } from '@babel/core';
 import * as t from '@babel/types';
-import { isTypeOnly } from '../forms/forms.js';
 import { PREFIX } from '../../runtime/contract.js';
+import { isTypeOnly } from '../forms/forms.js';
 
 type Namespace = NodePath<t.TSModuleDeclaration>;
 

@@ -1,8 +1,8 @@
 // Adds cidre's loader to the configuration of a Next.js development server, for either of its bundlers.
 import { readFileSync } from 'node:fs';
+import { sessionSettings } from '../../loader/plugin.js';
 import { cacheKey } from '../../system/cache.js';
 import { ownFile } from '../../system/own-files.js';
-import { sessionSettings } from '../../loader/plugin.js';
 
 interface WebpackConfig {
   module: { rules: unknown[] };

@@ -1,12 +1,4 @@
 // The dot commands of a live program. This one table serves the REPL, `cidre connect` and editors' consoles.
-import { TRACE_COMMANDS } from './tracing.js';
-import { errorLines, FRAME_FLAGS } from '../error-text.js';
-import { valueOf } from '../errors.js';
-import { pageLines } from '../inspector.js';
-import { RELOAD_COMMANDS } from './reloading.js';
-import { TEST_COMMANDS } from './testing.js';
-import type { Definition } from '../types.js';
-import type { Workspace } from '../workspace.js';
 import {
   type CommandArgument,
   number,
@@ -15,7 +7,15 @@ import {
   runLine,
   typed,
 } from '../../debugger/commands/table.js';
+import { errorLines, FRAME_FLAGS } from '../error-text.js';
+import { valueOf } from '../errors.js';
+import { pageLines } from '../inspector.js';
+import type { Definition } from '../types.js';
+import type { Workspace } from '../workspace.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
+import { RELOAD_COMMANDS } from './reloading.js';
+import { TEST_COMMANDS } from './testing.js';
+import { TRACE_COMMANDS } from './tracing.js';
 
 function heading({ name, signature, kind, value }: Definition): string {
   return signature
@@ -80,7 +80,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
   liveCommand({
     word: 'modules',
     summary: 'List the loaded modules',
-    run: async ({ workspace: { live } }) => (await live.modules()).map(({ name }) => name),
+    run: async ({ workspace: { live } }) => (await live.modules.list()).map(({ name }) => name),
   }),
   liveCommand({
     word: 'load',
@@ -88,8 +88,8 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     summary: 'Load a module; if it has loaded, evaluate its text in it again',
     async run({ workspace }, argument) {
       const { live } = workspace;
-      const module = live.findModule(argument);
-      valueOf(await workspace.evaluate({ code: live.read(module), module, isFile: true }).result);
+      const module = live.modules.findModule(argument);
+      valueOf(await workspace.evaluate({ code: live.modules.read(module), module, isFile: true }).result);
       return [`loaded ${module}`];
     },
   }),
@@ -100,8 +100,10 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     async run({ workspace }, argument) {
       const { live } = workspace;
       const module =
-        !argument || (await live.has(argument)) ? argument || workspace.module : live.findModule(argument);
-      return listed(workspace, await live.bindings(module), `${module} defines nothing`);
+        !argument || (await live.modules.has(argument))
+          ? argument || workspace.module
+          : live.modules.findModule(argument);
+      return listed(workspace, await live.modules.bindings(module), `${module} defines nothing`);
     },
   }),
   liveCommand({
@@ -125,7 +127,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     run: async ({ workspace }, argument) =>
       listed(
         workspace,
-        await workspace.live.apropos(argument, { docs: true }),
+        await workspace.live.modules.apropos(argument, { docs: true }),
         `nothing matches ${argument}`,
       ),
   }),
@@ -144,14 +146,15 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
   liveCommand({
     word: 'marked',
     summary: 'List the definitions that hold a directive',
-    run: async ({ workspace }) => listed(workspace, await workspace.live.marked(), 'nothing is marked'),
+    run: async ({ workspace }) =>
+      listed(workspace, await workspace.live.modules.marked(), 'nothing is marked'),
   }),
   liveCommand({
     word: 'undef',
     argument: typed('NAME', 'name'),
     summary: 'Remove a name from the module',
     async run({ workspace: { live, module } }, argument) {
-      await live.undefine(module, argument);
+      await live.modules.undefine(module, argument);
       return [`${argument} is undefined`];
     },
   }),

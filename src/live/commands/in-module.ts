@@ -9,7 +9,7 @@ export function inModule({ live, module }: Workspace): CommandContext {
     session: live.session,
     fileAtPrompt() {
       if (module === SCRATCH) throw new Error(`${module} belongs to no file; name the one that you mean`);
-      return live.fileOf(module);
+      return live.modules.fileOf(module);
     },
   };
 }

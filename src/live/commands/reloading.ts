@@ -1,9 +1,9 @@
 // The dot commands that reload modules.
-import { refreshLines } from '../reload/text.js';
-import type { RefreshScope } from '../reload/reloader.js';
-import type { Workspace } from '../workspace.js';
 import { optional, typed } from '../../debugger/commands/table.js';
-import { type LiveCommand, type LiveContext, liveCommand } from './live-command.js';
+import type { RefreshScope } from '../reload/reloader.js';
+import { refreshLines } from '../reload/text.js';
+import type { Workspace } from '../workspace.js';
+import { type LiveCommand, liveCommand, type LiveContext } from './live-command.js';
 
 async function refresh(
   workspace: Workspace,
@@ -12,7 +12,7 @@ async function refresh(
 ): Promise<string[]> {
   const { live } = workspace;
   const done = await live.reloader.refresh(workspace, scope);
-  const lines = refreshLines(done, live);
+  const lines = refreshLines(done, live.modules);
   if (done.faults.length === 0 && !done.failure) return lines;
   lines.slice(0, -1).forEach((line) => write(line));
   throw new Error(lines.at(-1));
@@ -22,7 +22,7 @@ function reloading(isDeep: boolean): (context: LiveContext, file: string | undef
   return ({ workspace, write }, argument) =>
     refresh(
       workspace,
-      { module: argument ? workspace.live.findModule(argument) : workspace.module, isDeep },
+      { module: argument ? workspace.live.modules.findModule(argument) : workspace.module, isDeep },
       write,
     );
 }

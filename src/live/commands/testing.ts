@@ -1,4 +1,5 @@
 // The dot commands that run tests. The tests run in a process of their own, on the files as they are saved.
+import { optional, typed } from '../../debugger/commands/table.js';
 import { SCRATCH } from '../../resident/contract.js';
 import { traceLine, visible } from '../../runtime/tracing/trace-record.js';
 import { type Choice, choiceOf, choose, type TestRequest } from '../../testing/choose.js';
@@ -7,9 +8,7 @@ import { affectedTests } from '../../testing/imports.js';
 import { openTestProject, type TestProject, words } from '../../testing/project.js';
 import { failureLines, summaryLine } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
-import type { LiveProgram } from '../live-program.js';
-import type { Workspace } from '../workspace.js';
-import { optional, typed } from '../../debugger/commands/table.js';
+import type { LiveParts, Workspace } from '../workspace.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
 
 type Write = (line: string) => void;
@@ -59,7 +58,7 @@ function selectors(word: string, argument: string): TestRequest {
 }
 
 /** Runs the affected tests after each refresh, until the function that it gives is called. */
-function startAutoTest(live: LiveProgram): () => void {
+function startAutoTest(live: LiveParts): () => void {
   const { session, reloader } = live;
   const write: Write = (line) => session.emit('output', 'stdout', `${visible(line)}\n`);
   const untested = new Set<string>();
@@ -96,7 +95,7 @@ function startAutoTest(live: LiveProgram): () => void {
   return stop;
 }
 
-const autoTests = new WeakMap<LiveProgram, () => void>();
+const autoTests = new WeakMap<LiveParts, () => void>();
 
 export const TEST_COMMANDS: readonly LiveCommand[] = [
   liveCommand({
@@ -108,7 +107,7 @@ export const TEST_COMMANDS: readonly LiveCommand[] = [
       if (request.targets.length === 0) {
         if (workspace.module === SCRATCH)
           throw new Error(`${SCRATCH} has no tests; name a file, or write .test-all`);
-        request.targets.push(workspace.live.fileOf(workspace.module));
+        request.targets.push(workspace.live.modules.fileOf(workspace.module));
       }
       return runTests(workspace, request, write);
     },

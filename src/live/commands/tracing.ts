@@ -1,6 +1,6 @@
 // Switches the tracing of calls on and off in a live program.
-import type { Workspace } from '../workspace.js';
 import { optional, typed } from '../../debugger/commands/table.js';
+import type { Workspace } from '../workspace.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
 
 export type TraceStatus = 'traced' | 'untraced' | 'not-found' | 'not-traceable';
@@ -17,19 +17,19 @@ export async function toggleFunction(
   if (!found) return 'not-found';
   // A redefinition stays traced, so the switch goes by the module and the name.
   const home = found.module
-    ? live.fileOf(found.module)
+    ? live.modules.fileOf(found.module)
     : found.file?.startsWith('<')
-      ? live.fileOf(module)
+      ? live.modules.fileOf(module)
       : found.file;
-  if (!found.signature || !home || !(await live.has(home))) return 'not-traceable';
+  if (!found.signature || !home || !(await live.modules.has(home))) return 'not-traceable';
   const holder = member ? await workspace.lookup(owner!, module) : undefined;
   const written = holder?.kind === 'class' ? `${holder.name}.${found.name}` : found.name;
   return (await live.session.toggleTraced(home, written)) ? 'traced' : 'untraced';
 }
 
 export async function toggleModule({ live }: Workspace, module: string): Promise<TraceStatus> {
-  if (!(await live.has(module))) return 'not-found';
-  return (await live.session.toggleTraced(live.fileOf(module))) ? 'traced' : 'untraced';
+  if (!(await live.modules.has(module))) return 'not-found';
+  return (await live.session.toggleTraced(live.modules.fileOf(module))) ? 'traced' : 'untraced';
 }
 
 function said(subject: string, status: TraceStatus): string[] {
@@ -51,11 +51,11 @@ export const TRACE_COMMANDS: LiveCommand[] = [
     summary: 'The same for each named function of a module',
     async run({ workspace }, argument) {
       const module =
-        argument && !(await workspace.live.has(argument))
-          ? workspace.live.findModule(argument)
+        argument && !(await workspace.live.modules.has(argument))
+          ? workspace.live.modules.findModule(argument)
           : argument || workspace.module;
       return said(
-        workspace.live.nameOf(workspace.live.fileOf(module)),
+        workspace.live.modules.nameOf(workspace.live.modules.fileOf(module)),
         await toggleModule(workspace, module),
       );
     },
@@ -65,7 +65,7 @@ export const TRACE_COMMANDS: LiveCommand[] = [
     summary: 'List what is traced',
     async run({ workspace: { live } }) {
       const lines = live.session.switches.traced.map(
-        ({ path, name }) => `${live.nameOf(path)}${name ? `:${name}` : ''}`,
+        ({ path, name }) => `${live.modules.nameOf(path)}${name ? `:${name}` : ''}`,
       );
       return lines.length > 0 ? lines : ['nothing is traced'];
     },

@@ -4,37 +4,25 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Thread } from '../../debugger/thread.js';
-import { CONFIG_FILE, readConfig, type RefreshConfig } from '../../project/config.js';
 import { stampOf } from '../../loader/module-graph.js';
-import { realPath } from '../../project/paths.js';
+import { CONFIG_FILE, readConfig, type RefreshConfig } from '../../project/config.js';
 import { globMatcher } from '../../project/file-selection.js';
+import { realPath } from '../../project/paths.js';
 import { type Watcher, watchSources } from '../../project/watch-sources.js';
-import type { RefreshFunction, LoadedModule } from '../../resident/contract.js';
-import type { LiveProgram } from '../live-program.js';
-import { ReloadCheck } from './check.js';
-import { replacementFor, withDependencies } from './plan.js';
-import { refreshLines } from './text.js';
+import type { LoadedModule, RefreshFunction } from '../../resident/contract.js';
+import { ignore } from '../../system/log.js';
+import { announce } from '../announce.js';
+import type { EvaluationContext, EvaluationOwner } from '../evaluation.js';
+import type { RunningEvaluations } from '../evaluations.js';
 import { ask } from '../remote-resident.js';
 import type { ErrorReport } from '../types.js';
-import type { Workspace } from '../workspace.js';
-import { ignore } from '../../system/log.js';
+import { ReloadCheck } from './check.js';
+import { replacementFor, withDependencies } from './plan.js';
+import type { Refresh } from './refresh.js';
+import { refreshLines } from './text.js';
 
 /** `module` is reloaded whether it has changed or not, and so are its dependencies if `isDeep`. */
 export type RefreshScope = 'changed' | 'all' | { module: string; isDeep?: boolean };
-
-/** Paths are absolute. */
-export interface Refresh {
-  changed: string[];
-  /** In dependency order, newly imported files included. */
-  reloaded: string[];
-  removed: string[];
-  /** Those that go on with old code, and why. */
-  kept: { file: string; reason: string }[];
-  /** Found before anything was unloaded. */
-  faults: string[];
-  failure?: { step: string; error: ErrorReport | undefined; missing: string[]; untouched: number };
-  milliseconds: number;
-}
 
 const REASONS = {
   declined: 'it declines to be reloaded',
@@ -59,13 +47,17 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   private isCleared = false;
   private watcher: Promise<Watcher> | undefined;
 
-  constructor(private readonly live: LiveProgram) {
+  constructor(
+    private readonly live: EvaluationContext & { readonly evaluations: RunningEvaluations },
+    /** For the refreshes that no user has asked for. */
+    private readonly ownWorkspace: () => EvaluationOwner,
+  ) {
     super();
     live.session.once('exited', () => void this.unwatch());
   }
 
   /** One at a time. Rejects only if it cannot begin. */
-  refresh(workspace: Workspace, scope: RefreshScope = 'changed'): Promise<Refresh> {
+  refresh(workspace: EvaluationOwner, scope: RefreshScope = 'changed'): Promise<Refresh> {
     const refresh = this.latest.then(() => this.run(workspace, scope));
     this.latest = refresh.catch(ignore);
     return refresh;
@@ -74,16 +66,16 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
   /** Forgets what has been loaded when, so that the next refresh takes everything, and runs `before` again. */
   async clear(): Promise<void> {
     this.isCleared = true;
-    await ask(this.live.mainThread, 'clearReloading');
+    await ask(this.live.modules.mainThread, 'clearReloading');
   }
 
   private get config(): RefreshConfig {
-    return readConfig(this.live.root, this.live.session.cwd).refresh ?? {};
+    return readConfig(this.live.modules.root, this.live.session.cwd).refresh ?? {};
   }
 
   private foldersOf({ folders }: RefreshConfig): string[] | undefined {
     return folders?.map((name) => {
-      const folder = realPath(name, this.live.root);
+      const folder = realPath(name, this.live.modules.root);
       if (!existsSync(folder)) throw new Error(`${CONFIG_FILE}: the refresh folder "${name}" does not exist`);
       return folder;
     });
@@ -93,22 +85,22 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     return specs.map((spec) => {
       const split = spec.lastIndexOf(':');
       return {
-        file: this.live.fileOf(this.live.findModule(spec.slice(0, split))),
+        file: this.live.modules.fileOf(this.live.modules.findModule(spec.slice(0, split))),
         name: spec.slice(split + 1),
       };
     });
   }
 
-  private async run(workspace: Workspace, scope: RefreshScope): Promise<Refresh> {
+  private async run(workspace: EvaluationOwner, scope: RefreshScope): Promise<Refresh> {
     const { live, config } = this;
-    const thread = live.mainThread;
+    const thread = live.modules.mainThread;
     requireRunning(thread);
     const began = performance.now();
     const folders = this.foldersOf(config);
     const isIgnored = globMatcher(config.ignore ?? []);
     const isTracked = ({ file }: LoadedModule): boolean =>
       (folders?.some((folder) => file.startsWith(folder + path.sep)) ?? true) &&
-      !isIgnored(live.nameOf(file));
+      !isIgnored(live.modules.nameOf(file));
     const hooks = { before: this.hooksOf(config.before), after: this.hooksOf(config.after) };
 
     const [modules, { isStopped }] = await Promise.all([
@@ -137,14 +129,14 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
       const load = modules.filter((module) => remaining.includes(module)).map(({ file }) => file);
       requireRunning(thread);
       this.hasReloaded = true;
-      const { result: ending } = live.begin(workspace, { reload: { unload, load, ...hooks } });
+      const { result: ending } = live.evaluations.begin(workspace, { reload: { unload, load, ...hooks } });
       const result = await ending.finally(this.reportSlowSteps(thread));
       refresh.removed = unload.filter((file) => !load.includes(file));
       Object.assign(
         refresh,
         await this.outcome(thread, modules, load, result.kind === 'value' ? undefined : result),
       );
-      live.forgetHolders(refresh.removed);
+      live.modules.forget(refresh.removed);
     }
     refresh.milliseconds = performance.now() - began;
     if (refresh.faults.length > 0 || refresh.failure) return refresh;
@@ -159,7 +151,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     const timer = setInterval(async () => {
       const state = thread.stop ? undefined : await ask(thread, 'reloadState').catch(ignore);
       if (state && state.step !== reported)
-        this.live.log('stderr', [`still waiting for ${(reported = state.step)}`]);
+        announce(this.live.session, 'stderr', [`still waiting for ${(reported = state.step)}`]);
     }, SLOW_STEP_MS);
     return () => clearInterval(timer);
   }
@@ -169,7 +161,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     if (scope === 'changed')
       return modules.filter(({ file, stamp, isMissing }) => isMissing || stampOf(file) !== stamp);
     const byFile = new Map(modules.map((module) => [module.file, module]));
-    const module = byFile.get(this.live.fileOf(scope.module));
+    const module = byFile.get(this.live.modules.fileOf(scope.module));
     if (!module) throw new Error(`${scope.module} has not been loaded from a file`);
     return [
       ...(scope.isDeep ? withDependencies([module], byFile) : [module]),
@@ -217,7 +209,7 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
     const { live } = this;
     const { session } = live;
     if (this.watcher) return;
-    const workspace = Object.assign(live.workspace(), { isRouted: false });
+    const workspace = this.ownWorkspace();
     const onChange = async (): Promise<void> => {
       while (session.stops.length > 0) await once(session, 'resumed').then(() => delay(RESUMED_MS));
       const refresh = await this.refresh(workspace).catch((error: unknown) => {
@@ -226,9 +218,9 @@ export class Reloader extends EventEmitter<{ refreshed: [Refresh] }> {
       if (!refresh) return onChange();
       const hasFailed = refresh.faults.length > 0 || refresh.failure;
       if (refresh.changed.length > 0 || hasFailed)
-        live.log(hasFailed ? 'stderr' : 'stdout', refreshLines(refresh, live));
+        announce(live.session, hasFailed ? 'stderr' : 'stdout', refreshLines(refresh, live.modules));
     };
-    const folders = this.foldersOf(this.config) ?? [live.root];
+    const folders = this.foldersOf(this.config) ?? [live.modules.root];
     await (this.watcher = watchSources(folders, onChange, ({ message }) => session.emit('problem', message)));
   }
 

@@ -1,12 +1,17 @@
 // Gives probes to a file that a compiler or a bundler has built, through its source map.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CompileOptions, Original } from '../../instrument/compile.js';
-import { holdsDirective, isInstrumentedCode, mayHoldDirective } from '../../instrument/dialect.js';
+import { isInstrumentedCode } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
-import type { Loaded, LoadContext, Loader } from '../loader.js';
-import { log } from '../../system/log.js';
+import { holdsDirective, mayHoldDirective } from '../../instrument/marks/directive-words.js';
+import type { CompileOptions, Marking, Original } from '../../instrument/options.js';
+import type { Problem } from '../../instrument/problem.js';
+import type { FileSelection, Probes } from '../../project/file-selection.js';
 import { displayPath } from '../../project/paths.js';
+import type { ProjectFiles } from '../../project/project-files.js';
+import type { LoaderSettings } from '../../project/settings.js';
+import { log } from '../../system/log.js';
+import type { LoadContext, Loaded } from '../loaded.js';
 import { evaluatesModules, withEvaluatedModules } from './evaluated.js';
 import {
   type FoundSource,
@@ -17,8 +22,17 @@ import {
   textOnDisk,
 } from './sources.js';
 
+interface OutputLoader {
+  readonly settings: LoaderSettings;
+  readonly project: ProjectFiles;
+  readonly selection: FileSelection;
+  markingFor(file: string, probes: Probes): Marking;
+  compileOutput(file: string, code: string, options: CompileOptions): Loaded | undefined;
+  warn(warning: Problem): void;
+}
+
 export class Outputs {
-  constructor(private readonly loader: Loader) {}
+  constructor(private readonly loader: OutputLoader) {}
 
   /** `source` means that the file shows no sign of having been built. Undefined leaves it as it is. */
   load(file: string, code: string, context: LoadContext): Loaded | 'source' | undefined {

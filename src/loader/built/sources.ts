@@ -5,8 +5,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Section } from '../../instrument/compiled/tokens.js';
 import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
 import { decodeDataUrl, sourceMapUrl } from '../../instrument/inline-map.js';
-import { ignore } from '../../system/log.js';
 import { realPath } from '../../project/paths.js';
+import { ignore } from '../../system/log.js';
 import { type MapSource, outlineOf, parseMap } from './raw-map.js';
 import { fileOfBundlerUrl } from './source-paths.js';
 

@@ -3,11 +3,11 @@ import vm from 'node:vm';
 import { workerData } from 'node:worker_threads';
 import { needsLowering } from '../../instrument/dialect.js';
 import { InstrumentError } from '../../instrument/problem.js';
-import { Cache, cacheFolder } from '../../system/cache.js';
-import type { CompilerThreadData, CompileJob, CompileResult, CompiledHeader } from './compiler.js';
-import { announceStart } from '../../system/own-threads.js';
-import { ignore } from '../../system/log.js';
 import { keepBabelCode } from '../../system/bundled-babel.js';
+import { Cache, cacheFolder } from '../../system/cache.js';
+import { ignore } from '../../system/log.js';
+import { announceStart } from '../../system/own-threads.js';
+import type { CompiledHeader, CompileJob, CompileResult, CompilerThreadData } from './compiler.js';
 
 const { port, signal } = workerData as CompilerThreadData;
 

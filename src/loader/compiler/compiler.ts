@@ -3,13 +3,13 @@
 import { readFileSync } from 'node:fs';
 import process from 'node:process';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import type { CompileOptions } from '../../instrument/compile.js';
+import type { CompileOptions } from '../../instrument/options.js';
 import type { Fault, Problem } from '../../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from '../../system/cache.js';
+import { LOG_FILE } from '../../system/log.js';
 import { ownFile } from '../../system/own-files.js';
 import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads.js';
 import { Progress } from './progress.js';
-import { LOG_FILE } from '../../system/log.js';
 
 export interface CompileJob {
   source: string;

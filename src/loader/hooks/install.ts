@@ -9,17 +9,17 @@ import process from 'node:process';
 import { pathToFileURL } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import { needsLowering } from '../../instrument/dialect.js';
-import { Loader } from '../loader.js';
-import type { ModuleGraph } from '../module-graph.js';
-import { ModuleHooks } from './module-hooks.js';
+import { isDependency, realPath } from '../../project/paths.js';
+import type { LoaderSettings } from '../../project/settings.js';
 import { ownFile } from '../../system/own-files.js';
 import { threadObstacle, unannounced } from '../../system/own-threads.js';
-import { isDependency, realPath } from '../../project/paths.js';
 import { orExit } from '../load-error.js';
+import { Loader } from '../loader.js';
+import type { ModuleGraph } from '../module-graph.js';
+import type { Integration } from '../patcher.js';
+import { ModuleHooks } from './module-hooks.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
-import type { LoaderSettings } from '../../project/settings.js';
-import type { Integration } from '../patcher.js';
 
 interface SynchronousHooks {
   resolve?(

@@ -13,11 +13,11 @@ import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { needsLowering } from '../../instrument/dialect.js';
 import { inlineSourceMap, splitInlineMap } from '../../instrument/inline-map.js';
+import { resolveFromTypeScript } from '../../project/resolve-imports.js';
 import { VERSION_QUERY } from '../../runtime/contract.js';
+import { isLoaderOutput } from '../built/sources.js';
 import type { Loader } from '../loader.js';
 import type { Tracker } from '../module-graph.js';
-import { resolveFromTypeScript } from '../../project/resolve-imports.js';
-import { isLoaderOutput } from '../built/sources.js';
 
 const { readFileSync } = fs;
 

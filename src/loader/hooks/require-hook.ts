@@ -5,10 +5,10 @@ import path from 'node:path';
 import process from 'node:process';
 import { isInstrumentedCode, isSourceFile, needsLowering } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
+import { requireConditions, resolveFromTypeScript } from '../../project/resolve-imports.js';
 import { LOADER } from '../../runtime/contract.js';
 import type { Loader } from '../loader.js';
 import type { Tracker } from '../module-graph.js';
-import { requireConditions, resolveFromTypeScript } from '../../project/resolve-imports.js';
 import type { Rewriters } from '../patcher.js';
 
 interface Internals {

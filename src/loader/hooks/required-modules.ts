@@ -4,8 +4,8 @@ import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
 import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { ownFile } from '../../system/own-files.js';
 import { ignore } from '../../system/log.js';
+import { ownFile } from '../../system/own-files.js';
 
 /** `instrument` gives undefined for a file that is no ES module, or stays as it is. */
 export function hookRequiredModules(instrument: (file: string, source: string) => string | undefined): void {

@@ -2,17 +2,25 @@
 import { randomUUID } from 'node:crypto';
 import { stoppedEvent } from '../../debugger/machine/dialogue.js';
 import type { Stop } from '../../debugger/stop.js';
-import { report } from '../../system/report.js';
+import type { EvaluationOwner } from '../../live/evaluation.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
-import type { Channel } from '../exchange.js';
-import type { Hub } from '../host.js';
-import { StopPrompt } from './prompt.js';
+import { report } from '../../system/report.js';
+import type { Channel } from '../channel.js';
+import type { Output } from '../output.js';
 import type { ClientSession } from '../session.js';
+import { StopPrompt } from './prompt.js';
 
 interface Debugger {
   session: ClientSession;
   channel: Channel;
   end(): void;
+}
+
+interface DebuggersContext {
+  readonly live: LiveProgram;
+  readonly output: Output;
+  ownerOf(workspace: EvaluationOwner): ClientSession | undefined;
 }
 
 export class Debuggers {
@@ -21,7 +29,7 @@ export class Debuggers {
   /** A marked request handler would otherwise repeat its message at each request. */
   private readonly passedPlaces = new Set<string>();
 
-  constructor(private readonly host: Hub) {}
+  constructor(private readonly hub: DebuggersContext) {}
 
   get channels(): Channel[] {
     return [...this.clients].map(({ channel }) => channel);
@@ -63,9 +71,9 @@ export class Debuggers {
   }
 
   private async offer(stop: Stop): Promise<void> {
-    const { live } = this.host;
-    const evaluation = await live.evaluationAt(stop);
-    const session = evaluation && this.host.ownerOf(evaluation.workspace);
+    const { live } = this.hub;
+    const evaluation = await live.evaluations.at(stop);
+    const session = evaluation && this.hub.ownerOf(evaluation.workspace);
     const asker = evaluation && session?.channelOf(evaluation.id);
     const clients = [...this.clients];
     const client =
@@ -94,11 +102,11 @@ export class Debuggers {
 
   private pass(stop: Stop, asker: Channel | undefined, reason: string): void {
     if (!stop.isCurrent) return;
-    const event = stoppedEvent(this.host.live.session, stop);
+    const event = stoppedEvent(this.hub.live.session, stop);
     const place = `${event.file}:${event.line}:${event.column}`;
     if (asker || !this.passedPlaces.has(place)) {
       const text = visible(`cidre: ${reason}, so the program goes on from ${place}`);
-      this.host.write('stderr', `${text}\n`, asker);
+      this.hub.output.write('stderr', `${text}\n`, asker);
     }
     if (!asker) this.passedPlaces.add(place);
     this.resume(stop, asker !== undefined && !asker.isDone);

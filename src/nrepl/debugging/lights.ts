@@ -1,9 +1,9 @@
 // Lit values, as cider-nrepl's `enlighten` messages show them.
-import { changedLines, lightLines } from '../../debugger/machine/event-text.js';
 import type { LitFile } from '../../debugger/lights.js';
+import { changedLines, lightLines } from '../../debugger/machine/event-text.js';
 import type { LiveProgram } from '../../live/live-program.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
-import { asText } from '../session.js';
+import { asText } from '../output.js';
 import type { Reply } from '../types.js';
 
 /** A line of minified code would otherwise be repeated for each of its values. */

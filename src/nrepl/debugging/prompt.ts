@@ -5,10 +5,10 @@ import { eventLines } from '../../debugger/machine/event-text.js';
 import type { Stop } from '../../debugger/stop.js';
 import type { LiveProgram } from '../../live/live-program.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
-import type { Channel } from '../exchange.js';
-import { asText } from '../session.js';
-import type { Reply } from '../types.js';
 import { ignore } from '../../system/log.js';
+import type { Channel } from '../channel.js';
+import { asText } from '../output.js';
+import type { Reply } from '../types.js';
 
 const WORDS = COMMANDS.map(({ word }) => word);
 
@@ -67,7 +67,7 @@ export class StopPrompt {
       recording: live.session.loaderSettings?.record ? 'true' : undefined,
       past: event.past,
       'original-id': this.asker?.id,
-      'original-ns': live.nameOf(stop.top.source.path),
+      'original-ns': live.modules.nameOf(stop.top.source.path),
       text: asText(lines),
       ...changes,
     });

@@ -1,29 +1,38 @@
 // Decides who reads each line of a trace.
 import { eventLines } from '../../debugger/machine/event-text.js';
+import type { LiveProgram } from '../../live/live-program.js';
 import { type LogRecord, type TraceRecord, visible } from '../../runtime/tracing/trace-record.js';
-import type { Channel } from '../exchange.js';
-import type { Hub } from '../host.js';
-import { asText, type ClientSession } from '../session.js';
+import type { Channel } from '../channel.js';
+import { asText, type Output } from '../output.js';
+import type { ClientSession, Turn } from '../session.js';
 
 const CALL_KINDS = new Set<string | undefined>(['call', 'return', 'throw']);
+
+interface TracesContext {
+  readonly live: Pick<LiveProgram, 'session'>;
+  readonly output: Output;
+  readonly busy: ReadonlySet<Turn>;
+  readonly sessions: ReadonlyMap<string, ClientSession>;
+  readonly debuggers: { readonly channels: Channel[] };
+}
 
 export class Traces {
   /** For each trace of calls, the request that switched it on. */
   private readonly owners = new WeakMap<object, { session: ClientSession; channel: Channel }>();
 
-  constructor(private readonly host: Hub) {}
+  constructor(private readonly hub: TracesContext) {}
 
   /** Call after a request that may have switched a trace on. */
   claim(session: ClientSession, channel: Channel): void {
-    for (const trace of this.host.live.session.switches.traced)
+    for (const trace of this.hub.live.session.switches.traced)
       if (!this.owners.has(trace)) this.owners.set(trace, { session, channel });
   }
 
   send(records: (TraceRecord | LogRecord)[]): void {
-    const { host } = this;
+    const { hub } = this;
     // A record does not name its evaluation. The one that began last is the likeliest to be running.
-    const evaluating = [...host.busy].findLast(({ channel }) => channel.connection.isOpen)?.channel;
-    const ofOthers = evaluating ? [evaluating] : host.debuggers.channels;
+    const evaluating = [...hub.busy].findLast(({ channel }) => channel.connection.isOpen)?.channel;
+    const ofOthers = evaluating ? [evaluating] : hub.debuggers.channels;
     const ofCalls = (evaluating ? [evaluating, ...this.tracers] : [...this.tracers, ...ofOthers]).filter(
       (channel, index, all) => all.findIndex((each) => each.connection === channel.connection) === index,
     );
@@ -36,12 +45,12 @@ export class Traces {
     }
     for (const [reader, text] of texts) {
       if (reader) reader.send({ out: text });
-      else host.write('stderr', text);
+      else hub.output.write('stderr', text);
     }
   }
 
   private get tracers(): Channel[] {
-    const { live, sessions } = this.host;
+    const { live, sessions } = this.hub;
     return live.session.switches.traced
       .flatMap((trace) => this.owners.get(trace) ?? [])
       .filter(
@@ -54,7 +63,7 @@ export class Traces {
   private textOf(record: TraceRecord | LogRecord): string {
     if (record.kind === 'log') return asText([visible(record.text)]);
     return asText(
-      eventLines({ event: 'trace', ...record, file: this.host.live.session.display(record.file) }),
+      eventLines({ event: 'trace', ...record, file: this.hub.live.session.display(record.file) }),
     );
   }
 }

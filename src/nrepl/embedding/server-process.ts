@@ -1,10 +1,10 @@
 // The process that runs the server for an application that calls `startServer`. It must be another process,
 // since it has to answer while the application is paused or busy.
 import { prepareEmbedded } from '../../live/embed.js';
-import type { FromHelper, ToHelper } from './start-server.js';
-import { Hub } from '../host.js';
-import { Server, surviveStrayErrors } from '../server.js';
 import { ignore } from '../../system/log.js';
+import { Hub } from '../hub.js';
+import { Server, surviveStrayErrors } from '../server.js';
+import type { FromHelper, ToHelper } from './start-server.js';
 
 let host: Hub | undefined;
 let server: Server | undefined;

@@ -10,10 +10,10 @@ export const command: Layer = {
       doc: "Run one of the REPL's dot commands, in the session's turn",
       requires: { command: 'The line without its dot, such as: module src/cart.js' },
       returns: { out: 'What it prints', ns: "The session's module afterwards" },
-      run: ({ command: line }, { host, session, channel }) =>
+      run: ({ command: line }, { hub, session, channel }) =>
         session.inTurn(channel, async () => {
           await runLiveCommand(line, session.workspace, (text) => channel.send({ out: `${text}\n` }));
-          host.traces.claim(session, channel);
+          hub.traces.claim(session, channel);
           return { ns: session.module };
         }),
     }),

@@ -3,14 +3,15 @@ import { COMMANDS, runCommand } from '../../debugger/commands/commands.js';
 import type { ReplyView } from '../../debugger/commands/reply.js';
 import { parseLine } from '../../debugger/commands/table.js';
 import type { Session } from '../../debugger/session.js';
-import { visible } from '../../runtime/tracing/trace-record.js';
 import { inModule } from '../../live/commands/in-module.js';
+import { visible } from '../../runtime/tracing/trace-record.js';
 import { readDebugInput } from '../debugging/debug-input.js';
-import { ednString } from '../wire/edn.js';
-import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
 import type { StopPrompt } from '../debugging/prompt.js';
-import { asText } from '../session.js';
+import { Refusal } from '../failures.js';
+import { type Layer, op, withCiderNames } from '../middleware.js';
+import { asText } from '../output.js';
 import type { Reply } from '../types.js';
+import { ednString } from '../wire/edn.js';
 import { frameReply } from './stacktrace.js';
 
 const noStop = (): Refusal => new Refusal('unknown-key', 'the program is not paused at that stop');
@@ -90,8 +91,8 @@ export const debug: Layer = {
         text: 'The stop as plain text',
         status: 'enlighten for a lit value, which has debug-value, name, its place and text',
       },
-      async run(_given, { host, session, channel }) {
-        await host.debuggers.add(session, channel);
+      async run(_given, { hub, session, channel }) {
+        await hub.debuggers.add(session, channel);
         return {};
       },
     }),
@@ -102,9 +103,9 @@ export const debug: Layer = {
         key: 'The stop; by default the one that waits. break, catch, pause and the like need none',
       },
       returns: { text: 'The result as plain text', status: 'unknown-key if that stop is over' },
-      async run({ input, key }, { host, session: client }) {
-        const { session } = host.live;
-        const prompt = host.debuggers.prompt(key);
+      async run({ input, key }, { hub, session: client }) {
+        const { session } = hub.live;
+        const prompt = hub.debuggers.prompt(key);
         const { command } = parseLine(COMMANDS, input.replace(/^\s*:/, ''));
         if (prompt?.stop.isWaiting && command?.actsAtOnce)
           return textOf((await command.run({ session }, ''))?.lines);
@@ -118,9 +119,9 @@ export const debug: Layer = {
     'debug-instrumented-defs': op({
       doc: 'List the marked definitions',
       returns: { list: 'For each module, a list of its name and then theirs' },
-      async run(_given, { host }) {
+      async run(_given, { hub }) {
         const lists = new Map<string, string[]>();
-        for (const { module = '', name } of await host.live.marked())
+        for (const { module = '', name } of await hub.live.modules.marked())
           lists.set(module, [...(lists.get(module) ?? [module]), name]);
         return { list: [...lists.values()] };
       },

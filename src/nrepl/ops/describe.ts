@@ -1,8 +1,8 @@
 // What the server can do, from the descriptors.
 import { readFileSync } from 'node:fs';
 import { ownFile } from '../../system/own-files.js';
-import { type Handler, type Layer, op } from '../middleware.js';
-import type { Argument } from '../types.js';
+import { type Layer, op } from '../middleware.js';
+import type { Argument, OpDescriptor } from '../types.js';
 
 /** The version of the reference implementation whose protocol this follows. Clients test it. */
 const PROTOCOL_VERSION = '1.0.0';
@@ -18,7 +18,7 @@ function docs(spec: Record<string, Argument> = {}): object {
   );
 }
 
-function inFull({ doc, requires, optional, returns }: Handler): object {
+function inFull({ doc, requires, optional, returns }: OpDescriptor): object {
   return { doc, requires: docs(requires), optional: docs(optional), returns: docs(returns) };
 }
 

@@ -5,9 +5,9 @@ import type { ErrorReport } from '../../live/types.js';
 import { evaluate } from '../evaluate.js';
 import type { Exchange } from '../exchange.js';
 import { type Layer, op } from '../middleware.js';
+import { asText } from '../output.js';
 import { PRINT_OPTIONS, printLimits, valueReply } from '../print-options.js';
-import { asText } from '../session.js';
-import { PAGE_SIZE, inspectLast } from './inspect.js';
+import { inspectLast, PAGE_SIZE } from './inspect.js';
 
 const RETURNS = {
   value: 'The result, printed',
@@ -46,14 +46,19 @@ export const evaluation: Layer = {
       returns: { ...RETURNS, ns: 'The module that it ran in' },
       run(given, exchange) {
         const { code, ns, file, line = 1, column = 1, dbg, enlighten, inspect } = given;
-        const { live } = exchange.host;
+        const { live } = exchange.hub;
         const limits = printLimits(given);
         return exchange.session.inTurn(exchange.channel, async (turn) => {
           const position = file
-            ? { file: path.resolve(live.root, file), line: Math.max(1, line), column: Math.max(1, column) }
+            ? {
+                file: path.resolve(live.modules.root, file),
+                line: Math.max(1, line),
+                column: Math.max(1, column),
+              }
             : undefined;
           // An editor that knows no JavaScript cannot name the module, but it does name the file.
-          const module = ns ?? (position && (await live.has(position.file)) ? position.file : undefined);
+          const module =
+            ns ?? (position && (await live.modules.has(position.file)) ? position.file : undefined);
           const result = await evaluate(exchange, turn, {
             code,
             module,

@@ -1,13 +1,13 @@
 // The inspector. Each session has its own.
-import { type WorkspaceInspector, pageLines } from '../../live/inspector.js';
+import { pageLines, type WorkspaceInspector } from '../../live/inspector.js';
 import type { Page } from '../../live/types.js';
 import { oneLine } from '../../runtime/tracing/trace-record.js';
-import { ednString } from '../wire/edn.js';
 import { moduleOf } from '../evaluate.js';
 import type { Exchange } from '../exchange.js';
 import { type Handler, type Layer, op, withCiderNames } from '../middleware.js';
-import { asText } from '../session.js';
+import { asText } from '../output.js';
 import type { Reply } from '../types.js';
+import { ednString } from '../wire/edn.js';
 
 export const PAGE_SIZE = { 'page-size': { type: 'integer', doc: 'The rows on a page' } } as const;
 

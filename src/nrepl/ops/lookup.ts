@@ -4,7 +4,8 @@ import { pathToFileURL } from 'node:url';
 import type { Definition } from '../../live/types.js';
 import { moduleOf } from '../evaluate.js';
 import type { Exchange } from '../exchange.js';
-import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
+import { Refusal } from '../failures.js';
+import { type Layer, op, withCiderNames } from '../middleware.js';
 import { parametersOf } from '../parameters.js';
 import type { Reply } from '../types.js';
 
@@ -111,7 +112,7 @@ export const lookup: Layer = {
           if (typeof search !== 'string') throw new Refusal('no-query', 'apropos needs "query"');
           const docs = !!inDocs || nested['search-property'] === 'doc';
           const module = ns === undefined ? undefined : await moduleOf(exchange, ns);
-          const found = await exchange.host.live.apropos(search, { docs, module });
+          const found = await exchange.hub.live.modules.apropos(search, { docs, module });
           return {
             'apropos-matches': found.map((each) => ({
               name: each.module ? `${each.module}/${each.name}` : each.name,

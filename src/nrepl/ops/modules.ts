@@ -10,14 +10,16 @@ export const modules: Layer = {
     'ns-list': op({
       doc: 'List the loaded modules',
       returns: { 'ns-list': 'Their names' },
-      run: async (_given, { host }) => ({ 'ns-list': (await host.live.modules()).map(({ name }) => name) }),
+      run: async (_given, { hub }) => ({
+        'ns-list': (await hub.live.modules.list()).map(({ name }) => name),
+      }),
     }),
     'ns-vars': op({
       doc: "List a module's bindings",
       optional: NS,
       returns: { 'ns-vars': 'Their names' },
       async run({ ns }, exchange) {
-        const bindings = await exchange.host.live.bindings(await moduleOf(exchange, ns));
+        const bindings = await exchange.hub.live.modules.bindings(await moduleOf(exchange, ns));
         return { 'ns-vars': bindings.map(({ name }) => name) };
       },
     }),
@@ -27,7 +29,7 @@ export const modules: Layer = {
       optional: NS,
       returns: { undef: 'The name' },
       async run({ sym, ns }, exchange) {
-        await exchange.host.live.undefine(await moduleOf(exchange, ns), sym);
+        await exchange.hub.live.modules.undefine(await moduleOf(exchange, ns), sym);
         return { undef: sym };
       },
     }),

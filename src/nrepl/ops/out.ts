@@ -8,10 +8,11 @@ export const out: Layer = {
     'out-subscribe': op({
       doc: "Also get, under this request's id, the output that goes to the server's stdout and stderr",
       returns: { 'out-subscribe': "The session's id" },
-      run(_given, { host: { subscribers }, session, channel }) {
-        subscribers.set(session, channel);
+      run(_given, { hub, session, channel }) {
+        const { subscribers } = hub.output;
+        subscribers.set(session.id, channel);
         void channel.connection.closed.then(
-          () => subscribers.get(session) === channel && subscribers.delete(session),
+          () => subscribers.get(session.id) === channel && subscribers.delete(session.id),
         );
         return { 'out-subscribe': session.id };
       },
@@ -19,8 +20,8 @@ export const out: Layer = {
     'out-unsubscribe': op({
       doc: "End the session's subscription",
       returns: { 'out-unsubscribe': "The session's id" },
-      run(_given, { host, session }) {
-        host.subscribers.delete(session);
+      run(_given, { hub, session }) {
+        hub.output.subscribers.delete(session.id);
         return { 'out-unsubscribe': session.id };
       },
     }),

@@ -1,9 +1,9 @@
 // Reloading, under cider-nrepl's names.
-import { refreshLines } from '../../live/reload/text.js';
 import type { RefreshScope } from '../../live/reload/reloader.js';
+import { refreshLines } from '../../live/reload/text.js';
 import type { Exchange } from '../exchange.js';
 import { type Layer, op, withCiderNames } from '../middleware.js';
-import { asText } from '../session.js';
+import { asText } from '../output.js';
 import type { Reply } from '../types.js';
 import { causesReply } from './stacktrace.js';
 
@@ -15,12 +15,12 @@ const RETURNS = {
   out: 'The log; err if the refresh failed',
 };
 
-function refreshing({ session, channel, host: { live } }: Exchange, scope: RefreshScope): Promise<Reply> {
+function refreshing({ session, channel, hub: { live } }: Exchange, scope: RefreshScope): Promise<Reply> {
   return session.inTurn(channel, async () => {
     const refresh = await live.reloader.refresh(session.workspace, scope);
     const { faults, failure } = refresh;
-    const names = (files: string[]): string[] => files.map((file) => live.nameOf(file));
-    const text = asText(refreshLines(refresh, live));
+    const names = (files: string[]): string[] => files.map((file) => live.modules.nameOf(file));
+    const text = asText(refreshLines(refresh, live.modules));
     channel.send({ reloading: names(refresh.reloaded) });
     if (faults.length === 0 && !failure) return { out: text, status: ['ok'] };
     const error = failure?.error
@@ -46,8 +46,8 @@ export const refresh: Layer = {
     }),
     'refresh-clear': op({
       doc: 'Clear the tracker, so that the next refresh starts over',
-      async run(_given, { host }) {
-        await host.live.reloader.clear();
+      async run(_given, { hub }) {
+        await hub.live.reloader.clear();
         return {};
       },
     }),

@@ -9,20 +9,20 @@ export const sessions: Layer = {
     clone: op({
       doc: "Start a session, with the module and last results of the request's own",
       returns: { 'new-session': 'Its id' },
-      run: (_given, { host, session }) => ({ 'new-session': host.clone(session).id }),
+      run: (_given, { hub, session }) => ({ 'new-session': hub.clone(session).id }),
     }),
     close: op({
       doc: 'End the session, and interrupt its evaluations',
       returns: { status: 'session-closed' },
-      async run(_given, { host, session }) {
-        await host.close(session);
+      async run(_given, { hub, session }) {
+        await hub.close(session);
         return { status: ['session-closed'] };
       },
     }),
     'ls-sessions': op({
       doc: 'List the sessions',
       returns: { sessions: 'Their ids' },
-      run: (_given, { host }) => ({ sessions: [...host.sessions.keys()] }),
+      run: (_given, { hub }) => ({ sessions: [...hub.sessions.keys()] }),
     }),
     interrupt: op({
       doc: "End the session's evaluation in progress",

@@ -1,17 +1,18 @@
 // cider-nrepl's test ops. A test file is an `ns`, and a test's full name is its `var`.
 import { existsSync } from 'node:fs';
 import { UnknownModuleError } from '../../live/errors.js';
-import type { LiveProgram } from '../../live/live-program.js';
+import type { LiveParts } from '../../live/workspace.js';
 import { traceLine } from '../../runtime/tracing/trace-record.js';
 import { type Choice, choiceOf, choose, NoTests, type TestRequest } from '../../testing/choose.js';
 import { openTestProject, type TestProject } from '../../testing/project.js';
 import { headline, PHASES, valueLines } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
-import type { TestOutcome, TestError } from '../../testing/types.js';
-import type { Dictionary, BencodeValue } from '../wire/bencode.js';
+import type { TestError, TestOutcome } from '../../testing/types.js';
 import type { Exchange } from '../exchange.js';
-import { type Layer, op, Refusal, withCiderNames } from '../middleware.js';
+import { Refusal } from '../failures.js';
+import { type Layer, op, withCiderNames } from '../middleware.js';
 import type { Reply } from '../types.js';
+import type { BencodeValue, Dictionary } from '../wire/bencode.js';
 import { frameReply } from './stacktrace.js';
 
 /** The `var` of a file's own failure, as in cider-nrepl. */
@@ -24,7 +25,7 @@ interface Result {
 }
 type Results = Map<string, Map<string, Result[]>>;
 
-const lastResults = new WeakMap<LiveProgram, Results>();
+const lastResults = new WeakMap<LiveParts, Results>();
 
 function strings(list: BencodeValue | undefined, name: string): string[] {
   if (list === undefined) return [];
@@ -35,19 +36,19 @@ function strings(list: BencodeValue | undefined, name: string): string[] {
 const tags = (list: BencodeValue | undefined, name: string): string[] =>
   strings(list, name).map((tag) => `@${tag.replace(/^[:@]/, '')}`);
 
-function moduleFile(live: LiveProgram, ns: string): string {
+function moduleFile(live: LiveParts, ns: string): string {
   try {
-    return live.fileOf(live.findModule(ns));
+    return live.modules.fileOf(live.modules.findModule(ns));
   } catch (error) {
     throw error instanceof UnknownModuleError ? new Refusal('namespace-not-found', error.message) : error;
   }
 }
 
-function group(live: LiveProgram, outcomes: TestOutcome[]): Results {
+function group(live: LiveParts, outcomes: TestOutcome[]): Results {
   const results: Results = new Map();
   for (const outcome of outcomes) {
     if (outcome.status === 'skipped' || outcome.status === 'todo') continue;
-    const [ns, name] = [live.nameOf(outcome.file) || '.', outcome.name || UNKNOWN];
+    const [ns, name] = [live.modules.nameOf(outcome.file) || '.', outcome.name || UNKNOWN];
     const vars = results.get(ns) ?? new Map<string, Result[]>();
     const own = outcome.errors?.length ? outcome.errors.map((error) => ({ outcome, error })) : [{ outcome }];
     results.set(ns, vars.set(name, [...(vars.get(name) ?? []), ...own]));
@@ -115,7 +116,7 @@ function reportReply(results: Results, run?: TestRun): Reply {
   };
 }
 
-type Chooser = (project: TestProject, live: LiveProgram, signal: AbortSignal) => Promise<Choice>;
+type Chooser = (project: TestProject, live: LiveParts, signal: AbortSignal) => Promise<Choice>;
 
 function runTests({ session, channel }: Exchange, chooser: Chooser): Promise<Reply> {
   const { workspace } = session;
@@ -154,10 +155,10 @@ function query(namespaces: string[], tests: [string, string][], selectors: TestR
 }
 
 /** `NS/NAME`. Either may hold slashes, but the namespace is a file. */
-function splitVar(live: LiveProgram, text: string): [string, string] {
+function splitVar(live: LiveParts, text: string): [string, string] {
   for (const { 0: extension, index } of text.matchAll(/\.[cm]?[jt]sx?(?=\/)/g)) {
     const ns = text.slice(0, index + extension.length);
-    if (existsSync(live.fileOf(ns))) return [ns, text.slice(ns.length + 1)];
+    if (existsSync(live.modules.fileOf(ns))) return [ns, text.slice(ns.length + 1)];
   }
   throw new Refusal('namespace-not-found', `${text} does not start with a module`);
 }
@@ -250,7 +251,7 @@ export const test: Layer = {
           const stacktrace = frames.map(({ function: name, file, line, column }) =>
             frameReply({
               name: name || '(anonymous)',
-              file: live.nameOf(file),
+              file: live.modules.nameOf(file),
               path: file,
               line,
               column,

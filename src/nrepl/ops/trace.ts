@@ -15,7 +15,7 @@ export const trace: Layer = {
       returns: { 'var-name': 'The name', 'var-status': 'traced, untraced, not-found or not-traceable' },
       async run({ sym, ns }, exchange) {
         const status = await toggleFunction(exchange.session.workspace, sym, await moduleOf(exchange, ns));
-        exchange.host.traces.claim(exchange.session, exchange.channel);
+        exchange.hub.traces.claim(exchange.session, exchange.channel);
         return { 'var-name': sym, 'var-status': status };
       },
     }),
@@ -23,9 +23,9 @@ export const trace: Layer = {
       doc: "Switch the tracing of a module's functions on or off",
       optional: NS,
       returns: { 'ns-status': 'traced, untraced or not-found' },
-      async run({ ns }, { host, session, channel }) {
+      async run({ ns }, { hub, session, channel }) {
         const status = await toggleModule(session.workspace, ns ?? session.module);
-        host.traces.claim(session, channel);
+        hub.traces.claim(session, channel);
         return { 'ns-status': status };
       },
     }),

@@ -1,19 +1,23 @@
 // One client's socket.
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
+import { ignore, log } from '../../system/log.js';
 import { report } from '../../system/report.js';
+import type { Message, Reply } from '../types.js';
 import { Decoder, encode } from './bencode.js';
-import type { Channel } from '../exchange.js';
-import type { Message } from '../types.js';
-import { log } from '../../system/log.js';
 
 /** A client that stops reading must not fill the server's memory. */
 const MAX_UNREAD = 64 * 1024 * 1024;
 /** How long a closing server waits for a client to take its last replies. */
 const LAST_REPLIES_MS = 1000;
 
+interface Unanswered {
+  readonly isDone: boolean;
+  send(reply: Reply): void;
+}
+
 export class NreplConnection extends EventEmitter<{ message: [Message] }> {
-  readonly unanswered = new Set<Channel>();
+  readonly unanswered = new Set<Unanswered>();
   /** Resolves when no more requests can come. Replies may still be read. */
   readonly silent: Promise<void>;
   readonly closed: Promise<void>;
@@ -35,7 +39,7 @@ export class NreplConnection extends EventEmitter<{ message: [Message] }> {
     });
     socket.on('end', () => this.endIfAnswered());
     // A reset is followed by `close`.
-    socket.on('error', () => {});
+    socket.on('error', ignore);
   }
 
   get isOpen(): boolean {
@@ -53,7 +57,7 @@ export class NreplConnection extends EventEmitter<{ message: [Message] }> {
     process.nextTick(() => this.socket.uncork());
   }
 
-  answered(channel: Channel): void {
+  answered(channel: Unanswered): void {
     this.unanswered.delete(channel);
     this.endIfAnswered();
   }

@@ -1,8 +1,8 @@
 // `.nrepl-port`, from which editors learn the port.
 import fs from 'node:fs';
 import path from 'node:path';
-import { report } from '../../system/report.js';
 import { ignore } from '../../system/log.js';
+import { report } from '../../system/report.js';
 
 /** Writes the file in the working directory, for as long as this process lives. */
 export function keepPortFile(port: number): void {

@@ -1,5 +1,5 @@
 // The runtime's part in evaluating at a stop: the names that last, results that come late, and long strings.
-import type { Engine } from '../engine.js';
+import type { Core } from '../core.js';
 import { print, printError } from '../values/print.js';
 import { isObject } from '../values/reflect.js';
 import type { Parking } from './parking.js';
@@ -39,7 +39,7 @@ export class Evaluations {
   private expected: { id: number; outcome?: Settlement } | undefined;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly core: Pick<Core, 'host' | 'tracer'>,
     private readonly parking: Parking,
   ) {}
 
@@ -50,19 +50,17 @@ export class Evaluations {
 
   /** `require`, `import` and the like, as this file would have them. */
   moduleOf(file: string): object | undefined {
-    return this.engine.host.evaluation?.moduleOf(file);
+    return this.core.host.evaluation?.moduleOf(file);
   }
 
   /** Until `end`, the work that is started belongs to this evaluation, and so do its errors. */
   begin(id: number, expression: string, awaits: boolean): void {
     if (awaits) this.expected = { id };
-    this.engine.host.evaluation?.begin(id, (value) =>
-      this.reportLate(expression, { value, hasThrown: true }),
-    );
+    this.core.host.evaluation?.begin(id, (value) => this.reportLate(expression, { value, hasThrown: true }));
   }
 
   end(): void {
-    this.engine.host.evaluation?.end();
+    this.core.host.evaluation?.end();
   }
 
   /** From evaluated code that has an `await`, as it ends. */
@@ -85,7 +83,7 @@ export class Evaluations {
   }
 
   private reportLate(expression: string, { value, hasThrown }: Settlement): void {
-    const { host, tracer } = this.engine;
+    const { host, tracer } = this.core;
     if (!hasThrown) this.noteResult(value);
     tracer.add({ kind: 'late', expression, text: (hasThrown ? printError : print)(value, host), hasThrown });
   }

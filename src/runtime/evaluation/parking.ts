@@ -2,12 +2,9 @@
 // awaits a promise of ours, and the rest of the program runs on, muted. A probe can await only once, so the call
 // stays parked until the user moves on, and meanwhile the stop is shown from pauses that are outside it. At a throw,
 // the call is parked once the error reaches its next `catch` or `finally`.
-import { Call } from '../calls.js';
-import type { Engine } from '../engine.js';
-import type { StopHalt } from '../halts.js';
-
-/** Why the stop has come back. Only with `unparked` is its call on the stack. */
-export type Return = 'settled' | 'interrupted' | 'stranded' | 'unparked';
+import type { Call } from '../calls.js';
+import type { Core } from '../core.js';
+import type { Return, StopHalt } from '../stopping/halts.js';
 
 export class Parking {
   /** Evaluates code in the scope that the call had. The debugger makes it. */
@@ -17,7 +14,7 @@ export class Parking {
   private stopWaiting: (() => void) | undefined;
   private returnsToStop = false;
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly core: Pick<Core, 'host' | 'muting' | 'halter'>) {}
 
   /** V8's copies of a frame's scopes would not outlast the pause. */
   keepScopes(frame: number, ...scopes: unknown[]): void {
@@ -30,37 +27,34 @@ export class Parking {
 
   /** The debugger resumes V8 next. If V8 has made the stop, `frame` and `site` say where. */
   wait(frame: unknown, site: number): void {
-    const { engine } = this;
+    const { core } = this;
     if (!this.parked) {
-      const isAtProbe = engine.halted?.kind === 'stop';
+      const isAtProbe = !!core.halter.stop;
       const stop = this.stopOf(frame, site);
       stop.call.parked = new Promise((release) => (this.parked = { stop, release, isAtProbe }));
       if (isAtProbe) stop.call.suspend();
-      engine.muted++;
+      core.muting.change(1);
     }
-    this.stopWaiting = engine.host.evaluation?.whenStranded(() => this.comeBack('stranded')) ?? (() => {});
+    this.stopWaiting = core.host.evaluation?.whenStranded(() => this.comeBack('stranded')) ?? (() => {});
   }
 
   private stopOf(frame: unknown, site: number): StopHalt {
-    const { halted } = this.engine;
-    const call = halted?.kind === 'stop' || halted?.kind === 'rejected' ? halted.call : frame;
-    if (!(call instanceof Call) || !call.canSuspend || !call.file)
-      throw new Error('this call cannot wait here');
-    return halted?.kind === 'stop'
-      ? halted
-      : { kind: 'stop', reason: 'exception', call, site: call.file.table.sites[site]! };
+    const { halter } = this.core;
+    const call = halter.callAt(frame);
+    if (!call?.canSuspend || !call.file) throw new Error('this call cannot wait here');
+    return halter.stop ?? { kind: 'stop', reason: 'exception', call, site: call.file.table.sites[site]! };
   }
 
   comeBack(after: Return): void {
     if (!this.stopWaiting) return;
     // The debugger is busy with another pause, in which it has asked for this.
-    if (this.engine.halted) return this.engine.host.soon!(() => this.comeBack(after));
+    if (this.core.halter.current) return this.core.host.soon!(() => this.comeBack(after));
     this.endWait();
-    this.engine.halt({ ...this.parked!.stop, after });
+    this.core.halter.halt({ ...this.parked!.stop, after });
   }
 
   interrupt(): void {
-    this.engine.host.soon!(() => this.comeBack('interrupted'));
+    this.core.host.soon!(() => this.comeBack('interrupted'));
   }
 
   /** Lets the call go on. With `returnsToStop`, it first stops once more, in its own frame. */
@@ -76,8 +70,8 @@ export class Parking {
 
   unparked(call: Call): void {
     if (this.parked?.stop.call !== call) return;
-    this.engine.muted--;
-    if (this.returnsToStop) this.engine.halt({ ...this.parked.stop, after: 'unparked' });
+    this.core.muting.change(-1);
+    if (this.returnsToStop) this.core.halter.halt({ ...this.parked.stop, after: 'unparked' });
     this.forget();
   }
 

@@ -1,6 +1,5 @@
 import type { FileData, FileHeader, Placement } from '../contract.js';
 import { SourceFile } from './source-file.js';
-import type { Watch } from '../tracing/watch.js';
 
 /** A file that has announced itself. Its table is decoded when something first needs it. */
 export class LoadedFile {
@@ -14,7 +13,6 @@ export class LoadedFile {
   /** For a snippet: its module. */
   readonly home: string | undefined;
   readonly placement: Placement | undefined;
-  watch: Watch | undefined;
 
   constructor(
     readonly key: string,
@@ -37,9 +35,13 @@ export class LoadedFile {
 }
 
 export class Files {
-  readonly byKey = new Map<string, LoadedFile>();
+  private readonly byKey = new Map<string, LoadedFile>();
   /** The latest version of each script: one file, or the regions of a bundle. */
   private readonly byPath = new Map<string, LoadedFile[]>();
+
+  get(key: string): LoadedFile | undefined {
+    return this.byKey.get(key);
+  }
 
   add(file: LoadedFile): void {
     this.byKey.set(file.key, file);

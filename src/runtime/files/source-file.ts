@@ -2,9 +2,9 @@ import {
   type EncodedMark,
   type EncodedNames,
   type FileData,
-  Stretch,
   type Positions,
   SiteFlag,
+  Stretch,
 } from '../contract.js';
 import { Lines, type Range } from './lines.js';
 

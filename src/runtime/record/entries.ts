@@ -1,6 +1,7 @@
 // The record's entries, by their numbers.
-import { Entry, type Recorder, type Visit } from './recorder.js';
 import type { Site, Variable } from '../files/source-file.js';
+import { Entry, type Recorder } from './recorder.js';
+import type { Visit } from './visit.js';
 
 export class Entries {
   constructor(protected readonly record: Recorder) {}

@@ -1,9 +1,9 @@
 // Finds where a value came from. An object is known by its identity. A primitive has none, so it is followed
 // back through variables, arguments, results, properties and lists, each known by the source text around it.
+import { contains, type Span } from '../files/source-file.js';
 import { Entries } from './entries.js';
 import { Entry, type Recorder } from './recorder.js';
 import { Snapshot } from './snapshot.js';
-import { contains, type Span } from '../files/source-file.js';
 
 export interface Origin {
   index: number;

@@ -1,7 +1,8 @@
 // Works out a call's variables at an entry of the record.
-import { Entries } from './entries.js';
-import { Entry, type Visit } from './recorder.js';
 import { contains, type Site } from '../files/source-file.js';
+import { Entries } from './entries.js';
+import { Entry } from './recorder.js';
+import type { Visit } from './visit.js';
 
 export class PastVariables extends Entries {
   /** For each place that sets a variable: the function that declares it, and the one that the place is in. */

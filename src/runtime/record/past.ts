@@ -1,16 +1,17 @@
 // Reads the record for the debugger.
 import type { Call } from '../calls.js';
-import { Entries } from './entries.js';
+import type { Site } from '../files/source-file.js';
 import type { Introspection } from '../values/introspection.js';
+import { print } from '../values/print.js';
+import { isObject } from '../values/reflect.js';
+import { standIns } from '../values/stand-ins.js';
+import { Entries } from './entries.js';
 import { OriginSearch } from './origin.js';
 import { PastVariables } from './past-variables.js';
-import { print } from '../values/print.js';
-import { standIns } from '../values/stand-ins.js';
-import { Entry, type Recorder, type Visit } from './recorder.js';
-import { isObject } from '../values/reflect.js';
+import { Entry, type Recorder } from './recorder.js';
 import { replicaOf } from './replica.js';
 import { Snapshot } from './snapshot.js';
-import type { Site } from '../files/source-file.js';
+import type { Visit } from './visit.js';
 
 export type Spot = Pick<Site, 'start' | 'end' | 'kind'> & { path: string };
 

@@ -1,33 +1,10 @@
 // The record: a ring of the latest values. It is bounded both by their number and by their size.
 import type { Call } from '../calls.js';
-import type { LoadedFile } from '../files/loaded-files.js';
+import type { Site } from '../files/source-file.js';
 import type { Introspection } from '../values/introspection.js';
 import { isObject } from '../values/reflect.js';
 import { Snapshot, Snapshots } from './snapshot.js';
-import type { Site } from '../files/source-file.js';
-
-/** A call, as far as the record needs it. */
-export class Visit {
-  /** How many async calls the chain of callers has. */
-  readonly awaits: number;
-  readonly sites: Site[];
-  /** Its file is recorded, and not traced. */
-  readonly isQuiet: boolean;
-
-  constructor(
-    readonly file: LoadedFile,
-    readonly parent: Visit | undefined,
-    /** The caller's latest site as this call began. */
-    readonly from: number,
-    /** The index of its first entry, or one before that. */
-    readonly first: number,
-    canSuspend: boolean,
-  ) {
-    this.sites = file.table.sites;
-    this.isQuiet = file.isRecorded && !file.traced;
-    this.awaits = (parent?.awaits ?? 0) + Number(canSuspend);
-  }
-}
+import { Visit } from './visit.js';
 
 export const Entry = {
   /** An entry that is neither of these is an expression's. */

@@ -1,10 +1,10 @@
 // A bounded copy of a value as it is now. It runs none of the program's code, and holds none of its objects.
+import { cut } from '../tracing/trace-record.js';
 import { contentFields } from '../values/fields.js';
 import type { BuiltInKind, ContentReader, Contents, Introspection } from '../values/introspection.js';
 import { print, printWithin } from '../values/print.js';
 import * as reflect from '../values/reflect.js';
 import { accessorLabel, DEFAULT_LENGTH } from '../values/text.js';
-import { cut } from '../tracing/trace-record.js';
 
 /** How many elements and properties one copy holds, at all its levels together. */
 const MAX_PARTS = 32;

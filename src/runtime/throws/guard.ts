@@ -1,13 +1,15 @@
 // One execution of a statement whose throws a mark wants to see. `rules/guards.ts` in the instrumenter
 // writes the calls, and says how recovery works.
-import type { Call, Run } from '../calls.js';
+import type { Call, CallStack, Run } from '../calls.js';
 import type { EncodedMark } from '../contract.js';
-import type { Engine } from '../engine.js';
+import type { Core } from '../core.js';
+import { traitsOf } from '../directives.js';
+import { contains, type Site, type SourceFile } from '../files/source-file.js';
+import type { Conditions } from '../stopping/conditions.js';
+import { oneLine } from '../tracing/trace-record.js';
 import { printError } from '../values/print.js';
 import { dataProperty, isObject } from '../values/reflect.js';
 import { Values } from '../values/values.js';
-import { contains, type Site, type SourceFile } from '../files/source-file.js';
-import { oneLine } from '../tracing/trace-record.js';
 
 /**
  * `at` is the site whose throw counts. With `any` it is the innermost one in the mark; with `call` too, but
@@ -22,11 +24,26 @@ export type Catcher = [
 export const Recovery = { none: 0, replay: 1, return: 2 } as const;
 type Recovery = (typeof Recovery)[keyof typeof Recovery];
 
+interface GuardContext extends Pick<Core, 'host' | 'stack' | 'muting' | 'halter'> {
+  conditions: Conditions;
+  withoutProbes<Result>(work: () => Result): Result;
+  threw(call: Call, site: Site, error: unknown, canRecover: boolean): { value: unknown } | undefined;
+}
+
 /** The latest error that was shown, so that it is not shown again in each caller that it passes. */
-export interface Shown {
-  error: unknown;
-  at: number;
-  marks: Set<EncodedMark | 'test'>;
+export class ShownErrors {
+  private latest: { error: unknown; at: number; marks: Set<EncodedMark | 'test'> } | undefined;
+
+  constructor(private readonly stack: CallStack) {}
+
+  /** An error that was shown before the statement began has been thrown anew. */
+  isNews(mark: EncodedMark, error: unknown, began: number): boolean {
+    if (!this.latest || !Object.is(this.latest.error, error) || this.latest.at < began)
+      this.latest = { error, at: this.stack.tick(), marks: new Set() };
+    const { marks } = this.latest;
+    const name = mark.isTest ? 'test' : mark;
+    return !marks.has(name) && !!marks.add(name);
+  }
 }
 
 export class Guard {
@@ -40,10 +57,11 @@ export class Guard {
   private parkedAt: [Recovery, Site] | undefined;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly core: GuardContext,
+    private readonly shown: ShownErrors,
     readonly call: Call,
   ) {
-    this.began = ++engine.stack.clock;
+    this.began = core.stack.tick();
   }
 
   /** True if the expression is not to run, and `value` stands for it. */
@@ -70,9 +88,9 @@ export class Guard {
     canReturn: boolean,
     catchers: Catcher[],
   ): Recovery {
-    const { engine, call } = this;
+    const { core, call } = this;
     const table = call.file?.table;
-    if (!table || engine.muted > 0 || (!!engine.stack.interruption && error === engine.stack.interruption))
+    if (!table || core.muting.isOn || (!!core.stack.interruption && error === core.stack.interruption))
       return Recovery.none;
     const open = this.open.map((id) => table.sites[id]!).reverse();
     const choices = Array.from(catchers).flatMap((catcher) => {
@@ -85,12 +103,12 @@ export class Guard {
         ? []
         : [{ mark, depth, site: candidates[depth]!, returns: at === 'call', test: catcher[2] }];
     });
-    const assertion = choices.find(({ mark }) => mark.kind === 'assert' || mark.kind === 'assert!');
+    const assertion = choices.find(({ mark }) => traitsOf(mark).isAssertion);
     if (assertion) this.reportAssertion(table, assertion.mark, error);
 
     for (const { mark, site, returns, test } of choices.sort((a, b) => a.depth - b.depth)) {
-      const holds = typeof test === 'function' ? engine.conditions.holds(test, error) : test !== false;
-      if (mark.kind === 'assert' || !holds || !this.isNews(mark, error)) continue;
+      const holds = typeof test === 'function' ? core.conditions.holds(test, error) : test !== false;
+      if (!traitsOf(mark).stops || !holds || !this.isNews(mark, error)) continue;
       const isThrow = site.kind === 'statement' && table.source.startsWith('throw', site.start);
       const canReplay = site.kind === 'expression' && table.asRun.sites[site.id]!.start < replayLimit;
       const recovery =
@@ -99,7 +117,7 @@ export class Guard {
           : canReplay
             ? Recovery.replay
             : Recovery.none;
-      const injected = engine.threw(call, site, error, recovery !== Recovery.none);
+      const injected = core.threw(call, site, error, recovery !== Recovery.none);
       if (injected) return this.recover(recovery, site, injected.value);
       if (!call.parked) continue;
       this.parkedAt = [recovery, site];
@@ -111,7 +129,7 @@ export class Guard {
   /** The stop has lasted through an evaluation's `await`. */
   unparked({ value }: Call): Recovery {
     const { parkedAt } = this;
-    return parkedAt && this.engine.hasInjected ? this.recover(...parkedAt, value) : Recovery.none;
+    return parkedAt && this.core.halter.hasInjected ? this.recover(...parkedAt, value) : Recovery.none;
   }
 
   private recover(recovery: Recovery, site: Site, value: unknown): Recovery {
@@ -123,19 +141,15 @@ export class Guard {
   }
 
   private isNews(mark: EncodedMark, error: unknown): boolean {
-    const { engine } = this;
+    const { core } = this;
     // Vitest skips a test by throwing.
-    if (mark.isTest && isObject(error) && dataProperty(error, 'code', engine.host) === 'VITEST_PENDING')
+    if (mark.isTest && isObject(error) && dataProperty(error, 'code', core.host) === 'VITEST_PENDING')
       return false;
-    if (!engine.shown || !Object.is(engine.shown.error, error) || engine.shown.at < this.began)
-      engine.shown = { error, at: ++engine.stack.clock, marks: new Set() };
-    const { marks } = engine.shown;
-    const name = mark.isTest ? 'test' : mark;
-    return !marks.has(name) && !!marks.add(name);
+    return this.shown.isNews(mark, error, this.began);
   }
 
   private reportAssertion(table: SourceFile, mark: EncodedMark, error: unknown): void {
-    const { host, withoutProbes } = this.engine;
+    const { host, withoutProbes } = this.core;
     const shown = new Values(host, withoutProbes);
     const values = [...this.values].flatMap(([id, value]) => {
       const site = table.sites[id]!;

@@ -1,7 +1,7 @@
 // What the runtime remembers of recent throws, for the stop that shows an error which ends the program.
-import { Call, type Rejection } from '../calls.js';
+import type { Call, Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
-import type { Engine } from '../engine.js';
+import type { Core } from '../core.js';
 import {
   asyncCallers,
   type Caller,
@@ -25,22 +25,32 @@ const asScope = (variables: object | undefined): object =>
 export class ThrowMemory {
   private throws: { id: number; error: unknown; scopes: unknown[]; callers: Caller[] }[] = [];
   private readonly rejections: RememberedRejection[] = [];
+  /** The latest value thrown by an instrumented `throw`. */
+  private thrown: { value: unknown; key: string; site: number } | undefined;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly core: Pick<Core, 'host' | 'files' | 'halter'>,
     private readonly stacks: StackMapper,
   ) {}
 
+  noteStatement(key: string, site: number, value: unknown): void {
+    this.thrown = { key, site, value };
+  }
+
+  statementThatThrew(error: unknown): { key: string; site: number } | undefined {
+    return Object.is(this.thrown?.value, error) ? this.thrown : undefined;
+  }
+
   /** The error that is ending the program, or that an `await` has halted for. */
   fatalError(): unknown {
-    const { halted } = this.engine;
+    const halted = this.core.halter.current;
     if (halted?.kind === 'fatal') return this.reasonBehind(halted.error);
     return halted?.kind === 'rejected' ? halted.error : undefined;
   }
 
   /** For a rejection with anything but an error, Node crashes with an error of its own that only quotes it. */
   private reasonBehind(fatal: unknown): unknown {
-    const { host } = this.engine;
+    const { host } = this.core;
     if (!isError(fatal, host) || dataProperty(fatal, 'code', host) !== 'ERR_UNHANDLED_REJECTION')
       return fatal;
     const message = String(dataProperty(fatal, 'message', host));
@@ -67,7 +77,8 @@ export class ThrowMemory {
 
   /** The remembered throw of the fatal error, and the functions that were awaiting it. */
   fatalThrow(): { id: number; callers: Caller[] } | undefined {
-    const found = this.throws.findLast(({ error }) => Object.is(error, this.fatalError()));
+    const fatal = this.fatalError();
+    const found = this.throws.findLast(({ error }) => Object.is(error, fatal));
     return found && { id: found.id, callers: found.callers };
   }
 
@@ -76,10 +87,11 @@ export class ThrowMemory {
   }
 
   private get rejectedByFatal(): RememberedRejection[] {
+    const fatal = this.fatalError();
     return this.rejections.filter(({ awaited, error }) => {
-      const inside = !error && isObject(awaited) ? this.engine.host.peek(awaited) : undefined;
+      const inside = !error && isObject(awaited) ? this.core.host.peek(awaited) : undefined;
       const thrown = inside?.state === 'rejected' ? inside : error;
-      return !!thrown && Object.is(thrown.value, this.fatalError());
+      return !!thrown && Object.is(thrown.value, fatal);
     });
   }
 
@@ -90,17 +102,15 @@ export class ThrowMemory {
 
   /** For each of those, what is left of its variables. Without a fatal error, those of the `await` that has halted. */
   awaitVariables(): object[] {
-    const { halted } = this.engine;
+    const halted = this.core.halter.current;
     const awaits = halted?.kind === 'rejected' ? [halted] : this.rejectedByFatal;
     return awaits.map(({ variables }) => asScope(variables));
   }
 
   /** The calls that await the stopped one and have handed over their variables, innermost first. */
   private awaitingCalls(frame: unknown): Call[] {
-    const { halted } = this.engine;
-    const stopped = halted?.kind === 'stop' || halted?.kind === 'rejected' ? halted.call : frame;
     const calls: Call[] = [];
-    for (let call = stopped instanceof Call ? stopped.parent : undefined; call; call = call.parent)
+    for (let call = this.core.halter.callAt(frame)?.parent; call; call = call.parent)
       if (call.variables) calls.push(call);
     return calls;
   }
@@ -116,14 +126,13 @@ export class ThrowMemory {
   /** Where the fatal error was thrown or made, and from where that was called, as far as instrumented code shows it. */
   fatalPlaces(): FrameOffset[] {
     const error = this.fatalError();
-    const { thrown } = this.engine;
+    const thrown = this.statementThatThrew(error);
     const made = this.stacks.placesOf(error).map((place) => {
-      const table = this.engine.fileOf(place.key)!.table;
+      const table = this.core.files.get(place.key)!.table;
       if (table.asRun === table) return place;
       return { ...place, offset: table.sites[table.asRun.innermostSite(place.offset).id]!.start };
     });
-    const table =
-      thrown && Object.is(thrown.value, error) ? this.engine.fileOf(thrown.key)?.table : undefined;
+    const table = thrown && this.core.files.get(thrown.key)?.table;
     if (!thrown || !table) return made;
     const site = table.sites[thrown.site]!;
     const [first, ...callers] = made;

@@ -2,19 +2,13 @@
 // It hears of them in three ways: from V8 through the debugger, from an `await` that throws, and, with no
 // debugger, from traced code itself.
 import type { Call, Rejection, Run } from '../calls.js';
-import type { Engine } from '../engine.js';
-import type { Range } from '../files/lines.js';
+import type { Core } from '../core.js';
 import type { Site } from '../files/source-file.js';
-import { cut } from '../tracing/trace-record.js';
+import { cut, MAX_EXPRESSION_LENGTH, type ThrowPlace } from '../tracing/trace-record.js';
 import { printError } from '../values/print.js';
 import { isObject } from '../values/reflect.js';
 import { Sightings } from './sightings.js';
-
-export interface ThrowPlace extends Range {
-  file: string;
-  /** Absent in code without probes. */
-  expression?: string;
-}
+import type { ThrowMemory } from './throw-memory.js';
 
 /** A throw that a step has passed. `earlier` counts those before it. */
 export interface PassedThrow extends ThrowPlace {
@@ -32,7 +26,6 @@ export interface Reach {
   onlyRejects: boolean;
 }
 
-const MAX_EXPRESSION_LENGTH = 2000;
 const RUNS_BETWEEN_SWEEPS = 100;
 
 export function placeOf({ file }: Call, site: Site): ThrowPlace {
@@ -48,7 +41,7 @@ export class ThrowWatch {
   /** The latest error that traced code has thrown again, and the form that it first came from. */
   rethrown: { value: unknown; key: string; site: number } | undefined;
   /** Whether the debugger has V8 tell of every throw, for the sake of a step or a trace. */
-  isHearing = false;
+  private isHearing = false;
   private passed: PassedThrow | undefined;
   private readonly inProject = new Sightings();
   private readonly inStep = new Sightings();
@@ -56,43 +49,57 @@ export class ThrowWatch {
   private runs: Run[] = [];
   private sweepsAt = RUNS_BETWEEN_SWEEPS;
 
-  constructor(private readonly engine: Engine) {}
+  constructor(
+    private readonly core: Core,
+    private readonly memory: ThrowMemory,
+  ) {}
 
   note(value: unknown): void {
-    this.latest = { value, at: ++this.engine.stack.clock };
+    this.latest = { value, at: this.core.stack.tick() };
+  }
+
+  /** The debugger does so with each step. */
+  beginHearing(): void {
+    this.isHearing = true;
+  }
+
+  /** Each `await` then hands over its variables, in case it throws. */
+  stopAtRejections(stops: boolean): void {
+    this.core.stack.keepsVariables = stops;
   }
 
   runBegan(run: Run): void {
-    const { engine } = this;
-    if (!engine.host.halt || !run.coversExpressions) return;
+    const { core } = this;
+    if (!core.host.halt || !run.coversExpressions) return;
     if (this.runs.push(run) > this.sweepsAt) {
       this.runs = this.runs.filter(({ finished }) => !finished);
       this.sweepsAt = 2 * this.runs.length + RUNS_BETWEEN_SWEEPS;
     }
     if (this.isHearing) return;
     this.isHearing = true;
-    engine.halt({ kind: 'throws' });
+    core.halter.halt({ kind: 'throws' });
   }
 
   private get isWanted(): boolean {
-    const { engine } = this;
+    const { core } = this;
     return (
-      engine.isStepping || this.runs.some((run) => !run.finished && (run.prints || engine.willStop(run)))
+      core.stepper.isStepping ||
+      this.runs.some((run) => !run.finished && (run.prints || core.stepper.willStop(run)))
     );
   }
 
   /** From the debugger, at a throw. `isNews` is false if the error has been in the project's code before. */
   heard(error: unknown, reach?: Reach): { isNews: boolean; isHearing: boolean } {
-    const { engine } = this;
+    const { core } = this;
     this.note(error);
     this.isHearing &&= this.isWanted;
     const { isHearing } = this;
-    if (!reach || engine.muted > 0) return { isNews: false, isHearing };
+    if (!reach || core.muting.isOn) return { isNews: false, isHearing };
     if (reach.onlyRejects)
       return { isNews: this.inProject.isNews(error, nameOf(reach.place), this.latest!.at), isHearing };
     for (const { key, site: id } of reach.frames) {
-      const site = engine.fileOf(key)!.table.sites[id]!;
-      let call = engine.stack.current;
+      const site = core.files.get(key)!.table.sites[id]!;
+      let call = core.stack.current;
       while (call && !(call.state === 'running' && call.key === key && call.printsAt(site)))
         call = call.parent;
       if (!call) continue;
@@ -104,21 +111,25 @@ export class ThrowWatch {
 
   /** V8 tells of no throw at an `await`, and a dependency's rejection often has no frame of the project's. */
   rejected(call: Call, rejection: Rejection): void {
-    const { engine } = this;
-    if (!engine.host.halt || !call.file || engine.muted > 0) return;
+    const { core } = this;
+    if (!core.host.halt || !call.file || core.muting.isOn) return;
     const { awaited, since, variables } = rejection;
-    const isPromise = isObject(awaited) && engine.host.kindOf(awaited) === 'promise';
+    const isPromise = isObject(awaited) && core.host.kindOf(awaited) === 'promise';
     // Nothing can look into a thenable, but V8 has just told of its error, if it tells of any.
     const heard = this.latest && this.latest.at > since ? this.latest : undefined;
-    engine.throwMemory.noteRejection(call, rejection, isPromise ? undefined : heard);
-    if (!this.isHearing && !engine.stack.keepsVariables) return;
-    const inside = isPromise ? engine.host.peek(awaited) : undefined;
+    this.memory.noteRejection(call, rejection, isPromise ? undefined : heard);
+    if (!this.isHearing && !core.stack.keepsVariables) return;
+    const inside = isPromise ? core.host.peek(awaited) : undefined;
     const error = inside?.state === 'rejected' ? inside : heard;
     if (!error) return;
     const site = call.file.table.sites[rejection.site]!;
     if (call.printsAt(site)) this.trace(call, site, error.value);
-    if (this.reached(error.value, placeOf(call, site)) && engine.stack.keepsVariables && engine.acceptsStops)
-      engine.halt({ kind: 'rejected', call, site, error: error.value, variables });
+    if (
+      this.reached(error.value, placeOf(call, site)) &&
+      core.stack.keepsVariables &&
+      core.stepper.acceptsStops
+    )
+      core.halter.halt({ kind: 'rejected', call, site, error: error.value, variables });
   }
 
   formThrew(call: Call, error: unknown): void {
@@ -128,7 +139,7 @@ export class ThrowWatch {
     if (!call.file) return;
     if (!this.rethrown || !Object.is(this.rethrown.value, error))
       this.rethrown = { value: error, key: call.key, site: site?.id ?? call.lastSite };
-    if (site && this.engine.muted === 0) this.trace(call, site, error);
+    if (site && !this.core.muting.isOn) this.trace(call, site, error);
   }
 
   /** Prints the throw, unless a form further in has been printed for it. */
@@ -136,19 +147,19 @@ export class ThrowWatch {
     const place = placeOf(call, site);
     const isNews = this.inTrace.isNews(error, nameOf(place), this.latest?.at ?? 0);
     if (isNews || (site.kind === 'statement' && /^throw\b/.test(place.expression!)))
-      this.engine.tracer.threw(place, call.depth, printError(error, this.engine.host));
+      this.core.tracer.threw(place, call.depth, printError(error, this.core.host));
   }
 
   private reached(error: unknown, place: ThrowPlace): boolean {
-    const { engine, passed } = this;
+    const { core, passed } = this;
     const sighting = [error, nameOf(place), this.latest?.at ?? 0] as const;
-    if (engine.isHeadingForStop && this.inStep.isNews(...sighting)) {
+    if (core.stepper.isHeadingForStop && this.inStep.isNews(...sighting)) {
       this.passed = {
         ...place,
-        error: printError(error, engine.host),
+        error: printError(error, core.host),
         earlier: passed && (passed.earlier ?? 0) + 1,
       };
-      engine.settleWhenIdle();
+      core.stepper.settleWhenIdle();
     }
     return this.inProject.isNews(...sighting);
   }
@@ -162,6 +173,6 @@ export class ThrowWatch {
   /** No stop will come to show the throw, so it becomes a line of the trace. */
   printPassed(): void {
     const passed = this.takePassed();
-    if (passed) this.engine.tracer.threw(passed, 0, passed.error);
+    if (passed) this.core.tracer.threw(passed, 0, passed.error);
   }
 }

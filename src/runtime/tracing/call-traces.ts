@@ -1,29 +1,17 @@
 // Prints the calls of traced functions as a tree. Each async call is a task with a label, such as `2.1` for
 // the first that task 2 made, which tells its lines from those that come between them.
 import type { Call } from '../calls.js';
+import type { Site } from '../files/source-file.js';
 import type { Host } from '../host.js';
 import { print, printError } from '../values/print.js';
-import type { Site } from '../files/source-file.js';
-import type { TraceRecord } from './trace-record.js';
+import type { TraceNode, TraceTask } from './trace-record.js';
 import type { Tracer } from './tracer.js';
-
-interface Task {
-  label: string;
-  children: number;
-}
-
-export interface TraceNode {
-  record: TraceRecord;
-  task: Task;
-  began: number;
-  result?: { value: unknown };
-}
 
 const ARGUMENT_LENGTH = 40;
 const MAX_LABEL = 24;
 
 export class CallTraces {
-  private readonly root: Task = { label: '', children: 0 };
+  private readonly root: TraceTask = { label: '', children: 0 };
 
   constructor(
     private readonly host: Host,

@@ -1,12 +1,18 @@
 // The latest value of each lit variable. The program only overwrites a slot; the debugger fetches the
 // changed ones at a pace of its own, so hot code costs no more messages than cold.
+import type { LoadedFile } from '../files/loaded-files.js';
 import type { Host } from '../host.js';
 import { print } from '../values/print.js';
 import { isObject } from '../values/reflect.js';
-import type { Watch } from './watch.js';
+
+/** A file's variables, by their numbers. */
+export interface LitFileSlots {
+  readonly file: LoadedFile;
+  readonly slots: (Slot | undefined)[];
+}
 
 export interface Slot {
-  watch: Watch;
+  watch: LitFileSlots;
   variable: number;
   value: unknown;
   /** Set if the value has been printed already. */
@@ -43,7 +49,7 @@ export class LitValues {
     return this.changed.length > 0;
   }
 
-  note(watch: Watch, variable: number, value: unknown): void {
+  note(watch: LitFileSlots, variable: number, value: unknown): void {
     const slot = (watch.slots[variable] ??= {
       watch,
       variable,

@@ -1,4 +1,5 @@
 // One line of a trace, and its text form.
+import type { Range } from '../files/lines.js';
 
 export interface TraceRecord {
   /** Absent for an expression and its value. */
@@ -96,3 +97,24 @@ export interface FailedAssertion {
   message: string;
   values: { expression: string; value: string }[];
 }
+
+export interface ThrowPlace extends Range {
+  file: string;
+  /** Absent in code without probes. */
+  expression?: string;
+}
+
+/** A traced call of a function, in the tree of those that are in progress. */
+export interface TraceNode {
+  record: TraceRecord;
+  task: TraceTask;
+  began: number;
+  result?: { value: unknown };
+}
+
+export interface TraceTask {
+  label: string;
+  children: number;
+}
+
+export const MAX_EXPRESSION_LENGTH = 2000;

@@ -1,12 +1,16 @@
 // Turns what the probes see into trace records, and hands them on.
 import type { Call, Run } from '../calls.js';
+import type { Site, SourceFile } from '../files/source-file.js';
 import type { Host } from '../host.js';
 import { print } from '../values/print.js';
-import type { Site, SourceFile } from '../files/source-file.js';
-import { cut, type Report, type TraceRecord } from './trace-record.js';
-import type { ThrowPlace } from '../throws/throw-watch.js';
+import {
+  cut,
+  MAX_EXPRESSION_LENGTH,
+  type Report,
+  type ThrowPlace,
+  type TraceRecord,
+} from './trace-record.js';
 
-const MAX_EXPRESSION_LENGTH = 2000;
 /** With this many records waiting, the program waits for the debugger: a slow reader loses nothing. */
 const BATCH = 5000;
 
@@ -14,13 +18,17 @@ export class Tracer {
   private readonly places = new Map<Site, TraceRecord>();
   private readonly waiting: Report[] = [];
   private taken = 0;
-  /** Whether records were made since the debugger last caught up while the program stood still. */
-  hasUnsettled = false;
+  private isSettled = true;
 
   constructor(
     private readonly host: Host,
     private readonly flush: () => void,
   ) {}
+
+  /** Whether records were made since the debugger last caught up while the program stood still. */
+  get hasUnsettled(): boolean {
+    return !this.isSettled;
+  }
 
   value(call: Call, file: SourceFile, site: Site, value: unknown): void {
     let place = this.places.get(site);
@@ -78,6 +86,7 @@ export class Tracer {
   take(isPaused: boolean): Report[] {
     const records = this.waiting.slice(this.taken);
     if (isPaused) this.waiting.length = 0;
+    this.isSettled ||= isPaused;
     this.taken = this.waiting.length;
     return records;
   }
@@ -89,7 +98,7 @@ export class Tracer {
 
   add(record: Report): void {
     if (this.host.write) return this.host.write(record as TraceRecord);
-    this.hasUnsettled = true;
+    this.isSettled = false;
     const count = this.waiting.push(record);
     if (count >= BATCH) this.flush();
     else if (count - this.taken === 1) this.host.notify?.();

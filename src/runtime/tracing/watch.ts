@@ -1,9 +1,11 @@
 // One file's switches, and the way from its hooks to whatever they have turned on. `rules/watches.ts` in the
 // instrumenter writes the calls.
-import type { Call } from '../calls.js';
-import type { Engine, CallOrKey } from '../engine.js';
+import type { Call, CallOrKey } from '../calls.js';
+import type { Core } from '../core.js';
 import type { LoadedFile } from '../files/loaded-files.js';
-import type { Slot } from './lights.js';
+import type { Recorder } from '../record/recorder.js';
+import type { CallTraces } from './call-traces.js';
+import type { LitFileSlots, LitValues, Slot } from './lights.js';
 
 /** What the user has switched on. A path is that of a file, or of the module that a snippet was evaluated in. */
 export interface Switches {
@@ -12,12 +14,19 @@ export interface Switches {
   traced: { path: string; name?: string }[];
 }
 
+interface WatchContext extends Pick<Core, 'files' | 'muting'> {
+  readonly callTraces: CallTraces;
+  readonly lights: LitValues;
+  readonly recorder: Recorder | undefined;
+  enter(key: string, canSuspend: boolean): Call;
+}
+
 function isNamed(written: string, wanted: string | undefined): boolean {
   if (wanted === undefined) return !written.startsWith('(');
   return written === wanted || written.endsWith(`.${wanted}`) || written.startsWith(`${wanted}.`);
 }
 
-export class Watch {
+class Watch implements LitFileSlots {
   /** The hooks test this before they call. */
   on = false;
   readonly slots: (Slot | undefined)[] = [];
@@ -25,7 +34,7 @@ export class Watch {
   private tracedSites = new Set<number>();
 
   constructor(
-    private readonly engine: Engine,
+    private readonly core: WatchContext,
     readonly file: LoadedFile,
   ) {}
 
@@ -43,34 +52,57 @@ export class Watch {
 
   /** `lit` is a run of a `#light`, if there is one. The parameters' variables are numbered from `first`. */
   entered(frame: CallOrKey, site: number, first: number, values: unknown[], lit: unknown): CallOrKey {
-    const { engine } = this;
-    if (engine.muted > 0) return frame;
+    const { core } = this;
+    if (core.muting.isOn) return frame;
     if (this.tracedSites.has(site)) {
-      frame = typeof frame === 'string' ? engine.enter(frame, false) : frame;
-      engine.callTraces.began(frame, this.file.table.sites[site]!, values);
+      frame = typeof frame === 'string' ? core.enter(frame, false) : frame;
+      core.callTraces.began(frame, this.file.table.sites[site]!, values);
     }
     for (let index = 0; index < values.length; index++) this.bound(frame, first + index, values[index], lit);
     return frame;
   }
 
   bound(frame: CallOrKey, variable: number, value: unknown, lit: unknown): void {
-    const { engine } = this;
-    if (engine.muted > 0) return;
-    if (this.file.isRecorded && typeof frame !== 'string') engine.recorder?.variable(frame, variable, value);
-    if (lit || this.isLit) engine.lights.note(this, variable, value);
+    const { core } = this;
+    if (core.muting.isOn) return;
+    if (this.file.isRecorded && typeof frame !== 'string') core.recorder?.variable(frame, variable, value);
+    if (lit || this.isLit) core.lights.note(this, variable, value);
   }
 
   /** The variable's object may have been changed. */
   changed(frame: CallOrKey, variable: number, value: unknown): void {
-    if (this.engine.muted === 0 && typeof frame !== 'string' && typeof value === 'object')
-      this.engine.recorder?.changed(frame, variable, value);
+    if (!this.core.muting.isOn && typeof frame !== 'string' && typeof value === 'object')
+      this.core.recorder?.changed(frame, variable, value);
   }
 
   /** `variable` is -1 if the function returns nothing. */
   returns(frame: CallOrKey, variable: number, value: unknown, lit: unknown): void {
-    if (this.engine.muted > 0) return;
+    if (this.core.muting.isOn) return;
     const { traceNode } = frame as Partial<Call>;
     if (traceNode) traceNode.result = { value };
-    if (variable >= 0 && (lit || this.isLit)) this.engine.lights.note(this, variable, value);
+    if (variable >= 0 && (lit || this.isLit)) this.core.lights.note(this, variable, value);
+  }
+}
+
+/** The watch of each file that has asked for one. */
+export class Watches {
+  private readonly byKey = new Map<string, Watch>();
+  private switches: Switches = { lit: [], traced: [] };
+
+  constructor(private readonly core: WatchContext) {}
+
+  of(key: string): object | false {
+    const file = this.core.files.get(key);
+    if (file && !this.byKey.has(key)) {
+      const watch = new Watch(this.core, file);
+      watch.follow(this.switches);
+      this.byKey.set(key, watch);
+    }
+    return this.byKey.get(key) ?? false;
+  }
+
+  follow(switches: Switches): void {
+    this.switches = switches;
+    for (const watch of this.byKey.values()) watch.follow(switches);
   }
 }

@@ -9,7 +9,7 @@ const { toString: nativeText } = Function.prototype;
 export function textAsWritten(fn: unknown, files: Files, native = nativeText): string {
   const text = Reflect.apply(native, fn, []) as string;
   const [, key = '', start, end] = SOURCE_TEXT_TAG.exec(text.slice(-TAG_ROOM)) ?? [];
-  return files.byKey.get(key)?.table.asRun.source.slice(Number(start), Number(end)) ?? text;
+  return files.get(key)?.table.asRun.source.slice(Number(start), Number(end)) ?? text;
 }
 
 export function installFunctionText(functionPrototype: { toString(): string }, files: Files): void {

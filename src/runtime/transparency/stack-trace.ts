@@ -1,10 +1,10 @@
 // Makes stack traces show the source as written: original columns, and none of cidre's frames.
-import { Stretch, OWN_URL, VERSION_QUERY } from '../contract.js';
-import type { Files, LoadedFile } from '../files/loaded-files.js';
+import { OWN_URL, Stretch, VERSION_QUERY } from '../contract.js';
 import type { Position } from '../files/lines.js';
+import type { Files, LoadedFile } from '../files/loaded-files.js';
+import { inBundle, regionAt, shiftAt } from '../files/regions.js';
 import type { SourceOffset } from '../files/source-file.js';
 import { isObject } from '../values/reflect.js';
-import { inBundle, regionAt, shiftAt } from '../files/regions.js';
 
 /** The part of V8's stack trace API that is used here. */
 export interface CallSite {

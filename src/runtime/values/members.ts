@@ -1,9 +1,9 @@
 // The names that completion offers, found without running any of the program's code.
 import { PREFIX } from '../contract.js';
+import { signatureAt } from '../files/source-text.js';
 import type { Introspection } from './introspection.js';
 import { descriptorOf, isObject, isTypedArray, ownDescriptor, prototypeChain } from './reflect.js';
 import { unguarded } from './stand-ins.js';
-import { signatureAt } from '../files/source-text.js';
 
 export interface NameCandidate {
   name: string;

@@ -1,6 +1,7 @@
 // Lays out one object and what it holds, within the room that it is given.
 import { cut } from '../tracing/trace-record.js';
 import { atomOf } from './atoms.js';
+import { errorByDescent } from './errors.js';
 import { contentsOf, type FieldOptions, type LineField, lineFields } from './fields.js';
 import type { Insight } from './insight.js';
 import type { BuiltInKind, Contents, Introspection } from './introspection.js';
@@ -8,7 +9,6 @@ import type { OwnText } from './own-text.js';
 import * as reflect from './reflect.js';
 import { standIns, unguarded } from './stand-ins.js';
 import { accessorLabel, plural, printPrimitive } from './text.js';
-import { errorByDescent } from './errors.js';
 
 /** Listing an array's keys takes time for each element, so a longer array shows only elements. */
 const MAX_ARRAY_WITH_KEYS = 100;

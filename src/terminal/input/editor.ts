@@ -1,6 +1,6 @@
 // Text being typed, of one line or many, with readline's keys. It draws nothing.
-import type { Key } from './keyboard.js';
 import { characters, textWidth } from '../drawing/rows.js';
+import type { Key } from './keyboard.js';
 
 /** More UTF-16 units than any one character has. It bounds the work on a huge text. */
 const REACH = 64;

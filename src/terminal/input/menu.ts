@@ -1,10 +1,10 @@
 // What Tab does at any prompt: it completes as far as it can, then offers the candidates.
+import type { Offer, Offers } from '../../debugger/commands/completion.js';
 import { oneLine } from '../../runtime/tracing/trace-record.js';
-import type { Editor } from './editor.js';
-import type { Key } from './keyboard.js';
 import { fit, piece, type Row, textWidth } from '../drawing/rows.js';
 import { type Pane, RowSelection } from '../views/view.js';
-import type { Offer, Offers } from '../../debugger/commands/completion.js';
+import type { Editor } from './editor.js';
+import type { Key } from './keyboard.js';
 
 const MENU_ROWS = 8;
 const KIND_WIDTH = 'function'.length;

@@ -1,11 +1,11 @@
 // A line to type at a stop, with history and completion. The panel does the drawing.
 import { COMMANDS } from '../../debugger/commands/commands.js';
+import { completeCommand, type OfferSources } from '../../debugger/commands/completion.js';
+import { characters, fitEnd, piece, type Row, rowWidth } from '../drawing/rows.js';
+import type { View } from '../views/view.js';
 import { Editor, remember } from './editor.js';
 import type { Key } from './keyboard.js';
 import { type Completer, Menu } from './menu.js';
-import { characters, fitEnd, piece, type Row, rowWidth } from '../drawing/rows.js';
-import type { View } from '../views/view.js';
-import { completeCommand, type OfferSources } from '../../debugger/commands/completion.js';
 
 const HISTORY_SIZE = 500;
 

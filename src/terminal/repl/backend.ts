@@ -1,11 +1,11 @@
 // What the REPL needs of a program, whether cidre runs it or reaches it over nREPL.
 import type { EventEmitter } from 'node:events';
+import type { Offers } from '../../debugger/commands/completion.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
-import type { HintContext } from '../hints.js';
 import type { LitChange } from '../drawing/lit-lines.js';
 import type { Row } from '../drawing/rows.js';
-import type { Offers } from '../../debugger/commands/completion.js';
+import type { HintContext } from '../hints.js';
 
 export type Answer =
   { kind: 'value'; text: string } | { kind: 'error'; lines: string[] } | { kind: 'interrupted' };

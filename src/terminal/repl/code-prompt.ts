@@ -1,11 +1,11 @@
 // The REPL's prompt: code of many lines, with colours, completion and a search of the history.
+import type { Offers } from '../../debugger/commands/completion.js';
+import { fit, piece, type Row, type Style } from '../drawing/rows.js';
 import { Editor } from '../input/editor.js';
 import type { Key } from '../input/keyboard.js';
 import { Menu } from '../input/menu.js';
-import { fit, piece, type Row, type Style } from '../drawing/rows.js';
 import { codeStyles, typedRows } from './code-rows.js';
 import { Search } from './search.js';
-import type { Offers } from '../../debugger/commands/completion.js';
 
 const INDENT = '  ';
 

@@ -1,12 +1,12 @@
 // What is entered at the prompt: code, or a dot command.
+import { Finder } from '../../debugger/breakpoints/finder.js';
 import { COMMANDS } from '../../debugger/commands/commands.js';
+import { completeCommand, type Offers, type OfferSources } from '../../debugger/commands/completion.js';
+import { type CommandSpec, usage } from '../../debugger/commands/table.js';
 import { LIVE_COMMANDS } from '../../live/commands/commands.js';
 import { isIncomplete } from '../../live/snippet.js';
 import { wrapWords } from '../drawing/rows.js';
 import type { Answer, Backend } from './backend.js';
-import { Finder } from '../../debugger/breakpoints/finder.js';
-import { completeCommand, type Offers, type OfferSources } from '../../debugger/commands/completion.js';
-import { type CommandSpec, usage } from '../../debugger/commands/table.js';
 
 const DOT_COMMANDS: readonly CommandSpec[] = [
   ...LIVE_COMMANDS,

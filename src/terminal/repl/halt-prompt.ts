@@ -1,10 +1,10 @@
 // The debugger's keys at a stop that is known only as lines, as it is over nREPL.
 import { COMMANDS } from '../../debugger/commands/commands.js';
 import { Preferences } from '../controls.js';
+import { piece, type Row } from '../drawing/rows.js';
 import { asksFirst, commandHints } from '../hints.js';
 import type { Key } from '../input/keyboard.js';
 import { commandPrompt, type Prompt } from '../input/prompt.js';
-import { piece, type Row } from '../drawing/rows.js';
 import type { Backend, StopInLines } from './backend.js';
 import { offerSources } from './entries.js';
 

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { remember } from '../input/editor.js';
 import { ignore } from '../../system/log.js';
+import { remember } from '../input/editor.js';
 
 const FORMAT = 'cidre-history';
 const VERSION = 1;

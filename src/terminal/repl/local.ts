@@ -1,26 +1,26 @@
 // The REPL's backend for a program that cidre runs itself.
 import { EventEmitter } from 'node:events';
 import { runCommand } from '../../debugger/commands/commands.js';
+import type { Offers } from '../../debugger/commands/completion.js';
+import type { CommandContext } from '../../debugger/commands/context.js';
 import { stoppedEvent } from '../../debugger/machine/dialogue.js';
 import { eventLines, lateText } from '../../debugger/machine/event-text.js';
 import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import { isLiveCommand, runLiveCommand } from '../../live/commands/commands.js';
-import { errorLines } from '../../live/error-text.js';
 import { inModule } from '../../live/commands/in-module.js';
+import { errorLines } from '../../live/error-text.js';
 import type { LiveProgram } from '../../live/live-program.js';
 import type { ErrorReport } from '../../live/types.js';
 import type { Workspace } from '../../live/workspace.js';
-import { situationOf } from '../hints.js';
+import { warningText } from '../../loader/notices.js';
+import { ignore } from '../../system/log.js';
 import { onLitChange } from '../drawing/lit-lines.js';
 import { recordRows } from '../drawing/record-rows.js';
 import { piece } from '../drawing/rows.js';
+import { situationOf } from '../hints.js';
 import type { Answer, Backend, BackendEvents, StopInLines } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
-import type { Offers } from '../../debugger/commands/completion.js';
-import type { CommandContext } from '../../debugger/commands/context.js';
-import { warningText } from '../../loader/notices.js';
-import { ignore } from '../../system/log.js';
 
 export class LocalBackend extends EventEmitter<BackendEvents> implements Backend {
   readonly session: Session;
@@ -35,7 +35,7 @@ export class LocalBackend extends EventEmitter<BackendEvents> implements Backend
     super();
     const { session } = live;
     this.session = session;
-    this.root = live.root;
+    this.root = live.modules.root;
     this.ended = session.ended;
     this.workspace = live.workspace();
     const output = (stream: 'stdout' | 'stderr', text: string): void =>

@@ -4,12 +4,12 @@ import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
 import { lightLines } from '../../debugger/machine/event-text.js';
 import { Queue } from '../../debugger/machine/queue.js';
-import { writeAll } from '../../system/streams.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
+import { ignore } from '../../system/log.js';
+import { writeAll } from '../../system/streams.js';
 import { LitPrinter } from '../drawing/lit-lines.js';
 import type { Backend, StopInLines } from './backend.js';
 import { needsMoreLines, runEntry } from './entries.js';
-import { ignore } from '../../system/log.js';
 
 const INTERRUPTED_CODE = 130;
 

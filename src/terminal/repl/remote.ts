@@ -1,12 +1,12 @@
 // The REPL's backend for a program behind an nREPL server.
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Offer, Offers } from '../../debugger/commands/completion.js';
 import { isLiveCommand } from '../../live/commands/commands.js';
-import { type Address, hasStatus, type ClientMessage, NreplClient } from '../../nrepl/wire/client.js';
+import { type Address, type ClientMessage, hasStatus, NreplClient } from '../../nrepl/wire/client.js';
+import { ignore } from '../../system/log.js';
 import type { Answer, Backend, BackendEvents, StopInLines } from './backend.js';
 import { StdinDemand } from './stdin-demand.js';
-import type { Offer, Offers } from '../../debugger/commands/completion.js';
-import { ignore } from '../../system/log.js';
 
 const GREETING_PATIENCE_MS = 10_000;
 const CLOSING_PATIENCE_MS = 2000;

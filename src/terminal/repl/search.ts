@@ -1,7 +1,7 @@
 // Ctrl-R: finds the entries of the history that hold some text, newest first.
+import { piece, type Row } from '../drawing/rows.js';
 import { Editor } from '../input/editor.js';
 import type { Key } from '../input/keyboard.js';
-import { piece, type Row } from '../drawing/rows.js';
 
 export class Search {
   private readonly query = new Editor([]);

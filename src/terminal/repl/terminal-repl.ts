@@ -3,10 +3,10 @@
 // no share in it.
 import { setTimeout as delay } from 'node:timers/promises';
 import { Conversation } from '../conversation.js';
-import { type Key, Keyboard } from '../input/keyboard.js';
-import { Prompt } from '../input/prompt.js';
 import { piece, type Row, type Style } from '../drawing/rows.js';
 import { Screen } from '../drawing/screen.js';
+import { type Key, Keyboard } from '../input/keyboard.js';
+import { Prompt } from '../input/prompt.js';
 import { shareSuspension, WAKING_MS } from '../input/signals.js';
 import type { Terminal } from '../input/tty.js';
 import type { Backend, StopInLines } from './backend.js';

@@ -1,8 +1,8 @@
 // Browses a value. Only the page in view is fetched, so size and cycles cost nothing.
 import type { Stop } from '../../debugger/stop.js';
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
-import type { Key } from '../input/keyboard.js';
 import { fitEnd, piece, type Row, wrap } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 import { hintRow, type Pane, RowSelection, type View } from './view.js';
 
 /** An opened value. Its items come first in the list, then its properties. */

@@ -3,9 +3,9 @@ import { COMMANDS } from '../../debugger/commands/commands.js';
 import { usage } from '../../debugger/commands/table.js';
 import { type LitLine, runsOf } from '../../debugger/machine/event-text.js';
 import type { Child } from '../../runtime/values/values.js';
-import type { Key } from '../input/keyboard.js';
 import { litRows } from '../drawing/lit-rows.js';
 import { piece, type Row, wrap, wrapWords } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 import { type Hint, hintRow, type Pane, RowSelection, type View } from './view.js';
 
 class ListView implements View, Pane {

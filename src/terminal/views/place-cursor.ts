@@ -2,9 +2,9 @@
 import { siteAtColumn } from '../../debugger/breakpoints/placement.js';
 import type { Position } from '../../runtime/files/lines.js';
 import type { SourceFile } from '../../runtime/files/source-file.js';
-import type { Key } from '../input/keyboard.js';
 import type { Highlight } from '../drawing/listing.js';
 import type { Row } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 import { hintRow, type View } from './view.js';
 
 const PAGE_LINES = 10;

@@ -5,9 +5,9 @@ import type { Session } from '../../debugger/session.js';
 import type { Stop } from '../../debugger/stop.js';
 import { Lines } from '../../runtime/files/lines.js';
 import { Highlighter } from '../drawing/highlight.js';
-import type { Key } from '../input/keyboard.js';
 import { withoutTabs } from '../drawing/listing.js';
 import { fit, piece, type Row, UNITS_PER_COLUMN } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 import { hintRow, type Pane, RowSelection, type View } from './view.js';
 
 export interface SourceActions {

@@ -1,8 +1,8 @@
 // The stack, with the frames of dependencies folded until they are asked for.
 import { foldFrames, type StackRow } from '../../debugger/folded-frames.js';
 import type { Frame } from '../../debugger/frames.js';
-import type { Key } from '../input/keyboard.js';
 import { piece, type Row } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 import { type Hint, hintRow, type Pane, RowSelection, type View } from './view.js';
 
 export class StackView implements View, Pane {

@@ -1,7 +1,7 @@
 // What the panel can show besides the source, and the selection that the lists share.
-import type { Key } from '../input/keyboard.js';
 import type { Highlight } from '../drawing/listing.js';
 import { piece, type Row } from '../drawing/rows.js';
+import type { Key } from '../input/keyboard.js';
 
 export interface View {
   /** The last row of the panel. */

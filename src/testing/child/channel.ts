@@ -1,6 +1,6 @@
 // How the processes of a run get their plan, and hand their outcomes to cidre.
 import fs from 'node:fs';
-import type { TestOutcome, Plan } from '../types.js';
+import type { Plan, TestOutcome } from '../types.js';
 
 // Taken now, before a test can mock them.
 const { openSync, readFileSync, writeSync } = fs;

@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
-import { DIST } from '../../system/own-files.js';
 import { isDependency } from '../../project/paths.js';
+import { DIST } from '../../system/own-files.js';
 import type { StackFrame, TestError, Thrown } from '../types.js';
 
 const MAX_CAUSES = 10;

@@ -5,13 +5,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { LineFile } from '../../system/line-file.js';
+import { ignore } from '../../system/log.js';
 import { ownFile } from '../../system/own-files.js';
 import { writeAll } from '../../system/streams.js';
-import { LineFile } from '../../system/line-file.js';
-import { exitStatus, type TestOutcome, PLAN_VARIABLE } from '../types.js';
+import { exitStatus, PLAN_VARIABLE, type TestOutcome } from '../types.js';
 import { openChannel, readPlan, withOutput } from './channel.js';
 import { plainError } from './errors.js';
-import { ignore } from '../../system/log.js';
 
 const ORPHAN_CHECK_MS = 500;
 /** A process that a test left behind may hold the pipes open. */

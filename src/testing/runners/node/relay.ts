@@ -7,10 +7,10 @@ import { isMainThread } from 'node:worker_threads';
 import { realPath } from '../../../project/paths.js';
 import { RUNTIME } from '../../../runtime/contract.js';
 import type { Control } from '../../../runtime/control.js';
-import { type DeclaredTest, Selector, SEPARATOR } from '../../selection.js';
-import { type TestOutcome, type Plan, PLAN_VARIABLE, type StackFrame, type TestError } from '../../types.js';
 import { openChannel, readPlan, withOutput } from '../../child/channel.js';
 import { describeError, framesOf, plainError } from '../../child/errors.js';
+import { type DeclaredTest, Selector, SEPARATOR } from '../../selection.js';
+import { type Plan, PLAN_VARIABLE, type StackFrame, type TestError, type TestOutcome } from '../../types.js';
 
 type Failure = Error & { failureType?: string; code?: string };
 

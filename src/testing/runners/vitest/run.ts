@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Reporter, TestCase, TestModule, TestSuite } from 'vitest/node';
-import { ownFile } from '../../../system/own-files.js';
 import { realPath } from '../../../project/paths.js';
+import { ownFile } from '../../../system/own-files.js';
 import { writeAll } from '../../../system/streams.js';
-import { Selector } from '../../selection.js';
-import { type TestOutcome, PLAN_VARIABLE, type TestError } from '../../types.js';
 import { openChannel, readPlan, withOutput } from '../../child/channel.js';
 import { describeError, plainError } from '../../child/errors.js';
+import { Selector } from '../../selection.js';
+import { PLAN_VARIABLE, type TestError, type TestOutcome } from '../../types.js';
 import { openVitest } from './open-vitest.js';
 
 const plan = readPlan(process.env[PLAN_VARIABLE]!);

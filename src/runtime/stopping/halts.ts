@@ -1,7 +1,6 @@
 // Why the runtime stands still, and how the debugger lets it go on.
-import type { Call } from './calls.js';
-import type { Return } from './evaluation/parking.js';
-import type { Site } from './files/source-file.js';
+import type { Call } from '../calls.js';
+import type { Site } from '../files/source-file.js';
 import type { StepPlan } from './step.js';
 
 export interface StopRequest {
@@ -28,3 +27,6 @@ export type Halt =
   | { kind: 'flush' | 'returned' | 'hello' | 'throws' };
 
 export type Resume = 'continue' | 'continue-all' | 'trace' | StepPlan;
+
+/** Why the stop has come back. Only with `unparked` is its call on the stack. */
+export type Return = 'settled' | 'interrupted' | 'stranded' | 'unparked';

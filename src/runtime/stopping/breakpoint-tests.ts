@@ -1,7 +1,8 @@
 // A breakpoint's condition, hit count and log message. A probe calls this, or V8 as its own breakpoint's condition.
-import type { Engine } from './engine.js';
+import type { Core } from '../core.js';
+import { print, printError } from '../values/print.js';
+import type { Conditions } from './conditions.js';
 import type { StopRequest } from './halts.js';
-import { print, printError } from './values/print.js';
 
 type Thunk = (value: unknown) => unknown;
 
@@ -16,34 +17,43 @@ export type BreakpointTest<Result> = (
 
 export class BreakpointTests {
   private readonly hits = new Map<number, number>();
+  private liveIds: Set<number> | undefined;
 
-  constructor(private readonly engine: Engine) {}
+  constructor(
+    private readonly core: Pick<Core, 'host' | 'muting' | 'stepper' | 'tracer'>,
+    private readonly conditions: Conditions,
+  ) {}
+
+  /** Of the breakpoints that are compiled in, only these have not been deleted. */
+  keepOnly(ids: number[]): void {
+    this.liveIds = new Set(ids);
+  }
 
   /** The stop that this pass through the breakpoint calls for, if any. */
   readonly test: BreakpointTest<StopRequest | undefined> = (id, condition, acceptsHit, log, value) => {
-    const { engine } = this;
-    if (engine.liveBreakpoints?.has(id) === false) return undefined;
-    if (!(log ? engine.muted === 0 : engine.acceptsStops) || !engine.conditions.holds(condition, value))
+    const { core } = this;
+    if (this.liveIds?.has(id) === false) return undefined;
+    if (!(log ? !core.muting.isOn : core.stepper.acceptsStops) || !this.conditions.holds(condition, value))
       return undefined;
-    const conditionError = engine.conditions.takeError();
+    const conditionError = this.conditions.takeError();
     if (conditionError)
-      return engine.acceptsStops ? { reason: 'breakpoint', breakpoint: id, conditionError } : undefined;
+      return core.stepper.acceptsStops ? { reason: 'breakpoint', breakpoint: id, conditionError } : undefined;
     const count = (this.hits.get(id) ?? 0) + 1;
     this.hits.set(id, count);
     if (acceptsHit && !acceptsHit(count)) return undefined;
     if (!log) return { reason: 'breakpoint', breakpoint: id };
-    engine.tracer.log(id, Array.from(log, (part) => this.show(part, value)).join(''));
+    core.tracer.log(id, Array.from(log, (part) => this.show(part, value)).join(''));
     return undefined;
   };
 
   private show(part: string | Thunk, value: unknown): string {
     if (typeof part === 'string') return part;
-    const { engine } = this;
+    const { core } = this;
     try {
-      const result = engine.quietly(() => part(value));
-      return typeof result === 'string' ? result : print(result, engine.host);
+      const result = core.muting.during(() => part(value));
+      return typeof result === 'string' ? result : print(result, core.host);
     } catch (error) {
-      return `<${printError(error, engine.host)}>`;
+      return `<${printError(error, core.host)}>`;
     }
   }
 }

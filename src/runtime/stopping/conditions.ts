@@ -1,25 +1,26 @@
 // Tests the conditions of marks and breakpoints, inside the program and without stopping in them.
-import type { Engine } from './engine.js';
-import { printError } from './values/print.js';
+import type { Core } from '../core.js';
+import { traitsOf } from '../directives.js';
+import { printError } from '../values/print.js';
 
 type Condition = ((value: unknown) => unknown) | undefined;
 
 export class Conditions {
   private error: string | undefined;
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly core: Pick<Core, 'host' | 'files' | 'muting' | 'stepper'>) {}
 
   /** A condition that throws holds, so that the error is seen. */
   holds(condition: Condition, value?: unknown): boolean {
     if (!condition) return true;
-    this.engine.muted++;
+    this.core.muting.change(1);
     try {
       return !!condition(value);
     } catch (error) {
-      this.error = printError(error, this.engine.host);
+      this.error = printError(error, this.core.host);
       return true;
     } finally {
-      this.engine.muted--;
+      this.core.muting.change(-1);
     }
   }
 
@@ -32,17 +33,19 @@ export class Conditions {
 
   /** Whether a run of the mark begins. */
   wants(key: string, markId: number, condition: Condition): boolean {
-    const { engine } = this;
-    if (engine.muted > 0) return false;
-    if (engine.stopsNoMore && !/^(trace|light)$/.test(engine.fileOf(key)?.table.marks[markId]?.kind ?? ''))
-      return false;
+    const { core } = this;
+    if (core.muting.isOn) return false;
+    if (core.stepper.stopsNoMore) {
+      const mark = core.files.get(key)?.table.marks[markId];
+      if (!mark || traitsOf(mark).stops) return false;
+    }
     return this.holds(condition);
   }
 
   /** Whether a `#break` makes the probe that follows stop. */
   breaks(condition: Condition, value: unknown): boolean {
-    if (!this.engine.acceptsStops || !this.holds(condition, value)) return false;
-    this.engine.request = { reason: 'directive', conditionError: this.takeError() };
+    if (!this.core.stepper.acceptsStops || !this.holds(condition, value)) return false;
+    this.core.stepper.askThisProbe({ reason: 'directive', conditionError: this.takeError() });
     return true;
   }
 }

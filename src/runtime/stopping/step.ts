@@ -1,6 +1,6 @@
 // One stepping command in progress: which of the probes that fire ends it.
-import type { Call, Run } from './calls.js';
-import { contains, type Site, type Span } from './files/source-file.js';
+import type { Call, Run } from '../calls.js';
+import { contains, type Site, type Span } from '../files/source-file.js';
 
 /** The debugger turns each stepping command into one of these. */
 export interface StepPlan {

@@ -1,39 +1,35 @@
 // What all clients of one program share: the sessions, the debuggers, and where output goes.
+import { lateText } from '../debugger/machine/event-text.js';
 import { errorLines } from '../live/error-text.js';
+import type { EvaluationOwner } from '../live/evaluation.js';
 import type { LiveProgram } from '../live/live-program.js';
 import type { Workspace } from '../live/workspace.js';
-import { writeAll } from '../system/streams.js';
 import { visible } from '../runtime/tracing/trace-record.js';
-import type { NreplConnection } from './wire/connection.js';
-import { Debuggers } from './debugging/debuggers.js';
-import type { Channel } from './exchange.js';
-import { Enlightener } from './debugging/lights.js';
-import { asText, ClientSession, type Turn } from './session.js';
-import { Traces } from './debugging/traces.js';
-import { lateText } from '../debugger/machine/event-text.js';
 import { ignore } from '../system/log.js';
-
-type Stream = 'stdout' | 'stderr';
+import { Debuggers } from './debugging/debuggers.js';
+import { Enlightener } from './debugging/lights.js';
+import { Traces } from './debugging/traces.js';
+import { Output } from './output.js';
+import { ClientSession, type Turn } from './session.js';
+import type { NreplConnection } from './wire/connection.js';
 
 /** Ephemeral sessions stay open for their late output: this many of them, for each connection. */
 const KEPT_EPHEMERAL = 100;
 
 export class Hub {
   readonly sessions = new Map<string, ClientSession>();
-  /** The work in progress in all sessions, oldest first. */
   readonly busy = new Set<Turn>();
-  /** Those who asked for the output that belongs to no request, by session. */
-  readonly subscribers = new Map<ClientSession, Channel>();
+  readonly output = new Output();
   readonly debuggers: Debuggers = new Debuggers(this);
   readonly traces: Traces = new Traces(this);
-  private readonly owners = new WeakMap<Workspace, ClientSession>();
+  private readonly owners = new WeakMap<EvaluationOwner, ClientSession>();
   private readonly ephemeral = new Map<NreplConnection, ClientSession[]>();
 
   constructor(readonly live: LiveProgram) {
     const { session } = live;
-    session.on('output', (stream, text) => this.write(stream, text));
-    session.on('problem', (message) => this.write('stderr', `cidre: ${visible(message)}\n`));
-    session.on('late', (late) => this.write('stdout', `${visible(lateText(late))}\n`));
+    session.on('output', (stream, text) => this.output.write(stream, text));
+    session.on('problem', (message) => this.output.write('stderr', `cidre: ${visible(message)}\n`));
+    session.on('late', (late) => this.output.write('stdout', `${visible(lateText(late))}\n`));
     session.on('records', (records) => this.traces.send(records));
     const enlightener = new Enlightener(live);
     session.on('lights', (lit) => {
@@ -41,7 +37,7 @@ export class Hub {
       for (const channel of this.debuggers.channels) for (const message of messages) channel.send(message);
     });
     session.on('stopped', (stop) => this.debuggers.take(stop));
-    live.on('uncaught', (error) => this.reportUncaught(errorLines(error)));
+    live.on('uncaught', (error) => this.output.reportUncaught(errorLines(error)));
   }
 
   clone(parent: ClientSession): ClientSession {
@@ -70,7 +66,7 @@ export class Hub {
 
   close(session: ClientSession): Promise<void> {
     this.sessions.delete(session.id);
-    this.subscribers.delete(session);
+    this.output.subscribers.delete(session.id);
     this.debuggers.remove(session);
     return session.close();
   }
@@ -79,20 +75,7 @@ export class Hub {
     this.owners.set(workspace, session);
   }
 
-  ownerOf(workspace: Workspace): ClientSession | undefined {
+  ownerOf(workspace: EvaluationOwner): ClientSession | undefined {
     return this.owners.get(workspace);
-  }
-
-  /** To the request that caused the output. If there is none, or its client has gone, to the server's own stream. */
-  write(stream: Stream, text: string, channel?: Channel): void {
-    const reply = { [stream === 'stdout' ? 'out' : 'err']: text };
-    if (channel?.connection.isOpen) return channel.send(reply);
-    writeAll(stream === 'stdout' ? 1 : 2, text);
-    for (const subscriber of this.subscribers.values()) subscriber.send(reply);
-  }
-
-  reportUncaught([first, ...rest]: string[], channel?: Channel): void {
-    const lines = [`Uncaught ${first}`, ...rest].flatMap((line) => line.split('\n'));
-    this.write('stderr', asText(lines.map(visible)), channel);
   }
 }
