@@ -42,6 +42,8 @@ const bundles = await Promise.all(
         preload: 'src/agent/preload-entry.ts',
         agent: 'src/agent/agent.ts',
         relay: 'src/agent/link/relay.ts',
+        'compiler-thread': 'src/loader/compiler/compiler-thread.ts',
+        'bundled-babel': 'src/system/bundled-babel.ts',
         'node-shim': 'src/agent/children/node-shim.ts',
         'webpack-loader': 'src/integrations/plugins/webpack-loader.ts',
         supervisor: 'src/testing/child/supervisor.ts',
@@ -61,7 +63,7 @@ const bundles = await Promise.all(
       ...asCommonJs,
       entryPoints: {
         cli: 'src/cli/dispatch.ts',
-        'compiler-thread': 'src/loader/compiler/compiler-thread.ts',
+        'run-job': 'src/loader/compiler/run-job.ts',
       },
       external: ['chrome-remote-interface'],
       supported: { 'dynamic-import': false },
@@ -81,13 +83,11 @@ const bundles = await Promise.all(
 );
 fs.chmodSync('dist/cli/main.js', 0o755);
 fs.writeFileSync('dist/bundles/LICENSES.txt', licencesOf(bundles));
-for (const file of ['dist/bundles/cli.cjs', 'dist/bundles/babel.cjs']) {
+for (const file of ['cli', 'run-job', 'babel'].map((name) => `dist/bundles/${name}.cjs`)) {
   const text = fs.readFileSync(file, 'utf8');
   fs.writeFileSync(file, `// ${hashOf(text)}\n${text}`);
 }
 
 // The cache's keys hold this, so that code from another instrumenter is never used.
-const instrumenter = ['compiler-thread', 'babel', 'agent'].map((name) =>
-  fs.readFileSync(`dist/bundles/${name}.cjs`),
-);
+const instrumenter = ['run-job', 'babel', 'agent'].map((name) => fs.readFileSync(`dist/bundles/${name}.cjs`));
 fs.writeFileSync('dist/build-id', hashOf(...instrumenter));

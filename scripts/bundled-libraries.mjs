@@ -5,7 +5,6 @@ import path from 'node:path';
 
 const require = createRequire(import.meta.url);
 const ROOT = path.join(import.meta.dirname, '..');
-const LOADER = path.join(ROOT, 'src/system/bundled-babel.ts');
 
 const loaders = Object.keys(require('../package.json').dependencies)
   .filter((name) => name.startsWith('@babel/'))
@@ -18,7 +17,7 @@ function moduleFor(name) {
   const exported = Object.keys(require(name)).map(
     (key) => `const _${key} = /* @__PURE__ */ read('${key}'); export { _${key} as ${key} };`,
   );
-  return `import { babelLibrary } from ${JSON.stringify(LOADER)};
+  return `import { babelLibrary } from './bundled-babel.js';
     const library = babelLibrary('${name}'), read = (key) => library[key];
     ${exported.join('\n')}`;
 }
@@ -27,7 +26,11 @@ function moduleFor(name) {
 export const bundledBabel = {
   name: 'bundled-babel',
   setup(build) {
-    build.onResolve({ filter: /\/babel-library\.js$/ }, () => ({ path: LOADER }));
+    // It stays a file of its own, so that the bundles of one thread share one Babel.
+    build.onResolve({ filter: /\/(babel-library|bundled-babel)\.js$/ }, () => ({
+      path: './bundled-babel.cjs',
+      external: true,
+    }));
     build.onResolve({ filter: /^@babel\// }, ({ path: name }) => ({ path: name, namespace: 'babel' }));
     build.onLoad({ filter: /./, namespace: 'babel' }, ({ path: name }) => ({
       contents: moduleFor(name),

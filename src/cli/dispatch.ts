@@ -1,5 +1,7 @@
 // Runs a command line. Each subcommand loads only what it needs, which keeps start-up short.
 import { readFileSync } from 'node:fs';
+import { compileHere } from '../loader/compiler/compile-here.js';
+import { compileSmallFilesWith } from '../loader/compiler/compiler.js';
 import { visible } from '../runtime/tracing/trace-record.js';
 import { keepBabelCode } from '../system/bundled-babel.js';
 import { ownFile } from '../system/own-files.js';
@@ -39,6 +41,7 @@ export async function dispatch(argv: string[]): Promise<number> {
   try {
     line = parseCommandLine(argv);
     process.on('exit', keepBabelCode);
+    compileSmallFilesWith(compileHere);
     if (line.options.version) {
       const { version } = JSON.parse(readFileSync(ownFile('../package.json'), 'utf8')) as { version: string };
       writeAll(1, `${version}\n`);

@@ -5,6 +5,7 @@ import { cachedDataVersionTag } from 'node:v8';
 import { Script } from 'node:vm';
 import { Cache, cacheFolder, cacheKey } from './cache.js';
 import { ownFile } from './own-files.js';
+import path from 'node:path';
 
 /** V8 compiles a function at its first call, so the bytecode serves only the uses that it has seen. */
 type Uses = string[];
@@ -14,7 +15,7 @@ const HASH_LINE = /^\/\/ \w+/;
 
 export class CachedBundle<Exports> {
   readonly exports: Exports;
-  private readonly cache = new Cache<Uses>(cacheFolder());
+  private readonly cache = new Cache<Uses>(path.join(cacheFolder(), 'bytecode'));
   private readonly key: string;
   private readonly script: Script;
   private readonly uses: Set<string>;

@@ -151,7 +151,7 @@ describe('the cache', () => {
     await Promise.all([converse(), converse(), converse()]);
     const entries = fs
       .readdirSync(cache)
-      .filter((name) => name !== 'ledger')
+      .filter((name) => !['ledger', 'bytecode'].includes(name))
       .map((name) => path.join(cache, name));
     expect(entries).toHaveLength(1);
     const { size } = fs.statSync(entries[0]);

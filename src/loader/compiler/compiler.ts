@@ -4,33 +4,12 @@ import { readFileSync } from 'node:fs';
 import process from 'node:process';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { CompileOptions } from '../../instrument/options.js';
-import type { Fault, Problem } from '../../instrument/problem.js';
 import { Cache, cacheFolder, cacheKey } from '../../system/cache.js';
 import { LOG_FILE } from '../../system/log.js';
 import { ownFile } from '../../system/own-files.js';
 import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads.js';
+import type { CompiledHeader, CompileJob, CompileResult } from './job.js';
 import { Progress } from './progress.js';
-
-export interface CompileJob {
-  source: string;
-  options: CompileOptions;
-  key: string;
-}
-
-export interface CompiledHeader {
-  format: 'module' | 'commonjs';
-  warnings: Problem[];
-}
-
-export interface CompileFailure {
-  fault: Fault;
-  filename: string;
-  problem: Problem;
-  /** Node cannot parse the file either. */
-  isInvalid: boolean;
-}
-
-export type CompileResult = ({ code: string } & CompiledHeader) | CompileFailure;
 
 export interface CompilerThreadData {
   port: MessagePort;
@@ -40,6 +19,15 @@ export interface CompilerThreadData {
 
 /** Shared by all compilers of this thread. */
 let thread: CompilerThreadData | undefined;
+let direct: ((job: CompileJob) => CompileResult) | undefined;
+
+/** Beyond this size, a file is worth a thread's start, which lets its progress be shown. */
+const SMALL_FILE = 100_000;
+
+/** For cidre's own process, where no program can see Babel. */
+export function compileSmallFilesWith(compile: (job: CompileJob) => CompileResult): void {
+  direct = compile;
+}
 
 export class Compiler {
   private readonly progress = new Progress();
@@ -53,9 +41,17 @@ export class Compiler {
     const entry = this.cache.read(key);
     if (entry) return { ...entry.header, code: entry.body };
 
+    const job = { source, options, key };
+    const result = source.length < SMALL_FILE ? direct?.(job) : undefined;
+    // The thread has a larger stack, and can ask Node whether a module parses.
+    return result && !('fault' in result) ? result : this.inThread(job);
+  }
+
+  private inThread(job: CompileJob): CompileResult {
+    const { options } = job;
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
-    port.postMessage({ source, options, key } satisfies CompileJob);
+    port.postMessage(job);
     // The notice for the job before may come late, so the signal itself is what counts.
     this.progress.during(options.filename, (milliseconds) => {
       Atomics.wait(signal, 0, 0, milliseconds);
