@@ -4,6 +4,7 @@ import { isatty } from 'node:tty';
 import { compile } from '../instrument/compile.js';
 import { needsLowering } from '../instrument/dialect.js';
 import { describeProblem, InstrumentError } from '../instrument/problem.js';
+import { readableCode } from '../instrument/readable.js';
 import { displayPath, realPath } from '../project/paths.js';
 import { resolveSettings } from '../project/resolve-settings.js';
 import { readSource } from '../project/text.js';
@@ -31,25 +32,25 @@ export function expand({ operands, options }: CommandLine): number {
   const file = realPath(name);
   const shown = displayPath(file, cwd);
 
+  // With a line, types stay, so that the lines of the result are those of the file.
+  const keepSyntax = line !== undefined && needsLowering(file);
   let compiled;
   try {
-    // With a line, types stay, so that the lines of the result are those of the file.
     compiled = compile(readSource(file, cwd), {
       filename: file,
       targets: named[file],
-      keepSyntax: line !== undefined && needsLowering(file),
+      keepSyntax,
     });
   } catch (error) {
     throw error instanceof InstrumentError ? new Error(describeProblem(shown, error.problem)) : error;
   }
-  let lines = compiled.code.split(/\r\n?|\n/);
-  if (line !== undefined) {
-    const table = new SourceFile(compiled.data);
-    if (Number(line) < 1 || Number(line) > table.lines.count)
-      throw new Error(`${shown}:${line}: the file has no such line`);
-    const [first, last] = formLines(table, Number(line));
-    lines = lines.slice(first - 1, last);
-  }
+  const table = new SourceFile(compiled.data);
+  if (line !== undefined && (Number(line) < 1 || Number(line) > table.lines.count))
+    throw new Error(`${shown}:${line}: the file has no such line`);
+  const range = line === undefined ? undefined : formLines(table, Number(line));
+  const lines = options.raw
+    ? compiled.code.split(/\r\n?|\n/).slice((range?.[0] ?? 1) - 1, range?.[1])
+    : readableCode(compiled.code, keepSyntax ? file : 'lowered.js', range).split('\n');
   const safe = (text: string): string => text.split('\t').map(visible).join('\t');
   writeAll(1, `${(isatty(1) ? lines.map(safe) : lines).join('\n').trimEnd()}\n`);
   return 0;

@@ -86,6 +86,7 @@ export const OPTIONS = {
     for: [...RUNNING, 'serve', 'list'],
     summary: 'Leave these files as they are',
   },
+  raw: { type: 'boolean', for: ['expand'], summary: 'Print the code exactly as it runs, with its data' },
   all: { type: 'boolean', for: ['trace'], summary: 'Trace every expression of the project' },
   output: {
     type: 'string',

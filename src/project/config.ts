@@ -12,7 +12,7 @@ export const CONFIG_FILE = 'cidre.config.json';
 const FORMAT_VERSION = 1;
 
 export interface TestConfig {
-  runner?: 'node' | 'vitest';
+  runner?: string;
   args?: string[];
   files?: string[];
   naming?: string[];
@@ -70,7 +70,7 @@ const KEYS: Record<string, Key> = {
   refresh: { keys: { folders: STRINGS, ignore: STRINGS, before: FUNCTIONS, after: FUNCTIONS } },
   test: {
     keys: {
-      runner: { accepts: (value) => value === 'node' || value === 'vitest', expected: '"node" or "vitest"' },
+      runner: { accepts: (value) => typeof value === 'string', expected: "a runner's name" },
       args: STRINGS,
       files: STRINGS,
       naming: STRINGS,

@@ -66,7 +66,7 @@ async function resolveTarget(
     return [[file, line ? await partAt(file, Number(line), cwd) : undefined]];
   const found = testsOfModule(project, file, await all());
   if (found.length > 0) return found.map((each) => [each]);
-  if (project.runner === 'node' && /['"]node:test['"]/.test(readSource(file, cwd)))
+  if (project.runner.testSource?.test(readSource(file, cwd)))
     return [[file, line ? await partAt(file, Number(line), cwd) : undefined]];
   throw new NoTests(
     `${shown} is no test file, and none is named after it; see "test": { "naming": … } in ${CONFIG_FILE}`,
@@ -103,6 +103,5 @@ export async function choose(
   }
   const wanted = targets.length > 0 ? named : (await all()).map((file): Wanted => [file]);
   if (wanted.length > 0) return choiceOf(wanted, request);
-  const runner = project.runner === 'node' ? 'node:test' : 'Vitest';
-  throw new NoTests(`no test files for ${runner} are in ${project.root}`);
+  throw new NoTests(`no test files for ${project.runner.title} are in ${project.root}`);
 }

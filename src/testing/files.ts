@@ -1,21 +1,28 @@
 // A project's test files, and those that belong to a module.
-import { fork } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import picomatch from 'picomatch';
 import { isSourceFile } from '../instrument/dialect.js';
 import { realPath } from '../project/paths.js';
-import { ownFile } from '../system/own-files.js';
-import { hasVitestConfig, type TestProject } from './project.js';
+import { cut } from '../runtime/tracing/trace-record.js';
+import type { TestProject } from './project.js';
+import { LIST_VARIABLE } from './types.js';
 
+const MAX_GIST = 600;
 const NAMED_AS_TEST = /\.(test|spec)\.[cm]?[jt]sx?$/;
-const DEFAULT_FILES = {
-  node: ['**/test/**', '**/test.*', '**/test-*', '**/*[._-]test.*', '**/*.spec.*'],
-  vitest: ['**/*.{test,spec}.*'],
-};
-/** Node would run these too, though they hold the same tests again, or none. */
-const NOT_BY_DEFAULT = /^(dist|build|coverage)\/|(^|\/)(fixtures|__fixtures__)\//;
 
 /** `{path}` is the module's folder without its first part, which is `src` or the like. */
 const DEFAULT_NAMING = [
@@ -47,28 +54,53 @@ function* sourceFiles(folder: string): Generator<string> {
   }
 }
 
-async function askVitest({ root, args }: TestProject, signal?: AbortSignal): Promise<string[]> {
-  const script = ownFile('testing/runners/vitest/list-files.js');
-  const child = fork(script, [root, ...args], { cwd: root, execArgv: [], stdio: 'ignore', signal });
-  let answer: { files?: string[]; error?: string } = { error: 'it ended the process' };
-  child.on('message', (message) => (answer = message as typeof answer));
-  await once(child, 'close');
-  if (!answer.files) throw new Error(`Vitest's configuration does not load: ${answer.error}`);
-  return [...new Set(answer.files.map((file) => realPath(file)))];
+async function askRunner(
+  { root, runner, env }: TestProject,
+  args: string[],
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const folder = mkdtempSync(path.join(os.tmpdir(), 'cidre-list-'));
+  const answer = path.join(folder, 'files.json');
+  const log = path.join(folder, 'log');
+  // A file and not a pipe, which a process that the configuration starts could hold open.
+  const output = openSync(log, 'w');
+  try {
+    const options = {
+      cwd: root,
+      env: { ...process.env, ...env, [LIST_VARIABLE]: answer, NO_COLOR: '1' },
+      signal,
+    };
+    await once(spawn(process.execPath, args, { ...options, stdio: ['ignore', 'ignore', output] }), 'exit');
+    if (!existsSync(answer))
+      throw new Error(`${runner.title} cannot list the test files: ${gistOf(readFileSync(log, 'utf8'))}`);
+    return [
+      ...new Set((JSON.parse(readFileSync(answer, 'utf8')) as string[]).map((file) => realPath(file, root))),
+    ];
+  } finally {
+    closeSync(output);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** What a process has printed as it failed, without the stack. */
+function gistOf(printed: string): string {
+  const lines = stripVTControlCharacters(printed)
+    .split('\n')
+    .map((line) => line.trim());
+  const said = lines.filter((line) => /\w/.test(line) && !/^(at |Node\.js v)/.test(line));
+  return cut(said.join(' '), MAX_GIST) || 'it ended without a word';
 }
 
 export async function testFiles(project: TestProject, signal?: AbortSignal): Promise<string[]> {
-  const { root, runner, args, files } = project;
-  if (runner === 'vitest' && !files && (args.length > 0 || hasVitestConfig(root)))
-    return (await askVitest(project, signal)).sort();
+  const { root, runner, files } = project;
+  const listing = files ? undefined : runner.listing?.(root, project);
+  if (listing) return (await askRunner(project, listing, signal)).sort();
   // A folder stands for all that is in it.
-  const globs = files?.map((glob) => glob.replace(/^\.\/|\/$/g, '') || '.');
-  const matches = picomatch(
-    globs?.map((glob) => (glob === '.' ? DEFAULT_FILES[runner] : [glob, `${glob}/**`])).flat() ??
-      DEFAULT_FILES[runner],
-  );
-  const isTest = (name: string): boolean =>
-    matches(name) && !(!files && runner === 'node' && NOT_BY_DEFAULT.test(name));
+  const globs = (files ?? ['.'])
+    .map((glob) => glob.replace(/^\.\/|\/$/g, '') || '.')
+    .flatMap((glob) => (glob === '.' ? runner.defaultFiles : [glob, `${glob}/**`]));
+  const matches = picomatch(globs);
+  const isTest = (name: string): boolean => matches(name) && !(!files && runner.notByDefault?.test(name));
   return [...sourceFiles(root)].filter((file) => isTest(nameIn(root, file))).sort();
 }
 

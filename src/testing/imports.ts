@@ -7,11 +7,14 @@ import { isDependency, realPath } from '../project/paths.js';
 import { ProjectFiles } from '../project/project-files.js';
 import { resolveFromTypeScript } from '../project/resolve-imports.js';
 import { ignore } from '../system/log.js';
+import { RUNNERS } from './runners/index.js';
 
 /** A scan and not a parse: it works on a half-written file, and one import too many costs only a test's time. */
-const IMPORT = /\b(?:from|import|(?:import|require|importActual)\s*\()\s*(['"`])([^'"`\n]+)\1/g;
-const AFFECTS_ALL =
-  /^(package\.json|cidre\.config\.json|tsconfig.*\.json|vite(st)?\.(config|workspace|setup)\..*)$/;
+const IMPORT = /\b(?:from|import|(?:import|require|importActual|requireActual)\s*\()\s*(['"`])([^'"`\n]+)\1/g;
+const AFFECTS_ALL = [
+  /^(package\.json|cidre\.config\.json|tsconfig.*\.json)$/,
+  ...RUNNERS.flatMap(({ configFiles, sharedFiles }) => [configFiles ?? [], sharedFiles ?? []].flat()),
+];
 
 export function importsOf(file: string): { specifier: string; line: number }[] {
   try {
@@ -61,7 +64,7 @@ export function importGraph(starts: string[]): Map<string, string[]> {
 }
 
 export function affectedTests(tests: string[], changed: string[]): string[] {
-  if (changed.some((file) => AFFECTS_ALL.test(path.basename(file)))) return tests;
+  if (changed.some((file) => AFFECTS_ALL.some((pattern) => pattern.test(path.basename(file))))) return tests;
   const importers = importGraph(tests);
   const affected = new Set(changed.flatMap((file) => [file, stemOf(file)]));
   for (const file of affected) for (const importer of importers.get(file) ?? []) affected.add(importer);

@@ -8,7 +8,9 @@ import { QUIT_CODE, type Session } from '../debugger/session.js';
 import type { FailedAssertion, TraceRecord } from '../runtime/tracing/trace-record.js';
 import { LineFile } from '../system/line-file.js';
 import { ownFile } from '../system/own-files.js';
+import { outcomesIn } from './child/channel.js';
 import { plainError } from './child/errors.js';
+import type { Supervision } from './child/supervisor.js';
 import { type Choice, NoTests } from './choose.js';
 import { explainFailure } from './explain.js';
 import { rememberFailed } from './last-failed.js';
@@ -134,9 +136,9 @@ export class TestRun extends EventEmitter<RunEvents> {
 
   private async prepare(files: string[], isDebug: boolean): Promise<Session> {
     const { project, choice, options } = this;
-    const { runner, root, args, cwd } = project;
+    const { runner, root, args, nodeArgs = [], cwd, env } = project;
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-run-'));
-    const outcomes = new LineFile<TestOutcome>(path.join(folder, 'outcomes'));
+    const outcomes = new LineFile<TestOutcome>(outcomesIn(folder));
     const failures = new LineFile<FailedAssertion>(path.join(folder, 'failures'));
     const traces = new LineFile<TraceRecord>(path.join(folder, 'traces'));
     const remove = (): void => {
@@ -145,16 +147,18 @@ export class TestRun extends EventEmitter<RunEvents> {
       fs.rmSync(folder, { recursive: true, force: true });
     };
     process.on('exit', remove);
-    const plan: Plan = { ...choice, files, runner, root, args, outcomes: outcomes.path, isDebug };
-    const planFile = path.join(folder, 'plan.json');
+    const plan: Plan = { ...choice, files, root, args, nodeArgs, folder, isDebug };
+    const width = isDebug ? 1 : (runner.width?.(plan) ?? 1);
+    const supervision: Supervision = { plan, processes: runner.processes(plan), width, env };
+    const orders = path.join(folder, 'supervision.json');
     let session: Session;
     try {
-      fs.writeFileSync(planFile, JSON.stringify(plan));
+      fs.writeFileSync(orders, JSON.stringify(supervision));
       session = await prepareLaunch({
         stdio: 'capture',
         ...options,
         cwd,
-        command: [options.runtimeExecutable ?? process.execPath, ownFile('bundles/supervisor.cjs'), planFile],
+        command: [options.runtimeExecutable ?? process.execPath, ownFile('bundles/supervisor.cjs'), orders],
         // Inside another run of node:test, this would make Node report to that one.
         env: { ...options.env, NODE_TEST_CONTEXT: null },
         tests: { files, failures: failures.path, stops: isDebug },

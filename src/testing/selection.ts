@@ -1,4 +1,4 @@
-// Whether a test is among those asked for. Both runners ask here, so they select alike.
+// Whether a test is among those asked for. All runners ask here, so they select alike.
 import type { Part, TestSelection } from './types.js';
 
 export const SEPARATOR = ' > ';

@@ -4,7 +4,7 @@ import { withoutByteOrderMark } from '../instrument/dialect.js';
 import { parseFile } from '../instrument/parse.js';
 import type { Part } from './types.js';
 
-const DECLARES = /^(test|it|describe|suite)(\.(?!before|after|mock|assert)\w+)*$/;
+const DECLARES = /^[fx]?(test|it|specify|describe|context|suite)(\.(?!before|after|mock|assert)\w+)*$/;
 
 /** `test.each(rows)` is `test.each`. */
 function calleeName(node: t.Node): string {

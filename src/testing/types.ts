@@ -1,7 +1,5 @@
 // What a run of tests is asked for, and what it finds. Paths are absolute.
 
-export type RunnerName = 'node' | 'vitest';
-
 /** A part of a file: a test or suite by its full name, or those declared on some lines. */
 export type Part = { name: string } | { from: number; to: number };
 
@@ -14,18 +12,20 @@ export interface TestSelection {
 
 /** Written to a file for the processes of a run, as it may be too long for a command line. */
 export interface Plan extends TestSelection {
-  runner: RunnerName;
   root: string;
   /** More arguments for the runner. */
   args: string[];
+  nodeArgs: string[];
   files: string[];
-  /** The file to which each `Outcome` is appended, as one line of JSON. */
-  outcomes: string;
+  /** A temporary folder, which holds the channel's files. */
+  folder: string;
   isDebug: boolean;
 }
 
 /** Holds the path of the plan. */
 export const PLAN_VARIABLE = 'CIDRE_TEST_PLAN';
+/** Holds the path at which a process that lists the test files leaves them. */
+export const LIST_VARIABLE = 'CIDRE_TEST_LIST';
 
 export interface StackFrame {
   function: string;

@@ -1,4 +1,4 @@
-// `cidre test`, on both runners.
+// `cidre test`, on each runner.
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -12,14 +12,21 @@ import { openTerminal } from '../support/pty.js';
 import { header, RUNNERS, testedProject, testEvents, TIP, tipProject } from '../support/tested-project.js';
 
 describe.for(RUNNERS)('%s', (runner) => {
+  // Mocha does not tell a test that is still to be written from a skipped one.
+  const notRun = runner === 'mocha' ? '2 skipped' : '1 skipped, 1 todo';
+
   test('reports a failure with its place, diff, values and output, and then runs only that', async () => {
     const folder = tipProject(runner);
     const { code, stdout, stderr } = await cidre(folder, ['test'], { env: { FORCE_COLOR: '1' } });
     expect({ code, stderr }).toEqual({ code: 1, stderr: '' });
-    expect(stdout).toMatch(/^FAIL test\/tip.test.ts:7:\d+ tip > doubles @money\n {2}AssertionError: /);
-    expect(stdout).toContain('    - 42\n    + 43\n  bill => 21\n  tip(bill) => 43\n');
+    expect(stdout).toMatch(/^FAIL test\/tip.test.ts:7:\d+ tip > doubles @money\n/);
+    // Jest's message has its own diff.
+    const [type, diff] =
+      runner === 'jest' ? ['Error', 'Expected: 42\n  Received: 43'] : ['AssertionError', '  - 42\n    + 43'];
+    expect(stdout).toContain(`@money\n  ${type}: `);
+    expect(stdout).toContain(`  ${diff}\n  bill => 21\n  tip(bill) => 43\n`);
     expect(stdout).toMatch(
-      /It printed:\n {4}tipping\n\n1 failed, 3 passed, 1 skipped, 1 todo in 2 files \(.*\)\n$/,
+      new RegExp(`It printed:\n {4}tipping\n\n1 failed, 3 passed, ${notRun} in 2 files \\(.*\\)\n$`),
     );
     expect(stdout).not.toContain('\x1b');
 
@@ -146,7 +153,7 @@ test('waits', () => new Promise((done) => setTimeout(done)));`,
     const { child, printed, ended } = start(folder, process.execPath, [BIN, 'test', '--watch']);
     await printed('stdout', /in 2 files.*\nwatching/);
     fs.writeFileSync(path.join(folder, 'src/tip.ts'), TIP.replace('+ 1', '+ Number(bill < 2)'));
-    await printed('stdout', /src\/tip.ts changed\n3 passed, 1 skipped, 1 todo in 1 file/);
+    await printed('stdout', new RegExp(`src/tip.ts changed\n3 passed, ${notRun} in 1 file`));
     fs.writeFileSync(path.join(folder, 'new.test.js'), `${header(runner)}\ntest('new', () => {});`);
     await printed('stdout', /new.test.js changed\n1 passed in 1 file/);
     child.kill('SIGINT');
@@ -253,9 +260,10 @@ describe('choosing', () => {
     [[], ['a.js'], 'a.js: no such file'],
     [['a.js'], ['a.js'], 'a.js is no test file, and none is named after it'],
     [['a.test.js'], ['a.test.js:1'], 'a.test.js:1: no test or suite is at this line'],
-    [[['package.json', '{ "scripts": { "test": "jest" } }']], [], 'cidre -- npm test'],
-    [[['package.json', '{ "devDependencies": { "mocha": "1" } }']], [], 'tests with mocha'],
-    [[['cidre.config.json', '{ "test": { "runner": "jest" } }']], [], 'must be "node" or "vitest"'],
+    [[['package.json', '{ "scripts": { "test": "ava" } }']], [], 'cidre -- npm test'],
+    [[['package.json', '{ "scripts": { "test": "jest" } }']], [], 'Jest is not installed'],
+    [[['package.json', '{ "devDependencies": { "tape": "1" } }']], [], 'tests with tape'],
+    [[['cidre.config.json', '{ "test": { "runner": "ava" } }']], [], 'must be one of "vitest", "node",'],
   ])('says what is wrong: %j %j', ([files, targets, message]) =>
     expect(chosen(files, ...targets)).rejects.toThrow(message),
   );

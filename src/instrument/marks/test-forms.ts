@@ -5,7 +5,8 @@ import { dottedPath, isInvocation, isMember, unwrap } from '../forms/forms.js';
 
 const ASSERTION = /^(\w+\.)?(assert|expect)(\.|$)/;
 const ASSERT_MODULE = /^(node:)?assert(\/strict)?$/;
-const TEST = /^(\w+\.)?(test|it|before\w*|after\w*)(\.(only|each|for|concurrent|sequential|skipIf|runIf))*$/;
+const TEST =
+  /^(\w+\.)?(test|it|specify|before\w*|after\w*)(\.(only|each|for|concurrent|sequential|skipIf|runIf))*$/;
 /** These expect their callbacks to fail, at least at first. */
 const EXPECTS_FAILURE = /(^|\.)(assert|expect|waitFor|waitUntil|retry|throws|rejects)(\.|$)/;
 
@@ -16,6 +17,12 @@ function firstCallee(wrapped: t.Node): string | undefined {
   if (t.isTaggedTemplateExpression(node)) return dottedPath(node.tag);
   if (isInvocation(node)) return dottedPath(node.callee) ?? firstCallee(node.callee);
   return isMember(node) ? firstCallee(node.object) : undefined;
+}
+
+/** Chai's `total(cart).should.equal(3)`. */
+function hasShould(node: t.Node): boolean {
+  if (isInvocation(node)) return hasShould(node.callee);
+  return isMember(node) && (t.isIdentifier(node.property, { name: 'should' }) || hasShould(node.object));
 }
 
 function isFromAssert(path: NodePath, name: string): boolean {
@@ -51,7 +58,8 @@ export function testForms(program: NodePath<t.Program>): TestForms {
         t.isReturnStatement(parent) ||
         (key === 'body' && t.isFunction(parent));
       const callee = isWhole && firstCallee(node);
-      if (callee && (ASSERTION.test(callee) || isFromAssert(path, callee.split('.', 1)[0]!)))
+      const isCalled = callee && (ASSERTION.test(callee) || isFromAssert(path, callee.split('.', 1)[0]!));
+      if (isCalled || (isWhole && hasShould(node)))
         forms.assertions.push({ path, failsTest: !path.findParent(isExpected) });
     },
   });

@@ -5,9 +5,10 @@ import { traceLine, visible } from '../../runtime/tracing/trace-record.js';
 import { type Choice, choiceOf, choose, type TestRequest } from '../../testing/choose.js';
 import { testFiles } from '../../testing/files.js';
 import { affectedTests } from '../../testing/imports.js';
-import { openTestProject, type TestProject, words } from '../../testing/project.js';
+import { openTestProject, type TestProject } from '../../testing/project.js';
 import { failureLines, summaryLine } from '../../testing/report.js';
 import { TestRun } from '../../testing/run.js';
+import { words } from '../../testing/script.js';
 import type { LiveParts, Workspace } from '../workspace.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
 

@@ -154,7 +154,8 @@ export class Guard {
     const values = [...this.values].flatMap(([id, value]) => {
       const site = table.sites[id]!;
       const expression = oneLine(table.text(site));
-      const isMachinery = site.start === mark.start || /^(await |\w+\.)?(expect|assert)\b/.test(expression);
+      const isMachinery =
+        site.start === mark.start || /^(await |\w+\.)?(expect|assert)\b|\.should\b/.test(expression);
       return isMachinery || typeof value === 'function' ? [] : [{ expression, value: shown.printed(value) }];
     });
     const message = isObject(error) ? dataProperty(error, 'message', host) : undefined;

@@ -3,10 +3,14 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { isDependency } from '../../project/paths.js';
+import { RUNTIME } from '../../runtime/contract.js';
+import type { Control } from '../../runtime/control.js';
 import { DIST } from '../../system/own-files.js';
 import type { StackFrame, TestError, Thrown } from '../types.js';
 
 const MAX_CAUSES = 10;
+/** A runner has several frames of its own for each suite around a test. */
+const MAX_FRAMES = 100;
 const FRAME = /^\s+at (?:async )?(?:(.*?) \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))$/;
 /** Node puts the line of a syntax error above the stack. The column there counts probes. */
 const HEADER = /^(.+):(\d+)\n.*\n\s*\^/;
@@ -62,4 +66,42 @@ export function describeError(error: unknown): TestError {
 
 export function plainError(message: string, frames: StackFrame[] = []): TestError {
   return { type: '', message, frames, causes: [] };
+}
+
+function printed(value: unknown): string {
+  if (typeof value === 'string' && value.includes('\n')) return value;
+  return inspect(value, { depth: 20, compact: false, sorted: true, maxArrayLength: 10_000 });
+}
+
+/** Node prints no private fields and no `toString`. Where that makes two values look alike, cidre prints them. */
+function compared(expected: unknown, actual: unknown): Pick<TestError, 'expected' | 'actual'> {
+  const texts = { expected: printed(expected), actual: printed(actual) };
+  const values = (Reflect.get(globalThis, RUNTIME) as { control: Control } | undefined)?.control.values;
+  if (texts.expected !== texts.actual || !values) return texts;
+  const limits = { depth: 20, items: 10_000, length: 100_000, width: 80 };
+  return { expected: values.printedWithin(expected, limits), actual: values.printedWithin(actual, limits) };
+}
+
+/** As `describeError`, with the two values of a failed comparison by node:assert or Chai. */
+export function describeComparison(error: unknown): TestError {
+  const { operator, expected, actual } = Object(error) as Record<string, unknown>;
+  const isComparison = /^(==|(strict|deep|deepStrict)Equal)$/.test(String(operator));
+  return {
+    ...describeError(error),
+    ...(isComparison && compared(expected, actual)),
+  };
+}
+
+/** The project's frames that have led here. */
+export function callers(): StackFrame[] {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = MAX_FRAMES;
+  const { stack } = new Error();
+  Error.stackTraceLimit = stackTraceLimit;
+  return framesOf(stack);
+}
+
+/** Call from an `exit` listener. */
+export function earlyExit(code: number): TestError {
+  return plainError(`the process exited with status ${code} before its tests had ended`, callers());
 }

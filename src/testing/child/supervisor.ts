@@ -7,29 +7,33 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { LineFile } from '../../system/line-file.js';
 import { ignore } from '../../system/log.js';
-import { ownFile } from '../../system/own-files.js';
 import { writeAll } from '../../system/streams.js';
-import { exitStatus, PLAN_VARIABLE, type TestOutcome } from '../types.js';
-import { openChannel, readPlan, withOutput } from './channel.js';
+import type { RunnerProcess } from '../runner.js';
+import { exitStatus, type Plan, PLAN_VARIABLE, type TestOutcome } from '../types.js';
+import { type FileProgress, progressIn, RunChannel } from './channel.js';
 import { plainError } from './errors.js';
+import { withOutput } from './output.js';
+
+export interface Supervision {
+  plan: Plan;
+  processes: RunnerProcess[];
+  width: number;
+  env: Record<string, string>;
+}
 
 const ORPHAN_CHECK_MS = 500;
 /** A process that a test left behind may hold the pipes open. */
 const DRAIN_MS = 200;
 
-const planFile = process.argv[2]!;
-const plan = readPlan(planFile);
-const send = openChannel(plan);
-const sent = new LineFile<TestOutcome>(plan.outcomes);
-const outcomes: TestOutcome[] = [];
+const { plan, processes, width, env } = JSON.parse(fs.readFileSync(process.argv[2]!, 'utf8')) as Supervision;
+const channel = new RunChannel(plan);
+const progress = new LineFile<FileProgress>(progressIn(plan.folder));
+const states = new Map<string, FileProgress['state']>();
+const processCount = processes.length;
+let planCount = 0;
 const children = new Set<ChildProcess>();
 /** A group ends whatever its tests have started. In a debug session, the debugger has one for all. */
 const ownsGroups = process.platform !== 'win32' && !plan.isDebug;
-
-function sentSoFar(): TestOutcome[] {
-  for (const outcome of sent.read()) outcomes.push(outcome);
-  return outcomes;
-}
 
 function end({ pid }: ChildProcess): void {
   try {
@@ -56,11 +60,12 @@ function silentEnd(file: string, how: string, output: string): TestOutcome {
   return { ...failure, phase: 'load', errors: [plainError(message!, [frame])] };
 }
 
-/** `file` is the one test file that the process runs, if it is only one. */
-async function run(args: string[], file?: string): Promise<void> {
+async function run({ args, files }: RunnerProcess): Promise<void> {
+  const planFile = path.join(plan.folder, `plan-${++planCount}.json`);
+  fs.writeFileSync(planFile, JSON.stringify({ ...plan, files }));
   const child = spawn(process.execPath, args, {
     cwd: plan.root,
-    env: { ...process.env, [PLAN_VARIABLE]: planFile },
+    env: { ...process.env, ...env, [PLAN_VARIABLE]: planFile },
     stdio: ['ignore', 'pipe', 'pipe'],
     detached: ownsGroups,
   });
@@ -77,29 +82,21 @@ async function run(args: string[], file?: string): Promise<void> {
   if (ownsGroups) end(child);
   children.delete(child);
   await Promise.race([closed, delay(DRAIN_MS)]);
-  const isExplained = sentSoFar().some((each) => each.status === 'failed' && (!file || each.file === file));
+  const how = signal ? `was ended by ${signal}` : `exited with status ${code}`;
+
+  for (const { file, state } of progress.read()) states.set(file, state);
+  const cutShort = files.filter((file) => states.get(file) === 'running');
+  for (const file of cutShort)
+    if (signal || !channel.hasFailed(file)) channel.send(silentEnd(file, how, output));
+  const waiting = files.filter((file) => (states.get(file) ?? 'waiting') === 'waiting');
+  if (cutShort.length > 0) return waiting.length > 0 ? run({ args, files: waiting }) : undefined;
+  const isExplained = processCount > 1 ? channel.hasFailed(files[0]!) : exitStatus(channel.sent) === 1;
   if (signal || (code !== 0 && !isExplained))
-    send(
-      silentEnd(file ?? plan.root, signal ? `was ended by ${signal}` : `exited with status ${code}`, output),
-    );
+    channel.send(silentEnd(files.length === 1 ? files[0]! : plan.root, how, output));
 }
 
-/** A process for each file, as `node --test` does it. */
-async function runNodeTests(): Promise<void> {
-  const waiting = [...plan.files];
-  const limit = plan.args.findLast((arg) => arg.startsWith('--test-concurrency='))?.split('=')[1];
-  const width = plan.isDebug ? 1 : Number(limit) || Math.max(1, os.availableParallelism() - 1);
-  const flags = [
-    `--require=${ownFile('bundles/node-test.cjs')}`,
-    // Node's own report would mix with what the tests print.
-    '--test-reporter=dot',
-    `--test-reporter-destination=${path.join(path.dirname(planFile), 'unread')}`,
-    ...plan.args,
-  ];
-  const work = async (): Promise<void> => {
-    for (let file; (file = waiting.shift());) await run([...flags, file], file);
-  };
-  await Promise.all(Array.from({ length: width }, work));
+async function work(): Promise<void> {
+  for (let next; (next = processes.shift());) await run(next);
 }
 
 process.on('exit', () => children.forEach(end));
@@ -108,9 +105,8 @@ for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
 const parent = process.ppid;
 setInterval(() => {
   if (process.ppid === parent) return;
-  fs.rmSync(path.dirname(planFile), { recursive: true, force: true });
+  fs.rmSync(plan.folder, { recursive: true, force: true });
   process.exit(1);
 }, ORPHAN_CHECK_MS).unref();
 
-const finished = plan.runner === 'node' ? runNodeTests() : run([ownFile('testing/runners/vitest/run.js')]);
-void finished.then(() => process.exit(exitStatus(sentSoFar())));
+void Promise.all(Array.from({ length: width }, work)).then(() => process.exit(exitStatus(channel.sent)));

@@ -2,15 +2,13 @@
 // Node's name filters differ between versions and know no lines; its reporters hear of a test too late to survive
 // an exit, and not what it printed. So this listens on the runner's own `Test` objects.
 import { createHook } from 'node:async_hooks';
-import { inspect } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { realPath } from '../../../project/paths.js';
-import { RUNTIME } from '../../../runtime/contract.js';
-import type { Control } from '../../../runtime/control.js';
-import { openChannel, readPlan, withOutput } from '../../child/channel.js';
-import { describeError, framesOf, plainError } from '../../child/errors.js';
+import { RunChannel, takePlan } from '../../child/channel.js';
+import { callers, describeComparison, earlyExit, plainError } from '../../child/errors.js';
+import { overhearOutput, withOutput } from '../../child/output.js';
 import { type DeclaredTest, Selector, SEPARATOR } from '../../selection.js';
-import { type Plan, PLAN_VARIABLE, type StackFrame, type TestError, type TestOutcome } from '../../types.js';
+import type { Plan, StackFrame, TestError, TestOutcome } from '../../types.js';
 
 type Failure = Error & { failureType?: string; code?: string };
 
@@ -46,42 +44,11 @@ function causeOf(error: Failure): unknown {
   return error.code === 'ERR_TEST_FAILURE' && 'cause' in error ? error.cause : error;
 }
 
-function printed(value: unknown): string {
-  if (typeof value === 'string' && value.includes('\n')) return value;
-  return inspect(value, { depth: 20, compact: false, sorted: true, maxArrayLength: 10_000 });
-}
-
-/** Node prints no private fields and no `toString`. Where that makes two values look alike, cidre prints them. */
-function compared(expected: unknown, actual: unknown): Pick<TestError, 'expected' | 'actual'> {
-  const texts = { expected: printed(expected), actual: printed(actual) };
-  const values = (Reflect.get(globalThis, RUNTIME) as { control: Control } | undefined)?.control.values;
-  if (texts.expected !== texts.actual || !values) return texts;
-  const limits = { depth: 20, items: 10_000, length: 100_000, width: 80 };
-  return { expected: values.printedWithin(expected, limits), actual: values.printedWithin(actual, limits) };
-}
-
-function describe(error: unknown): TestError {
-  const { operator, expected, actual } = Object(error) as Record<string, unknown>;
-  const isComparison = /^(==|(strict|deep|deepStrict)Equal)$/.test(String(operator));
-  return {
-    ...describeError(error),
-    ...(isComparison && compared(expected, actual)),
-  };
-}
-
 function describeFailure(error: Failure): TestError {
   const cause = causeOf(error);
   // The runner's own complaints, such as a time-out, have their text as their cause.
   const isRunners = typeof cause === 'string' && error.failureType !== 'testCodeFailure';
-  return isRunners ? plainError(cause) : describe(cause);
-}
-
-function callers(): StackFrame[] {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 30;
-  const { stack } = new Error();
-  Error.stackTraceLimit = stackTraceLimit;
-  return framesOf(stack);
+  return isRunners ? plainError(cause) : describeComparison(cause);
 }
 
 class Relay {
@@ -102,7 +69,7 @@ class Relay {
     plan: Plan,
     private readonly file: string,
   ) {
-    this.send = openChannel(plan);
+    this.send = new RunChannel(plan).send;
     this.selector = new Selector(plan);
   }
 
@@ -122,19 +89,13 @@ class Relay {
       // A runner that has not started throws it again, which ends the process without an `exit` event.
       this.reported.add(error);
       this.unfinished.clear();
-      this.fail('load', describe(error));
+      this.fail('load', describeComparison(error));
     });
     process.on('exit', (code) => this.exit(code));
-    for (const stream of [process.stdout, process.stderr]) {
-      const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
-      stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-        const result = write(chunk, ...rest);
-        const text = typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString();
-        for (const each of this.running.values()) each.output = withOutput(each.output, text);
-        if (this.running.size === 0) this.output = withOutput(this.output, text);
-        return result;
-      };
-    }
+    overhearOutput((text) => {
+      for (const each of this.running.values()) each.output = withOutput(each.output, text);
+      if (this.running.size === 0) this.output = withOutput(this.output, text);
+    });
   }
 
   private follow(root: Test): void {
@@ -245,14 +206,11 @@ class Relay {
     for (const { error } of root ? [...root.hooks.before, ...root.hooks.after] : [])
       if (error && isUnreported(causeOf(error))) this.fail('hook', describeFailure(error));
     const fatal = code === 0 ? [] : [...this.uncaught].filter(isUnreported);
-    for (const error of fatal) this.fail(this.hasStarted ? 'unhandled' : 'load', describe(error));
+    for (const error of fatal) this.fail(this.hasStarted ? 'unhandled' : 'load', describeComparison(error));
     const left = [...this.unfinished].filter((test) => !isSuite(test) && !isHidden(test));
     if (left.length > 0 && fatal.length === 0) {
       const [test, { output = this.output } = {}] = [...this.running].at(-1) ?? [];
-      const error = plainError(
-        `the process exited with status ${code} before its tests had ended`,
-        callers(),
-      );
+      const error = earlyExit(code);
       if (test) this.send({ ...this.about(test), status: 'failed', phase: 'exit', errors: [error], output });
       else this.fail('exit', error);
     }
@@ -267,10 +225,8 @@ function isHidden(test: Test): boolean {
   return lineage(test).some((each) => (each as { filtered?: boolean }).filtered);
 }
 
-const planFile = process.env[PLAN_VARIABLE];
-if (planFile && isMainThread) {
-  // Processes that a test forks are no part of the run.
-  delete process.env[PLAN_VARIABLE];
+const plan = isMainThread && takePlan();
+if (plan) {
   process.execArgv = process.execArgv.filter((arg) => !/^--test-reporter|node-test\.cjs$/.test(arg));
-  new Relay(readPlan(planFile), realPath(process.argv[1]!)).listen();
+  new Relay(plan, realPath(process.argv[1]!)).listen();
 }

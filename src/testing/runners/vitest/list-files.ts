@@ -1,13 +1,14 @@
-// Tells the parent process which files Vitest's configuration takes for tests.
+// Tells cidre which files Vitest's configuration takes for tests.
+import { answerWithFiles } from '../../child/channel.js';
 import { openVitest } from './open-vitest.js';
 
-const [root, ...args] = process.argv.slice(2);
-let answer: { files: string[] } | { error: string };
-try {
-  const vitest = await openVitest(root!, args, { reporters: [{}] });
-  answer = { files: (await vitest.globTestSpecifications()).map(({ moduleId }) => moduleId) };
-  await vitest.close();
-} catch (error) {
-  answer = { error: error instanceof Error ? error.message : String(error) };
-}
-process.send!(answer, () => process.exit());
+// Node would quote Vite's own source above the message.
+process.on('uncaughtException', (error) => {
+  console.error(error.message);
+  process.exit(1);
+});
+
+const vitest = await openVitest(process.cwd(), process.argv.slice(2), { reporters: [{}] });
+const specifications = await vitest.globTestSpecifications();
+await vitest.close();
+answerWithFiles(specifications.map(({ moduleId }) => moduleId));

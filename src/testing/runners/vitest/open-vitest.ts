@@ -1,15 +1,14 @@
 // The project's own Vitest, with its own configuration.
-import { createRequire } from 'node:module';
-import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as VitestNode from 'vitest/node';
+import { requireFrom } from '../../project-root.js';
 
 export async function openVitest(
   root: string,
   args: string[],
   overrides: VitestNode.CliOptions,
 ): Promise<VitestNode.Vitest> {
-  const entry = createRequire(path.join(root, 'package.json')).resolve('vitest/node');
+  const entry = requireFrom(root).resolve('vitest/node');
   const { createVitest, parseCLI } = (await import(pathToFileURL(entry).href)) as typeof VitestNode;
   // As Vitest's command line sets them.
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env.NODE_ENV ?? 'test' });

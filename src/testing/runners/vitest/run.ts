@@ -5,15 +5,15 @@ import type { Reporter, TestCase, TestModule, TestSuite } from 'vitest/node';
 import { realPath } from '../../../project/paths.js';
 import { ownFile } from '../../../system/own-files.js';
 import { writeAll } from '../../../system/streams.js';
-import { openChannel, readPlan, withOutput } from '../../child/channel.js';
+import { RunChannel, takePlan } from '../../child/channel.js';
 import { describeError, plainError } from '../../child/errors.js';
+import { withOutput } from '../../child/output.js';
 import { Selector } from '../../selection.js';
-import { PLAN_VARIABLE, type TestError, type TestOutcome } from '../../types.js';
+import type { TestError, TestOutcome } from '../../types.js';
 import { openVitest } from './open-vitest.js';
 
-const plan = readPlan(process.env[PLAN_VARIABLE]!);
-delete process.env[PLAN_VARIABLE];
-const send = openChannel(plan);
+const plan = takePlan()!;
+const { send } = new RunChannel(plan);
 const selector = new Selector(plan);
 const outputs = new Map<string | undefined, string>();
 const seen = new Set<string>();
@@ -95,7 +95,7 @@ const reporter: Reporter = {
  * there. So the set-up file is written elsewhere, in a hidden folder, where it gets no probes.
  */
 function writeSetUp(): string {
-  const file = path.join(realPath(path.dirname(plan.outcomes)), '.cidre', 'select.js');
+  const file = path.join(realPath(plan.folder), '.cidre', 'select.js');
   const code = [
     'import { beforeAll, inject } from "vitest";',
     `import { skipper } from ${JSON.stringify(ownFile('testing/runners/vitest/skip-unselected.js'))};`,
