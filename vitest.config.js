@@ -1,14 +1,25 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+const UNIT = 'test/**/*.unit.test.js';
+// Tests wait on events; this only ends one whose event never comes.
+const testTimeout = 60_000;
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.js'],
-    exclude: ['test/fixtures/**'],
-    // Tests wait on events; this only ends one whose event never comes.
-    testTimeout: 60_000,
-    // Tests mostly wait for other processes, so even two cores can take two at a time.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // One more than the cores, because a test often waits for another process.
+    maxWorkers: availableParallelism() + 1,
     globalSetup: 'test/support/global-setup.js',
+    projects: [
+      { test: { name: 'unit', include: [UNIT], testTimeout, isolate: false } },
+      {
+        test: {
+          name: 'built',
+          include: ['test/**/*.test.js'],
+          exclude: [UNIT, 'test/fixtures/**'],
+          testTimeout,
+        },
+      },
+    ],
   },
 });

@@ -88,6 +88,18 @@ function* wordsWithTwoMeanings() {
   }
 }
 
-const faults = [...forbiddenImports(), ...circles(), ...crowdedFolders(), ...wordsWithTwoMeanings()];
+function* discardedErrors() {
+  for (const [file, text] of texts)
+    if (/^ *\} catch \{\n(?! *\/\/)|\.catch\(\(\) => (\{\}|undefined)\)/m.test(text))
+      yield `${file}: an error is discarded; hand it to ignore, or say why it cannot be logged`;
+}
+
+const faults = [
+  ...discardedErrors(),
+  ...forbiddenImports(),
+  ...circles(),
+  ...crowdedFolders(),
+  ...wordsWithTwoMeanings(),
+];
 for (const fault of faults) console.error(fault);
 process.exit(faults.length > 0 ? 1 : 0);

@@ -1,4 +1,4 @@
-// Runs test262's language tests plain, instrumented and idle, with every expression traced, and recorded.
+// Runs test262's language tests plain, and instrumented: with no runtime, idle, traced and recorded.
 //   npm run test262 -- PATH_OF_A_COPY [PATTERN]
 // Fails if fewer than 99.9% of the tests that pass plain also pass instrumented.
 import { fork } from 'node:child_process';
@@ -18,7 +18,7 @@ if (!root || !fs.existsSync(path.join(root, 'test/language'))) {
   process.exit(2);
 }
 
-const MODES = ['idle', 'traced', 'recorded'];
+const MODES = ['alone', 'idle', 'traced', 'recorded'];
 const TARGET = 0.999;
 const BATCH = 400;
 const STRICT = '"use strict";\n';
@@ -109,7 +109,9 @@ async function execute(file, source, isModule, context, instrument) {
 /** Undefined if the test passes; else what went wrong. */
 async function failure(file, source, { flags, includes, throws }, mode) {
   const runtime =
-    mode === 'plain' ? undefined : new Runtime({ ...introspection, write() {}, recordSize: 100 });
+    mode === 'plain' || mode === 'alone'
+      ? undefined
+      : new Runtime({ ...introspection, write() {}, recordSize: 100 });
   const context = createRealm(runtime);
   const isAsync = flags.includes('async');
   let outcome;

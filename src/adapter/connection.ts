@@ -4,6 +4,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { log } from '../system/log.js';
 import { frame, FramingError, MessageReader } from './framing.js';
 import { Pending } from './pending.js';
+import { ignore } from '../system/log.js';
 
 export interface RequestHandler {
   /** Resolves with the response's body, or with a `Pending` for one. */
@@ -47,8 +48,8 @@ export class DapConnection {
       }
     });
     this.input.on('end', () => void this.queue.then(() => this.close()));
-    this.input.on('error', () => this.close());
-    this.output.on('error', () => this.close());
+    this.input.on('error', (error) => ignore(error) ?? this.close());
+    this.output.on('error', (error) => ignore(error) ?? this.close());
   }
 
   close(reason?: string): void {

@@ -56,6 +56,7 @@ function pageIntrospection(): Introspection {
         try {
           if (method) apply(method as () => unknown, value, []);
         } catch {
+          // It only inherits from the class.
           return undefined;
         }
         if (builtIn) return builtIn;

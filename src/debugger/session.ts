@@ -240,8 +240,12 @@ export class Session extends EventEmitter<SessionEvents> {
     if (this.hasEnded) return;
     this.hasEnded = true;
     // A program that could not be loaded has had its own message.
-    const isSilent = this.needsAccount && this.recordCount === 0 && this.lastThreadId > 0 && code !== 2;
-    if (isSilent) this.marks.giveAccount();
+    const isSilent = this.needsAccount && this.recordCount === 0 && code !== 2;
+    if (isSilent && this.lastThreadId > 0) this.marks.giveAccount();
+    else if (isSilent && code === 0 && !this.marks.hasWarned)
+      this.marks.warn({
+        message: 'the command started no Node that cidre could reach, so nothing could stop',
+      });
     this.emit('exited', code);
   }
 

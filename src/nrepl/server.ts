@@ -11,6 +11,7 @@ import { inOrder } from './order.js';
 import { loadMiddleware } from './user-middleware.js';
 import { NreplConnection } from './wire/connection.js';
 import { listen, type ListenAddress } from './wire/listen.js';
+import { ignore } from '../system/log.js';
 
 export interface ServerSettings extends ListenAddress {
   middleware?: string[];
@@ -42,7 +43,7 @@ export class Server {
   private constructor(private readonly layers: Layer[]) {
     this.listener.on('connection', (socket) => {
       if (this.hub) this.accept(socket, this.hub);
-      else this.waiting.push(socket.on('error', () => {}));
+      else this.waiting.push(socket.on('error', ignore));
     });
   }
 

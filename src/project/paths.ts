@@ -1,12 +1,20 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
+import { ignore } from '../system/log.js';
 
 /** The nearest folder with a package.json at or above `cwd`, else `cwd`. */
 export function projectRoot(cwd: string): string {
-  for (let folder = cwd; ; folder = path.dirname(folder)) {
-    if (existsSync(path.join(folder, 'package.json'))) return folder;
-    if (folder === path.dirname(folder)) return cwd;
-  }
+  return folderWith('package.json', cwd) ?? cwd;
+}
+
+/** The folder, and each one above it. */
+export function upFrom(folder: string): string[] {
+  return folder === path.dirname(folder) ? [folder] : [folder, ...upFrom(path.dirname(folder))];
+}
+
+/** The nearest folder at or above `start` that holds this path. */
+export function folderWith(name: string, start: string): string | undefined {
+  return upFrom(start).find((folder) => existsSync(path.join(folder, name)));
 }
 
 /** As Node names a module: absolute, with symbolic links resolved if the file exists. */
@@ -14,7 +22,8 @@ export function realPath(file: string, cwd = '.'): string {
   const absolute = path.resolve(cwd, file);
   try {
     return realpathSync(absolute);
-  } catch {
+  } catch (error) {
+    ignore(error);
     return absolute;
   }
 }

@@ -6,7 +6,7 @@ import type * as PackageMaps from 'resolve-pkg-maps';
 import { needsLowering } from '../instrument/dialect.js';
 import { requireLibrary } from '../system/libraries.js';
 import { ignore } from '../system/log.js';
-import { isDependency, realPath } from './paths.js';
+import { folderWith, isDependency, realPath } from './paths.js';
 import type { Manifest, ProjectFiles } from './project-files.js';
 
 const { statSync } = fs;
@@ -23,8 +23,9 @@ function candidates(base: string): string[] {
 function isFile(file: string): boolean {
   try {
     return statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
+  } catch (error) {
     // A part of the path is a file.
+    ignore(error);
     return false;
   }
 }
@@ -34,9 +35,9 @@ export function firstFile(paths: string[]): string | undefined {
 }
 
 function installed(name: string, folder: string, project: ProjectFiles): Manifest | undefined {
-  const home = path.join(folder, 'node_modules', name);
-  if (isFile(path.join(home, 'package.json'))) return project.manifest(home);
-  return folder === path.dirname(folder) ? undefined : installed(name, path.dirname(folder), project);
+  const home = path.join('node_modules', name);
+  const found = folderWith(path.join(home, 'package.json'), folder);
+  return found ? project.manifest(path.join(found, home)) : undefined;
 }
 
 /** What a package's `imports` lead to, or with `customConditions`, its `exports`. */

@@ -6,6 +6,7 @@ import type * as GetTsconfig from 'get-tsconfig';
 import type { CompilerOptions } from '../instrument/options.js';
 import { requireLibrary } from '../system/libraries.js';
 import { ignore } from '../system/log.js';
+import { folderWith } from './paths.js';
 import { readText } from './text.js';
 
 const { existsSync, readFileSync } = fs;
@@ -78,9 +79,8 @@ export class TypeScriptProjects {
   }
 
   private nearest(folder: string): string | undefined {
-    const file = path.join(folder, 'tsconfig.json');
-    if (existsSync(file)) return file;
-    return folder === path.dirname(folder) ? undefined : this.nearest(path.dirname(folder));
+    const found = folderWith('tsconfig.json', folder);
+    return found && path.join(found, 'tsconfig.json');
   }
 
   /** A solution's tsconfig.json only lists the projects that hold the files. */

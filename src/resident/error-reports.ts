@@ -17,6 +17,7 @@ function stackOf(error: object): string {
     const { stack } = error as Error;
     return typeof stack === 'string' ? stack : '';
   } catch {
+    // The program's own getter has thrown.
     return '';
   }
 }

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Call } from '../runtime/calls.js';
 import type { EncodedDefinition } from '../runtime/contract.js';
+import { ignore } from '../system/log.js';
 
 /** What a live module says of itself as it starts. `live-module.ts` in the instrumenter writes it. */
 export interface Registration {
@@ -84,6 +85,7 @@ export class Namespace {
     try {
       return this.scope[name];
     } catch {
+      // It is not initialised yet.
       return undefined;
     }
   }
@@ -93,13 +95,14 @@ export class Namespace {
     try {
       return Reflect.set(this.scope, name, value);
     } catch {
+      // It is a constant, or is not initialised yet.
       return false;
     }
   }
 
   /** After a reload. An import that fails now keeps what it had. */
   async importAgain(): Promise<void> {
-    for (const again of new Set(this.importers.values())) await again().catch(() => {});
+    for (const again of new Set(this.importers.values())) await again().catch(ignore);
   }
 
   /** Makes the name writable. If the module's own variable is not, only evaluated code sees the new one. */

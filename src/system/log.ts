@@ -3,8 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
 import { threadId } from 'node:worker_threads';
+import { sendIgnoredTo } from '../runtime/ignore.js';
 import { cut, visible } from '../runtime/tracing/trace-record.js';
 import { writeAll } from './streams.js';
+
+export { ignore } from '../runtime/ignore.js';
 
 const { appendFileSync } = fs;
 const MAX_ENTRY = 2000;
@@ -35,9 +38,7 @@ export function log(topic: string, what: string | object): void {
   }
 }
 
-/** For an error that needs no action. */
-export function ignore(error: unknown): undefined {
-  if (LOG_FILE)
-    log('ignored', String((error as Error | undefined)?.stack ?? error).replace(/\s*\n\s*/g, ' '));
-  return undefined;
-}
+if (LOG_FILE)
+  sendIgnoredTo((error) =>
+    log('ignored', String((error as Error | undefined)?.stack ?? error).replace(/\s*\n\s*/g, ' ')),
+  );

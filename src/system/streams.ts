@@ -1,6 +1,7 @@
 // Writes to file descriptors directly: inside a program, `process.stderr` is the program's.
 import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
+import { ignore } from '../runtime/ignore.js';
 
 const { fstatSync, writeSync } = fs;
 const pause = new Int32Array(new SharedArrayBuffer(4));
@@ -10,7 +11,8 @@ export function streamId(fd: number): string {
   try {
     const { dev, ino } = fstatSync(fd, { bigint: true });
     return `${dev}:${ino}`;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return 'closed';
   }
 }

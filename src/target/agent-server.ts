@@ -11,6 +11,7 @@ import { oneLineJson } from '../runtime/tracing/trace-record.js';
 import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
 import { watchWorkers, type WorkerSession } from './node-workers.js';
 import type { ThreadLink } from './target.js';
+import { ignore } from '../system/log.js';
 
 /** A Unix socket's path must fit in about 100 bytes. */
 const MAX_TEMP_PATH = 70;
@@ -70,7 +71,7 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
       // A process that is killed may leave half a message.
       if (!socket.readableEnded) cdp.receive(JSON.parse(line) as CdpMessage);
     });
-    lines.on('error', () => socket.destroy());
+    lines.on('error', (error) => ignore(error) ?? socket.destroy());
     socket.on('close', () => {
       this.processes.delete(agent);
       cdp.close();

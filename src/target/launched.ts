@@ -4,7 +4,6 @@ import { EventEmitter, once } from 'node:events';
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { StringDecoder } from 'node:string_decoder';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import { writeShim } from '../agent/children/shim.js';
@@ -12,6 +11,7 @@ import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
 import type { AgentSettings, TraceSettings } from '../agent/contract.js';
 import { type Notice, notify } from '../loader/notices.js';
 import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import { LineFile } from '../system/line-file.js';
 import { ignore, log, LOG_FILE } from '../system/log.js';
 import { streamId, writeAll } from '../system/streams.js';
 import { AgentServer } from './agent-server.js';
@@ -36,6 +36,7 @@ export interface LaunchSpec extends Invocation {
 }
 
 const MAX_DRAIN_TURNS = 50;
+const NOTICE_POLL_MS = 25;
 
 function environmentWith(added: LaunchSpec['env']): NodeJS.ProcessEnv {
   const entries = Object.entries({ ...process.env, ...added });
@@ -47,7 +48,8 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   private readonly server = new AgentServer();
   private child: ChildProcess | undefined;
   private spool: Spool | undefined;
-  private notices: Spool | undefined;
+  private notices: LineFile<Notice> | undefined;
+  private noticeTimer: NodeJS.Timeout | undefined;
   private chunksRead = 0;
   private hasEnded = false;
   /** In a group of its own, the program does not get the Ctrl-C that is meant to pause it. */
@@ -82,7 +84,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
       else await this.spawn(command, env);
     } catch (error) {
       this.server.cutOff();
-      this.notices?.close();
+      this.closeNotices();
       const { code, message } = error as NodeJS.ErrnoException;
       const causes: Record<string, string> = { ENOENT: 'command not found', EACCES: 'permission denied' };
       throw new Error(`${command[0]}: ${causes[code ?? ''] ?? message}`, { cause: error });
@@ -115,14 +117,15 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     return { command: [file, ...changed.args], env };
   }
 
-  private followNotices(file: string): Spool {
-    const decoder = new StringDecoder();
-    let unfinished = '';
-    return new Spool(file, (bytes) => {
-      const lines = (unfinished + decoder.write(bytes)).split('\n');
-      unfinished = lines.pop()!;
-      for (const line of lines) this.emit('notice', JSON.parse(line) as Notice);
-    });
+  private readNotices(): void {
+    for (const notice of this.notices?.read() ?? []) this.emit('notice', notice);
+  }
+
+  private closeNotices(): void {
+    clearInterval(this.noticeTimer);
+    this.readNotices();
+    this.notices?.close();
+    this.notices = undefined;
   }
 
   private agentSettings(addedFlag: string | undefined): AgentSettings {
@@ -130,7 +133,10 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     const { socket, folder } = this.server;
     if (trace && !trace.output)
       this.spool = new Spool(path.join(folder, 'spool'), (bytes) => writeAll(2, bytes));
-    if (!trace) this.notices = this.followNotices(path.join(folder, 'notices'));
+    if (!trace) {
+      this.notices = new LineFile(path.join(folder, 'notices'));
+      this.noticeTimer = setInterval(() => this.readNotices(), NOTICE_POLL_MS).unref();
+    }
     return {
       loader: { ...loader, keepsFile: trace ? undefined : this.keepsFile, noticesFile: this.notices?.path },
       trace: trace && { ...trace, stderrId: streamId(2), spool: this.spool?.path },
@@ -183,7 +189,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     this.hasEnded = true;
     await this.drainOutput();
     this.spool?.close();
-    this.notices?.close();
+    this.closeNotices();
     await this.server.release();
     // A process that outlives the program may hold its pipes open.
     this.child?.stdout?.destroy();
@@ -193,7 +199,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
 
   /** What the program wrote is in the pipes already, so it has all been read once a turn reads nothing. */
   async drainOutput(): Promise<void> {
-    this.notices?.read();
+    this.readNotices();
     if (this.spec.stdio !== 'capture') return;
     for (let turn = 0, before = -1; before !== this.chunksRead && turn < MAX_DRAIN_TURNS; turn++) {
       before = this.chunksRead;

@@ -1,5 +1,6 @@
 // Reaches a Node process's worker threads through its main thread's inspector session.
 import { Cdp, type CdpMessage, unlessClosed } from './cdp.js';
+import { ignore } from '../system/log.js';
 
 export interface WorkerSession {
   cdp: Cdp;
@@ -17,7 +18,7 @@ export async function watchWorkers(
     const cdp = new Cdp((message) => {
       main
         .send('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify(message) })
-        .catch(() => cdp.close());
+        .catch((error: unknown) => ignore(error) ?? cdp.close());
     });
     sessions.set(sessionId, cdp);
     onWorker({ cdp, url, threadId: Number(/^\[worker (\d+)\]/.exec(title)?.[1] ?? workerId) });

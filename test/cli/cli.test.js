@@ -321,12 +321,21 @@ test('list shows the marked forms, outside node_modules', async () => {
   ]);
 });
 
-test('expand shows code that runs alone, or the lines of one form', async () => {
+test('expand lays out code that runs alone, or one form of it, and gives the data only raw', async () => {
   const folder = project({ 'main.js': area });
-  const { stdout } = await cidre(folder, ['expand', 'main.js']);
-  expect(await node(folder, ['-'], { input: stdout })).toMatchObject({ stdout: '6\n', stderr: '' });
-  const form = (await cidre(folder, ['expand', 'main.js:2'])).stdout;
-  expect(form).toBe(`${stdout.split('\n').slice(1, 4).join('\n')}\n`);
+  const expanded = async (...args) => (await cidre(folder, ['expand', ...args])).stdout;
+  const [whole, form, raw, rawForm] = await Promise.all(
+    [['main.js'], ['main.js:2'], ['--raw', 'main.js'], ['--raw', 'main.js:2']].map((args) =>
+      expanded(...args),
+    ),
+  );
+  for (const input of [whole, raw])
+    expect(await node(folder, ['-'], { input })).toMatchObject({ stdout: '6\n', stderr: '' });
+  expect(form).toMatch(/^function area\(w, h\) \{\n {2}var [^]*\n\}\n$/);
+  expect(whole).toContain(form);
+  expect(whole).not.toContain('$cdr.load(');
+  expect(raw).toContain('$cdr.load(');
+  expect(rawForm).toBe(`${raw.split('\n').slice(1, 4).join('\n')}\n`);
 });
 
 test("a subcommand's help has its own options alone", async () => {

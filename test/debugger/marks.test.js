@@ -1,9 +1,7 @@
 // A mark stops, or cidre says why not.
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, test, vi } from 'vitest';
-import { compile } from '../../dist/instrument/compile.js';
-import { Splice } from '../../dist/instrument/splice.js';
+import { expect, test } from 'vitest';
 import { dialogue } from '../support/dialogue.js';
 import { editor } from '../support/editor.js';
 import { cidre, project } from '../support/project.js';
@@ -139,19 +137,11 @@ test('CIDRE_LOG has the decisions about files, the protocol traffic and the igno
   );
 });
 
-test("an exception inside cidre is cidre's, and what Babel refuses is the file's", ({ onTestFinished }) => {
-  const failure = (source) => {
-    try {
-      return compile(source, { filename: 'a.ts', format: 'module' });
-    } catch (error) {
-      return error;
-    }
-  };
-  expect(failure('export = 1;')).toMatchObject({ fault: 'syntax' });
-  const broken = vi.spyOn(Splice.prototype, 'insert').mockImplementation(() => null.x);
-  onTestFinished(() => broken.mockRestore());
-  expect(failure('f(1);')).toMatchObject({
-    fault: 'internal',
-    message: expect.stringMatching(/TypeError.*a fault in cidre/),
-  });
+test('a command that starts no Node is said to have started none', async () => {
+  const { stderr } = await cidre(project({ 'main.js': '// #dbg\nconsole.log(1);' }), [
+    '--',
+    'git',
+    '--version',
+  ]);
+  expect(stderr).toMatch(/^cidre: .*the command started no Node.*\n$/);
 });

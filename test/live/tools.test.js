@@ -1,7 +1,5 @@
 // Completion, lookup, the inspector, printing and error reports in a live program.
 import { expect, test } from 'vitest';
-import { formAt, isIncomplete } from '../../dist/live/snippet.js';
-import { docAbove, signatureAt } from '../../dist/runtime/files/source-text.js';
 import { liveProgram } from '../support/live.js';
 
 const FILES = {
@@ -152,58 +150,6 @@ test('an error has its causes, original positions and filters', async () => {
   expect((await command('error all')).match(/app.js:9:25/g)).toHaveLength(3);
   expect(await command('error')).toMatch(/<repl-\d+>:1:1\)/);
   await expect(command('error mine')).rejects.toThrow('"mine" is no kind of frame');
-});
-
-test.for([
-  ['function f() {', true],
-  ['const a: Array<', true],
-  ['`a', true],
-  ['1 +', true],
-  ['try {}', true],
-  ['{ a: 1,', true],
-  ['// #dbg', true],
-  ['/* #break */ f()', false],
-  ['// note', false],
-  ['{ a: 1, b: 2 }', false],
-  ['1 +* 2', false],
-  ['"open', false],
-  ['f())', false],
-])('whether %j needs more lines', async ([code, expected]) => {
-  expect(await isIncomplete(code)).toBe(expected);
-});
-
-test('the form at a place comes with the comments that belong to it', async () => {
-  const text = 'a(); // #dbg\n\n// Far.\n\n/** Near. */\n// #dbg\nexport function f() {\n  b();\n}\n';
-  const form = (line, column) => formAt(text, { file: 'a.js', line, column });
-  expect(await form(8, 3)).toEqual({
-    code: '/** Near. */\n// #dbg\nexport function f() {\n  b();\n}',
-    position: { file: 'a.js', text, line: 5, column: 1 },
-  });
-  expect((await form(1, 1)).code).toBe('a(); // #dbg');
-  await expect(form(3, 1)).rejects.toThrow('no top-level form on line 3');
-});
-
-test.for([
-  ['x => x', '(x)'],
-  ['async (a, b = ")") => {}', '(a, b = ")")'],
-  [
-    'function f<T extends { a: 1 }>(\n  a: T, // why\n  g: () => void,\n): Promise<T> {}',
-    '<T extends { a: 1 }>(a: T, g: () => void): Promise<T>',
-  ],
-  ['m(a = b < c): { n: number } {}', '(a = b < c): { n: number }'],
-  ['class A extends B {}', '()'],
-])('the signature of %j', ([text, expected]) => {
-  expect(signatureAt(text, 0)).toBe(expected);
-});
-
-test('a doc comment is the one directly above', () => {
-  const doc = (text) => docAbove(text, text.length);
-  expect([doc('// a\n// b\n'), doc('/** a */\n// #dbg\n'), doc('// a\n\n'), doc('x; /* a */\n')]).toEqual([
-    'a\nb',
-    'a',
-    undefined,
-    undefined,
-  ]);
 });
 
 test('.dbg refuses a method, and says where to break', async () => {

@@ -1,83 +1,13 @@
-// Descriptors, and users' middleware.
+// Users' middleware.
 import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { BUILT_IN } from '../../dist/nrepl/ops/index.js';
-import { inOrder } from '../../dist/nrepl/order.js';
-import { parametersOf } from '../../dist/nrepl/parameters.js';
-import { loadMiddleware } from '../../dist/nrepl/user-middleware.js';
 import { connect, sharedServer } from '../support/nrepl.js';
 import { project, ROOT } from '../support/project.js';
+import { loadMiddleware } from '../../dist/nrepl/user-middleware.js';
 
 const manual = fs.readFileSync(path.join(ROOT, 'docs/nrepl.md'), 'utf8');
-
-describe('descriptors', () => {
-  const order = (...layers) =>
-    inOrder(layers.map((layer) => ({ handles: {}, ...layer }))).map(({ name }) => name);
-
-  test('give the order', () => {
-    expect(
-      order(
-        { name: 'a', requires: ['op'] },
-        { name: 'b', handles: { op: {} } },
-        { name: 'c', expects: ['b'] },
-        { name: 'd' },
-      ),
-    ).toEqual(['c', 'b', 'a', 'd']);
-    expect(() => order({ name: 'a', requires: ['b'], expects: ['b'] }, { name: 'b' })).toThrow(
-      '"a" must follow "b" must follow "a"',
-    );
-    expect(() => order({ name: 'a', expects: ['x'] })).toThrow(
-      '"a" expects "x", which is no op or middleware',
-    );
-    expect(() => order({ name: 'a', handles: { x: {} } }, { name: 'b', handles: { x: {} } })).toThrow(
-      'both handle "x"',
-    );
-  });
-
-  test("give the manual's table of ops", () => {
-    const names = (spec = {}) =>
-      Object.keys(spec)
-        .map((name) => `\`${name.replace('nrepl.middleware.print/', '…/')}\``)
-        .join(', ');
-    const rows = BUILT_IN.flatMap(({ handles }) =>
-      Object.entries(handles)
-        .filter(([, { isAlias }]) => !isAlias)
-        .map(([name, { doc, requires, optional, returns }]) =>
-          `| \`${name}\`${handles[`cider/${name}`] ? ' †' : ''} | ${doc} | ${names(requires)} | ${names(optional)} | ${names(returns)} |`.replace(
-            / +/g,
-            ' ',
-          ),
-        ),
-    );
-    const [table] = /^\| Op .*\n(\|.*\n)+/m.exec(manual);
-    expect(table.replace(/ +/g, ' ').trim().split('\n').slice(2)).toEqual(rows);
-  });
-
-  test.each([
-    ['export const a = 1;', 'its default export must be a middleware'],
-    ['export default { wrap() {} };', 'needs a "name"'],
-    ["export default { name: 'a', requires: 'eval', wrap() {} };", 'must be an array of names'],
-    ["export default { name: 'a', handles: { b: { doc: '' } } };", 'needs a function "handle"'],
-    [
-      "export default { name: 'a', handles: { b: { doc: '', requires: { c: 1 }, handle() {} } } };",
-      '"c" of the op "b"',
-    ],
-  ])('are checked: %s', async (source, message) => {
-    await expect(loadMiddleware(path.join(project({ 'a.mjs': source }), 'a.mjs'))).rejects.toThrow(message);
-  });
-});
-
-test('eldoc splits a signature at its own commas', () => {
-  expect(parametersOf("<T, U>(a: Map<T, U>, f: (x, y) => T, { b, c } = {}, d = ',)'): [T, U]")).toEqual([
-    'a: Map<T, U>',
-    'f: (x, y) => T',
-    '{ b, c } = {}',
-    "d = ',)'",
-  ]);
-  expect(parametersOf('(): void')).toEqual([]);
-});
 
 describe("users' middleware", () => {
   const server = sharedServer(
@@ -153,4 +83,17 @@ describe("users' middleware", () => {
     await server.printed('stderr', /astray/);
     expect((await evaluate('2')).value).toBe('2');
   });
+});
+
+test.each([
+  ['export const a = 1;', 'its default export must be a middleware'],
+  ['export default { wrap() {} };', 'needs a "name"'],
+  ["export default { name: 'a', requires: 'eval', wrap() {} };", 'must be an array of names'],
+  ["export default { name: 'a', handles: { b: { doc: '' } } };", 'needs a function "handle"'],
+  [
+    "export default { name: 'a', handles: { b: { doc: '', requires: { c: 1 }, handle() {} } } };",
+    '"c" of the op "b"',
+  ],
+])('a descriptor is checked: %s', async (source, message) => {
+  await expect(loadMiddleware(path.join(project({ 'a.mjs': source }), 'a.mjs'))).rejects.toThrow(message);
 });

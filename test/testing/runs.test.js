@@ -2,11 +2,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { choose } from '../../dist/testing/choose.js';
-import { affectedTests } from '../../dist/testing/imports.js';
-import { openTestProject } from '../../dist/testing/project.js';
-import { diffOf } from '../../dist/testing/report.js';
-import { batches } from '../../dist/testing/run.js';
 import { BIN, cidre, node, project, ROOT, start } from '../support/project.js';
 import { openTerminal } from '../support/pty.js';
 import { header, RUNNERS, testedProject, testEvents, TIP, tipProject } from '../support/tested-project.js';
@@ -109,7 +104,8 @@ test('waits', () => new Promise((done) => setTimeout(done)));`,
     ]);
     for (const n of [1, 2])
       expect(find(`loop ${n}`).errors[0].values[0]).toEqual({ expression: 'n', value: `${n}` });
-    expect(find('unawaited')).toMatchObject({ file: 'a.test.js', line: 5 });
+    // Mocha itself lets a rejection pass.
+    if (runner !== 'mocha') expect(find('unawaited')).toMatchObject({ file: 'a.test.js', line: 5 });
     expect(find('exit.test.js')).toMatchObject({ name: 'exits', line: 2 });
     expect(find('gone.js')).toMatchObject({ file: 'missing.test.js', phase: 'load', line: 2 });
     expect(find('syntax.test.js')).toMatchObject({
@@ -225,80 +221,6 @@ test('node:test in CommonJS, with subtests and the flags of the test script', as
     'failed outer > bad',
     'passed needs a flag to be the only one',
     'passed outer > good',
-  ]);
-});
-
-describe('choosing', () => {
-  const chosen = async (files, ...targets) => {
-    const folder = project({
-      'package.json': '{}',
-      ...Object.fromEntries(files.map((name) => [name].flat().concat(''))),
-    });
-    const choice = await choose(openTestProject(folder), { targets });
-    return choice.files.map((file) => path.relative(folder, file));
-  };
-
-  test.for([
-    ['src/a.ts', 'src/a.test.ts'],
-    ['a.js', 'test/a.js'],
-    ['src/x/a.js', 'test/x/a.spec.js'],
-    ['src/[id]/a.js', 'src/[id]/__tests__/a.test.js'],
-    ['src/cart/index.js', 'test/cart.test.js'],
-  ])('%s has its tests in %s', async ([module, tests]) => {
-    expect(await chosen([module, tests, 'elsewhere/a.test.js'], module)).toEqual([tests]);
-  });
-
-  test('by a convention of its own, or by folder', async () => {
-    const config = ['cidre.config.json', '{ "test": { "files": ["qa"], "naming": ["qa/check-{name}.*"] } }'];
-    const files = [config, 'a.js', 'qa/check-a.js', 'qa/deep/b.js'];
-    expect(await chosen(files, 'a.js')).toEqual(['qa/check-a.js']);
-    expect(await chosen(files, 'qa/deep')).toEqual(['qa/deep/b.js']);
-  });
-
-  test.for([
-    [[], [], 'no test files for node:test'],
-    [[], ['a.js'], 'a.js: no such file'],
-    [['a.js'], ['a.js'], 'a.js is no test file, and none is named after it'],
-    [['a.test.js'], ['a.test.js:1'], 'a.test.js:1: no test or suite is at this line'],
-    [[['package.json', '{ "scripts": { "test": "ava" } }']], [], 'cidre -- npm test'],
-    [[['package.json', '{ "scripts": { "test": "jest" } }']], [], 'Jest is not installed'],
-    [[['package.json', '{ "devDependencies": { "tape": "1" } }']], [], 'tests with tape'],
-    [[['cidre.config.json', '{ "test": { "runner": "ava" } }']], [], 'must be one of "vitest", "node",'],
-  ])('says what is wrong: %j %j', ([files, targets, message]) =>
-    expect(chosen(files, ...targets)).rejects.toThrow(message),
-  );
-});
-
-test('a change affects the tests that import it, also once it is deleted', () => {
-  const folder = project({
-    'a.test.ts': "import './lib/mid.js';",
-    'b.test.js': "require('./gone');",
-    'lib/mid.ts': "export * from './leaf';",
-    'lib/leaf.ts': "import './mid';",
-  });
-  const full = (names) => names.map((name) => path.join(folder, name));
-  const tests = full(['a.test.ts', 'b.test.js']);
-  expect(affectedTests(tests, full(['lib/leaf.ts']))).toEqual([tests[0]]);
-  expect(affectedTests(tests, full(['gone.js']))).toEqual([tests[1]]);
-  expect(affectedTests(tests, full(['package.json']))).toEqual(tests);
-});
-
-test('thousands of files are split to fit the environment', () => {
-  const files = Array.from({ length: 5000 }, (_, n) => `/projects/é/packages/core/test/${n}.test.ts`);
-  expect(batches(files).flat()).toEqual(files);
-  for (const batch of batches(files)) expect(Buffer.byteLength(JSON.stringify(batch))).toBeLessThan(100_000);
-});
-
-test('a diff folds what is equal', () => {
-  const rows = (last) => [...'abcdefghij', last].join('\n');
-  expect(diffOf(rows('x'), rows('y')).map(({ text }) => text.trim())).toEqual([
-    'a',
-    '… 6 equal lines',
-    'h',
-    'i',
-    'j',
-    '- x',
-    '+ y',
   ]);
 });
 

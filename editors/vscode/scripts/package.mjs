@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { createVSIX } from '@vscode/vsce';
+import { DIRECTIVE_PATTERN } from '../../../dist/runtime/directives.js';
+import { grammarFor } from './grammar.mjs';
 
 const EXTENSION = path.resolve(import.meta.dirname, '..');
 const ROOT = path.resolve(EXTENSION, '../..');
@@ -28,9 +30,11 @@ fs.rmSync(STAGE, { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 node(tsc, '--project', EXTENSION, '--outDir', path.join(STAGE, 'dist'));
 
-copy(EXTENSION, STAGE, ['README.md', 'syntaxes']);
+copy(EXTENSION, STAGE, ['README.md']);
+fs.mkdirSync(path.join(STAGE, 'syntaxes'));
+fs.writeFileSync(path.join(STAGE, 'syntaxes/directives.json'), JSON.stringify(grammarFor(DIRECTIVE_PATTERN)));
 copy(ROOT, STAGE, ['LICENSE']);
-// Not a bundle: the adapter finds its files relative to itself, and loads Babel by name.
+// Not a bundle: the adapter finds its files relative to itself.
 copy(ROOT, path.join(STAGE, 'adapter'), ['package.json', 'dist', ...productionPackages()]);
 
 const { scripts: _scripts, devDependencies: _tools, ...manifest } = readJson(EXTENSION, 'package.json');

@@ -17,6 +17,7 @@ import {
 } from '../contract.js';
 import { SharedLines } from '../output/line-writer.js';
 import { endWithLauncher } from './launcher-end.js';
+import { ignore } from '../../system/log.js';
 
 const DRAIN_MS = 20;
 
@@ -113,9 +114,7 @@ new BroadcastChannel(CHANNEL).onmessage = (event) =>
 parentPort!.on('message', onThreadMessage);
 
 socket.on('connect', () => {
-  createInterface({ input: socket })
-    .on('line', onCommand)
-    .on('error', () => {});
+  createInterface({ input: socket }).on('line', onCommand).on('error', ignore);
   if (!mainGate) return;
   session = new Session();
   session.connectToMainThread();

@@ -7,6 +7,7 @@ import { builtIn } from './node-modules.js';
 import { type OwnInspector, ownInspector } from './own-inspector.js';
 import { PrivateFields } from './private-fields.js';
 import { effectGuard } from './without-effects.js';
+import { ignore } from '../../runtime/ignore.js';
 
 /** Only the inspector sees into a promise or a proxy without touching what is inside. */
 function peek(inspector: OwnInspector, object: object): Hidden {
@@ -32,8 +33,9 @@ export function nodeIntrospection(
         const hidden = settled.get(value) ?? peek(ownInspector(realm), value);
         if (hidden.state && hidden.state !== 'pending') settled.set(value, hidden);
         return hidden;
-      } catch {
+      } catch (error) {
         // The stack is nearly full, the program has frozen the global object, or Node has no inspector.
+        ignore(error);
         return undefined;
       }
     },

@@ -7,6 +7,7 @@ import { ownValue, prototypeChain } from '../../runtime/values/reflect.js';
 import { builtIn } from './node-modules.js';
 import { ownInspector } from './own-inspector.js';
 import { isPrivateMethod, privateNamesOf } from './private-names.js';
+import { ignore } from '../../runtime/ignore.js';
 
 type Reader = (object: object, name: string) => unknown;
 
@@ -23,7 +24,8 @@ function compileReader(): Reader | undefined {
       `return new class { #sample = 1 }\n//# sourceURL=${OWN_URL}sample`,
     )() as object;
     return read(sample, '#sample') === 1 ? read : undefined;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return undefined;
   }
 }
@@ -120,8 +122,9 @@ export class PrivateFields {
           value && names.includes(name) ? [[name, inspector.local(value)]] : [],
         );
       });
-    } catch {
+    } catch (error) {
       // The program has frozen the global object, or Node has no inspector.
+      ignore(error);
       return [];
     }
   }

@@ -1,6 +1,7 @@
 // Runs the program's code under V8's check for side effects.
 import type { Introspection } from '../../runtime/values/introspection.js';
 import { ownInspector } from './own-inspector.js';
+import { ignore } from '../../runtime/ignore.js';
 
 export function effectGuard(realm: typeof globalThis): Introspection['withoutEffects'] {
   const { Error: realmError } = realm;
@@ -9,6 +10,7 @@ export function effectGuard(realm: typeof globalThis): Introspection['withoutEff
       try {
         return work();
       } catch {
+        // The error is the program's, and reading it could run more of its code.
         return undefined;
       }
     };
@@ -18,8 +20,9 @@ export function effectGuard(realm: typeof globalThis): Introspection['withoutEff
     try {
       const inspector = ownInspector(realm);
       return inspector.briefly(() => inspector.withoutEffects(attempt, milliseconds)) as Result | undefined;
-    } catch {
+    } catch (error) {
       // The time is up, the program has frozen the global object, or Node has no inspector.
+      ignore(error);
       return undefined;
     } finally {
       if (limit) Reflect.defineProperty(realmError, 'stackTraceLimit', limit);

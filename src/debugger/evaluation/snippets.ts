@@ -1,6 +1,7 @@
 // Code that the user types: an expression to evaluate, a condition, a part of a log message.
 import vm from 'node:vm';
 import { isComponent, isTypeScript } from '../../instrument/dialect.js';
+import { ignore } from '../../system/log.js';
 
 /** Private names are valid only inside their class, which a check outside the program does not have. */
 function syntaxErrorIn(code: string, mayAwait = false): string | undefined {
@@ -13,7 +14,8 @@ function syntaxErrorIn(code: string, mayAwait = false): string | undefined {
     try {
       vm.compileFunction(code);
       return undefined;
-    } catch {
+    } catch (error) {
+      ignore(error);
       return (strictError as Error).message;
     }
   }
@@ -30,7 +32,8 @@ async function stripTypes(code: string, allowsAwait = false): Promise<string | u
       isSnippet: true,
     } as const;
     return lower(code, { ...options, allowsAwait, compilerOptions: {} }).code;
-  } catch {
+  } catch (error) {
+    ignore(error);
     return undefined;
   }
 }

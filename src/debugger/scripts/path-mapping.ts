@@ -4,6 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { fileOfBundlerUrl } from '../../loader/built/source-paths.js';
 import { realPath } from '../../project/paths.js';
+import { ignore } from '../../system/log.js';
 
 export interface Roots {
   /** With `remoteRoot`: where the files of a program in a container are on this machine. */
@@ -20,7 +21,8 @@ function escapeRegExp(text: string): string {
 function decoded(text: string): string {
   try {
     return decodeURIComponent(text);
-  } catch {
+  } catch (error) {
+    ignore(error);
     return text;
   }
 }
@@ -66,7 +68,8 @@ export class PathMapping {
     }
     try {
       return isUrl ? fileURLToPath(url) : url;
-    } catch {
+    } catch (error) {
+      ignore(error);
       return url;
     }
   }

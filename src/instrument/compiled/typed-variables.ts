@@ -2,6 +2,7 @@
 import type * as Parser from '@babel/parser';
 import type { NodePath, Visitor } from '@babel/traverse';
 import { babelLibrary } from '../babel-library.js';
+import { ignore } from '../../runtime/ignore.js';
 
 export interface VariableUse {
   name: string;
@@ -48,7 +49,8 @@ export function variablesIn(code: string): VariableUse[] {
         },
       },
     );
-  } catch {
+  } catch (error) {
+    ignore(error);
     return [];
   }
   return uses.sort((a, b) => a.start - b.start);

@@ -8,6 +8,7 @@ import * as t from '@babel/types';
 import { isFunctionOrClass } from '../forms/forms.js';
 import { Splice } from '../splice.js';
 import { programPath } from '../weave.js';
+import { ignore } from '../../runtime/ignore.js';
 
 export interface PausedSurroundings {
   /** Code for the object that holds what evaluations have declared. */
@@ -39,8 +40,9 @@ function analyse(code: string): NodePath<t.Program> | undefined {
         errorRecovery: true,
       }),
     );
-  } catch {
+  } catch (error) {
     // V8 has the better message.
+    ignore(error);
     return undefined;
   }
 }

@@ -16,6 +16,7 @@ import { type LiveCommand, liveCommand } from './live-command.js';
 import { RELOAD_COMMANDS } from './reloading.js';
 import { TEST_COMMANDS } from './testing.js';
 import { TRACE_COMMANDS } from './tracing.js';
+import { ignore } from '../../system/log.js';
 
 function heading({ name, signature, kind, value }: Definition): string {
   return signature
@@ -175,7 +176,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
       pageLines(
         await (argument
           ? inspector.inspect(argument)
-          : inspector.refresh().catch(() => inspector.inspectLast())),
+          : inspector.refresh().catch((error: unknown) => ignore(error) ?? inspector.inspectLast())),
       ),
   }),
   liveCommand({

@@ -1,16 +1,12 @@
 // The file that a source map means by the name of a source.
 import fs from 'node:fs';
 import path from 'node:path';
+import { upFrom } from '../../project/paths.js';
 
 const { existsSync } = fs;
 
 /** As in `webpack://app/./src/a.js`, `webpack-internal:///(rsc)/./app/a.js` and `turbopack:///[project]/a.js`. */
 const BUNDLER_URL = /^(?!file:|https?:)[a-z][\w-]+:\/\/(?:.*?\/(?=\.\.?\/)|[^/]*\/(?:\[project\]\/)?)([^?]*)/;
-
-function* upFrom(folder: string): Generator<string> {
-  yield folder;
-  if (path.dirname(folder) !== folder) yield* upFrom(path.dirname(folder));
-}
 
 /**
  * A bundler's URL counts from the folder that it ran in, which it does not name. So that is looked for at and above

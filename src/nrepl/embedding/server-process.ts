@@ -10,7 +10,7 @@ let host: Hub | undefined;
 let server: Server | undefined;
 
 function tell(message: FromHelper): void {
-  if (process.connected) process.send!(message, () => {});
+  if (process.connected) process.send!(message, (error: Error | null) => error && ignore(error));
 }
 
 async function attach(): Promise<Hub> {

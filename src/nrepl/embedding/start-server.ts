@@ -1,4 +1,4 @@
-// The application's side of `startServer`. It loads none of the server, which runs in `helper.ts`.
+// The application's side of `startServer`. It loads none of the server, which runs in `server-process.ts`.
 import { type ChildProcess, fork } from 'node:child_process';
 import path from 'node:path';
 import { ownFile } from '../../system/own-files.js';

@@ -5,6 +5,7 @@ import type { BuiltInKind, ContentReader, Contents, Introspection } from '../val
 import { print, printWithin } from '../values/print.js';
 import * as reflect from '../values/reflect.js';
 import { accessorLabel, DEFAULT_LENGTH } from '../values/text.js';
+import { ignore } from '../ignore.js';
 
 /** How many elements and properties one copy holds, at all its levels together. */
 const MAX_PARTS = 32;
@@ -88,8 +89,9 @@ export class Snapshots {
     this.room = MAX_PARTS;
     try {
       return this.copy(value, 0);
-    } catch {
+    } catch (error) {
       // A module's export is not initialised, an object only looks like a built-in, or the stack is full.
+      ignore(error);
       return this.shown('[Object]');
     }
   }

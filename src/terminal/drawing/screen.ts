@@ -4,6 +4,7 @@ import { isatty, WriteStream } from 'node:tty';
 import { writeAll } from '../../system/streams.js';
 import type { Keyboard } from '../input/keyboard.js';
 import { fit, paint, type Row, rowWidth, textWidth } from './rows.js';
+import { ignore } from '../../system/log.js';
 
 /** tmux would copy the screen to its history if it were cleared from the top left corner in one go. */
 const ERASE = '\r\x1b[2K\x1b[C\x1b[J\r';
@@ -48,7 +49,7 @@ export class Screen {
     private readonly ownsOutput = false,
   ) {
     // The keyboard reports a terminal that has gone.
-    this.stream = new WriteStream(fd).on('error', () => {});
+    this.stream = new WriteStream(fd).on('error', ignore);
   }
 
   /** The last column stays empty, because terminals differ in what follows a write to it. */

@@ -40,6 +40,7 @@ class FileRelay {
   private readonly outputs = new Map<Circus.TestEntry | undefined, string>();
   private readonly reportedErrors = new Set<unknown>();
   private running: Circus.TestEntry | undefined;
+  private state: Circus.State | undefined;
   private messageCount = 0;
 
   constructor(
@@ -47,22 +48,26 @@ class FileRelay {
     private readonly environment: JestEnvironment,
   ) {}
 
+  get hasStarted(): boolean {
+    return !!this.state?.hasStarted;
+  }
+
   handle(event: Circus.Event, state: Circus.State): void {
     this.collectOutput();
+    this.state = state;
     const test = ('test' in event && event.test) || this.running;
     if (test && event.name !== 'test_done') this.asThrown.set(test, [...test.errors]);
     if (event.name === 'run_start') this.narrow(state.rootDescribeBlock);
     else if (event.name === 'test_start') this.running = event.test;
     else if (event.name === 'hook_failure' && event.describeBlock)
       this.fail('hook', event.error, event.describeBlock);
-    else if (event.name === 'test_skip' || event.name === 'test_todo' || event.name === 'test_done') {
-      this.running = undefined;
-      // A failure waits for the end of its file, since a retry may yet pass.
-      if (event.name !== 'test_done' || event.test.errors.length === 0) this.report(event.test);
-    } else if (event.name === 'teardown') {
-      for (const each of this.unreported) this.report(each);
-      for (const error of state.unhandledErrors) this.fail('unhandled', error);
-    }
+    else if (/^test_(skip|todo|done)$/.test(event.name)) this.running = undefined;
+  }
+
+  /** Nothing is reported earlier, since a retry may yet pass, and a late error fails the test that caused it. */
+  finish(): void {
+    for (const test of this.unreported) this.report(test);
+    for (const error of this.state?.unhandledErrors ?? []) this.fail('unhandled', error);
   }
 
   fail(phase: TestOutcome['phase'], error: unknown, suite?: Circus.DescribeBlock): void {
@@ -166,9 +171,12 @@ export async function runFile(args: unknown[]): Promise<unknown> {
   const onExit = (code: number): void => relay.exiting(code);
   process.on('exit', onExit);
   try {
-    return await loadCircus()(...args);
+    const result = await loadCircus()(...args);
+    relay.finish();
+    return result;
   } catch (error) {
-    relay.fail('load', error);
+    relay.finish();
+    relay.fail(relay.hasStarted ? 'unhandled' : 'load', error);
     throw error;
   } finally {
     process.off('exit', onExit);

@@ -17,6 +17,8 @@ function commandLine(root: string, nodeArgs: string[], args: string[]): string[]
     '--no-parallel',
     '--no-watch',
     '--exit',
+    // Otherwise Mocha shortens the paths in a stack.
+    '--full-trace',
   ];
   return [...nodeArgs, path.resolve(path.dirname(manifest), bin.mocha), ...own, ...args];
 }

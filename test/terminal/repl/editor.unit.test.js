@@ -1,8 +1,8 @@
 // The REPL's prompt on its own: keys in, rows out.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CodePrompt } from '../../../dist/terminal/repl/code-prompt.js';
-import { rowWidth } from '../../../dist/terminal/drawing/rows.js';
+import { CodePrompt } from '../../../src/terminal/repl/code-prompt.ts';
+import { rowWidth } from '../../../src/terminal/drawing/rows.ts';
 
 const NAMES = ['getElementById', 'getEntries', 'total', 'toTal', 'subtotal'];
 const isFuzzyMatch = (word, name) => new RegExp([...word].join('.*')).test(name);

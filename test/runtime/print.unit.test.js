@@ -3,8 +3,8 @@ import { PassThrough } from 'node:stream';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { nodeIntrospection } from '../../dist/agent/values/introspection.js';
-import { print } from '../../dist/runtime/values/print.js';
+import { nodeIntrospection } from '../../src/agent/values/introspection.ts';
+import { print } from '../../src/runtime/values/print.ts';
 
 const host = nodeIntrospection(globalThis);
 const nodeStyle = (value) => inspect(value, { breakLength: Infinity, compact: true });

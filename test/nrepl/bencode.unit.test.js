@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BencodeError, Decoder, encode, MAX_BYTES, MAX_DEPTH } from '../../dist/nrepl/wire/bencode.js';
+import { BencodeError, Decoder, encode, MAX_BYTES, MAX_DEPTH } from '../../src/nrepl/wire/bencode.ts';
 
 const SEEDED = { seed: 20_240_601, numRuns: 500 };
 

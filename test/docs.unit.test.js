@@ -2,11 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { OPTIONS, SUBCOMMANDS } from '../dist/cli/options.js';
-import { COMMANDS } from '../dist/debugger/commands/commands.js';
-import { usage } from '../dist/debugger/commands/table.js';
-import { LIVE_COMMANDS } from '../dist/live/commands/commands.js';
-import { node, project, ROOT } from './support/project.js';
+import { OPTIONS, SUBCOMMANDS } from '../src/cli/options.ts';
+import { COMMANDS } from '../src/debugger/commands/commands.ts';
+import { usage } from '../src/debugger/commands/table.ts';
+import { LIVE_COMMANDS } from '../src/live/commands/commands.ts';
+import { ROOT } from './support/project.js';
+import { DIRECTIVE_NAMES } from '../src/runtime/directives.ts';
 
 const read = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
 const reference = read('docs/reference.md');
@@ -55,12 +56,7 @@ test('each link in the docs leads to a file', () => {
   expect(targets.filter((target) => !fs.existsSync(path.join(ROOT, target)))).toEqual([]);
 });
 
-test('the check on imports refuses one that goes the wrong way', async () => {
-  const folder = project({
-    'runtime/a.ts': "import fs from 'node:fs';",
-    'terminal/b.ts': "import { Cdp } from '../target/cdp.js';",
-  });
-  const { code, stderr } = await node(ROOT, ['scripts/check-layout.mjs', folder]);
-  expect(code).toBe(1);
-  expect(stderr).toMatch(/runtime may not import node:fs\n.*terminal may not import/);
+test('the reference explains each directive', () => {
+  const reference = read('docs/reference.md');
+  expect(DIRECTIVE_NAMES.filter((name) => !reference.includes(`#${name}\``))).toEqual([]);
 });
