@@ -1,7 +1,7 @@
 // Instrumented code, laid out for a person to read.
 import { generate } from '@babel/generator';
 import * as t from '@babel/types';
-import { KEEPER, LOADER } from '../runtime/contract.js';
+import { FRAME, KEEPER, LOADER } from '../runtime/contract.js';
 import { folded } from './folding.js';
 import { parseFile } from './parse.js';
 
@@ -23,16 +23,17 @@ function isData(node: t.Node): boolean {
   return t.isFunctionDeclaration(node) && [LOADER, KEEPER].some((start) => node.id!.name.startsWith(start));
 }
 
-/** It shares a line with the file's first form. */
-function startsFile(node: t.Node): boolean {
+/** The statements that begin and end the file's own call. They share a line with its first and its last form. */
+function framesFile(node: t.Node): boolean {
   const init = t.isVariableDeclaration(node) && node.declarations[0]!.init;
-  return !!init && generate(init).code.includes(LOADER);
+  const code = init ? generate(init).code : '';
+  return code.includes(LOADER) || (code.startsWith(`typeof ${FRAME}_`) && code.endsWith('.exit()'));
 }
 
 /** `filename` chooses the syntax. With `lines`, only the forms on those are given. */
 export function readableCode(code: string, filename: string, lines?: LineRange): string {
   const { program } = parseFile(code, filename, 'unambiguous');
-  program.body = program.body.filter((node) => !isData(node) && !(lines && startsFile(node)));
+  program.body = program.body.filter((node) => !isData(node) && !(lines && framesFile(node)));
   t.traverseFast(program, (node) => {
     if (t.isBlock(node)) node.body = node.body.filter((each) => !t.isEmptyStatement(each));
   });

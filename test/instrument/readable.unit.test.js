@@ -11,5 +11,11 @@ test('laying code out changes neither its templates nor its patterns nor its res
   label(2, 3);`;
   const readable = readableCode(compile(source, { filename: 'a.js' }).code, 'a.js');
   expect(vm.runInNewContext(readable)).toBe(vm.runInNewContext(source));
-  expect(Math.max(...readable.split('\n').map(({ length }) => length))).toBeLessThan(120);
+  const probesInLines = readable.split('\n').map((line) => line.split('.value').length - 1);
+  expect(Math.max(...probesInLines)).toBe(1);
+});
+
+test('a form on the only line of its file comes without the start and the end of the file', () => {
+  const { code } = compile('function f(a) { return a; }', { filename: 'a.js' });
+  expect(readableCode(code, 'a.js', [1, 1])).toMatch(/^function f\(a\) \{\n[^]*\n\}$/);
 });

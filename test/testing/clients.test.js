@@ -9,10 +9,14 @@ import { liveProgram } from '../support/live.js';
 import { connect, serve } from '../support/nrepl.js';
 import { RUNNERS, testedProject, TIP, tipProject } from '../support/tested-project.js';
 
+const hasTodo = (runner) => runner !== 'mocha';
+
 test.for(RUNNERS)('the dot commands, with %s', async (runner) => {
   const { command, folder, session, log } = await liveProgram(tipProject(runner), 'src/tip.ts');
-  expect(await command('test --skip "is odd"')).toMatch(
-    /tip\(bill\) => 43\n[^]*\n1 failed, 1 passed, 1 skipped, 1 todo in 1 file/,
+  const report = await command('test --skip "is odd"');
+  expect(report).toContain('tip(bill) => 43\n');
+  expect(report).toContain(
+    `\n1 failed, 1 passed, ${hasTodo(runner) ? '1 skipped, 1 todo' : '2 skipped'} in 1 file`,
   );
   expect(await command('auto-test')).toBe('auto-test is on');
   fs.writeFileSync(path.join(folder, 'src/tip.ts'), TIP.replace(' + 1', ''));
@@ -38,16 +42,24 @@ test.for(RUNNERS)("cider-nrepl's ops, with %s", async (runner) => {
   const { ask } = await connect(await serve(folder));
   const [ns, name] = ['test/tip.test.ts', 'tip > doubles @money'];
   const all = await ask('test-all', { exclude: ['money-free'] });
-  expect(all.summary).toMatchObject({ ns: 2, var: 3, test: 3, pass: 2, fail: 1, error: 0, skipped: 1 });
+  expect(all.summary).toMatchObject({
+    ns: 2,
+    var: 3,
+    test: 3,
+    pass: 2,
+    fail: 1,
+    error: 0,
+    skipped: hasTodo(runner) ? 1 : 2,
+  });
   expect(all.results[ns][name]).toMatchObject([
     {
       type: 'fail',
       index: 0,
       file: path.join(folder, ns),
       line: 7,
-      expected: '42\n',
-      actual: '43\n',
-      diffs: [['43\n', ['42\n', '43\n']]],
+      ...(runner === 'jest'
+        ? { message: expect.stringContaining('Expected: 42\nReceived: 43') }
+        : { expected: '42\n', actual: '43\n', diffs: [['43\n', ['42\n', '43\n']]] }),
       values: ['bill => 21', 'tip(bill) => 43'],
     },
   ]);

@@ -16,9 +16,8 @@ describe.for(RUNNERS)('%s', (runner) => {
     expect({ code, stderr }).toEqual({ code: 1, stderr: '' });
     expect(stdout).toMatch(/^FAIL test\/tip.test.ts:7:\d+ tip > doubles @money\n/);
     // Jest's message has its own diff.
-    const [type, diff] =
-      runner === 'jest' ? ['Error', 'Expected: 42\n  Received: 43'] : ['AssertionError', '  - 42\n    + 43'];
-    expect(stdout).toContain(`@money\n  ${type}: `);
+    const diff = runner === 'jest' ? 'Expected: 42\n  Received: 43' : '  - 42\n    + 43';
+    expect(stdout).toContain('@money\n  AssertionError: ');
     expect(stdout).toContain(`  ${diff}\n  bill => 21\n  tip(bill) => 43\n`);
     expect(stdout).toMatch(
       new RegExp(`It printed:\n {4}tipping\n\n1 failed, 3 passed, ${notRun} in 2 files \\(.*\\)\n$`),

@@ -3,10 +3,10 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { History } from '../../../dist/terminal/repl/history.js';
-import { node, ROOT } from '../../support/project.js';
+import { node, project, ROOT } from '../../support/project.js';
 
 test('REPLs that write at once lose nothing, while the file stays bounded', async () => {
-  const { file } = open();
+  const file = path.join(project({}), 'history');
   const module = pathToFileURL(path.join(ROOT, 'dist/terminal/repl/history.js'));
   // The filler makes the file overflow again and again, but only its last copy is kept.
   const script = `

@@ -29,7 +29,12 @@ const thrownIn = (error: unknown): unknown => (Array.isArray(error) ? error[0] :
 function describe(error: unknown): TestError {
   const thrown = thrownIn(error);
   // Jest's own complaints, such as a time-out, are strings.
-  return typeof thrown === 'string' ? plainError(thrown) : describeComparison(thrown);
+  if (typeof thrown === 'string') return plainError(thrown);
+  // A failed `expect` calls itself a plain `Error`.
+  return {
+    ...describeComparison(thrown),
+    ...('matcherResult' in Object(thrown) && { type: 'AssertionError' }),
+  };
 }
 
 class FileRelay {
