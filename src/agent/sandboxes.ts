@@ -5,7 +5,7 @@ import { ARMED, RUNTIME } from '../runtime/contract.js';
 import type { Declare, Realm, Runtime } from '../runtime/runtime.js';
 
 /** A sandbox's global properties are slow to read, and the runner copies and clears them. Variables are neither. */
-const DECLARE = `let ${RUNTIME}, ${ARMED}; (entryPoints) => { ${RUNTIME} = entryPoints; return (hit) => { ${ARMED} = hit } }`;
+const DECLARE = `let ${RUNTIME}, ${ARMED}; (entryPoints) => { ${RUNTIME} = entryPoints; return { set(hit) { ${ARMED} = hit } } }`;
 
 export function followTestSandboxes(runtime: Runtime): void {
   runtime.onSandboxes = () => {

@@ -3,7 +3,7 @@ import { isDependency } from '../project/paths.js';
 import { Stretch } from '../runtime/contract.js';
 import type { Range } from '../runtime/files/lines.js';
 import type { Site } from '../runtime/files/source-file.js';
-import type { Caller } from '../runtime/transparency/stack-trace.js';
+import type { Caller } from '../runtime/transparency/call-sites.js';
 import type { Protocol } from '../target/cdp.js';
 import { type Located, locateIn, type ProbedFile, type Scripts, type Source } from './scripts/scripts.js';
 

@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { textOnDisk } from '../loader/built/sources.js';
 import { Loader } from '../loader/loader.js';
 import { FileSelection } from '../project/file-selection.js';
 import { realPath } from '../project/paths.js';
@@ -117,7 +118,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
       return {
         target,
         isLaunched: true,
-        getsProbes: (file) => selection.probesFor(file) === 'always',
+        getsProbes: (file) => selection.probesFor(file, textOnDisk(file)) === 'always',
         onBreakpoints: () => target.announceKeeps(breakpoints.keeps),
       };
     },

@@ -40,6 +40,8 @@ export class Stepping {
   isRestarting = false;
   /** The step began in a source that its map says to ignore, and so goes on in such sources. */
   startedIgnored = false;
+  /** The height of the stack at the start of a step, until an error may have gone below that. */
+  private startDepth = 0;
   private temporaryBreakpoint: string | undefined;
   /** The user has stepped through a dependency, and so expects to return into it. */
   private isInDependency = false;
@@ -58,6 +60,7 @@ export class Stepping {
     const breakpointId = this.temporaryBreakpoint;
     this.native = this.temporaryBreakpoint = undefined;
     this.isForced = this.isRestarting = false;
+    this.startDepth = 0;
     this.passedScriptIds.clear();
     await this.thread.hidden.hideForStep([]);
     if (breakpointId) await this.thread.cdp.send('Debugger.removeBreakpoint', { breakpointId });
@@ -80,6 +83,7 @@ export class Stepping {
     const call = details.byProbe ? undefined : await stop.evaluation.callOf(top);
 
     return async () => {
+      this.startDepth = typeof plan === 'object' ? depth : 0;
       this.isForced = 'force' in move && !!move.force;
       this.native = step && {
         step,
@@ -90,6 +94,13 @@ export class Stepping {
       // With no frame to step from, a step ends wherever the program next runs.
       if (details.isIdle && move.kind in NATIVE_STEPS) await this.thread.pause();
     };
+  }
+
+  /** An error is on its way to the frame at this height. If that is below the stepped call, the callers must report. */
+  async expectThrowTo(depth: number): Promise<void> {
+    if (depth >= this.startDepth) return;
+    this.startDepth = 0;
+    await this.thread.remote.call('widenStep').catch(ignore);
   }
 
   private async restart({ callFrameId }: { callFrameId: string }): Promise<void> {

@@ -242,11 +242,13 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
       if (error instanceof ClosedError) return;
       this.emit('problem', error as Error);
     }
-    if (isThrow(paused) && !(await this.exceptions.spend(performance.now() - began)))
+    if (isThrow(paused) && !(await this.exceptions.spend(performance.now() - began))) {
+      await this.stepping.expectThrowTo(0);
       this.emit(
         'problem',
         new Error('the program throws so often that no more throws are shown until the next step'),
       );
+    }
     await this.stepping.carryOn(paused.callFrames);
   }
 

@@ -2,6 +2,7 @@
 import { compileBuilt } from './compiled/built-file.js';
 import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
 import { inlineSourceMap } from './inline-map.js';
+import { sizeObstacle } from './limits.js';
 import type { CompileOptions } from './options.js';
 import { toSourceMap } from './positions.js';
 import { InstrumentError } from './problem.js';
@@ -10,11 +11,6 @@ import type { Woven } from './woven.js';
 import { weaveFile } from './woven-file.js';
 
 export type Compiled = Omit<Woven, 'key' | 'header' | 'program'>;
-
-const MIB = 1024 * 1024;
-const MAX_SOURCE_MIB = 5;
-/** Most of a bundle is only parsed. */
-const MAX_BUNDLE_MIB = 40;
 
 export function compile(text: string, options: CompileOptions): Compiled {
   const { filename, keepSyntax } = options;
@@ -51,9 +47,8 @@ export function compileOutput(
 /** Turns whatever goes wrong into an `InstrumentError` that says whose fault it is. */
 function withBlame<Result>(text: string, options: CompileOptions, work: (source: string) => Result): Result {
   const { filename } = options;
-  const limit = options.built?.isBundle ? MAX_BUNDLE_MIB : MAX_SOURCE_MIB;
-  if (text.length > limit * MIB && options.probes !== 'never')
-    throw new InstrumentError('limit', filename, { message: `the file is larger than ${limit} MiB` });
+  const obstacle = options.probes !== 'never' && sizeObstacle(text, options.built?.isBundle);
+  if (obstacle) throw new InstrumentError('limit', filename, { message: obstacle });
   try {
     return work(withoutByteOrderMark(text));
   } catch (error) {

@@ -24,6 +24,7 @@ const IS_ARMED = `typeof ${ARMED}=="function"`;
 export interface Locals {
   key: string;
   frame: string;
+  on: string;
   temp: string;
   /** An evaluation at one of its probes can make the call wait. */
   canAwait?: boolean;
@@ -36,14 +37,16 @@ export interface Reasons {
   breaks: Mark[];
   breakpoints: CompiledBreakpoint[];
   isDebuggerStatement?: boolean;
+  /** No code of the program's runs between the probe before and this one, so the global cannot have changed. */
+  followsProbe?: boolean;
 }
 
 function condition({ condition }: Mark, parameter: string): string {
   return condition ? `(${parameter})=>(${condition})` : 'void 0';
 }
 
-/** The test that decides whether a probe reports, and the function it reports to. */
-function reporting(reasons: Reasons, value: string): [test: string, hit: string] {
+/** The test that decides whether a probe reports. `on` is its call's variable. */
+function reporting(reasons: Reasons, value: string, on?: string): string {
   const asks = reasons.breaks.map((mark) => `${RUNTIME}.breaks(${condition(mark, '$value')},${value})`);
   // `|`, because each breakpoint counts and logs whether or not another one stops.
   const breakpoints = reasons.breakpoints.map(
@@ -51,26 +54,31 @@ function reporting(reasons: Reasons, value: string): [test: string, hit: string]
   );
   if (breakpoints.length > 0) asks.unshift(breakpoints.join('|'));
   if (reasons.isDebuggerStatement) asks.push(`${RUNTIME}.debugger()`);
-  const tests = [...asks.map((ask) => `${HAS_RUNTIME}&&${ask}`), ...reasons.runs];
-  return tests.length > 0 ? [`${tests.join('||')}||${IS_ARMED}`, `${RUNTIME}.hit`] : [IS_ARMED, ARMED];
+  const armed = [...(on ? [on] : []), ...(reasons.followsProbe ? [] : [IS_ARMED])];
+  return [...asks.map((ask) => `${HAS_RUNTIME}&&${ask}`), ...reasons.runs, ...armed].join('||');
 }
 
-/** Goes after a report in an async function, and gives the call once the debugger has let it go on. */
-function unlessParked({ frame }: Locals): string {
-  return `.parked?(await ${frame}.parked).unpark():${frame}`;
+/** Gives whether the call's later probes report too. In an async function, the debugger may first make it wait. */
+function report({ frame, canAwait }: Locals, site: number, value: string): string {
+  const call = `(${frame}=${RUNTIME}.hit(${site},${value},${frame}))`;
+  return `${canAwait ? `(${call}.parked?(await ${frame}.parked).unpark():${frame})` : call}.on`;
 }
+
+/** The error may have ended a stepped or traced call without a word. Otherwise this calls nothing, as the stack may be full. */
+export const NOTE_CATCH = `${HAS_RUNTIME}&&(${RUNTIME}.arming.isNarrow||${RUNTIME}.watches.isAnyOn)&&${RUNTIME}.catching()`;
 
 /** A throw cannot be held where it happens, so its call waits for an evaluation at the next `catch` or `finally`. */
 export function parkAtHandler(locals: Locals): string {
   return `${tellCall(locals, 'parks()')}&&(await ${locals.frame}.parked).unpark()`;
 }
 
-/** `E` => `(t = E, ARMED ? (frame = ARMED(site, t, frame)).value : t)` */
+/** `E` => `(t = E, on || ARMED ? (on = (frame = hit(site, t, frame)).on, frame.value) : t)` */
 export function expressionProbe(locals: Locals, site: number, reasons: Reasons): [string, string] {
-  const { frame, temp, canAwait } = locals;
-  const [test, hit] = reporting(reasons, temp);
-  const report = `(${frame}=${hit}(${site},${temp},${frame}))`;
-  return [`(${temp}=`, `,${test}?${canAwait ? `(${report}${unlessParked(locals)})` : report}.value:${temp})`];
+  const { frame, on, temp } = locals;
+  return [
+    `(${temp}=`,
+    `,${reporting(reasons, temp, on)}?(${on}=${report(locals, site, temp)},${frame}.value):${temp})`,
+  ];
 }
 
 /** Goes after the opening of an expression's probe, to run `effect` before the expression. */
@@ -83,9 +91,8 @@ export function beforeProbed({ temp }: Locals, effect: string): string {
  * With `shows`, the temporary holds a value for the stop to show.
  */
 export function pointProbe(locals: Locals, site: number, reasons: Reasons, shows = false): string {
-  const { frame, temp, canAwait } = locals;
-  const [test, hit] = reporting(reasons, 'void 0');
-  return `${frame}=${test}?${hit}(${site},${shows ? `[${temp}]` : 0},${frame})${canAwait ? unlessParked(locals) : ''}:${frame}`;
+  const { on, temp } = locals;
+  return `${on}=(${reporting(reasons, 'void 0', on)})&&${report(locals, site, shows ? `[${temp}]` : '0')}`;
 }
 
 /** Runs a point's probe before an expression. */
@@ -100,8 +107,10 @@ export function statementProbe(locals: Locals, site: number, reasons: Reasons): 
 
 /** A constant field or a default value has no variables to keep its call in, so that call lasts only for the probe. */
 export function fieldProbe(key: string, site: number, reasons: Reasons): [string, string] {
-  const [test, hit] = reporting(reasons, 'void 0');
-  return [`(0,(${test})&&${hit}(${site},0,${RUNTIME}.enter("${key}",false)).exit(),`, ')'];
+  return [
+    `(0,(${reporting(reasons, 'void 0')})&&${RUNTIME}.hit(${site},0,${RUNTIME}.enter("${key}",false)).exit(),`,
+    ')',
+  ];
 }
 
 /** V8 keeps an outer variable, or an arrow's `this`, only if the function mentions it. This never reads them. */
@@ -164,13 +173,16 @@ const watchOf = (key: string): string => `${PREFIX}W_${key}`;
 
 /** A declarator, for the top of the file. */
 export function watchFile(key: string): string {
-  return `${watchOf(key)}=${HAS_RUNTIME}&&${RUNTIME}.watchOf("${key}")`;
+  return `${watchOf(key)}=${HAS_RUNTIME}&&${RUNTIME}.watches.of("${key}")`;
 }
 
 /** `calls` gets the file's `Watch`, and code for whether a run lights this place. */
 function watched({ key, runs }: Watching, calls: (watch: string, lit: string) => string): string {
   const watch = watchOf(key);
-  return `typeof ${watch}=="object"&&(${[`${watch}.on`, ...runs].join('||')})&&(${calls(watch, runs.join('||') || '0')})`;
+  const lit = runs.join('||');
+  // V8 folds the runtime's switch while it has never been on, but not the file's.
+  const isAnyOn = lit ? '' : `${HAS_RUNTIME}&&${RUNTIME}.watches.isAnyOn&&`;
+  return `${isAnyOn}typeof ${watch}=="object"&&(${[`${watch}.on`, ...runs].join('||')})&&(${calls(watch, lit || '0')})`;
 }
 
 export function watchEntry(
@@ -270,8 +282,8 @@ export function fileTrailer(key: string, header: FileHeader, data: FileData): st
 }
 
 /** Never called. Its text also shows the debugger what a later compiler has made of each import. */
-export function keepNames(key: string, names: Set<string>): string {
-  return `function ${KEEPER}${key}(){return{${[...names].map((name) => `"${name}":${name}`).join(',')}}}`;
+export function keepNames(key: string, names: Set<string>, read = (name: string): string => name): string {
+  return `function ${KEEPER}${key}(){return{${[...names].map((name) => `"${name}":${read(name)}`).join(',')}}}`;
 }
 
 /** Registers all the regions of a bundle at once, since a position in it depends on those before. */

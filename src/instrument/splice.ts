@@ -14,8 +14,10 @@ const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g;
 
 export class Splice {
   private readonly edits: Edit[] = [];
+  /** The latest comes first. */
+  private readonly prepended: Edit[] = [];
 
-  constructor(private readonly source: string) {}
+  constructor(readonly source: string) {}
 
   /** Insertions at one offset appear in the order they were made. The pieces may be changed until `finish`. */
   insert(offset: number, ...pieces: Insertion[]): Edit {
@@ -23,8 +25,10 @@ export class Splice {
   }
 
   /** As `insert`, ahead of all that has been inserted there. */
-  prepend(offset: number, piece: Insertion): void {
-    this.edits.unshift({ start: offset, end: offset, pieces: [piece] });
+  prepend(offset: number, ...pieces: Insertion[]): Edit {
+    const edit = { start: offset, end: offset, pieces };
+    this.prepended.push(edit);
+    return edit;
   }
 
   replace(start: number, end: number, ...pieces: Insertion[]): Edit {
@@ -33,7 +37,8 @@ export class Splice {
     return edit;
   }
 
-  finish(): { code: string; positions: Positions } {
+  /** The edits of `later` count as if they had been made here, after the others. */
+  finish(later?: Splice): { code: string; positions: Positions } {
     let code = '';
     let line: number[] = [];
     let lineStart = 0;
@@ -57,13 +62,17 @@ export class Splice {
     };
 
     let done = 0;
-    for (const { start, end, pieces } of this.edits.sort((a, b) => a.start - b.start)) {
+    const edits = this.prepended
+      .concat(later?.prepended ?? [])
+      .reverse()
+      .concat(this.edits, later?.edits ?? []);
+    for (const { start, end, pieces } of edits.sort((a, b) => a.start - b.start)) {
       if (start > done) copy(done, start, false);
       for (const piece of pieces) {
         if (typeof piece === 'string') write(piece, start, Stretch.inserted);
         else write(piece.text, piece.anchor, piece.stretch ?? Stretch.inserted);
       }
-      if (end > start) copy(start, end, true);
+      if (end > Math.max(start, done)) copy(Math.max(start, done), end, true);
       done = Math.max(done, end);
     }
     copy(done, this.source.length, false);

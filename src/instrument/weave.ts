@@ -1,5 +1,5 @@
 // Walks a file once, and applies the rules to each form.
-import babelTraverse, { type NodePath } from '@babel/traverse';
+import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { isReadByBundler } from './forms/bundler-forms.js';
 import { isUntouchable } from './forms/untouchable.js';
@@ -11,9 +11,6 @@ import * as statements from './rules/statements.js';
 import { tryBlock } from './rules/traced-throws.js';
 import * as watches from './rules/watches.js';
 import type { Body, Extension, Weaver } from './weaver.js';
-
-// Babel 7 is CommonJS, and its default export arrives wrapped under Node but not under a bundler.
-const traverse = babelTraverse.default ?? babelTraverse;
 
 /** V8's parser overflows the usual stack at about 1,200 parentheses, and a wrapping has up to three. */
 const MAX_NESTING = 350;
@@ -53,18 +50,6 @@ const EXPRESSION_RULES: Rule[] = [
 /** A fifth of all forms are these, and no rule concerns them. */
 function isMemberName({ key, parent }: NodePath): boolean {
   return key === 'property' && !(parent as t.MemberExpression).computed;
-}
-
-/** The root path, with its scopes analysed. */
-export function programPath(file: t.File): NodePath<t.Program> {
-  let program!: NodePath<t.Program>;
-  traverse(file, {
-    Program(path) {
-      program = path;
-      path.stop();
-    },
-  });
-  return program;
 }
 
 export function weave(weaver: Weaver, program: NodePath<t.Program>, extension?: Extension): void {

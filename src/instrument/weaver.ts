@@ -53,6 +53,15 @@ export interface Extension {
   after(weaver: Weaver): void;
 }
 
+/** What has become of the file's imports and exports, if other edits turn it into CommonJS. */
+export interface TopLevelNames {
+  /** The values of the shorthand properties that those edits give a key. */
+  readonly spelledOut: Set<t.Node>;
+  read(name: string): string;
+  /** Goes before the new value. With `followsDefault`, a default export of the name gets it too. */
+  redefine(name: string, followsDefault: boolean): string;
+}
+
 /** A statement whose throws are caught. */
 export interface GuardedStatement {
   /** For each mark that wants to see them, its code. */
@@ -74,6 +83,7 @@ export class Weaver {
   isRegion = false;
   outsideNames: string[] = [];
   isForBundler = false;
+  names: TopLevelNames | undefined;
   /** A compiler or a minifier has made this code. */
   isBuilt = false;
   /** Where variables are reported by name: in all code, with `recorded` to the end of each call; or under a `#light`. */

@@ -1,7 +1,7 @@
 // Parses one file, finds its marks, and weaves the probes in.
 import { createHash } from 'node:crypto';
 import type { NodePath } from '@babel/traverse';
-import type * as t from '@babel/types';
+import * as t from '@babel/types';
 import type { FileData } from '../runtime/contract.js';
 import { traitsOf } from '../runtime/directives.js';
 import type { Token } from './compiled/tokens.js';
@@ -15,8 +15,10 @@ import type { CompileOptions } from './options.js';
 import { parseFile } from './parse.js';
 import { throughLowering } from './positions.js';
 import { type Problem, problemAt } from './problem.js';
-import { lower } from './typescript/lower.js';
-import { programPath, weave } from './weave.js';
+import { programPath } from './scopes.js';
+import { lowerInPlace } from './typescript/in-place/lowering.js';
+import { lower, type LowerOptions } from './typescript/lower.js';
+import { weave } from './weave.js';
 import { Weaver } from './weaver.js';
 import type { Woven } from './woven.js';
 
@@ -85,23 +87,34 @@ export function weaveFile(text: string, options: CompileOptions, from?: Compiled
   const format = lowers ? loweredFormat(program, options.format) : isModule ? 'module' : 'commonjs';
   const snippet = options.snippet && new SnippetRewriter(program, isTypeScript(filename));
   const isLive = options.live && !keepSyntax && !from;
+  const lowerOptions: LowerOptions = {
+    filename,
+    compilerOptions: options.compilerOptions ?? {},
+    ...(snippet
+      ? { sourceType: 'script', toCommonJs: false, allowsAwait: true }
+      : { sourceType: program.node.sourceType, toCommonJs: format === 'commonjs' }),
+  };
+  // Snippets and guards rewrite declarations themselves, and a directive's condition may hold types.
+  const fitsInPlace =
+    lowers && !snippet && marks.catching.size === 0 && !marks.all.some(({ condition }) => condition);
+  const inPlace = fitsInPlace
+    ? lowerInPlace(
+        source,
+        program,
+        lowerOptions,
+        (options.breakpoints ?? []).map(({ tests }) => tests).join(),
+      )
+    : undefined;
+  weaver.names = inPlace?.names;
   if (hasProbes)
     weave(
       weaver,
       program,
       snippet ?? (isLive ? new LiveModule(program, format, isTypeScript(filename)) : undefined),
     );
-  let { code, positions } = weaver.splice.finish();
-
-  if (lowers) {
-    const { compilerOptions = {} } = options;
-    const lowered = lower(code, {
-      filename,
-      compilerOptions,
-      ...(snippet
-        ? { sourceType: 'script', toCommonJs: false, allowsAwait: true }
-        : { sourceType: program.node.sourceType, toCommonJs: format === 'commonjs' }),
-    });
+  let { code, positions } = weaver.splice.finish(inPlace?.edits);
+  if (lowers && !inPlace) {
+    const lowered = lower(code, lowerOptions);
     code = lowered.code;
     positions = throughLowering(positions, lowered.mappings);
   }
@@ -168,9 +181,9 @@ function loweredFormat(program: NodePath<t.Program>, wanted: CompileOptions['for
   if (program.node.sourceType === 'script') return 'commonjs';
   let needsModule = !!program.node.extra?.topLevelAwait;
   let needsCommonJs = COMMONJS_NAMES.some((name) => program.scope.hasGlobal(name));
-  program.traverse({
-    MetaProperty: ({ node }) => void (needsModule ||= node.meta.name === 'import'),
-    'TSExportAssignment|TSExternalModuleReference': () => void (needsCommonJs = true),
+  t.traverseFast(program.node, (node) => {
+    needsModule ||= t.isMetaProperty(node) && node.meta.name === 'import';
+    needsCommonJs ||= t.isTSExportAssignment(node) || t.isTSExternalModuleReference(node);
   });
   return needsModule || (!needsCommonJs && wanted !== 'prefer-commonjs') ? 'module' : 'commonjs';
 }

@@ -1,13 +1,14 @@
 // Decides what runs in place of a file: instrumented code, lowered code, or the file as it is.
 import fs from 'node:fs';
 import { isComponent, isInstrumentedCode, needsLowering } from '../instrument/dialect.js';
+import { isLarge, LARGE, sizeObstacle } from '../instrument/limits.js';
 import { holdsDirective, mayHoldDirective } from '../instrument/marks/directive-words.js';
 import type { CompileOptions, Marking } from '../instrument/options.js';
 import type { Problem } from '../instrument/problem.js';
 import { FileSelection, type Probes } from '../project/file-selection.js';
 import { ProjectFiles } from '../project/project-files.js';
 import type { LoaderSettings } from '../project/settings.js';
-import { ignore, log } from '../system/log.js';
+import { ignore, log, LOG_FILE } from '../system/log.js';
 import { ThreadError } from '../system/own-threads.js';
 import { Outputs } from './built/outputs.js';
 import { isLoaderOutput } from './built/sources.js';
@@ -45,7 +46,7 @@ export class Loader {
 
   /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
   load(file: string, source: string, given: LoadContext): Loaded | undefined {
-    const selected = this.selection.probesFor(file);
+    const selected = this.selection.probesFor(file, source);
     if (selected === 'never' && (!needsLowering(file) || given.keepSyntax || given.isCompiled))
       return this.patched(file, source);
     if (isInstrumentedCode(source)) return void log('file', `${file}: has probes already`);
@@ -59,7 +60,7 @@ export class Loader {
     if (built !== 'source') return built;
     const isWanted = selected === 'always' || (selected === 'marked' && mayHoldDirective(source));
     const probes = isWanted && !isCompiled ? selected : 'never';
-    log('file', `${file}: ${probes === 'never' ? 'no probes' : 'probes'}; ${this.selection.reasonFor(file)}`);
+    this.explain(file, source, probes !== 'never');
     if (probes === 'never' && !lowers) return undefined;
 
     const options = { ...this.compileOptions(file, probes, context), ...this.markingFor(file, probes) };
@@ -91,6 +92,17 @@ export class Loader {
     }
     for (const warning of outcome?.warnings ?? []) this.warn({ file, ...warning });
     return outcome;
+  }
+
+  /** Says why a source has probes, or has none. */
+  explain(file: string, source: string, hasProbes: boolean): void {
+    if (!LOG_FILE && !isLarge(source)) return;
+    const reason = this.selection.reasonFor(file, source);
+    log('file', `${file}: ${hasProbes ? 'probes' : 'no probes'}; ${reason}`);
+    if (reason !== LARGE) return;
+    this.tell({ large: file });
+    const obstacle = sizeObstacle(source);
+    if (obstacle) this.warn({ file, message: `${obstacle}; it runs without probes` });
   }
 
   private warnOfFailure({ filename, problem }: CompileFailure): void {

@@ -9,8 +9,8 @@ import { writeAll } from '../system/streams.js';
 
 const { appendFileSync } = fs;
 
-/** `forPage`: a development server has instrumented this file for a browser. */
-export type Notice = { warning: Problem } | { forPage: string };
+/** `forPage`: a development server has instrumented this file for a browser. `large`: its size has left it without probes. */
+export type Notice = { warning: Problem } | { forPage: string } | { large: string };
 
 /** `label` goes between the place and the message. */
 export function problemText(problem: Problem, cwd: string, label = ''): string {

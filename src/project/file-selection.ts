@@ -1,6 +1,8 @@
 // Which files get probes.
 import path from 'node:path';
 import type Picomatch from 'picomatch';
+import { isLarge, LARGE } from '../instrument/limits.js';
+import { holdsDirective } from '../instrument/marks/directive-words.js';
 import { requireLibrary } from '../system/libraries.js';
 import { DIST } from '../system/own-files.js';
 import { isDependency } from './paths.js';
@@ -35,16 +37,17 @@ export class FileSelection {
     this.isExcluded = globMatcher(settings.exclude);
   }
 
-  probesFor(file: string): Probes {
-    return this.decide(file)[0];
+  /** Without `source`, the file is taken to be of a usual size. */
+  probesFor(file: string, source = ''): Probes {
+    return this.decide(file, source)[0];
   }
 
-  reasonFor(file: string): string {
-    return this.decide(file)[1];
+  reasonFor(file: string, source = ''): string {
+    return this.decide(file, source)[1];
   }
 
-  private decide(file: string): [Probes, reason: string] {
-    const { root, scope, named, tests } = this.settings;
+  private decide(file: string, source: string): [Probes, reason: string] {
+    const { root, scope, named, tests, all, lit } = this.settings;
     if (!path.isAbsolute(file) || file.startsWith(DIST + path.sep))
       return ['never', "it is not the project's"];
     if (Object.hasOwn(named, file) || tests?.files.includes(file)) return ['always', 'an option names it'];
@@ -61,6 +64,8 @@ export class FileSelection {
     // Outside the root and any node_modules is a workspace sibling, a linked package or a tool's cache.
     if (relative.startsWith('../') && HIDDEN_FOLDER.test(relative))
       return ['marked', 'it is in a hidden folder outside the project'];
+    if (scope === 'project' && isLarge(source) && !all && !lit?.includes(file) && !holdsDirective(source))
+      return ['mapped', LARGE];
     return [scope === 'project' ? 'always' : 'marked', `the scope is ${scope}`];
   }
 }

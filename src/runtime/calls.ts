@@ -65,6 +65,8 @@ const NO_RUNS: readonly Run[] = [];
 export class Call {
   /** What the latest probe gives back to the program. `inject` overwrites it. */
   value: unknown = undefined;
+  /** Whether its next probes are to report, even if the others are not armed. */
+  on = false;
   state: 'running' | 'suspended' | 'ended' = 'running';
   /** When the call began; 0 if that was before the runtime saw it. */
   readonly born: number;

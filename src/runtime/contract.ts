@@ -8,10 +8,12 @@ export const PREFIX = '$cdr';
 export const RUNTIME = PREFIX;
 /** Code that tests for it. */
 export const HAS_RUNTIME = `typeof ${RUNTIME}=="object"`;
-/** A global that is a function only while probes must report. V8 folds the test while it stays unset. */
+/** A global that is a function only while every probe must report. V8 folds the test while it stays unset. */
 export const ARMED = `${PREFIX}On`;
 /** The local that identifies one call: the file's key until the runtime has seen the call, then a `Call`. */
 export const FRAME = `${PREFIX}F`;
+/** The local that arms one call's probes. Each report sets it to `Call.on`. */
+export const ON = `${PREFIX}S`;
 /** The local that holds a probed value. */
 export const TEMP = `${PREFIX}T`;
 /** The runtime's scripts have URLs that start with this. */

@@ -15,7 +15,7 @@ import type { LightUpdate } from './tracing/lights.js';
 import type { Report } from './tracing/trace-record.js';
 import type { Switches } from './tracing/watch.js';
 import { textAsWritten } from './transparency/function-text.js';
-import { asyncCallers, type Caller } from './transparency/stack-trace.js';
+import { asyncCallers, type Caller } from './transparency/call-sites.js';
 import { Members, type NameCandidate } from './values/members.js';
 import { printError } from './values/print.js';
 import { type Child, type ValueInfo, Values } from './values/values.js';
@@ -137,6 +137,7 @@ export class Control {
   /** The first call at each pause. */
   situation(): Situation {
     this.pausedAt = Date.now();
+    this.engine.callTraces.catchUp();
     return {
       halt: this.haltInfo(),
       records: this.engine.tracer.take(true),
@@ -186,8 +187,14 @@ export class Control {
 
   /** V8 has paused at a throw. One that an evaluation's leftover work makes is no concern of the program's. */
   heardThrow(error: unknown, reach?: Reach): ReturnType<ThrowWatch['heard']> & { isOurs: boolean } {
+    if (this.engine.callTraces.hasOpenCalls) this.engine.stepper.settleWhenIdle();
     const isOurs = this.engine.muting.isOn || !!this.engine.host.evaluation?.isRunning();
     return { ...this.engine.throws.heard(error, isOurs ? undefined : reach), isOurs };
+  }
+
+  /** An error may leave the stepped call, which then has no way to tell of its end. */
+  widenStep(): void {
+    this.engine.stepper.widen();
   }
 
   /** Lets the program run, with the stopped call parked, until an evaluation has its result. */

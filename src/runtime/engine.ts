@@ -8,6 +8,7 @@ import { Files, LoadedFile } from './files/loaded-files.js';
 import { contains, type Site } from './files/source-file.js';
 import type { Host } from './host.js';
 import { Recorder } from './record/recorder.js';
+import type { ArmingSwitch } from './stopping/arming.js';
 import { BreakpointTests } from './stopping/breakpoint-tests.js';
 import { Conditions } from './stopping/conditions.js';
 import { Halter } from './stopping/halter.js';
@@ -22,9 +23,16 @@ import { CallTraces } from './tracing/call-traces.js';
 import { LitValues } from './tracing/lights.js';
 import { Tracer } from './tracing/tracer.js';
 import { Watches } from './tracing/watch.js';
+import { depthBelow } from './transparency/call-sites.js';
 import { StackMapper } from './transparency/stack-trace.js';
 
 const { toString: functionText } = Function.prototype;
+/** The place on the stack of the program's call that has called each of these. */
+const DEPTH_AT = {
+  hit: () => depthBelow(Engine.prototype.hit),
+  track: () => depthBelow(Engine.prototype.track),
+  catching: () => depthBelow(Engine.prototype.catching),
+};
 
 export class Engine implements Core, CallObserver {
   readonly files = new Files();
@@ -47,14 +55,17 @@ export class Engine implements Core, CallObserver {
 
   constructor(
     readonly host: Host,
-    setArmed: (armed: boolean) => void,
+    global: ArmingSwitch,
   ) {
-    this.stepper = new Stepper(this.stack, this.muting, setArmed, () => this.throws.printPassed());
+    this.stepper = new Stepper(this.stack, this.muting, global, () => {
+      this.callTraces.compareWithStack();
+      this.throws.printPassed();
+    });
     this.halter = new Halter(host, this.muting, this.stepper.arming);
     this.loadHalts = new LoadHalts(this.halter);
     this.tracer = new Tracer(host, () => this.flush());
     this.lights = new LitValues(host);
-    this.callTraces = new CallTraces(host, this.tracer, () => this.stack.tick());
+    this.callTraces = new CallTraces(host, this.tracer, this.stack, () => this.throws.latest);
   }
 
   /** Made as the first recorded file loads. */
@@ -86,15 +97,30 @@ export class Engine implements Core, CallObserver {
   }
 
   track(frame: CallOrKey): Call {
-    return typeof frame === 'string' ? new Call(this.stack, frame, false, 0, 1) : frame;
+    if (typeof frame !== 'string') return frame;
+    return this.stepper.isNewCall(DEPTH_AT.track) ? this.enter(frame, false) : this.older(frame);
+  }
+
+  /** A call that began before the runtime wanted to hear of it. */
+  private older(key: string): Call {
+    return new Call(this.stack, key, false, 0, 1);
+  }
+
+  catching(): void {
+    this.callTraces.compareWithStack();
+    this.stepper.catching(DEPTH_AT.catching);
   }
 
   hit(siteId: number, value: unknown, frame: CallOrKey): Call {
     const call = this.stack.current;
     // While recording, every probe reports, and nearly all of them for that alone.
-    if (call?.visit === undefined || call !== frame || !this.onlyRecords(call))
-      return this.report(siteId, value, frame);
+    if (call?.visit === undefined || call !== frame || !this.onlyRecords(call)) {
+      const reported = this.report(siteId, value, this.reporter(frame));
+      reported.on = this.stepper.listensTo(reported);
+      return reported;
+    }
     call.value = value;
+    call.on = true;
     const site = call.visit.sites[siteId]!;
     if (site.kind !== 'hidden') this.record!.probe(call, site, value, false);
     return call;
@@ -112,10 +138,20 @@ export class Engine implements Core, CallObserver {
     );
   }
 
-  private report(siteId: number, value: unknown, frame: CallOrKey): Call {
+  /** The call of a probe, with those above it that an exception has ended taken off the stack. */
+  private reporter(frame: CallOrKey): Call {
     const { stack, stepper, muting } = this;
-    if (frame !== stack.current && !muting.isOn) this.unwindTo(frame);
-    const call = this.track(frame);
+    if (typeof frame !== 'string') {
+      if (frame !== stack.current && !muting.isOn) this.unwindTo(frame);
+      return frame;
+    }
+    if (stepper.isNewCall(DEPTH_AT.hit)) return this.enter(frame, false);
+    if (!muting.isOn) stepper.arming.unwindToUntracked();
+    return this.older(frame);
+  }
+
+  private report(siteId: number, value: unknown, call: Call): Call {
+    const { stack, stepper, muting } = this;
     call.value = value;
     const { file } = call;
     if (muting.isOn || !file) return call;
@@ -169,10 +205,10 @@ export class Engine implements Core, CallObserver {
     return this.halter.hasInjected ? { value: call.value } : undefined;
   }
 
-  private unwindTo(frame: CallOrKey): void {
-    if (typeof frame === 'string') this.stepper.arming.unwindToUntracked();
-    else
-      this.stack.unwind((call) => call !== frame && call.active >= frame.active && frame.state === 'running');
+  private unwindTo(running: Call): void {
+    this.stack.unwind(
+      (call) => call !== running && call.active >= running.active && running.state === 'running',
+    );
   }
 
   private stopAt(call: Call, site: Site, request: StopRequest): Halt {
@@ -189,12 +225,13 @@ export class Engine implements Core, CallObserver {
 
   /** `frame` is the paused function's own frame variable, needed if the runtime did not make the stop. */
   resume(how: Resume, frame?: unknown): void {
-    const { current } = this.halter;
+    const { current, stop } = this.halter;
     if (how !== 'continue' && how !== 'continue-all') this.throws.beginHearing();
     this.stepper.resume(
       how,
       this.halter.callAt(frame),
       current && 'site' in current ? current.site : undefined,
+      stop && stop.reason !== 'exception' ? DEPTH_AT.hit : undefined,
     );
   }
 
@@ -215,11 +252,13 @@ export class Engine implements Core, CallObserver {
 
   /** Lets the debugger take the waiting records before anything else is printed. */
   flush(): void {
+    this.callTraces.catchUp();
     if (this.tracer.hasUnsettled && !this.muting.isOn) this.halter.halt({ kind: 'flush' });
   }
 
   /** As `flush`, at an end: the latest lights go too. */
   finish(): void {
+    this.callTraces.catchUp();
     this.lights.write();
     if ((this.tracer.hasUnsettled || this.lights.hasChanged) && !this.muting.isOn)
       this.halter.halt({ kind: 'flush' });
@@ -249,7 +288,8 @@ export class Engine implements Core, CallObserver {
 
   exited(call: Call, hasThrown: boolean): void {
     const { latest } = this.throws;
-    if (call.traceNode) this.callTraces.ended(call.traceNode, latest);
+    this.callTraces.catchUp();
+    this.callTraces.ended(call);
     for (const run of call.runs)
       if (run.owner === call) this.tracer.left(run, latest && latest.at > run.serial ? latest : undefined);
     const step = this.stepper.exited(call);
@@ -280,6 +320,7 @@ export class Engine implements Core, CallObserver {
 
   private leaveStepped(step: Step, hasThrown: boolean): void {
     step.returned(this.stack.tick());
+    this.stepper.arming.update();
     if (step.plan.haltOnReturn && !hasThrown) this.halter.halt({ kind: 'returned' });
     this.stepper.settleWhenIdle();
   }

@@ -13,14 +13,24 @@ import type { StackMapper } from './transparency/stack-trace.js';
 
 export type Realm = typeof globalThis;
 
-/** Makes the two globals, and gives the function that sets the second. */
-export type Declare = (entryPoints: object) => (hit: unknown) => void;
+/** A realm's global that arms the probes. */
+export interface ArmedGlobal {
+  set(hit: unknown): void;
+  renew?(): void;
+}
+
+/** Makes the two globals. */
+export type Declare = (entryPoints: object) => ArmedGlobal;
 
 function declareOn(realm: Realm): Declare {
+  const renew = (): void => {
+    Reflect.deleteProperty(realm, ARMED);
+    Reflect.defineProperty(realm, ARMED, { value: undefined, writable: true, configurable: true });
+  };
   return (entryPoints) => {
     Reflect.defineProperty(realm, RUNTIME, { value: entryPoints, configurable: true });
-    Reflect.defineProperty(realm, ARMED, { value: undefined, writable: true, configurable: true });
-    return (hit) => void Reflect.set(realm, ARMED, hit);
+    renew();
+    return { set: (hit) => void Reflect.set(realm, ARMED, hit), renew };
   };
 }
 
@@ -34,21 +44,16 @@ export class Runtime {
   onSandboxes: (() => void) | undefined;
   /** Weak, because a test runner makes a realm for each file. */
   private realms: WeakRef<Realm>[] = [];
-  private readonly armers = new WeakMap<Realm, ReturnType<Declare>>();
+  private readonly armers = new WeakMap<Realm, ArmedGlobal>();
   private readonly followers = new Set<WeakRef<(hit: unknown) => void>>();
   private isArmed = false;
   private readonly hit: Engine['hit'];
   private readonly shownErrors: ShownErrors;
 
   constructor(host: Host) {
-    this.engine = new Engine(host, (armed) => {
-      this.isArmed = armed;
-      for (const realm of this.liveRealms()) this.arm(realm);
-      for (const follower of this.followers) {
-        const arm = follower.deref();
-        if (arm) arm(armed ? this.hit : undefined);
-        else this.followers.delete(follower);
-      }
+    this.engine = new Engine(host, {
+      set: (armed) => this.setArmed(armed),
+      renew: () => this.liveRealms().forEach((realm) => this.armers.get(realm)!.renew?.()),
     });
     this.hit = this.engine.hit.bind(this.engine);
     this.stacks = this.engine.stacks;
@@ -75,12 +80,22 @@ export class Runtime {
     if (this.isArmed) arm(this.hit);
   }
 
+  private setArmed(armed: boolean): void {
+    this.isArmed = armed;
+    for (const realm of this.liveRealms()) this.arm(realm);
+    for (const follower of this.followers) {
+      const arm = follower.deref();
+      if (arm) arm(armed ? this.hit : undefined);
+      else this.followers.delete(follower);
+    }
+  }
+
   private liveRealms(): Realm[] {
     return this.realms.flatMap((known) => known.deref() ?? []);
   }
 
   private arm(realm: Realm): void {
-    this.armers.get(realm)!(this.isArmed ? this.hit : undefined);
+    this.armers.get(realm)!.set(this.isArmed ? this.hit : undefined);
   }
 
   /** What instrumented code calls. `shapes.ts` in the instrumenter writes the calls. */
@@ -100,7 +115,9 @@ export class Runtime {
       start: engine.start.bind(engine),
       enter: engine.enter.bind(engine),
       track: engine.track.bind(engine),
-      watchOf: engine.watches.of.bind(engine.watches),
+      arming: stepper.arming,
+      catching: engine.catching.bind(engine),
+      watches: engine.watches,
       guard: (call: Call) => new Guard(engine, this.shownErrors, call),
       wants: engine.conditions.wants.bind(engine.conditions),
       breaks: engine.conditions.breaks.bind(engine.conditions),

@@ -1,5 +1,5 @@
 // Where in a script V8 can break just before a site's probe.
-import { ARMED, FRAME, KEEPER, LOADER, RUNTIME } from '../../runtime/contract.js';
+import { KEEPER, LOADER, ON, RUNTIME } from '../../runtime/contract.js';
 import type { Site, Span } from '../../runtime/files/source-file.js';
 import { ignore } from '../../system/log.js';
 import type { Cdp } from '../../target/cdp.js';
@@ -12,7 +12,7 @@ const escaped = (name: string): string => name.replace('$', '\\$');
 
 /** Finds a site's probes by their text, which survives whatever a bundler or test runner does to the layout. */
 function probesIn(code: string, { key, placement: isRegion }: ProbedFile, site: Site): Span[] {
-  const probe = new RegExp(`(?:${escaped(ARMED)}|(?<=${escaped(RUNTIME)}\\.)hit)\\(\\s*${site.id}\\s*,`, 'g');
+  const probe = new RegExp(`(?<=${escaped(RUNTIME)}\\.)hit\\(\\s*${site.id}\\s*,`, 'g');
   // In a bundle, a file's probes come between the first mention of its key and its trailer.
   // A region's trailer is at the end of the bundle, and its keeper is not.
   probe.lastIndex = code.indexOf(key);
@@ -22,9 +22,10 @@ function probesIn(code: string, { key, placement: isRegion }: ProbedFile, site: 
     ({ index }, order) => order === 0 || (site.kind === 'point' && index < trailer),
   );
   return own.map(({ index, 0: opening }) => {
-    // A probe without a value is `FRAME = TEST ? HIT(…) : FRAME`, and must be reached before its test.
+    // A probe without a value is `ON = (ON || …) && HIT(…)`, and must be reached before its test.
     const isField = /^[^)]*\.enter\(/.test(code.slice(index, index + 100));
-    const start = site.kind === 'expression' ? index : code.lastIndexOf(isField ? 'typeof' : FRAME, index);
+    const test = code.lastIndexOf(isField ? 'typeof' : ON, index);
+    const start = site.kind === 'expression' ? index : isField ? test : code.lastIndexOf(ON, test - 1);
     return { start, end: index + opening.length };
   });
 }

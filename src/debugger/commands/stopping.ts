@@ -51,7 +51,11 @@ export const BREAKPOINT_COMMANDS = [
     summary: 'List each directive and breakpoint, and whether it can stop',
     run({ session }) {
       const marks = session.marks.list();
-      return { fields: { marks }, lines: markLines(marks) };
+      const { largeFiles } = session.marks;
+      return {
+        fields: { marks, ...(largeFiles.length > 0 && { largeFiles }) },
+        lines: markLines(marks, largeFiles),
+      };
     },
   }),
   anywhere({

@@ -101,6 +101,8 @@ export interface ResultEvent {
   /** `break`, `breakpoints` and `delete` */
   breakpoints?: BreakpointInfo[];
   marks?: MarkInfo[];
+  /** `marks`: the unmarked files that run without probes for their size. */
+  largeFiles?: string[];
   /** `history`, oldest first. `more` counts the older ones that are left out. */
   values?: string[];
   /** `light` */

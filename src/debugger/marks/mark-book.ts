@@ -35,6 +35,7 @@ export class MarkBook {
   /** The text of each file with probes, as it last loaded. */
   private readonly texts = new Map<string, string>();
   private readonly forPage = new Set<string>();
+  private readonly large = new Set<string>();
   private readonly unmapped = new Set<string>();
   private readonly warned = new Set<string>();
 
@@ -62,7 +63,8 @@ export class MarkBook {
 
   /** The program starts again. */
   clear(): void {
-    for (const each of [this.statuses, this.texts, this.forPage, this.unmapped, this.warned]) each.clear();
+    for (const each of [this.statuses, this.texts, this.forPage, this.large, this.unmapped, this.warned])
+      each.clear();
   }
 
   sawScript({ path: file, hasMap }: Script): void {
@@ -71,7 +73,13 @@ export class MarkBook {
 
   take(notice: Notice): void {
     if ('warning' in notice) this.warn(notice.warning);
+    else if ('large' in notice) this.large.add(notice.large);
     else this.forPage.add(notice.forPage);
+  }
+
+  /** The files that have loaded without probes for their size, as they are shown. */
+  get largeFiles(): string[] {
+    return [...this.large].map((file) => displayPath(file, this.cwd));
   }
 
   /** Each warning is given once, however many processes have the same to say. */

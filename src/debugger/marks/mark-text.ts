@@ -1,4 +1,5 @@
 // The states of marks, in words.
+import { LARGE } from '../../instrument/limits.js';
 import type { Problem } from '../../instrument/problem.js';
 import { placeText } from '../machine/event-text.js';
 import type { MarkInfo, MarkState } from '../machine/events.js';
@@ -14,7 +15,7 @@ const MAX_IN_ACCOUNT = 20;
 
 const nameOf = ({ kind, id }: MarkInfo): string => (id === undefined ? `#${kind}` : `${kind} ${id}`);
 
-export function markLines(marks: MarkInfo[]): string[] {
+export function markLines(marks: MarkInfo[], largeFiles: string[]): string[] {
   const lines = marks.map((mark) => {
     // The state says that much already.
     const cause =
@@ -24,7 +25,10 @@ export function markLines(marks: MarkInfo[]): string[] {
     const note = cause ? ` (${cause})` : '';
     return `${mark.file ? `${placeText(mark)}  ` : ''}${nameOf(mark)}  ${STATES[mark.state]}${note}`;
   });
-  return lines.length > 0 ? lines : ['no directives and no breakpoints'];
+  return [
+    ...(lines.length > 0 ? lines : ['no directives and no breakpoints']),
+    ...largeFiles.map((file) => `${file}  runs without probes, because ${LARGE}`),
+  ];
 }
 
 /** For a run that never stopped. The files are as they are shown. */

@@ -5,7 +5,7 @@
 // the prediction is certain, the scopes are copied and the program runs on. If the error then ends the
 // program, the stop is shown from the copy.
 import { REMEMBERED_THROWS } from '../../runtime/contract.js';
-import type { Caller } from '../../runtime/transparency/stack-trace.js';
+import type { Caller } from '../../runtime/transparency/call-sites.js';
 import { ignore } from '../../system/log.js';
 import type { Cdp, Protocol } from '../../target/cdp.js';
 import { objectsOf, renewObjects } from '../evaluation/scopes.js';

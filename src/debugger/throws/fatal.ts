@@ -1,6 +1,6 @@
 // The stop for an error that is ending the program. Its calls have ended, so the stack is put together from
 // what was copied at the throw, the `await`s that the error has passed, and failing those, its own stack trace.
-import type { Caller } from '../../runtime/transparency/stack-trace.js';
+import type { Caller } from '../../runtime/transparency/call-sites.js';
 import {
   asyncFrames,
   type CallFrame,

@@ -12,33 +12,41 @@ const MAX_EXPRESSION_LENGTH = 2000;
 const REJECTS = /^(Promise\w*\.?)?\w*reject\w*\s*\(/i;
 const MAKES_PROMISE = /^new\s+\w*Promise\b/;
 
-/** The frames that the error is thrown through, up to the one that catches it or turns it into a rejection. */
-async function framesPassed(
+/** The way of an error through the stack. */
+export interface Flight {
+  /** The frames that it is thrown through, up to the one that catches it or turns it into a rejection. */
+  passed: CallFrame[];
+  onlyRejects: boolean;
+  /** The height of the stack up to that frame, or 0 if none was found. */
+  endDepth: number;
+}
+
+export async function flightOf(
   scripts: Scripts,
   { callFrames, reason }: Protocol.Debugger.PausedEvent,
-): Promise<{ passed: CallFrame[]; onlyRejects: boolean }> {
+): Promise<Flight> {
   const passed: CallFrame[] = [];
-  for (const callFrame of callFrames.slice(0, MAX_FRAMES)) {
+  for (const [index, callFrame] of callFrames.slice(0, MAX_FRAMES).entries()) {
+    const ended = { passed, onlyRejects: false, endDepth: callFrames.length - index };
     const script = scripts.get(callFrame.location.scriptId);
     if (script.isOwn) continue;
     const outline = await FunctionOutline.of(script, callFrame);
-    if (passed.length > 0 && MAKES_PROMISE.test(outline.doing)) break;
+    if (passed.length > 0 && MAKES_PROMISE.test(outline.doing)) return ended;
     passed.push(callFrame);
     if (passed.length === 1 && reason === 'promiseRejection' && REJECTS.test(outline.doing))
-      return { passed, onlyRejects: true };
-    if (outline.isAsync || outline.catches) break;
+      return { ...ended, onlyRejects: true };
+    if (outline.isAsync || outline.catches) return ended;
   }
-  return { passed, onlyRejects: false };
+  return { passed, onlyRejects: false, endDepth: 0 };
 }
 
 /** Undefined if the error ends in other code, for now. `isSkipped` tells the files that do not count. */
 export async function reachOf(
   scripts: Scripts,
-  paused: Protocol.Debugger.PausedEvent,
+  { passed, onlyRejects }: Flight,
   isSkipped: (file: string) => boolean,
 ): Promise<{ innermost: Frame; reach: Reach } | undefined> {
   const frames: Frame[] = [];
-  const { passed, onlyRejects } = await framesPassed(scripts, paused);
   for await (const frame of userFrames(scripts, passed)) frames.push(frame);
   const innermost = frames.find((frame) => !isInDependency(frame) && !isSkipped(frame.source.path));
   if (!innermost) return undefined;

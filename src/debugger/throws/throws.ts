@@ -7,12 +7,12 @@ import { type Frame, frameOfSite, topAndCallers } from '../frames.js';
 import { ByReference, type RemoteObject } from '../remote-control.js';
 import type { StopDetails } from '../stop-details.js';
 import type { ThreadParts } from '../thread-parts.js';
-import { reachOf } from './reach.js';
+import { flightOf, reachOf } from './reach.js';
 
 type Paused = Protocol.Debugger.PausedEvent;
 
 export interface ThrowingThread extends Pick<ThreadParts, 'remote' | 'scripts' | 'exceptions' | 'context'> {
-  readonly stepping: { readonly isForced: boolean };
+  readonly stepping: { readonly isForced: boolean; expectThrowTo(depth: number): Promise<void> };
   inspect(): Inspection;
 }
 
@@ -35,10 +35,12 @@ export async function explainThrow(thread: ThrowingThread, paused: Paused): Prom
   const { uncaught: _, ...error } = paused.data as RemoteObject & { uncaught?: boolean };
   const frames = paused.callFrames.filter(({ location }) => !scripts.get(location.scriptId).isInternal);
   const isSkipped = (file: string): boolean => context.skipped.has(file);
-  const found =
+  const flight =
     frames.length > 0 && (exceptions.isHearing || filters.project)
-      ? await reachOf(scripts, paused, isSkipped)
+      ? await flightOf(scripts, paused)
       : undefined;
+  const found = flight && (await reachOf(scripts, flight, isSkipped));
+  if (flight) await thread.stepping.expectThrowTo(flight.endDepth);
   // A realm without the runtime cannot be told.
   const heard = await remote.call('heardThrow', new ByReference(error), found?.reach).catch(ignore);
   if (heard && !heard.isHearing) await exceptions.hear(false);

@@ -1,7 +1,7 @@
 // The names of one source in a script that gets no probes.
 import type { EncodedNames } from '../../runtime/contract.js';
 import { parseFile } from '../parse.js';
-import { programPath } from '../weave.js';
+import { programPath } from '../scopes.js';
 import { weaveFile } from '../woven-file.js';
 import { mappedTokens, type Section } from './tokens.js';
 import { Translation } from './translation.js';

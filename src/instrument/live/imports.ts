@@ -4,7 +4,7 @@ import * as t from '@babel/types';
 import { isTypeScript } from '../dialect.js';
 import { isValueUse, keyName } from '../forms/forms.js';
 import { parseFile } from '../parse.js';
-import { programPath } from '../weave.js';
+import { programPath } from '../scopes.js';
 
 export interface Import {
   specifier: string;

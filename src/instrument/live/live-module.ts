@@ -4,7 +4,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { type EncodedDefinition, FRAME, PREFIX } from '../../runtime/contract.js';
 import { oneLineJson as literal } from '../../runtime/tracing/trace-record.js';
-import { isValueUse } from '../forms/forms.js';
+import { isFunctionOrClass, isValueUse, unwrap } from '../forms/forms.js';
 import { tellResident } from '../shapes.js';
 import type { Extension, Weaver } from '../weaver.js';
 import { classesOf, declarationOf, definitionsOf, fieldList } from './definitions.js';
@@ -17,12 +17,13 @@ export class LiveModule implements Extension {
   ) {}
 
   before(weaver: Weaver): void {
-    const { key, source, splice } = weaver;
+    const { key, source, splice, names } = weaver;
     const { body, directives, sourceType } = this.program.node;
     const definitions = body.flatMap(definitionsOf).filter((definition) => this.isKept(definition));
     const accessors = [...new Set(definitions.map(({ name }) => name))].map((name) => {
-      const setter = this.isWritable(name) ? `,set ${name}(${PREFIX}){${name}=${PREFIX}}` : '';
-      return `get ${name}(){return ${name}}${setter}`;
+      const target = names?.redefine(name, this.isFixedFunction(name)) ?? `${name}=`;
+      const setter = this.isWritable(name) ? `,set ${name}(${PREFIX}){${target}${PREFIX}}` : '';
+      return `get ${name}(){return ${names?.read(name) ?? name}}${setter}`;
     });
     const unbound = Object.keys(this.program.scope.globals);
     const isStrict = sourceType === 'module' || directives.some(({ value }) => value.value === 'use strict');
@@ -38,12 +39,12 @@ export class LiveModule implements Extension {
     }
   }
 
-  after({ splice, source, assignedInstead }: Weaver): void {
+  after({ splice, source, assignedInstead, names }: Weaver): void {
     for (const statement of this.program.node.body) {
       const node = declarationOf(statement);
       if (assignedInstead.has(node)) continue;
       if (this.becomesLet(node)) splice.replace(node.start!, node.start! + 'const'.length, 'let');
-      else if (t.isIdentifier(node) && this.isFixedFunction(node.name)) {
+      else if (!names && t.isIdentifier(node) && this.isFixedFunction(node.name)) {
         // `export default f` copies the value; this form follows the name.
         const keywords = /^export\s+default/.exec(source.slice(statement.start!, node.start!))?.[0];
         if (keywords)
@@ -77,8 +78,8 @@ export class LiveModule implements Extension {
   }
 
   private isFixedFunction(name: string): boolean {
-    const { scope, node } = this.program;
-    const kind = node.body.flatMap(definitionsOf).find((definition) => definition.name === name)?.kind;
-    return (kind === 'function' || kind === 'class') && !!scope.getOwnBinding(name)?.constant;
+    const { constant, path } = this.program.scope.getOwnBinding(name) ?? {};
+    const value = path?.isVariableDeclarator() && t.isIdentifier(path.node.id) ? path.node.init : path?.node;
+    return !!constant && !!value && isFunctionOrClass(unwrap(value));
   }
 }

@@ -7,7 +7,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { isFunctionOrClass } from '../forms/forms.js';
 import { Splice } from '../splice.js';
-import { programPath } from '../weave.js';
+import { programPath } from '../scopes.js';
 import { ignore } from '../../runtime/ignore.js';
 
 export interface PausedSurroundings {

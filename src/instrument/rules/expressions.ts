@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { PREFIX, SiteFlag } from '../../runtime/contract.js';
 import { dottedPath, isConstant, isFunctionOrClass, isInvocation, isMember, unwrap } from '../forms/forms.js';
+import { followsProbe } from '../forms/follows-probe.js';
 import { canProbe, isInteresting } from '../forms/interesting.js';
 import { checkFor, quote, quotedParts } from '../forms/type-error-text.js';
 import { isReadByTools } from '../forms/untouchable.js';
@@ -21,7 +22,7 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
   const isStop = isInteresting(path) || weaver.marks.breaks.has(node) || weaver.marks.onThrow.has(node);
   if (!isStop && marks.length === 0) return;
 
-  if (t.isObjectProperty(parent, { shorthand: true })) {
+  if (t.isObjectProperty(parent, { shorthand: true }) && !weaver.names?.spelledOut.has(node)) {
     weaver.splice.insert(node.start!, `${weaver.source.slice(node.start!, node.end!)}:`);
   }
   points.afterLinkObject(weaver, node, body);
@@ -43,7 +44,12 @@ export function expression(weaver: Weaver, path: NodePath, body: Body): void {
       callee && dottedPath(callee),
     );
     guardedExpression(weaver, node, site, body);
-    const opening = weaver.wrap(node, shapes.expressionProbe(body, site, weaver.reasons(node, 'expression')));
+    // A guard may skip the probes before this one.
+    const reasons = {
+      ...weaver.reasons(node, 'expression'),
+      followsProbe: !weaver.guard && followsProbe(path),
+    };
+    const opening = weaver.wrap(node, shapes.expressionProbe(body, site, reasons));
     for (const effect of [point, announcement(weaver, site, body)])
       if (effect) opening.pieces.push(shapes.beforeProbed(body, effect));
     weaver.probeOpening = opening;

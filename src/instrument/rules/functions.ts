@@ -1,7 +1,7 @@
 // Gives each call its variables, and tells the runtime when the call begins and ends.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { FRAME, SiteFlag, sourceTextTag, Stretch, TEMP } from '../../runtime/contract.js';
+import { FRAME, ON, SiteFlag, sourceTextTag, Stretch, TEMP } from '../../runtime/contract.js';
 import { traitsOf } from '../../runtime/directives.js';
 import { isMacro, isRemoteFunction, serverOnlyFunction } from '../forms/bundler-forms.js';
 import {
@@ -22,13 +22,14 @@ import { bareInitialiser, endOfCall, holdsCall } from './points.js';
 import { watchedEntry, watchedResult } from './watches.js';
 
 function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
-  const temp = TEMP + suffix;
+  const [on, temp] = [ON + suffix, TEMP + suffix];
   return {
     key,
     frame: FRAME + suffix,
+    on,
     temp,
     canSuspend,
-    variables: new Set([temp]),
+    variables: new Set([on, temp]),
     tracedCalls: [],
     hoistedNames: new Set(),
     usesEval: false,
@@ -66,7 +67,11 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
       `;${[shapes.startFile(body), ...body.variables, ...(weaver.watches ? [shapes.watchFile(weaver.key)] : [])].join(',')};${weaver.prologue}`,
     ];
     const names = topLevelNames(path).filter((name) => !weaver.isForBundler || !isMacro(path.scope, name));
-    const keeper = shapes.keepNames(weaver.key, new Set([...weaver.outsideNames, ...names]));
+    const keeper = shapes.keepNames(
+      weaver.key,
+      new Set([...weaver.outsideNames, ...names]),
+      weaver.names?.read.bind(weaver.names),
+    );
     const serverSide = weaver.isForBundler ? serverOnlyFunction(path) : undefined;
     if (serverSide && t.isBlockStatement(serverSide.body))
       weaver.splice.insert(serverSide.body.end! - 1, `;${keeper}`);
@@ -191,8 +196,8 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
     const fits = body.needsFinally && !t.isTSModuleBlock(node) && fitsInBlock(statements, body);
     const ending = t.isBlockStatement(node) ? endOfCall(weaver, node, body) : undefined;
     const beforeReturn = (hasValue: boolean): string =>
-      [ending?.(hasValue), !body.needsFinally && exit].filter(Boolean).join(',');
-    if (ending || !body.needsFinally) for (const fill of body.exitHooks) fill(beforeReturn);
+      [ending?.(hasValue), !fits && exit].filter(Boolean).join(',');
+    if (ending || !fits) for (const fill of body.exitHooks) fill(beforeReturn);
     opening.pieces = [`${lastDirective ? ';' : ''}${early}${declarations(body)}${runs}${fits ? 'try{' : ''}`];
     const closing =
       (ending ? `;${ending(false)}` : '') + returned + (fits ? closeTry(body, owner) : `;${exit}`);

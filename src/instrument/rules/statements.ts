@@ -102,8 +102,8 @@ export function handler(weaver: Weaver, path: NodePath, body: Body): void {
   const marks = weaver.marks.all
     .filter((mark) => mark.start >= start! && mark.end <= end!)
     .map(({ id }) => id);
-  if (!body.canSuspend && marks.length === 0) return;
-  const hooks = [shapes.tellCall(body, `caught(${marks.join(',')})`)];
+  const hooks = isCatch && !weaver.withoutDebugger ? [shapes.NOTE_CATCH] : [];
+  if (body.canSuspend || marks.length > 0) hooks.push(shapes.tellCall(body, `caught(${marks.join(',')})`));
   if (body.canAwait) hooks.push(shapes.parkAtHandler(body));
   weaver.splice.insert(path.node.start! + 1, ...hooks.map((hook) => shapes.effectStatement(body, hook)));
 }
@@ -124,6 +124,8 @@ export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: 
 export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body): void {
   // A `return` would report the end of the call before this had run.
   if (t.isTryStatement(node) && node.finalizer) body.needsFinally = true;
+  // One inside it cannot report at all.
+  if (t.isWithStatement(node)) body.needsFinally = true;
   if (!t.isReturnStatement(node)) return;
   const effects = node.argument ? [] : resultHooks(weaver, body);
   if (body === weaver.top) effects.push(shapes.tellCall(body, 'exit()'));

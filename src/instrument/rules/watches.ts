@@ -40,9 +40,7 @@ export function watchedEntry(weaver: Weaver, owner: t.Function, site: number, bo
   const gate = watching(weaver);
   if (!gate) return '';
   body.isWatched = true;
-  // A trace of a call must see its end, however that comes. Only a function with a name can be traced.
-  body.needsFinally ||=
-    weaver.watches === 'recorded' || (weaver.watches === 'all' && weaver.sites[site]![5] !== '(anonymous)');
+  body.needsFinally ||= weaver.watches === 'recorded';
   const ids = owner.params.flatMap(namesIn);
   const [first = 0] = ids.map((id) => addVariable(weaver, id, owner));
   return `${shapes.watchEntry(

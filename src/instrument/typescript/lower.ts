@@ -1,4 +1,4 @@
-// Turns TypeScript and JSX into JavaScript. Babel's core loads only when a file needs it.
+// Turns into JavaScript the TypeScript and JSX that `in-place` cannot. Babel's core loads only when a file needs it.
 import type * as Babel from '@babel/core';
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { babelLibrary } from '../babel-library.js';
@@ -6,6 +6,7 @@ import { isTypeScript } from '../dialect.js';
 import type { CompilerOptions } from '../options.js';
 import { syntaxPlugins } from '../parse.js';
 import { assignedFields } from './assigned-fields.js';
+import { hasInterop } from './interop.js';
 import { legacyDecorators } from './legacy-decorators.js';
 import { namespaces } from './namespaces.js';
 
@@ -33,20 +34,6 @@ function jsxOptions({ jsx, jsxFactory, jsxFragmentFactory, jsxImportSource }: Co
   return { ...runtime, throwIfNamespace: false, useSpread: true };
 }
 
-/** Without interop, `import * as x` gives the module itself, and `import x` its `default`. */
-function interopOf(
-  code: string,
-  setting: CompilerOptions['esModuleInterop'] = true,
-): string | ((source: string) => string) {
-  if (setting !== 'unset') return setting ? 'babel' : 'none';
-  // `tsc` would refuse a default import that needs interop, so one that is there is meant for another tool.
-  const defaults = Array.from(
-    code.matchAll(/\bimport\s+[\w$]+\s*(?:,[^'"]*|\s)from\s*['"]([^'"]+)/g),
-    ([, source]) => source,
-  );
-  return (source) => (defaults.includes(source) ? 'babel' : 'none');
-}
-
 /** Each plugin takes time to load, so a file gets only those that its text may need. */
 function plugins(
   code: string,
@@ -72,7 +59,8 @@ function plugins(
   if (hasClass && (mayDecorate || /\baccessor\s/.test(code)))
     list.push(plugin('@babel/plugin-proposal-decorators', { version: '2023-11' }));
   if (filename.endsWith('x')) list.push(plugin('@babel/plugin-transform-react-jsx', jsxOptions(options)));
-  const importInterop = interopOf(code, isTypeScript(filename) ? options.esModuleInterop : true);
+  const wraps = hasInterop(code, filename, options);
+  const importInterop = (specifier: string): string => (wraps(specifier) ? 'babel' : 'none');
   if (toCommonJs) list.push(plugin('@babel/plugin-transform-modules-commonjs', { importInterop }));
   return list;
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isInstrumentedCode } from '../../instrument/dialect.js';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
+import { isLarge } from '../../instrument/limits.js';
 import { holdsDirective, mayHoldDirective } from '../../instrument/marks/directive-words.js';
 import type { CompileOptions, Marking, Original } from '../../instrument/options.js';
 import type { Problem } from '../../instrument/problem.js';
@@ -28,6 +29,7 @@ interface OutputLoader {
   readonly selection: FileSelection;
   markingFor(file: string, probes: Probes): Marking;
   compileOutput(file: string, code: string, options: CompileOptions): Loaded | undefined;
+  explain(file: string, source: string, hasProbes: boolean): void;
   warn(warning: Problem): void;
 }
 
@@ -121,6 +123,10 @@ export class Outputs {
     if (onDisk !== undefined && (isNamed || holdsDirective(onDisk)) && !isSameText(onDisk, source)) {
       const cause = `${displayPath(built, settings.cwd)} was built from another text of this file, so its marks may be missed or stop on other lines`;
       this.loader.warn({ file, message: `${cause}; build it again, with source maps on at each step` });
+    }
+    if (isLarge(source) && selection.probesFor(file, source) === 'mapped') {
+      this.loader.explain(file, source, false);
+      return null;
     }
     const isWanted = (probes === 'always' && (!isIgnored || isNamed)) || mayHoldDirective(source);
     return isWanted ? { ...this.loader.markingFor(file, probes), path: file, source } : null;

@@ -5,11 +5,12 @@ import process from 'node:process';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { CompileOptions } from '../../instrument/options.js';
 import { Cache, cacheFolder, cacheKey } from '../../system/cache.js';
-import { LOG_FILE } from '../../system/log.js';
+import { log, LOG_FILE } from '../../system/log.js';
 import { ownFile } from '../../system/own-files.js';
 import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads.js';
 import type { CompiledHeader, CompileJob, CompileResult } from './job.js';
 import { Progress } from './progress.js';
+import { withoutSignalHandlers } from './signals.js';
 
 export interface CompilerThreadData {
   port: MessagePort;
@@ -53,10 +54,16 @@ export class Compiler {
     Atomics.store(signal, 0, 0);
     port.postMessage(job);
     // The notice for the job before may come late, so the signal itself is what counts.
-    this.progress.during(options.filename, (milliseconds) => {
-      Atomics.wait(signal, 0, 0, milliseconds);
-      return Atomics.load(signal, 0) !== 0;
-    });
+    const wait = (): void => {
+      log('compile', options.filename);
+      this.progress.during(options.filename, (milliseconds) => {
+        Atomics.wait(signal, 0, 0, milliseconds);
+        return Atomics.load(signal, 0) !== 0;
+      });
+    };
+    // A program's own handlers stay, as they would during any slow `require`.
+    if (direct && job.source.length >= SMALL_FILE) withoutSignalHandlers(wait);
+    else wait();
     const reply = receiveMessageOnPort(port)!.message as CompileResult | Error;
     if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
     return reply as CompileResult;

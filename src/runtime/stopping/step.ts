@@ -39,6 +39,10 @@ function startsWithYield({ file }: Call, site: Site): boolean {
 export class Step {
   /** When the stepped call ended. Calls last active before then are the ones below it on the stack. */
   private returnedAt: number | undefined;
+  /** Only the stepped call needs to report. */
+  isNarrow = false;
+  /** If the step began narrow: the stepped call's place on the stack, or 0 if that call reports any end of its own. */
+  private depth: number | undefined;
 
   constructor(
     public plan: StepPlan,
@@ -48,8 +52,37 @@ export class Step {
     readonly reason: 'step' | 'entry' = 'step',
   ) {}
 
+  /** For a step that starts at a probe, whose call hears that it is to go on reporting. */
+  narrow(depth: () => number): void {
+    if (!this.call || this.plan.entersCalls || this.plan.target) return;
+    this.isNarrow = true;
+    this.depth = this.call.canSuspend ? 0 : depth();
+  }
+
+  /** An error may be about to end the stepped call. */
+  widen(): void {
+    if (this.depth !== 0) this.isNarrow = false;
+  }
+
   returned(now: number): void {
     this.returnedAt = now;
+    this.isNarrow = false;
+  }
+
+  /** Whether it can end in this call. A step that leaves the function waits only for the call's end. */
+  listensTo(call: Call): boolean {
+    return call === this.call && !(this.plan.leavesAtYield && this.plan.skip);
+  }
+
+  /** Whether the running call, which is not tracked, has begun during this step. After a throw only the stack tells. */
+  hasMade(depth: () => number): boolean {
+    if (this.depth === undefined || this.returnedAt !== undefined) return false;
+    return this.isNarrow || depth() > this.depth;
+  }
+
+  /** Whether a `catch` at this depth is below the stepped call. */
+  isLeftFor(depth: () => number): boolean {
+    return !!this.depth && depth() < this.depth;
   }
 
   /** Once the stack is empty: whether a stop may still come. */

@@ -2,7 +2,7 @@
 import type { Call, CallStack, Run } from '../calls.js';
 import { type SkipPatterns, SkippedFiles } from '../files/skipped-files.js';
 import { contains, type Site } from '../files/source-file.js';
-import { Arming } from './arming.js';
+import { Arming, type ArmingSwitch, type Wanted } from './arming.js';
 import type { Resume, StopRequest } from './halts.js';
 import type { Muting } from './muting.js';
 import { Step } from './step.js';
@@ -26,14 +26,40 @@ export class Stepper {
   constructor(
     private readonly stack: CallStack,
     private readonly muting: Muting,
-    setArmed: (armed: boolean) => void,
+    global: ArmingSwitch,
     /** The stack is empty, and no step waits. */
     private readonly onIdle: () => void,
   ) {
-    this.arming = new Arming(stack, setArmed, () => this.isAsking);
+    this.arming = new Arming(stack, global, () => this.wanted);
   }
 
-  /** Whether the next probe has to report. */
+  private get wanted(): Wanted {
+    if (this.request || this.watchesNext || this.step?.isNarrow === false) return 'all';
+    return this.step ? 'one call' : 'none';
+  }
+
+  /** Whether the call's probes have to report. */
+  listensTo(call: Call): boolean {
+    return this.arming.isArmed || !!this.step?.listensTo(call);
+  }
+
+  /** Whether the running call, which is not tracked, has begun during a step that did not arm it. */
+  isNewCall(depth: () => number): boolean {
+    return !!this.step?.hasMade(depth);
+  }
+
+  /** Lets the stepped call's callers report, since an error may be on its way to them. */
+  widen(): void {
+    this.step?.widen();
+    this.arming.update();
+  }
+
+  /** V8 does not tell of a stack overflow, so each `catch` does. */
+  catching(depth: () => number): void {
+    if (this.step?.isLeftFor(depth)) this.widen();
+  }
+
+  /** Whether a step or a request waits for a probe. */
   get isAsking(): boolean {
     return this.step !== undefined || this.request !== undefined || this.watchesNext;
   }
@@ -138,15 +164,18 @@ export class Stepper {
     this.isOver = false;
   }
 
-  /** `call` is where the program stands, if the runtime tracks it. */
-  resume(how: Resume, call: Call | undefined, site: Site | undefined): void {
+  /** `call` is where the program stands, if the runtime tracks it. `depth` is given if that is at a probe. */
+  resume(how: Resume, call: Call | undefined, site: Site | undefined, depth?: () => number): void {
     this.cancel();
     this.isOver = how === 'continue-all';
     if (typeof how === 'object') this.step = new Step(how, call, this.stack.tick());
     else this.epoch++;
+    if (depth) this.step?.narrow(depth);
     if (!call?.canSuspend) this.settleWhenIdle();
     if (how === 'trace' && call) this.traceFrom(call, site);
     this.arming.resumedAt(call);
+    // A parked call reads this as it goes on.
+    if (call) call.on = this.listensTo(call);
   }
 
   private traceFrom(call: Call, site: Site | undefined): void {

@@ -2,12 +2,8 @@
 import type { Call, Rejection } from '../calls.js';
 import { REMEMBERED_THROWS } from '../contract.js';
 import type { Core } from '../core.js';
-import {
-  asyncCallers,
-  type Caller,
-  type FrameOffset,
-  type StackMapper,
-} from '../transparency/stack-trace.js';
+import { asyncCallers, type Caller } from '../transparency/call-sites.js';
+import type { FrameOffset, StackMapper } from '../transparency/stack-trace.js';
 import { isError } from '../values/errors.js';
 import { dataProperty, isObject } from '../values/reflect.js';
 

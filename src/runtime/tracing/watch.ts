@@ -55,8 +55,9 @@ class Watch implements LitFileSlots {
     const { core } = this;
     if (core.muting.isOn) return frame;
     if (this.tracedSites.has(site)) {
+      core.callTraces.catchUp(Watch.prototype.entered);
       frame = typeof frame === 'string' ? core.enter(frame, false) : frame;
-      core.callTraces.began(frame, this.file.table.sites[site]!, values);
+      core.callTraces.began(frame, this.file.table.sites[site]!, values, Watch.prototype.entered);
     }
     for (let index = 0; index < values.length; index++) this.bound(frame, first + index, values[index], lit);
     return frame;
@@ -86,6 +87,8 @@ class Watch implements LitFileSlots {
 
 /** The watch of each file that has asked for one. */
 export class Watches {
+  /** Whether a watch has ever been on. The hooks test this first. */
+  isAnyOn = false;
   private readonly byKey = new Map<string, Watch>();
   private switches: Switches = { lit: [], traced: [] };
 
@@ -95,7 +98,7 @@ export class Watches {
     const file = this.core.files.get(key);
     if (file && !this.byKey.has(key)) {
       const watch = new Watch(this.core, file);
-      watch.follow(this.switches);
+      this.update(watch);
       this.byKey.set(key, watch);
     }
     return this.byKey.get(key) ?? false;
@@ -103,6 +106,11 @@ export class Watches {
 
   follow(switches: Switches): void {
     this.switches = switches;
-    for (const watch of this.byKey.values()) watch.follow(switches);
+    for (const watch of this.byKey.values()) this.update(watch);
+  }
+
+  private update(watch: Watch): void {
+    watch.follow(this.switches);
+    if (watch.on) this.isAnyOn = true;
   }
 }

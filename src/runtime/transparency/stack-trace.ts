@@ -5,29 +5,7 @@ import type { Files, LoadedFile } from '../files/loaded-files.js';
 import { inBundle, regionAt, shiftAt } from '../files/regions.js';
 import type { SourceOffset } from '../files/source-file.js';
 import { isObject } from '../values/reflect.js';
-
-/** The part of V8's stack trace API that is used here. */
-export interface CallSite {
-  getFileName(): string | null | undefined;
-  getScriptNameOrSourceURL?(): string | null | undefined;
-  getLineNumber(): number | null;
-  getColumnNumber(): number | null;
-  getEnclosingLineNumber(): number | null;
-  getEnclosingColumnNumber(): number | null;
-  getFunctionName(): string | null;
-  isAsync(): boolean;
-  toString(): string;
-}
-
-type Formatter = (error: unknown, sites: CallSite[]) => unknown;
-
-/** A place in a script, counted from 1. */
-export interface Caller {
-  url: string;
-  name: string;
-  line: number;
-  column: number;
-}
+import type { CallSite, Formatter } from './call-sites.js';
 
 /** Where a frame of an error's stack is in an instrumented file, as that was compiled. */
 export interface FrameOffset {
@@ -204,36 +182,4 @@ function format(error: unknown, sites: CallSite[]): string {
   let text = Reflect.apply(Error.prototype.toString, error, []) as string;
   for (let index = 0; index < sites.length; index++) text += `\n    at ${sites[index]!.toString()}`;
   return text;
-}
-
-/** The functions that await the paused one. V8 finds these on demand, at no cost to the running program. */
-export function asyncCallers(): Caller[] {
-  const errorClass = Error as unknown as {
-    prepareStackTrace?: Formatter;
-    stackTraceLimit: number;
-    captureStackTrace(holder: object): void;
-  };
-  const saved = Reflect.getOwnPropertyDescriptor(errorClass, 'prepareStackTrace');
-  const { stackTraceLimit } = errorClass;
-  const holder: { stack?: CallSite[] } = {};
-  try {
-    errorClass.stackTraceLimit = Infinity;
-    Reflect.defineProperty(errorClass, 'prepareStackTrace', {
-      configurable: true,
-      value: (_: unknown, sites: CallSite[]) => sites,
-    });
-    errorClass.captureStackTrace(holder);
-    return Array.from(holder.stack!)
-      .filter((site) => site.isAsync() && site.getFileName())
-      .map((site) => ({
-        url: site.getFileName()!,
-        name: site.getFunctionName() ?? '',
-        line: site.getLineNumber()!,
-        column: site.getColumnNumber()!,
-      }));
-  } finally {
-    errorClass.stackTraceLimit = stackTraceLimit;
-    if (saved) Reflect.defineProperty(errorClass, 'prepareStackTrace', saved);
-    else Reflect.deleteProperty(errorClass, 'prepareStackTrace');
-  }
 }

@@ -15,7 +15,7 @@ test('REPLs that write at once lose nothing, while the file stays bounded', asyn
     for (let i = 0; i < 150; i++) for (const code of [process.argv[2] + i, 'x'.repeat(30000)]) history.add(code);`;
   const write = (name) => node(ROOT, ['--input-type=module', '-e', script, file, name]);
   for (const { stderr } of await Promise.all(['a', 'b', 'c'].map(write))) expect(stderr).toBe('');
-  expect(entriesOf(file)).toHaveLength(3 * 150 + 1);
+  expect(new History(file, expect.fail).entries).toHaveLength(3 * 150 + 1);
   new History(file, expect.fail).add('last');
   expect(fs.statSync(file).size).toBeLessThanOrEqual(2 ** 20);
 });
