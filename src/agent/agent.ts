@@ -4,7 +4,7 @@ import os from 'node:os';
 import process from 'node:process';
 import { setImmediate, setTimeout } from 'node:timers';
 import vm from 'node:vm';
-import { isMainThread, parentPort } from 'node:worker_threads';
+import { isMainThread } from 'node:worker_threads';
 import { INTEGRATIONS } from '../integrations/index.js';
 import { installLoader } from '../loader/hooks/install.js';
 import { resolveSettings } from '../project/resolve-settings.js';
@@ -14,20 +14,21 @@ import type { Host } from '../runtime/host.js';
 import { type Realm, Runtime } from '../runtime/runtime.js';
 import { oneLineJson } from '../runtime/tracing/trace-record.js';
 import { describeAs } from '../runtime/values/reflect.js';
+import type { OwnThread } from '../system/own-threads.js';
 import { report } from '../system/report.js';
 import { writeAll } from '../system/streams.js';
 import { followChildren } from './children/follow.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
 import { forgetCallbacks, watchEndings } from './endings.js';
 import { evaluationHost } from './evaluation-host.js';
-import { Link, startRelay, tellRelay } from './link/link.js';
+import { Link, tellRelay, useRelay } from './link/link.js';
 import { ErrorText } from './output/error-text.js';
 import { beforeEachWrite, writeSynchronously } from './output/output-order.js';
 import { TraceSink } from './output/trace-sink.js';
 import { residentHost } from './resident-host.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
-import { collectOften, forgetStackFlag, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
+import { collectOften, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
 import { nodeIntrospection } from './values/introspection.js';
 
 // Taken now, before a test can mock it.
@@ -53,14 +54,11 @@ function hasInspector(): boolean {
 }
 
 /** `realm` is the program's; this code runs in another. */
-export function start(realm: Realm, settingsJson: string | undefined): void {
-  // Node's own thread for module hooks runs preloads too.
-  if (!isMainThread && !parentPort) return;
+export function start(realm: Realm, settingsJson: string | undefined, relay: OwnThread | undefined): void {
   const { loader, trace, launcher } = settingsJson
     ? (JSON.parse(settingsJson) as AgentSettings)
     : standaloneSettings();
-  forgetStackFlag(launcher?.addedFlag);
-
+  if (relay) useRelay(relay);
   const link = launcher && !trace && hasInspector() ? new Link(launcher) : undefined;
   const sink = link ? undefined : startSink(trace ?? { json: false }, loader.cwd, !!launcher);
   const host: Host = {
@@ -93,6 +91,7 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
     graph: liveHost?.graph,
     quietly: (work) => engine.muting.during(work),
     beforeMappedScript: (path, mapUrl) => engine.loadHalts.upcoming(path, mapUrl),
+    keepData: (key, literal) => engine.files.keepData(key, literal),
   });
   followTestSandboxes(runtime);
   if (launcher) followChildren(launcher.folder, (message) => fileLoader.warn({ message }));
@@ -122,7 +121,6 @@ export function start(realm: Realm, settingsJson: string | undefined): void {
   if (link) keepLocalsReadable();
   if (link && loader.record) collectOften();
   if (loader.scope === 'project') optimiseDespiteProbes();
-  if (launcher && !link) startRelay(launcher);
 }
 
 function later(work: () => void, milliseconds: number): void {

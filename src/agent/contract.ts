@@ -66,6 +66,4 @@ export interface RelayData {
   folder: string;
   argv: string[];
   outlivesLauncher?: boolean;
-  /** The main thread's gate. Absent if the relay only has to end the process along with the launcher. */
-  gate?: Int32Array;
 }

@@ -4,10 +4,14 @@ import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
+import { isMainThread, parentPort } from 'node:worker_threads';
 import { SETTINGS_VARIABLE } from '../project/settings.js';
 import { OWN_URL, RUNTIME } from '../runtime/contract.js';
 import { ownFile } from '../system/own-files.js';
+import { OwnThread } from '../system/own-threads.js';
 import type * as Agent from './agent.js';
+import type { AgentSettings, RelayData } from './contract.js';
+import { forgetStackFlag } from './v8-flags.js';
 
 function loadAgent(): typeof Agent {
   const { DONT_CONTEXTIFY } = vm.constants as unknown as { DONT_CONTEXTIFY: vm.Context };
@@ -40,9 +44,20 @@ function loadAgent(): typeof Agent {
   return load(ownFile('bundles/agent.cjs')) as typeof Agent;
 }
 
+function startRelay({ socket, folder, outlivesLauncher }: NonNullable<AgentSettings['launcher']>): OwnThread {
+  const workerData: RelayData = { socket, folder, outlivesLauncher, argv: process.argv.slice(1) };
+  return new OwnThread('bundles/relay.cjs', { workerData });
+}
+
 /** Without settings from a launcher, the agent traces marked forms. */
 export function preload(settings = process.env[SETTINGS_VARIABLE]): void {
   // These may read `NODE_OPTIONS` too, and lack what the agent needs. Whoever starts them says so.
   if ('Deno' in globalThis || 'Bun' in globalThis) return;
-  if (!(RUNTIME in globalThis)) loadAgent().start(globalThis, settings);
+  // Node's own thread for module hooks runs preloads too.
+  if (RUNTIME in globalThis || (!isMainThread && !parentPort)) return;
+  const { launcher } = JSON.parse(settings || '{}') as Partial<AgentSettings>;
+  forgetStackFlag(launcher?.addedFlag);
+  // It starts on another core while the agent loads.
+  const relay = launcher && isMainThread ? startRelay(launcher) : undefined;
+  loadAgent().start(globalThis, settings, relay);
 }

@@ -21,7 +21,10 @@ export function keepLocalsReadable(): void {
   v8.setFlagsFromString('--no-analyze-environment-liveness');
 }
 
-/** V8 sizes a function by its bytecode, most of which is now probes that it will fold away. */
+/**
+ * V8 sizes a function by its bytecode, most of which is now probes that it will fold away. The limits also
+ * make Babel twice as slow in this process, but must never be lowered again: V8 aborts if it is compiling then.
+ */
 export function optimiseDespiteProbes(): void {
   if (major > NEWEST_KNOWN_NODE) return;
   const limits = { '': 2000, '-cumulative': 4000, '-small': 150, '-absolute': 20_000 };

@@ -3,8 +3,9 @@ import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { textOnDisk } from '../loader/built/sources.js';
+import { compileAhead } from '../loader/compiler/ahead.js';
+import type { LoadContext } from '../loader/loaded.js';
 import { Loader } from '../loader/loader.js';
-import { FileSelection } from '../project/file-selection.js';
 import { realPath } from '../project/paths.js';
 import { resolveSettings, type SelectionOptions } from '../project/resolve-settings.js';
 import type { LoaderSettings } from '../project/settings.js';
@@ -43,16 +44,20 @@ export function findProgram(program: string, cwd: string): string {
   }
 }
 
+/** The program's own loader gives the warnings. */
+const silentLoader = (settings: LoaderSettings): Loader => new Loader(settings, [], () => {});
+
+function loadedVia({ project }: Loader, file: string): LoadContext['via'] {
+  return project.declaredFormat(file) === 'module' ? 'import' : 'require';
+}
+
 /** Compiles the files that the user named, so that a mistake is reported before anything runs. */
-function checkFiles(settings: LoaderSettings, program: string | undefined): void {
-  const loader = new Loader(settings, [], () => {});
+function checkFiles(loader: Loader, program: string | undefined): void {
+  const { settings } = loader;
   for (const file of new Set([...(program ? [program] : []), ...Object.keys(settings.named)])) {
     const source = readSource(file, settings.cwd);
     if (file !== program) requireSourceFile(file, settings.cwd);
-    loader.load(file, source, {
-      via: loader.project.declaredFormat(file) === 'module' ? 'import' : 'require',
-      isEntry: true,
-    });
+    loader.load(file, source, { via: loadedVia(loader, file), isEntry: true });
   }
 }
 
@@ -86,8 +91,15 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
   const program = request.program === undefined ? undefined : findProgram(request.program, settings.cwd);
   if ((request.entry || request.life?.repl) && program) settings.named[program] ??= [];
   // An editor shows an error only if it answers the launch request, which comes before the start.
-  if (request.breakpoints && !request.withoutAgent) checkFiles(settings, program);
+  if (request.breakpoints && !request.withoutAgent) checkFiles(silentLoader(settings), program);
 
+  // Options of Node's may name another loader, and a traced program does not wait for cidre.
+  const looksAhead =
+    program &&
+    !request.runtimeArgs?.length &&
+    !request.runtimeExecutable &&
+    !request.trace &&
+    !request.withoutAgent;
   const catching = request.catch ?? config.catch;
   const session = new Session({
     filters: catching === undefined ? undefined : await parseCatch(catching),
@@ -107,8 +119,8 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
       });
       for (const breakpoint of breakpoints.all)
         if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
-      if (!request.withoutAgent) checkFiles(settings, program);
-      const selection = new FileSelection(settings);
+      const loader = silentLoader(settings);
+      if (!request.withoutAgent) checkFiles(loader, program);
       // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.
       const target = new LaunchedTarget({
         ...request,
@@ -118,7 +130,10 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
       return {
         target,
         isLaunched: true,
-        getsProbes: (file) => selection.probesFor(file, textOnDisk(file)) === 'always',
+        getsProbes: (file) => loader.selection.probesFor(file, textOnDisk(file)) === 'always',
+        prepare: looksAhead
+          ? (isWanted) => compileAhead(loader, program, loadedVia(loader, program), isWanted)
+          : undefined,
         onBreakpoints: () => target.announceKeeps(breakpoints.keeps),
       };
     },

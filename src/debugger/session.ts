@@ -55,6 +55,8 @@ export interface SessionTarget {
   isLaunched: boolean;
   /** Whether a file will get probes when it loads. */
   getsProbes(file: string): boolean;
+  /** Work to do while the program starts. Its code runs only after that. */
+  prepare?(isWanted: () => boolean): Promise<void>;
   /** Called after the breakpoints have changed. */
   onBreakpoints?(): void;
 }
@@ -208,7 +210,9 @@ export class Session extends EventEmitter<SessionEvents> {
 
   private async open(connection: SessionTarget): Promise<void> {
     const { target, isLaunched, getsProbes } = (this.connection = connection);
+    let prepared: Promise<void> | undefined;
     const context: Thread['context'] = {
+      whenPrepared: () => prepared,
       breakpoints: this.breakpoints,
       paths: new PathMapping(this.cwd, this.options.roots),
       marks: this.marks,
@@ -232,6 +236,7 @@ export class Session extends EventEmitter<SessionEvents> {
     target.on('notice', (notice) => this.marks.take(notice));
     target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
+    prepared = connection.prepare?.(() => !this.hasEnded && this.connection === connection);
     // An attached program is running already, so its breakpoints must hold by the time this returns.
     if (!isLaunched) await this.latestSetUp;
   }

@@ -27,6 +27,7 @@ export interface ThreadContext {
   switches: Switches;
   skipped: SkippedFiles;
   getsProbes(file: string): boolean;
+  whenPrepared(): Promise<void> | undefined;
   stopsNoMore(): boolean;
   drainOutput(): Promise<void>;
 }

@@ -139,6 +139,7 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
     await this.introduce();
     if (this.link.isPage) await this.warnOfEarlyProbes();
     if (pausesAtOnce) await this.pause();
+    await this.context.whenPrepared();
     await this.link.start();
   }
 

@@ -3,6 +3,7 @@ import { compileBuilt } from './compiled/built-file.js';
 import { isInstrumentedCode, needsLowering, withoutByteOrderMark } from './dialect.js';
 import { inlineSourceMap } from './inline-map.js';
 import { sizeObstacle } from './limits.js';
+import { importsOf } from './live/imports.js';
 import type { CompileOptions } from './options.js';
 import { toSourceMap } from './positions.js';
 import { InstrumentError } from './problem.js';
@@ -10,12 +11,20 @@ import { fileTrailer } from './shapes.js';
 import type { Woven } from './woven.js';
 import { weaveFile } from './woven-file.js';
 
-export type Compiled = Omit<Woven, 'key' | 'header' | 'program'>;
+export interface Compiled extends Omit<Woven, 'key' | 'header' | 'program'> {
+  /** The specifiers of what it is sure to load. */
+  imports: string[];
+}
+
+function specifiersIn(program: Woven['program'] | undefined, filename: string): string[] {
+  return program ? importsOf(program, filename).map(({ specifier }) => specifier) : [];
+}
 
 export function compile(text: string, options: CompileOptions): Compiled {
   const { filename, keepSyntax } = options;
   return withBlame(text, options, (source) => {
-    const { key, header, program: _, ...woven } = weaveFile(source, options);
+    const { key, header, program, ...rest } = weaveFile(source, options);
+    const woven = { ...rest, imports: specifiersIn(program, filename) };
     if (options.dataOnly) return { ...woven, code: JSON.stringify(woven.data) };
     const hasProbes = woven.data.sites.length > 0;
     const needsMap = keepSyntax
@@ -33,9 +42,10 @@ export function compile(text: string, options: CompileOptions): Compiled {
 export function compileOutput(
   text: string,
   options: CompileOptions,
-): Pick<Compiled, 'code' | 'format' | 'warnings'> {
+): Pick<Compiled, 'code' | 'format' | 'warnings' | 'imports'> {
   return withBlame(text, options, (source) => {
-    const { whole, ...built } = compileBuilt(source, options);
+    const { whole, ...rest } = compileBuilt(source, options);
+    const built = { ...rest, imports: specifiersIn(whole?.program, '') };
     if (!whole || !options.keepSyntax) return built;
     return {
       ...built,

@@ -20,4 +20,6 @@ export interface LoadContext {
 export interface Loaded {
   code: string;
   format: 'module' | 'commonjs';
+  /** The specifiers of what it is sure to load. */
+  imports?: string[];
 }

@@ -74,11 +74,11 @@ export class Engine implements Core, CallObserver {
   }
 
   /** `loader` is the function that makes this call. Its layout shows whether the code was printed anew. */
-  load(key: string, headerJson: string, loader: () => void, json: string): void {
+  load(key: string, headerJson: string, loader: () => void, json?: string): void {
     const known = this.fileOf(key);
     const isReprinted = !Reflect.apply(functionText, loader, []).includes('(){\ntypeof $cdr=="object"&&');
     const header = JSON.parse(headerJson) as FileHeader;
-    const file = known ?? new LoadedFile(key, header, json, isReprinted);
+    const file = known ?? new LoadedFile(key, header, () => json ?? this.files.keptJson(key), isReprinted);
     if (file.isRecorded && this.host.recordSize)
       this.record ??= new Recorder(this.host.recordSize, this.host);
     if ((file.traced || (file.isRecorded && this.record)) && !known) this.stepper.arming.listen(1);

@@ -2,9 +2,9 @@
 import process from 'node:process';
 import { BroadcastChannel, isMainThread, threadId } from 'node:worker_threads';
 import type { ResidentMessage } from '../../resident/contract.js';
-import { OwnThread } from '../../system/own-threads.js';
+import type { OwnThread } from '../../system/own-threads.js';
 import { report } from '../../system/report.js';
-import { type AgentSettings, CHANNEL, type ChannelMessage, Gate, type RelayData } from '../contract.js';
+import { type AgentSettings, CHANNEL, type ChannelMessage, Gate } from '../contract.js';
 import { endWithLauncher, wasKilled } from './launcher-end.js';
 
 type Launcher = NonNullable<AgentSettings['launcher']>;
@@ -24,9 +24,9 @@ function newGate(): Int32Array {
 let relay: OwnThread | undefined;
 let channel: BroadcastChannel | undefined;
 
-export function startRelay({ socket, folder, outlivesLauncher }: Launcher, gate?: Int32Array): void {
-  const workerData: RelayData = { socket, folder, outlivesLauncher, gate, argv: process.argv.slice(1) };
-  relay = new OwnThread('bundles/relay.cjs', { workerData });
+/** For the main thread. Workers reach the relay through a channel. */
+export function useRelay(thread: OwnThread): void {
+  relay = thread;
 }
 
 export function tellRelay(message: ChannelMessage): void {
@@ -40,14 +40,12 @@ export class Link {
   private hasRelay = true;
   private unsent = 0;
 
-  constructor(private readonly launcher: Launcher) {
-    if (isMainThread) startRelay(launcher, this.gate);
-  }
+  constructor(private readonly launcher: Launcher) {}
 
   /** Blocks until the debugger has set this thread up. False if there is none. */
   waitForDebugger(): boolean {
-    if (!isMainThread) tellRelay({ type: 'thread', threadId, gate: this.gate });
-    else if (!this.waitForRelay()) return false;
+    tellRelay({ type: 'thread', threadId, gate: this.gate });
+    if (isMainThread && !this.waitForRelay()) return false;
     Atomics.wait(this.gate, 0, Gate.closed, isMainThread ? Infinity : WORKER_PATIENCE_MS);
     return Atomics.load(this.gate, 0) === Gate.debugged;
   }

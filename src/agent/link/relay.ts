@@ -21,8 +21,8 @@ import { ignore } from '../../system/log.js';
 
 const DRAIN_MS = 20;
 
-const { socket: address, folder, gate: mainGate, argv, outlivesLauncher } = workerData as RelayData;
-const gates = new Map<number, Int32Array>(mainGate ? [[0, mainGate]] : []);
+const { socket: address, folder, argv, outlivesLauncher } = workerData as RelayData;
+const gates = new Map<number, Int32Array>();
 const socket = net.connect(address);
 let session: Session | undefined;
 let mayOutliveLauncher = false;
@@ -57,6 +57,16 @@ function open(gate: Int32Array | undefined, state: number): void {
   if (!gate) return;
   Atomics.store(gate, 0, state);
   Atomics.notify(gate, 0);
+}
+
+/** Without this, the relay only has to end the process along with the launcher. */
+function connectSession(): void {
+  session = new Session();
+  session.connectToMainThread();
+  session.on('inspectorNotification', (message) => {
+    // Each call that the debugger makes is a script with no URL, of which it need not hear.
+    if (message.method !== 'Debugger.scriptParsed' || (message.params as { url: string }).url) send(message);
+  });
 }
 
 function disconnect(): void {
@@ -100,6 +110,7 @@ function onThreadMessage(message: ChannelMessage): void {
     emit('Cidre.live', { threadId: message.threadId, message: message.message }, message.gate);
   else if (message.type === 'thread') {
     gates.set(message.threadId, message.gate);
+    if (message.threadId === 0) connectSession();
     emit('Cidre.thread', { threadId: message.threadId, pid: process.pid, argv });
   } else {
     if (message.type === 'exit') disconnect();
@@ -113,17 +124,7 @@ new BroadcastChannel(CHANNEL).onmessage = (event) =>
 // The main thread has a port to this one, which keeps what is sent before this thread listens.
 parentPort!.on('message', onThreadMessage);
 
-socket.on('connect', () => {
-  createInterface({ input: socket }).on('line', onCommand).on('error', ignore);
-  if (!mainGate) return;
-  session = new Session();
-  session.connectToMainThread();
-  session.on('inspectorNotification', (message) => {
-    // Each call that the debugger makes is a script with no URL, of which it need not hear.
-    if (message.method !== 'Debugger.scriptParsed' || (message.params as { url: string }).url) send(message);
-  });
-  emit('Cidre.thread', { threadId: 0, pid: process.pid, argv });
-});
+socket.on('connect', () => createInterface({ input: socket }).on('line', onCommand).on('error', ignore));
 
 // A launcher that ended well took its socket away; this process was started after that, and is on its own.
 socket.on('error', (error: NodeJS.ErrnoException) => error.code === 'ENOENT' && runAlone());

@@ -1,13 +1,12 @@
 // Directives in code that has no probes, as in a program that cidre has attached to. V8 stops at them, by statement.
-import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { holdsCode } from '../../instrument/dialect.js';
 import { holdsDirective } from '../../instrument/marks/directive-words.js';
+import { textOnDisk } from '../../loader/built/sources.js';
 import { isDependency } from '../../project/paths.js';
 import type { EncodedMark } from '../../runtime/contract.js';
 import { traitsOf } from '../../runtime/directives.js';
 import { contains, type Site, type SourceFile } from '../../runtime/files/source-file.js';
-import { ignore } from '../../system/log.js';
 import { entryOf, statementAround } from '../breakpoints/placement.js';
 import { plainTests } from '../evaluation/compiled-names.js';
 import { toExpression } from '../evaluation/snippets.js';
@@ -34,9 +33,9 @@ function firstStatement(table: SourceFile, mark: EncodedMark): Site | undefined 
   return declared ? entryOf(table, declared) : first && statementAround(first);
 }
 
-async function isMarked(file: string, book: MarkBook): Promise<boolean> {
+function isMarked(file: string, book: MarkBook): boolean {
   if (!path.isAbsolute(file) || !holdsCode(file) || !book.isProjects(file)) return false;
-  return holdsDirective((await readFile(file, 'utf8').catch(ignore)) ?? '');
+  return holdsDirective(textOnDisk(file) ?? '');
 }
 
 /** Tells the book what becomes of each directive. */
@@ -45,7 +44,7 @@ export async function plainDirectives(script: Script, book: MarkBook): Promise<P
   const map = await script.sourceMap();
   const found: PlainDirective[] = [];
   for (const file of new Set(map?.paths ?? [script.path])) {
-    const table = (await isMarked(file, book)) && !(await script.hasProbes()) && book.tableOf(file);
+    const table = isMarked(file, book) && !(await script.hasProbes()) && book.tableOf(file);
     if (!table) continue;
     for (const mark of table.marks) {
       const site = firstStatement(table, mark);

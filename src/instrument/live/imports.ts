@@ -38,10 +38,29 @@ function exportedNames(node: t.Node): string[] {
     : Object.keys(t.getBindingIdentifiers(declaration));
 }
 
-/** Throws an `InstrumentError` if the file does not parse. */
-export function linksOf(source: string, filename: string): ModuleLinks {
-  const program = programPath(parseFile(source, filename, 'unambiguous'));
-  const { body, sourceType } = program.node;
+function mayBeSkipped(node: t.Node): boolean {
+  return (
+    t.isFunction(node) ||
+    t.isClass(node) ||
+    t.isTryStatement(node) ||
+    t.isConditional(node) ||
+    t.isLogicalExpression(node) ||
+    t.isSwitchStatement(node)
+  );
+}
+
+/** The calls of `require` that are sure to be made. */
+function requiresIn(node: t.Node | null | undefined): Import[] {
+  if (!node || mayBeSkipped(node)) return [];
+  const [first] =
+    t.isCallExpression(node) && t.isIdentifier(node.callee, { name: 'require' }) ? node.arguments : [];
+  if (t.isStringLiteral(first))
+    return [{ specifier: first.value, offset: first.start!, isRequire: true, names: [] }];
+  const children = node as unknown as Record<string, t.Node | t.Node[]>;
+  return t.VISITOR_KEYS[node.type]!.flatMap((key) => children[key]).flatMap(requiresIn);
+}
+
+export function importsOf(program: NodePath<t.Program>, filename: string): Import[] {
   // TypeScript drops an import that gives only types.
   const isKept = (part: t.Node): boolean => {
     if (isType(part)) return false;
@@ -49,7 +68,7 @@ export function linksOf(source: string, filename: string): ModuleLinks {
     const uses = program.scope.getOwnBinding((part as t.ImportSpecifier).local.name)?.referencePaths ?? [];
     return uses.some(isValueUse);
   };
-  const imports = body.flatMap((node): Import[] => {
+  const imports = program.node.body.flatMap((node): Import[] => {
     if (!('source' in node) || !node.source || isType(node)) return [];
     const parts: t.Node[] = ('specifiers' in node && node.specifiers) || [];
     const kept = parts.filter(isKept);
@@ -64,29 +83,20 @@ export function linksOf(source: string, filename: string): ModuleLinks {
     });
     return [{ specifier: node.source.value, offset: node.source.start!, isRequire: false, names }];
   });
-  const mayBeSkipped = (path: NodePath): boolean =>
-    path.isFunction() ||
-    path.isClass() ||
-    path.isTryStatement() ||
-    path.isConditional() ||
-    path.isLogicalExpression() ||
-    path.isSwitchStatement();
+  return program.scope.hasGlobal('require') ? [...imports, ...requiresIn(program.node)] : imports;
+}
+
+/** Throws an `InstrumentError` if the file does not parse. */
+export function linksOf(source: string, filename: string): ModuleLinks {
+  const program = programPath(parseFile(source, filename, 'unambiguous'));
+  const { body, sourceType } = program.node;
   let metaAt: number | undefined;
-  program.traverse({
-    MetaProperty({ node }) {
-      if (node.meta.name === 'import') metaAt ??= node.start!;
-    },
-    CallExpression(path) {
-      const [first] = path.node.arguments;
-      const isRequire =
-        t.isIdentifier(path.node.callee, { name: 'require' }) && !path.scope.getBinding('require');
-      if (isRequire && t.isStringLiteral(first) && !path.findParent(mayBeSkipped))
-        imports.push({ specifier: first.value, offset: first.start!, isRequire, names: [] });
-    },
+  t.traverseFast(program.node, (node) => {
+    if (t.isMetaProperty(node) && node.meta.name === 'import') metaAt ??= node.start!;
   });
   const isModule = sourceType === 'module' && !body.some((node) => t.isTSExportAssignment(node));
   return {
-    imports,
+    imports: importsOf(program, filename),
     metaAt,
     exports: isModule ? body.flatMap(exportedNames) : undefined,
     reExports: body.flatMap((node) => (t.isExportAllDeclaration(node) ? node.source.value : [])),

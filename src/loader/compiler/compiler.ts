@@ -30,11 +30,13 @@ export function compileSmallFilesWith(compile: (job: CompileJob) => CompileResul
   direct = compile;
 }
 
+/** Changes whenever the instrumenter does. */
+export const buildId = (): string => readFileSync(ownFile('build-id'), 'utf8');
+
 export class Compiler {
   private readonly progress = new Progress();
   private readonly cache = new Cache<CompiledHeader>(cacheFolder());
-  /** Changes whenever the instrumenter does. */
-  private readonly build = readFileSync(ownFile('build-id'), 'utf8');
+  private readonly build = buildId();
 
   /** Throws a `ThreadError` for a miss if the helper thread cannot start. */
   compile(source: string, options: CompileOptions): CompileResult {
@@ -43,9 +45,18 @@ export class Compiler {
     if (entry) return { ...entry.header, code: entry.body };
 
     const job = { source, options, key };
-    const result = source.length < SMALL_FILE ? direct?.(job) : undefined;
+    const result = direct && source.length < SMALL_FILE ? this.here(job, direct) : undefined;
     // The thread has a larger stack, and can ask Node whether a module parses.
     return result && !('fault' in result) ? result : this.inThread(job);
+  }
+
+  private here(job: CompileJob, compile: (job: CompileJob) => CompileResult): CompileResult {
+    let result!: CompileResult;
+    this.progress.during(
+      job.options.filename,
+      (milliseconds) => milliseconds > 0 && !!(result = compile(job)),
+    );
+    return result;
   }
 
   private inThread(job: CompileJob): CompileResult {

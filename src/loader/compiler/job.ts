@@ -11,6 +11,7 @@ export interface CompileJob {
 export interface CompiledHeader {
   format: 'module' | 'commonjs';
   warnings: Problem[];
+  imports: string[];
 }
 
 export interface CompileFailure {

@@ -10,10 +10,13 @@ import type { CompiledHeader, CompileJob, CompileResult } from './job.js';
 
 export function runJob({ source, options, key }: CompileJob): CompileResult {
   try {
-    const { code, format, warnings } = (options.built ? compileOutput : compile)(source, options);
-    new Cache<CompiledHeader>(cacheFolder()).write(key, { header: { format, warnings }, body: code });
+    const { code, format, warnings, imports } = (options.built ? compileOutput : compile)(source, options);
+    new Cache<CompiledHeader>(cacheFolder()).write(key, {
+      header: { format, warnings, imports },
+      body: code,
+    });
     keepBabelCode();
-    return { code, format, warnings };
+    return { code, format, warnings, imports };
   } catch (error) {
     if (!(error instanceof InstrumentError)) throw error;
     if (error.cause) ignore(error.cause);

@@ -17,6 +17,7 @@ import { orExit } from '../load-error.js';
 import { Loader } from '../loader.js';
 import type { ModuleGraph } from '../module-graph.js';
 import type { Integration } from '../patcher.js';
+import { mayImport } from './may-import.js';
 import { ModuleHooks } from './module-hooks.js';
 import { hookRequire, type RequireHost } from './require-hook.js';
 import { hookRequiredModules } from './required-modules.js';
@@ -43,7 +44,7 @@ function synchronousHooks(): ((hooks: SynchronousHooks) => void) | undefined {
     : undefined;
 }
 
-export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript'> {
+export interface LoaderHost extends Pick<RequireHost, 'beforeMappedScript' | 'keepData'> {
   integrations: Integration[];
   /** Of a live program. */
   graph?: ModuleGraph;
@@ -76,19 +77,22 @@ function afterEachCall(name: 'register' | 'registerHooks', work: (args: unknown[
   });
 }
 
-/** The hooks thread takes a twentieth of a second to start, so a program that never imports goes without. */
+/** The hooks thread takes a twentieth of a second to start, so a program that never imports goes without. False if it cannot. */
 function hooksThreadStarter(
   settings: LoaderSettings,
   loader: Loader,
   asLoader: RequireHost['asLoader'],
   graph: ModuleGraph | undefined,
-): () => void {
+): () => boolean {
   const { register } = Module;
   let hasStarted = false;
   return () => {
-    if (hasStarted) return;
+    if (hasStarted) return true;
     const obstacle = threadObstacle();
-    if (obstacle) return loader.warn({ message: `${obstacle}; ES modules load as they are` });
+    if (obstacle) {
+      loader.warn({ message: `${obstacle}; ES modules load as they are` });
+      return false;
+    }
     hasStarted = true;
     hookRequiredModules((file, source) => {
       const loaded = needsLowering(file)
@@ -115,11 +119,9 @@ function hooksThreadStarter(
         });
       }
     });
+    return true;
   };
 }
-
-/** Another tool's hooks must come after cidre's, so registering counts too. */
-const MAY_IMPORT = /\b(import\s*[({*"'\w]|export\s+[{*\w]|register\b)/;
 
 export function installLoader(settings: LoaderSettings, host: LoaderHost): Loader {
   const loader = new Loader(settings, host.integrations);
@@ -128,8 +130,10 @@ export function installLoader(settings: LoaderSettings, host: LoaderHost): Loade
   const startHooksThread = registerHooks
     ? undefined
     : hooksThreadStarter(settings, loader, asLoader, host.graph);
+  let awaitsImport = !!startHooksThread;
   const beforeCompile = (code: string, format: string | undefined): void => {
-    if (startHooksThread && (format === 'module' || MAY_IMPORT.test(code))) host.quietly(startHooksThread);
+    if (awaitsImport && (format === 'module' || mayImport(code)))
+      awaitsImport = !host.quietly(startHooksThread!);
   };
   hookRequire(loader, { ...host, asLoader, beforeCompile });
   if (!registerHooks) {

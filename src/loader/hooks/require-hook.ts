@@ -10,6 +10,7 @@ import { LOADER } from '../../runtime/contract.js';
 import type { Loader } from '../loader.js';
 import type { Tracker } from '../module-graph.js';
 import type { Rewriters } from '../patcher.js';
+import { withoutData } from './file-data.js';
 
 interface Internals {
   prototype: {
@@ -29,6 +30,8 @@ export interface RequireHost {
   beforeCompile(code: string, format: string | undefined): void;
   /** A script that has a source map and no probes is about to run. */
   beforeMappedScript(file: string, mapUrl: string): void;
+  /** The file's data will not come with its code. */
+  keepData(key: string, literal: string): void;
 }
 
 const TS_NODE = Symbol.for('ts-node.register.instance');
@@ -55,7 +58,7 @@ function feedOnce(file: string, instrument: (source: string) => string): () => v
 
 export function hookRequire(
   loader: Loader,
-  { asLoader, beforeCompile, beforeMappedScript, graph }: RequireHost,
+  { asLoader, beforeCompile, beforeMappedScript, keepData, graph }: RequireHost,
 ): void {
   const { _resolveFilename: resolveFilename, _extensions: extensions } = internals;
   const { _compile: compile, load } = internals.prototype;
@@ -118,7 +121,7 @@ export function hookRequire(
       loaded?.format ?? format,
     );
     return Reflect.apply(compile, this, [
-      code,
+      loaded ? withoutData(code, keepData) : code,
       filename,
       loaded && needsLowering(filename) ? loaded.format : format,
     ]);

@@ -17,7 +17,7 @@ export class LoadedFile {
   constructor(
     readonly key: string,
     { path, runPath = path, traced = false, isRecorded = false, home, placement }: FileHeader,
-    readonly json: string,
+    private readonly readJson: () => string,
     /** Another tool has printed the code anew, so its positions hold only after that tool's source map. */
     readonly isReprinted: boolean,
   ) {
@@ -29,6 +29,10 @@ export class LoadedFile {
     this.placement = placement;
   }
 
+  get json(): string {
+    return this.readJson();
+  }
+
   get table(): SourceFile {
     return (this.decoded ??= new SourceFile(JSON.parse(this.json) as FileData));
   }
@@ -38,6 +42,16 @@ export class Files {
   private readonly byKey = new Map<string, LoadedFile>();
   /** The latest version of each script: one file, or the regions of a bundle. */
   private readonly byPath = new Map<string, LoadedFile[]>();
+  private readonly keptData = new Map<string, string>();
+
+  /** For a file whose loader has taken this string literal out of its code. */
+  keepData(key: string, literal: string): void {
+    this.keptData.set(key, literal);
+  }
+
+  keptJson(key: string): string {
+    return JSON.parse(this.keptData.get(key)!) as string;
+  }
 
   get(key: string): LoadedFile | undefined {
     return this.byKey.get(key);
