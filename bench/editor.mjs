@@ -1,4 +1,6 @@
 // What a person waits for in an editor, beside js-debug.
+import fs from 'node:fs';
+import path from 'node:path';
 import { ADAPTERS, debugging, step } from './adapters.mjs';
 import { descendants, figure, inTurns, median, project, residentMb, row } from './support.mjs';
 
@@ -18,16 +20,22 @@ down(${depth});`,
   });
 
 function stepMs(start, shape, count) {
-  return debugging(start, stepped(shape), [{ line: 2 }], async ({ client, stopped }) => {
-    const threadId = await stopped;
-    const times = [];
-    for (let index = 0; index < count; index++) {
-      const began = performance.now();
-      await step(client, threadId);
-      times.push(performance.now() - began);
-    }
-    return median(times);
-  });
+  return debugging(
+    start,
+    stepped(shape),
+    [{ line: 2 }],
+    async ({ client, stopped }) => {
+      const threadId = await stopped;
+      const times = [];
+      for (let index = 0; index < count; index++) {
+        const began = performance.now();
+        await step(client, threadId);
+        times.push(performance.now() - began);
+      }
+      return median(times);
+    },
+    start === cidre ? { stepping: 'statement' } : {},
+  );
 }
 
 export async function steps() {
@@ -44,7 +52,7 @@ export async function steps() {
       ...verdict,
     );
   const usual = await pair({});
-  show('A step: next, stack, scopes, locals', usual, '20× faster', usual[1] / usual[0] >= 20);
+  show('A statement step: next, stack, scopes, locals', usual, '20× faster', usual[1] / usual[0] >= 20);
   const large = await pair({ size: 1e6 });
   show('… with a million-element array in scope', large, 'Within 3× of the usual', large[0] <= 3 * usual[0]);
   show('… with a stack 1,000 deep', await pair({ depth: 1000 }));
@@ -136,12 +144,13 @@ export async function logpoints() {
 export async function startUp() {
   const folder = stepped({});
   const memory = new Map();
-  const firstStop = (start) => async () => {
+  const firstStop = (start, change) => async () => {
+    const breakpoint = { line: 2, ...change?.() };
     const began = performance.now();
-    return debugging(start, folder, [{ line: 2 }], async ({ client, stopped, pid }) => {
+    return debugging(start, folder, [breakpoint], async ({ client, stopped, pid }) => {
       const threadId = await stopped;
       const ms = performance.now() - began;
-      if (process.platform !== 'linux') return ms;
+      if (process.platform !== 'linux' || change) return ms;
       const [{ id: frameId }] = (await client.ask('stackTrace', { threadId })).stackFrames;
       const program = Number(
         (await client.ask('evaluate', { expression: 'process.pid', frameId, context: 'watch' })).result,
@@ -154,16 +163,28 @@ export async function startUp() {
       return ms;
     });
   };
-  await firstStop(cidre)();
-  const [ours, peer] = await inTurns(9, ADAPTERS.map(firstStop));
-  row(
-    'Adapter start to first stop, warm cache',
-    `${figure(ours)} ms`,
-    `js-debug ${figure(peer)} ms`,
-    `${figure(peer / ours)}× faster`,
-    '1.3× faster',
-    peer / ours >= 1.3,
-  );
+  let changes = 0;
+  const edit = () => fs.appendFileSync(path.join(folder, 'main.js'), `\n// ${++changes}`);
+  for (const [work, change] of [
+    ['Adapter start to first stop, warm cache'],
+    ['… after an edit', edit],
+    ['… with a changed condition', () => ({ condition: `list.length > ${-++changes}` })],
+  ]) {
+    await firstStop(cidre, change)();
+    const [ours, peer] = await inTurns(
+      9,
+      ADAPTERS.map((start) => firstStop(start, change)),
+    );
+    const ratio = peer / ours;
+    row(
+      work,
+      `${figure(ours)} ms`,
+      `js-debug ${figure(peer)} ms`,
+      `${figure(ratio)}× faster`,
+      '1.3× faster',
+      ratio >= 1.3,
+    );
+  }
   if (memory.size === 0) return;
   const [mine, theirs] = ADAPTERS.map((start) => memory.get(start));
   const show = (work, part, ...verdict) =>

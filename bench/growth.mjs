@@ -10,6 +10,8 @@ import { traceLines } from './tracing.mjs';
 const fiveLines = (n) =>
   `function f${n}(list, rate) {\n  const kept = list.filter((x) => x > ${n}).map((x) => x * rate);\n  if (kept.length === 0) return null;\n  return { n: ${n}, first: kept[0] };\n}\n`;
 const lines = (count) => Array.from({ length: count / 5 }, (_, n) => fiveLines(n)).join('');
+const statements = (count) =>
+  `let sum = 0;\n${Array.from({ length: count }, (_, n) => `sum += ${n};\n`).join('')}`;
 
 function grows(work, small, large) {
   row(
@@ -62,11 +64,18 @@ function stepping(count) {
 
 export async function growth() {
   const folder = project({});
-  const fileMs = (count) => () => {
-    fs.writeFileSync(path.join(folder, 'a.js'), lines(count));
-    return instrumentingMs(path.join(folder, 'a.js'), 'cidre');
-  };
+  const fileMs =
+    (count, write = lines) =>
+    () => {
+      fs.writeFileSync(path.join(folder, 'a.js'), write(count));
+      return instrumentingMs(path.join(folder, 'a.js'), 'cidre');
+    };
   grows('Instrumenting 50,000 lines', ...(await inTurns(1, [fileMs(5000), fileMs(50_000)])));
+
+  grows(
+    '… 300,000 statements in one scope',
+    ...(await inTurns(1, [fileMs(30_000, statements), fileMs(300_000, statements)])),
+  );
 
   const [few, many] = [projectMs(100), projectMs(1000)];
   grows('Starting 1,000 files, cold', few[0], many[0]);

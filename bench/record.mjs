@@ -1,7 +1,7 @@
 // What recording costs in time and in memory.
-import { ADAPTERS, debugging } from './adapters.mjs';
-import { libraryProject, libraries, plainly } from './idle.mjs';
-import { BIN, figure, geometricMean, inTurns, node, project, row } from './support.mjs';
+import { ADAPTERS } from './adapters.mjs';
+import { besidePlain, debugged } from './libraries.mjs';
+import { BIN, figure, inTurns, node, project, ratioRow, row } from './support.mjs';
 
 const report =
   'console.log(JSON.stringify({ ms: performance.now() - began, mb: process.resourceUsage().maxRSS / 1024 }));';
@@ -51,27 +51,6 @@ export async function recording() {
     );
   }
 
-  const ratios = { recorded: [], live: [] };
-  for (const library of Object.values(libraries())) {
-    const folder = libraryProject(library);
-    const under = (launch) => () => debugging(ADAPTERS[0], folder, [], ({ result }) => result(), launch);
-    const [plain, live] = await inTurns(2, [() => plainly(folder), under({ live: true })], (each) =>
-      Math.min(...each),
-    );
-    ratios.live.push(live / plain);
-    ratios.recorded.push(
-      Number(/RESULT (\S+)/.exec(node(folder, [BIN, '--record', 'main.js']).stdout)[1]) / plain,
-    );
-  }
-  const each = (list) =>
-    Object.keys(libraries())
-      .map((name, index) => `${name} ${figure(list[index])}`)
-      .join(', ');
-  row(`Recorded code (${each(ratios.recorded)})`, `${figure(geometricMean(ratios.recorded))}× plain`, '', '');
-  row(
-    `Idle code of a live program (${each(ratios.live)})`,
-    `${figure(geometricMean(ratios.live))}× plain`,
-    '',
-    '',
-  );
+  const [[recorded]] = await besidePlain([debugged(ADAPTERS[0], { launch: { record: true } })]);
+  ratioRow('Recorded code', recorded.each, 'plain Node', recorded.mean, 20);
 }

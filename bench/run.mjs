@@ -3,8 +3,9 @@
 import os from 'node:os';
 import { conditions, logpoints, startUp, steps } from './editor.mjs';
 import { growth } from './growth.mjs';
-import { idle, instrumenting } from './idle.mjs';
+import { idle, instrumenting, steppingOver } from './idle.mjs';
 import { live } from './live.mjs';
+import { starting, suite } from './projects.mjs';
 import { recording } from './record.mjs';
 import { reload } from './reload.mjs';
 import { installPeers } from './support.mjs';
@@ -12,9 +13,12 @@ import { tracing } from './tracing.mjs';
 
 const PARTS = {
   steps,
+  steppingOver,
   conditions,
   logpoints,
   startUp,
+  starting,
+  suite,
   tracing,
   idle,
   instrumenting,

@@ -117,10 +117,15 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
     if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
     connect(realm, runtime, host, link);
   }
-  if (!isMainThread) return;
-  if (link) keepLocalsReadable();
-  if (link && loader.record) collectOften();
-  if (loader.scope === 'project') optimiseDespiteProbes();
+  const setFlags = (): void => {
+    host.beforeProbes = undefined;
+    if (link) keepLocalsReadable();
+    if (link && loader.record) collectOften();
+    if (loader.scope === 'project') optimiseDespiteProbes();
+  };
+  // A tool's process, such as a test runner's, may never run the project's code.
+  if (loader.scope === 'project') host.beforeProbes = setFlags;
+  else if (isMainThread) setFlags();
 }
 
 function later(work: () => void, milliseconds: number): void {

@@ -100,6 +100,18 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     !request.runtimeExecutable &&
     !request.trace &&
     !request.withoutAgent;
+  const settle = (breakpoints: Breakpoints): Loader => {
+    Object.assign(settings, {
+      breakpoints: {},
+      withBreakpoints: [],
+      keeps: request.trace ? undefined : breakpoints.keeps,
+    });
+    for (const breakpoint of breakpoints.all)
+      if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
+    const loader = silentLoader(settings);
+    if (!request.withoutAgent) checkFiles(loader, program);
+    return loader;
+  };
   const catching = request.catch ?? config.catch;
   const session = new Session({
     filters: catching === undefined ? undefined : await parseCatch(catching),
@@ -112,15 +124,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,
     connect({ breakpoints }) {
-      Object.assign(settings, {
-        breakpoints: {},
-        withBreakpoints: [],
-        keeps: request.trace ? undefined : breakpoints.keeps,
-      });
-      for (const breakpoint of breakpoints.all)
-        if (breakpoints.isUpToDate(breakpoint)) announce(breakpoint, settings, !!request.trace);
-      const loader = silentLoader(settings);
-      if (!request.withoutAgent) checkFiles(loader, program);
+      const loader = settle(breakpoints);
       // An absolute path, so that a name that starts with a dash is not taken for one of Node's options.
       const target = new LaunchedTarget({
         ...request,
@@ -146,5 +150,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     ...(request.break ?? []).map((text) => parseBreakpoint(text, { finder })),
   ];
   for (const breakpoint of breakpoints) await session.breakpoints.add(breakpoint);
+  // A large file blocks this thread for long. Until a front end has set its handlers, a signal still ends that.
+  if (!request.breakpoints) settle(session.breakpoints);
   return session;
 }

@@ -121,6 +121,7 @@ export class Session extends EventEmitter<SessionEvents> {
   private isRestarting = false;
   private lastThreadId = 0;
   private latestSetUp: Promise<void> | undefined;
+  private prepared: Promise<void> | undefined;
   private hasQuit = false;
   private needsAccount: boolean;
   private pausesFirstThread = false;
@@ -210,9 +211,8 @@ export class Session extends EventEmitter<SessionEvents> {
 
   private async open(connection: SessionTarget): Promise<void> {
     const { target, isLaunched, getsProbes } = (this.connection = connection);
-    let prepared: Promise<void> | undefined;
     const context: Thread['context'] = {
-      whenPrepared: () => prepared,
+      whenPrepared: () => this.prepared,
       breakpoints: this.breakpoints,
       paths: new PathMapping(this.cwd, this.options.roots),
       marks: this.marks,
@@ -236,7 +236,7 @@ export class Session extends EventEmitter<SessionEvents> {
     target.on('notice', (notice) => this.marks.take(notice));
     target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
     await target.start();
-    prepared = connection.prepare?.(() => !this.hasEnded && this.connection === connection);
+    this.prepared = connection.prepare?.(() => !this.hasEnded && this.connection === connection);
     // An attached program is running already, so its breakpoints must hold by the time this returns.
     if (!isLaunched) await this.latestSetUp;
   }

@@ -1,5 +1,5 @@
 // What the plugins for build tools share: a loader with the session's settings, or else the project's.
-import { holdsCode, isSourceFile } from '../instrument/dialect.js';
+import { holdsCode, isInstrumentedCode, isSourceFile } from '../instrument/dialect.js';
 import { type EncodedSourceMap, splitInlineMap } from '../instrument/inline-map.js';
 import { holdsDirective } from '../instrument/marks/directive-words.js';
 import { realPath } from '../project/paths.js';
@@ -44,6 +44,7 @@ export class PluginLoader {
 
   /** After them. `map` gives their source map, which has no mappings if one of them has dropped it. */
   output(name: string, code: string, map: () => RawMap, isForPage: boolean): Transformed {
+    if (isInstrumentedCode(code)) return undefined;
     const file = realPath(name);
     const probes = holdsCode(name) && this.loader.selection.probesFor(file);
     const content = probes === 'always' || probes === 'marked' ? textOnDisk(file) : undefined;

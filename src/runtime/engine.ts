@@ -75,6 +75,7 @@ export class Engine implements Core, CallObserver {
 
   /** `loader` is the function that makes this call. Its layout shows whether the code was printed anew. */
   load(key: string, headerJson: string, loader: () => void, json?: string): void {
+    this.host.beforeProbes?.();
     const known = this.fileOf(key);
     const isReprinted = !Reflect.apply(functionText, loader, []).includes('(){\ntypeof $cdr=="object"&&');
     const header = JSON.parse(headerJson) as FileHeader;

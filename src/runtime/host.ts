@@ -38,4 +38,6 @@ export interface Host extends Introspection {
   abandonStack?: () => void;
   /** The program has stood at a stop for this long, which should not count against its time limits. */
   excuse?: (milliseconds: number) => void;
+  /** A file with probes is about to run. */
+  beforeProbes?: () => void;
 }

@@ -99,7 +99,7 @@ describe('an error that ends the stepped call', () => {
       run main.js
       before line 5
       > next
-      passed fail() threw Error: no
+      passed throw new Error('no'); threw Error: no
       at helper(1) => 2
       > next
       at helper(2) => 3

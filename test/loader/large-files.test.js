@@ -16,7 +16,7 @@ test.for(['table.js', 'table.ts'])(
     const log = path.join(folder, 'log.txt');
     const events = await dialogue(
       folder,
-      'run main.ts\nbefore line 2\n> break main.ts:3\nbreakpoints 1@3:1\n> marks\nmarks main.ts:3=probes\nbefore line 3\nstdout 8\nexit 0',
+      'run main.ts\nbefore line 2\n> break main.ts:3\nbreakpoints 1@3:1\n> marks\nmarks main.ts:3=probes\n> continue\nbefore line 3\nstdout 8\nexit 0',
       { env: { CIDRE_LOG: log } },
     );
     expect(events.find(({ marks }) => marks).largeFiles).toEqual([name]);
@@ -49,7 +49,7 @@ test('SIGTERM ends cidre while it instruments one', async () => {
   const { child, ended } = start(folder, process.execPath, [BIN, '--json', 'main.js'], {
     env: { CIDRE_LOG: log },
   });
-  await vi.waitUntil(() => fs.readFileSync(log, 'utf8').includes('compile'), { timeout: 50_000 });
+  await vi.waitUntil(() => fs.readFileSync(log, 'utf8').includes(' compile '), { timeout: 50_000 });
   child.kill('SIGTERM');
   expect(await ended).toMatchObject({ signal: 'SIGTERM', stdout: '' });
 });

@@ -186,3 +186,26 @@ test('workers that end while their lights are fetched cause no error', async () 
   expect(stderr).not.toMatch(/^cidre: /m);
   expect(code).toBe(0);
 });
+
+test('traced calls that an error has ended are shown so, before whatever comes next', async () => {
+  const { command, linesOf, value } = await tracing();
+  await value(
+    `
+    function sink(n) { return n === 0 ? null.x : sink(n - 1) }
+    function guard(n) { try { sink(n) } catch { return fact(1) } }`,
+    'lib.mjs',
+  );
+  await command('module lib.mjs');
+  for (const name of ['sink', 'guard', 'fact']) await command(`trace-fn ${name}`);
+  const threw = "threw TypeError: Cannot read properties of null (reading 'x')";
+  expect(await linesOf('guard(1)')).toEqual([
+    'guard(1)',
+    '| sink(1)',
+    '| | sink(0)',
+    `| | sink(0) ${threw}`,
+    `| sink(1) ${threw}`,
+    '| fact(1)',
+    '| fact(1) => 1',
+    'guard(1) => 1',
+  ]);
+});

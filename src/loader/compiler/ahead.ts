@@ -4,6 +4,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isSourceFile } from '../../instrument/dialect.js';
+import { isLarge } from '../../instrument/limits.js';
 import { realPath } from '../../project/paths.js';
 import { requireConditions, resolveFromTypeScript } from '../../project/resolve-imports.js';
 import { Cache, cacheFolder, cacheKey } from '../../system/cache.js';
@@ -44,7 +45,10 @@ function resolve({ project }: Loader, specifier: string, importer: string, via: 
 function compile(loader: Loader, file: string, via: Via): [file: string, via: Via][] {
   log('ahead', file);
   try {
-    const { format, imports = [] } = loader.load(file, textOnDisk(file) ?? '', { via }) ?? {};
+    const source = textOnDisk(file) ?? '';
+    // cidre could answer no request and no signal meanwhile.
+    if (isLarge(source)) return [];
+    const { format, imports = [] } = loader.load(file, source, { via }) ?? {};
     const next = format === 'module' ? 'import' : 'require';
     return imports.flatMap((specifier) => {
       const imported = resolve(loader, specifier, file, next);

@@ -10,7 +10,6 @@ import { ownFile } from '../../system/own-files.js';
 import { OwnThread, ThreadError, threadObstacle } from '../../system/own-threads.js';
 import type { CompiledHeader, CompileJob, CompileResult } from './job.js';
 import { Progress } from './progress.js';
-import { withoutSignalHandlers } from './signals.js';
 
 export interface CompilerThreadData {
   port: MessagePort;
@@ -64,17 +63,12 @@ export class Compiler {
     const { port, signal } = (thread ??= startThread());
     Atomics.store(signal, 0, 0);
     port.postMessage(job);
+    log('compile', options.filename);
     // The notice for the job before may come late, so the signal itself is what counts.
-    const wait = (): void => {
-      log('compile', options.filename);
-      this.progress.during(options.filename, (milliseconds) => {
-        Atomics.wait(signal, 0, 0, milliseconds);
-        return Atomics.load(signal, 0) !== 0;
-      });
-    };
-    // A program's own handlers stay, as they would during any slow `require`.
-    if (direct && job.source.length >= SMALL_FILE) withoutSignalHandlers(wait);
-    else wait();
+    this.progress.during(options.filename, (milliseconds) => {
+      Atomics.wait(signal, 0, 0, milliseconds);
+      return Atomics.load(signal, 0) !== 0;
+    });
     const reply = receiveMessageOnPort(port)!.message as CompileResult | Error;
     if ('stack' in reply) throw new Error(`cidre's compiler failed on ${options.filename}: ${reply.message}`);
     return reply as CompileResult;

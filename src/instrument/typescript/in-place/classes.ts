@@ -2,12 +2,12 @@
 import * as t from '@babel/types';
 import { isField, isTypeOnly } from '../../forms/forms.js';
 import { nextToken } from '../../parse.js';
-import { NeedsBabel, type Plan } from './plan.js';
+import { NeedsBabel, type EditPlan } from './plan.js';
 
 const MODIFIER = /(public|protected|private|readonly|override|abstract)\b|static\b/y;
 
 /** Those from `start` on, before `limit`. */
-function eraseModifiers(plan: Plan, start: number, limit: number): void {
+function eraseModifiers(plan: EditPlan, start: number, limit: number): void {
   for (let at = start; at < limit; at = nextToken(plan.source, MODIFIER.lastIndex)) {
     MODIFIER.lastIndex = at;
     const match = MODIFIER.exec(plan.source);
@@ -16,7 +16,7 @@ function eraseModifiers(plan: Plan, start: number, limit: number): void {
   }
 }
 
-export function eraseFromClass(plan: Plan, node: t.Class): void {
+export function eraseFromClass(plan: EditPlan, node: t.Class): void {
   if ('abstract' in node && node.abstract) eraseModifiers(plan, node.start!, node.body.start!);
   if (!node.implements?.length) return;
   const head = [node.id, node.typeParameters, node.superClass, node.superTypeParameters].findLast(Boolean);
@@ -25,7 +25,7 @@ export function eraseFromClass(plan: Plan, node: t.Class): void {
 }
 
 /** False if the whole member has gone. */
-export function eraseFromMember(plan: Plan, node: t.Node, assignsFields: boolean): boolean {
+export function eraseFromMember(plan: EditPlan, node: t.Node, assignsFields: boolean): boolean {
   if (t.isStaticBlock(node)) return true;
   const isAssigned = assignsFields && t.isClassProperty(node);
   if (isTypeOnly(node) || ('abstract' in node && node.abstract) || (isAssigned && !node.value)) {
@@ -45,7 +45,7 @@ export function eraseFromMember(plan: Plan, node: t.Node, assignsFields: boolean
   return true;
 }
 
-function assignParameters(plan: Plan, { params, body }: t.ClassMethod): void {
+function assignParameters(plan: EditPlan, { params, body }: t.ClassMethod): void {
   let assignments = '';
   for (const param of params) {
     if (!t.isTSParameterProperty(param)) continue;

@@ -9,7 +9,7 @@ import { nextToken } from '../../parse.js';
 import type { Insertion } from '../../splice.js';
 import type { TopLevelNames } from '../../weaver.js';
 import type { Linked, Links, Specifier } from './links.js';
-import { NeedsBabel, type Plan } from './plan.js';
+import { NeedsBabel, type EditPlan } from './plan.js';
 
 const WRAPPER_NAMES = ['require', 'module', 'exports', '__filename', '__dirname', 'Object'];
 const [DEFAULT, NAMESPACE] = [`${PREFIX}Default`, `${PREFIX}Namespace`];
@@ -47,7 +47,7 @@ export class CommonJs implements TopLevelNames {
   private defaultCopy: string | undefined;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: EditPlan,
     private readonly program: NodePath<t.Program>,
     private readonly links: Links,
     private readonly hasInterop: (specifier: string) => boolean,

@@ -3,12 +3,12 @@ import * as t from '@babel/types';
 import { oneLineJson as literal } from '../../../runtime/tracing/trace-record.js';
 import { keyName } from '../../forms/forms.js';
 import { declarationOf } from '../../live/definitions.js';
-import { NeedsBabel, type Plan } from './plan.js';
+import { NeedsBabel, type EditPlan } from './plan.js';
 
 /** Decimal numbers and the operators between them, as in `1 << 2`. */
 const ARITHMETIC = /^(0x[\da-f]+|[\d .+\-*%&|^~<>()])+$/i;
 
-export function lowerEnum(plan: Plan, node: t.TSEnumDeclaration, ancestors: t.Node[]): void {
+export function lowerEnum(plan: EditPlan, node: t.TSEnumDeclaration, ancestors: t.Node[]): void {
   const { name } = node.id;
   const block = ancestors.findLast((each) => !t.isExportNamedDeclaration(each));
   const isNamesake = (other: t.Node): boolean =>

@@ -3,15 +3,15 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { isTypeOnly, isValueUse } from '../../forms/forms.js';
 import { declarationOf } from '../../live/definitions.js';
-import type { Plan } from './plan.js';
+import type { EditPlan } from './plan.js';
 
-export type Link = t.ImportDeclaration | t.ExportAllDeclaration | t.ExportNamedDeclaration;
+export type LinkStatement = t.ImportDeclaration | t.ExportAllDeclaration | t.ExportNamedDeclaration;
 export type Specifier =
   t.ImportDeclaration['specifiers'][number] | t.ExportNamedDeclaration['specifiers'][number];
 
 /** A statement that only imports or exports names, with those that are values. Without `kept`, all of it goes. */
 export interface Linked {
-  node: Link;
+  node: LinkStatement;
   kept?: Specifier[];
 }
 
@@ -19,7 +19,7 @@ export const isMarkedType = (node: t.Node): boolean =>
   ('importKind' in node && node.importKind === 'type') ||
   ('exportKind' in node && node.exportKind === 'type');
 
-function isLink(node: t.Node): node is Link {
+function isLink(node: t.Node): node is LinkStatement {
   return (
     t.isImportDeclaration(node) ||
     t.isExportAllDeclaration(node) ||
@@ -71,7 +71,7 @@ export class Links {
     );
   }
 
-  private isKept(specifier: Specifier, link: Link): boolean {
+  private isKept(specifier: Specifier, link: LinkStatement): boolean {
     if (isMarkedType(specifier)) return false;
     if (!t.isImportDeclaration(link))
       return !!link.source || !this.types.has((specifier as t.ExportSpecifier).local.name);
@@ -81,7 +81,7 @@ export class Links {
 }
 
 /** For a file that stays an ES module. */
-export function eraseFromLink(plan: Plan, { node, kept }: Linked): void {
+export function eraseFromLink(plan: EditPlan, { node, kept }: Linked): void {
   if (!kept) return plan.eraseStatement(node);
   const specifiers: Specifier[] = 'specifiers' in node ? node.specifiers : [];
   for (const specifier of specifiers.filter((each) => !kept.includes(each))) {

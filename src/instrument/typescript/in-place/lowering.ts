@@ -9,7 +9,7 @@ import { hasInterop } from '../interop.js';
 import type { LowerOptions } from '../lower.js';
 import { CommonJs } from './commonjs.js';
 import { eraseFromLink, Links } from './links.js';
-import { NeedsBabel, Plan } from './plan.js';
+import { NeedsBabel, EditPlan } from './plan.js';
 import { TypeEraser } from './types.js';
 
 export interface Lowering {
@@ -41,7 +41,7 @@ function planFor(
   { filename, toCommonJs, sourceType, compilerOptions }: LowerOptions,
   added: string,
 ): Lowering {
-  const plan = new Plan(source);
+  const plan = new EditPlan(source);
   const hasTypes = isTypeScript(filename);
   const links = new Links(program, hasTypes && !compilerOptions.verbatimModuleSyntax);
   const isImport = (name: string): boolean => program.scope.getOwnBinding(name)?.kind === 'module';

@@ -6,7 +6,7 @@ import { Splice } from '../../splice.js';
 /** The file has a form that only Babel's transforms can lower. The message names it. */
 export class NeedsBabel extends Error {}
 
-export class Plan extends Splice {
+export class EditPlan extends Splice {
   erase(start: number, end: number): void {
     this.replace(start, end);
   }

@@ -4,10 +4,10 @@ import { isField, isTypeOnly } from '../../forms/forms.js';
 import { nextToken } from '../../parse.js';
 import { eraseFromClass, eraseFromMember } from './classes.js';
 import { lowerEnum } from './enums.js';
-import { NeedsBabel, type Plan } from './plan.js';
+import { NeedsBabel, type EditPlan } from './plan.js';
 
 export interface Erasure {
-  plan: Plan;
+  plan: EditPlan;
   assignsFields: boolean;
   /** Sees each name that stays, and each `this` that is the file's own. */
   onName(node: t.Identifier | t.ThisExpression): void;
@@ -19,7 +19,7 @@ export interface Erasure {
 const CONTINUES = /[([`+\-/<]/;
 
 export class TypeEraser {
-  private readonly plan: Plan;
+  private readonly plan: EditPlan;
   private readonly ancestors: t.Node[] = [];
 
   constructor(private readonly erasure: Erasure) {
