@@ -68,7 +68,7 @@ export async function inTurns(count, measures, summary = median) {
   return samples.map((each) => summary(each));
 }
 
-const MIN_TURNS = 3;
+const MIN_TURNS = 5;
 const MAX_TURNS = 8;
 const AGREEMENT = 1.05;
 
@@ -79,9 +79,8 @@ const AGREEMENT = 1.05;
 export async function fastest(measures) {
   const samples = measures.map(() => []);
   const isSettled = (runs) => runs.length >= MIN_TURNS && runs[1][0] <= runs[0][0] * AGREEMENT;
-  for (let turn = 0; turn < MAX_TURNS; turn++)
+  for (let turn = 0; turn < MAX_TURNS && !samples.every(isSettled); turn++)
     for (const [index, runs] of samples.entries()) {
-      if (isSettled(runs)) continue;
       runs.push(await measures[index]());
       runs.sort((a, b) => a[0] - b[0]);
     }

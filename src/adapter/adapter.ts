@@ -5,6 +5,7 @@ import { Client } from './client.js';
 import type { DapConnection, RequestHandler } from './connection.js';
 import { AdapterContext, type Handlers } from './context.js';
 import { BREAKPOINT_REQUESTS, describeBreakpoint, EXCEPTION_FILTERS } from './requests/breakpoints.js';
+import { DATA_BREAKPOINT_REQUESTS } from './requests/data-breakpoints.js';
 import { EVALUATE_REQUESTS } from './requests/evaluate.js';
 import { FORM_REQUEST } from './requests/form.js';
 import { LIFECYCLE } from './requests/lifecycle.js';
@@ -16,6 +17,7 @@ import { VARIABLE_REQUESTS } from './requests/variables.js';
 const HANDLERS: Handlers = {
   ...LIFECYCLE,
   ...BREAKPOINT_REQUESTS,
+  ...DATA_BREAKPOINT_REQUESTS,
   ...STEP_REQUESTS,
   ...STACK_REQUESTS,
   ...VARIABLE_REQUESTS,
@@ -43,6 +45,7 @@ const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsExceptionInfoRequest: true,
   supportsStepInTargetsRequest: true,
   supportsRestartFrame: true,
+  supportsDataBreakpoints: true,
   // Until a `capabilities` event says whether the launch records.
   supportsStepBack: true,
   supportsDelayedStackTraceLoading: true,

@@ -34,6 +34,8 @@ export class AdapterContext {
   readonly breakpoints = new Breakpoints(process.cwd());
   readonly frames = new Handles<{ inspection: Stop; frame: Frame }>('frame');
   readonly containers = new Handles<Container>('variable reference');
+  /** What `dataBreakpointInfo` has offered, each with the number of its watchpoint while that is set. */
+  readonly offeredWatches = new Map<string, { start(): Promise<{ id: number }>; id?: number }>();
   filters: ExceptionFilters = { uncaught: {} };
   stepping: (typeof STEPPING_MODES)[number] = 'expression';
   /** From `launch` or `attach` on. */

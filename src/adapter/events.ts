@@ -2,7 +2,13 @@
 import path from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { annotations, type LitFile } from '../debugger/lights.js';
-import { displayLines, lateText, messageLines, threwText } from '../debugger/machine/event-text.js';
+import {
+  changeText,
+  displayLines,
+  lateText,
+  messageLines,
+  threwText,
+} from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { warningText } from '../loader/notices.js';
@@ -54,7 +60,8 @@ function announceLights({ connection, client }: AdapterContext, file: LitFile): 
   });
 }
 
-function describeStop({ expression, value, details: { exception }, note }: Stop): string | undefined {
+function describeStop({ expression, value, details: { exception, change }, note }: Stop): string | undefined {
+  if (change) return changeText(change);
   const form = expression === undefined ? undefined : oneLine(expression, DESCRIBED_LENGTH);
   if (value) return `${form} => ${value.text}`;
   if (exception) return form && `${form} threw ${exception.text}`;
@@ -64,8 +71,9 @@ function describeStop({ expression, value, details: { exception }, note }: Stop)
 /** What any client can show of the stop, in its console. */
 function printAside(
   { connection, client, running }: AdapterContext,
-  { details: { threw }, displays }: Stop,
+  { details: { threw, change }, displays }: Stop,
 ): void {
+  if (change) connection.event('output', { category: 'console', output: `${visible(changeText(change))}\n` });
   if (threw) {
     const lines = messageLines(threwText({ ...threw, file: running.display(threw.file) }));
     const output = `${lines.map(visible).join('\n')}\n`;
@@ -92,7 +100,13 @@ function announceStop(context: AdapterContext, stop: Stop): void {
   printAside(context, stop);
   if (!stop.details.isIdle) announceValue(context, stop);
   connection.event('stopped', {
-    reason: isFunction ? 'function breakpoint' : stop.reason === 'directive' ? 'breakpoint' : stop.reason,
+    reason: stop.details.change
+      ? 'data breakpoint'
+      : isFunction
+        ? 'function breakpoint'
+        : stop.reason === 'directive'
+          ? 'breakpoint'
+          : stop.reason,
     threadId: stop.thread.id,
     description: describeStop(stop),
     text: exception?.text ?? stop.note,

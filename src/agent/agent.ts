@@ -22,13 +22,14 @@ import type { AgentSettings, TraceSettings } from './contract.js';
 import { forgetCallbacks, watchEndings } from './endings.js';
 import { evaluationHost } from './evaluation-host.js';
 import { Link, tellRelay, useRelay } from './link/link.js';
+import { nodeMemory } from './memory.js';
 import { ErrorText } from './output/error-text.js';
 import { beforeEachWrite, writeSynchronously } from './output/output-order.js';
 import { TraceSink } from './output/trace-sink.js';
 import { residentHost } from './resident-host.js';
 import { followTestSandboxes } from './sandboxes.js';
 import { postponeTimers } from './timers.js';
-import { collectOften, keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
+import { keepLocalsReadable, optimiseDespiteProbes } from './v8-flags.js';
 import { nodeIntrospection } from './values/introspection.js';
 
 // Taken now, before a test can mock it.
@@ -66,6 +67,7 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
     failedAssertion:
       loader.tests && ((assertion) => appendFileSync(loader.tests!.failures, `${oneLineJson(assertion)}\n`)),
     recordSize: link && loader.record,
+    memory: nodeMemory,
     later,
     soon: (work) => void setImmediate(work),
     evaluation: link && evaluationHost(process.getBuiltinModule),
@@ -120,7 +122,6 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
   const setFlags = (): void => {
     host.beforeProbes = undefined;
     if (link) keepLocalsReadable();
-    if (link && loader.record) collectOften();
     if (loader.scope === 'project') optimiseDespiteProbes();
   };
   // A tool's process, such as a test runner's, may never run the project's code.

@@ -32,11 +32,3 @@ export function optimiseDespiteProbes(): void {
     v8.setFlagsFromString(`--max-inlined-bytecode-size${name}=${bytes}`);
   if (major === 20) v8.setFlagsFromString('--bytecode-size-allowance-per-tick=1500');
 }
-
-/** Copies die as fast as the record makes them, and V8 would let the heap grow to four times what is alive. */
-export function collectOften(): void {
-  if (major > NEWEST_KNOWN_NODE) return;
-  v8.setFlagsFromString('--heap-growing-percent=30');
-  // Since Node 24 the young generation can grow to 200 MB, in which hardly a copy would die.
-  if (major >= 24) v8.setFlagsFromString('--semi-space-growth-factor=1');
-}

@@ -25,6 +25,8 @@ export interface Frame {
   note?: string;
   /** It is from the record, and so are its variables. */
   isPast?: boolean;
+  /** Its entry in the record, and how many calls out from there it is. */
+  past?: { index: number; depth: number };
   /** Must come before any use of its scopes, which in the past takes a search of the record. */
   readScopes?: () => Promise<unknown>;
   /** V8's frame. Its id is empty if the call has ended, and only a copy of its scopes remains. */

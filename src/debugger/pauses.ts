@@ -1,10 +1,12 @@
 // Explains each pause of V8: it is a stop for the user, or something to deal with before going on.
 import { HALT_URL } from '../runtime/contract.js';
 import type { HaltInfo } from '../runtime/control.js';
+import { ignore } from '../system/log.js';
 import type { Protocol } from '../target/cdp.js';
 import type { Inspection } from './evaluation/inspection.js';
 import { frameOfSite, topAndCallers, userFrames } from './frames.js';
 import { DIRECTIVE_ID } from './marks/plain-directives.js';
+import { ByReference } from './remote-control.js';
 import type { Stepping } from './stepping.js';
 import type { StopDetails } from './stop-details.js';
 import type { ThreadParts } from './thread-parts.js';
@@ -54,6 +56,13 @@ export async function explainPause(thread: PausedThread, paused: Paused, halt: H
       return explainFatal(thread);
     case 'rejected':
       return explainRejection(thread, paused, halt);
+    case 'watch': {
+      const { top } = (await topAndCallers(thread.scripts, paused.callFrames))!;
+      // The variable may belong to a block that the call has left.
+      const value = await thread.inspect().evaluation.evaluate(halt.name, top).catch(ignore);
+      if (value) await thread.remote.call('watching.tell', new ByReference(value));
+      return 'resume';
+    }
     case 'throws':
       await thread.exceptions.hear(true);
       return 'resume';
@@ -117,6 +126,8 @@ async function explainProbe(
       ? { value }
       : { exception: { text: thrown, value: value!, isUncaught: false }, canRecover }),
     breakpoint,
+    change: halt.change,
+    isAfterStatement: halt.isAfterStatement,
     conditionError,
     recordedCallers: paused.asyncStackTrace,
   };

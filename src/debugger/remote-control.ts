@@ -24,7 +24,8 @@ type Methods = MethodsOf<Control> &
   MethodsOf<Parts['names'], 'names.'> &
   MethodsOf<Parts['past'], 'past.'> &
   MethodsOf<Parts['throws'], 'throws.'> &
-  MethodsOf<Parts['values'], 'values.'>;
+  MethodsOf<Parts['values'], 'values.'> &
+  MethodsOf<Parts['watching'], 'watching.'>;
 type Arguments<Name extends keyof Methods> =
   Parameters<Methods[Name]> extends infer List extends unknown[]
     ? { [Index in keyof List]: List[Index] | ByReference }

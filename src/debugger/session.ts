@@ -15,6 +15,7 @@ import { unlessClosed } from '../target/cdp.js';
 import type { Target, ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints/breakpoints.js';
 import { Finder } from './breakpoints/finder.js';
+import { Watchpoints } from './breakpoints/watchpoints.js';
 import { Displays } from './displays.js';
 import { Lights, type LitFile } from './lights.js';
 import { MarkBook } from './marks/mark-book.js';
@@ -101,6 +102,7 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly breakpoints: Breakpoints;
   readonly finder: Finder;
   readonly marks: MarkBook;
+  readonly watchpoints = new Watchpoints(() => this.breakpoints.nextId());
   readonly displays = new Displays();
   readonly lights = new Lights();
   readonly switches: Switches;
@@ -217,6 +219,7 @@ export class Session extends EventEmitter<SessionEvents> {
       paths: new PathMapping(this.cwd, this.options.roots),
       marks: this.marks,
       isLaunched,
+      isRecorded: !!this.loaderSettings?.record,
       entry: this.options.entry,
       keepsStartPause: () => this.options.keepsStartPause ?? this.breakpoints.all.length === 0,
       recordsCallers: this.options.recordsCallers ?? !isLaunched,
@@ -293,6 +296,7 @@ export class Session extends EventEmitter<SessionEvents> {
     thread.on('problem', (error) => this.emit('problem', error.message));
     link.cdp.on('closed', () => {
       this.threads.delete(thread.id);
+      this.watchpoints.forget(thread.remote);
       this.emit('threadEnded', thread);
     });
     this.emit('threadStarted', thread);

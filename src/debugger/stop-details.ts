@@ -1,3 +1,4 @@
+import type { ValueChange } from '../runtime/stopping/halts.js';
 import type { PassedThrow } from '../runtime/throws/throw-watch.js';
 import type { ValueInfo } from '../runtime/values/values.js';
 import type { Protocol } from '../target/cdp.js';
@@ -18,6 +19,9 @@ export interface StopDetails {
   /** At a link of a chain or a last brace: the text of `$value`. */
   atHand?: string;
   breakpoint?: number;
+  /** What a watchpoint has seen, and whether the place is a statement that has just run. */
+  change?: ValueChange;
+  isAfterStatement?: boolean;
   /** What a condition threw. */
   conditionError?: string;
   exception?: { text: string; value: ValueInfo; isUncaught: boolean };

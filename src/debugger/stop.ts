@@ -60,7 +60,8 @@ export class Stop extends Inspection {
   /** The source text of an expression stop. */
   get expression(): string | undefined {
     const { probed } = this.top;
-    const isShown = this.value || (this.details.byProbe && this.details.exception);
+    const { byProbe, past, exception } = this.details;
+    const isShown = this.value || ((byProbe || past !== undefined) && exception);
     return probed && isShown ? probed.table.text(probed.site) : undefined;
   }
 
@@ -140,8 +141,8 @@ export class Stop extends Inspection {
   /** Whether the call that has stopped can wait for an evaluation. */
   private get canWait(): boolean {
     const { probed } = this.top;
-    const { byProbe, exception, isAfterTheFact, past } = this.details;
-    const isHeld = byProbe || (exception && !isAfterTheFact && past === undefined);
+    const { byProbe, exception, isAfterTheFact, isAfterStatement, past } = this.details;
+    const isHeld = (byProbe && !isAfterStatement) || (exception && !isAfterTheFact && past === undefined);
     return !!probed && !!isHeld && probed.table.asRun.sites[probed.site.owner]!.canAwait;
   }
 

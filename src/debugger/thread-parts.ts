@@ -19,6 +19,7 @@ export interface ThreadContext {
   paths: PathMapping;
   /** The runtime was preloaded, so it reports an error that ends the program. */
   isLaunched: boolean;
+  isRecorded: boolean;
   /** A file whose first statement is a stop; `*` is whichever runs first. */
   entry: string | undefined;
   /** Whether a program started with `--inspect-brk` stays stopped at its start. */

@@ -84,7 +84,7 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
     this.scripts = new Scripts(cdp, this.remote, context.paths);
     this.hidden = new HiddenScripts(cdp, this.scripts);
     this.binder = new Binder(cdp, this.remote, this.scripts, context, !!link.isPage);
-    this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched);
+    this.exceptions = new Exceptions(cdp, this.remote, context.isLaunched, context.isRecorded);
 
     cdp.on('Debugger.scriptParsed', (parsed) => this.onScript(this.scripts.add(parsed)));
     cdp.on('Debugger.paused', (paused) => {
@@ -243,12 +243,10 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
       if (error instanceof ClosedError) return;
       this.emit('problem', error as Error);
     }
-    if (isThrow(paused) && !(await this.exceptions.spend(performance.now() - began))) {
+    const loss = isThrow(paused) && (await this.exceptions.spend(performance.now() - began));
+    if (loss) {
       await this.stepping.expectThrowTo(0);
-      this.emit(
-        'problem',
-        new Error('the program throws so often that no more throws are shown until the next step'),
-      );
+      this.emit('problem', new Error(`the program throws so often that ${loss}`));
     }
     await this.stepping.carryOn(paused.callFrames);
   }

@@ -167,6 +167,8 @@ export function nestRun({ frame }: Locals, outer: string): string {
 export interface Watching {
   key: string;
   runs: string[];
+  /** Its watch is always on. */
+  isRecorded: boolean;
 }
 
 const watchOf = (key: string): string => `${PREFIX}W_${key}`;
@@ -177,9 +179,10 @@ export function watchFile(key: string): string {
 }
 
 /** `calls` gets the file's `Watch`, and code for whether a run lights this place. */
-function watched({ key, runs }: Watching, calls: (watch: string, lit: string) => string): string {
+function watched({ key, runs, isRecorded }: Watching, calls: (watch: string, lit: string) => string): string {
   const watch = watchOf(key);
   const lit = runs.join('||');
+  if (isRecorded) return `typeof ${watch}=="object"&&(${calls(watch, lit || '0')})`;
   // V8 folds the runtime's switch while it has never been on, but not the file's.
   const isAnyOn = lit ? '' : `${HAS_RUNTIME}&&${RUNTIME}.watches.isAnyOn&&`;
   return `${isAnyOn}typeof ${watch}=="object"&&(${[`${watch}.on`, ...runs].join('||')})&&(${calls(watch, lit || '0')})`;
@@ -191,10 +194,12 @@ export function watchEntry(
   site: number,
   first: number,
   names: string[],
+  surroundings: string[],
 ): string {
   return watched(
     gate,
-    (watch, lit) => `${frame}=${watch}.entered(${frame},${site},${first},[${names.join(',')}],${lit})`,
+    (watch, lit) =>
+      `${frame}=${watch}.entered(${frame},${site},${first},[${names.join(',')}],${[lit, ...surroundings].join(',')})`,
   );
 }
 
@@ -206,10 +211,6 @@ export function watchBound(
   return watched(gate, (watch, lit) =>
     variables.map(([id, name]) => `${watch}.bound(${frame},${id},${name},${lit})`).join(','),
   );
-}
-
-export function watchChanged({ key, frame }: Locals, variable: number, name: string): string {
-  return watched({ key, runs: [] }, (watch) => `${watch}.changed(${frame},${variable},${name})`);
 }
 
 export function watchResult({ frame }: Locals, gate: Watching, variable: number, result: string): string {

@@ -3,6 +3,8 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { isReadByBundler } from './forms/bundler-forms.js';
 import { isUntouchable } from './forms/untouchable.js';
+import * as recordedScopes from './recording/scopes.js';
+import * as writes from './recording/writes.js';
 import * as expressions from './rules/expressions.js';
 import * as functions from './rules/functions.js';
 import { mergedStatement } from './rules/merged.js';
@@ -28,8 +30,8 @@ const STATEMENT_RULES: Rule[] = [
   tryBlock,
   statements.statement,
   watches.declaration,
-  watches.change,
   statements.handler,
+  recordedScopes.caught,
   statements.returnStatement,
   statements.hoistedNames,
 ];
@@ -41,10 +43,14 @@ const EXPRESSION_RULES: Rule[] = [
   statements.thrownValue,
   expressions.suspension,
   watches.assignment,
+  recordedScopes.fieldValue,
   expressions.expression,
   points.chainLink,
   expressions.resumption,
+  recordedScopes.superCall,
   expressions.call,
+  writes.assignment,
+  writes.otherTarget,
 ];
 
 /** A fifth of all forms are these, and no rule concerns them. */

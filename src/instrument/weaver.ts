@@ -12,6 +12,7 @@ import { traitsOf } from '../runtime/directives.js';
 import type { Span } from '../runtime/files/source-file.js';
 import { childIndex } from './forms/forms.js';
 import type { Mark, Marks } from './marks/marks.js';
+import type { FlowTable } from './recording/flows.js';
 import type { Locals, Reasons } from './shapes.js';
 import { type Edit, type Insertion, Splice } from './splice.js';
 
@@ -43,6 +44,8 @@ export interface Body extends Locals {
   announcedForms: number;
   /** How many receivers are held while a computed key is evaluated. */
   heldReceivers: number;
+  /** The same for the operands that the record is to see. */
+  heldOperands: number;
 }
 
 /** Further changes to a file. Its edits at one offset stand outside the probes', among them, or inside them. */
@@ -89,6 +92,8 @@ export class Weaver {
   /** Where variables are reported by name: in all code, with `recorded` to the end of each call; or under a `#light`. */
   watches: 'recorded' | 'all' | 'marked' | undefined;
   readonly variables: EncodedVariable[] = [];
+  /** Present if the file is recorded. */
+  flows: FlowTable | undefined;
   readonly compiledBreakpoints: number[] = [];
   /** Undefined in parameters and class heads, which cannot reach a call's variables. */
   body: Body | undefined;
@@ -194,6 +199,7 @@ export class Weaver {
     if (name) site.push(name);
     this.site = { id: this.sites.push(site) - 1, path };
     this.onLeave(() => (this.site = outer));
+    if (flags & SiteFlag.expression) this.flows?.addSite(path, this.site.id);
     return this.site.id;
   }
 

@@ -15,6 +15,7 @@ import type { CompileOptions } from './options.js';
 import { parseFile } from './parse.js';
 import { throughLowering } from './positions.js';
 import { type Problem, problemAt } from './problem.js';
+import { FlowTable } from './recording/flows.js';
 import { programPath } from './scopes.js';
 import { lowerInPlace } from './typescript/in-place/lowering.js';
 import { lower, type LowerOptions } from './typescript/lower.js';
@@ -82,6 +83,7 @@ export function weaveFile(text: string, options: CompileOptions, from?: Compiled
   const isSwitchable = options.live || options.snippet || options.lightable;
   const isMarked = marks.all.some((mark) => traitsOf(mark).watches === 'variables');
   weaver.watches = options.recorded ? 'recorded' : isSwitchable ? 'all' : isMarked ? 'marked' : undefined;
+  weaver.flows = options.recorded ? new FlowTable() : undefined;
   const lowers = !isJavaScript && !keepSyntax;
   const isModule = program.node.sourceType === 'module';
   const format = lowers ? loweredFormat(program, options.format) : isModule ? 'module' : 'commonjs';
@@ -133,6 +135,7 @@ export function weaveFile(text: string, options: CompileOptions, from?: Compiled
       condition,
     })),
     variables: weaver.watches && weaver.variables,
+    flows: weaver.flows?.encode(),
     positions: keepSyntax ? undefined : positions,
     breakpoints: weaver.compiledBreakpoints,
   };

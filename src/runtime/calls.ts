@@ -14,6 +14,8 @@ export interface CallObserver {
   runBegan(run: Run): void;
   called(run: Run, site: number, args: unknown[]): void;
   exited(call: Call, hasThrown: boolean): void;
+  /** It is about to end, or to be suspended. */
+  leaving(call: Call, hasEnded: boolean): void;
   yielded(call: Call): void;
   rejected(call: Call, rejection: Rejection): void;
   /** These two come from traced code when no debugger is present. */
@@ -142,6 +144,7 @@ export class Call {
   exit(hasThrown = false): void {
     if (this.state === 'ended') return;
     if (this.awaitedAt > 0) this.wakeByRejection();
+    this.stack.observer.leaving(this, true);
     if (this.state === 'running') this.stack.current = this.below;
     this.state = 'ended';
     this.below = this.value = undefined;
@@ -153,6 +156,7 @@ export class Call {
 
   suspend(): void {
     if (this.state !== 'running') return;
+    this.stack.observer.leaving(this, false);
     this.state = 'suspended';
     this.stack.current = this.below;
     this.below = undefined;

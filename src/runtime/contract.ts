@@ -1,5 +1,6 @@
 // What instrumented code, the runtime and the debugger agree on.
 import type { MarkKind } from './directives.js';
+import type { Flows } from './files/flows.js';
 import type { Range } from './files/lines.js';
 
 /** Every name that instrumenting adds starts with this. */
@@ -43,6 +44,9 @@ export const SiteFlag = {
   /** A function whose probes can wait for an evaluation. */
   awaits: 256,
   generator: 512,
+  /** Only a recorded file has these two: a function as opposed to an initialiser, and one without its own `this`. */
+  callable: 1024,
+  arrow: 2048,
 } as const;
 
 /** A function, statement or probed expression. Site 0 is the file's top level. */
@@ -145,6 +149,8 @@ export interface FileData {
   sites: EncodedSite[];
   marks: EncodedMark[];
   variables?: EncodedVariable[];
+  /** Of a recorded file. */
+  flows?: Flows;
   /** Absent if another tool transforms the code further: its source map applies instead. */
   positions?: Positions;
   /** The source is only some forms of the file, each at its own line and column. */

@@ -6,9 +6,9 @@ import { Evaluations, unwrapped, wrapped } from './evaluation/evaluations.js';
 import type { Parking } from './evaluation/parking.js';
 import type { LoadedFile } from './files/loaded-files.js';
 import type { SkipPatterns } from './files/skipped-files.js';
-import type { Site } from './files/source-file.js';
-import { Past } from './record/past.js';
+import { Past } from './record/reading/past.js';
 import type { Resume, Return, StopRequest } from './stopping/halts.js';
+import { Watching } from './watching.js';
 import type { ThrowMemory } from './throws/throw-memory.js';
 import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
 import type { LightUpdate } from './tracing/lights.js';
@@ -18,6 +18,7 @@ import { textAsWritten } from './transparency/function-text.js';
 import { asyncCallers, type Caller } from './transparency/call-sites.js';
 import { Members, type NameCandidate } from './values/members.js';
 import { printError } from './values/print.js';
+import { ownValue } from './values/reflect.js';
 import { type Child, type ValueInfo, Values } from './values/values.js';
 
 export type HaltInfo =
@@ -36,6 +37,7 @@ export type HaltInfo =
   | { kind: 'rejected'; key: string; site: number }
   | { kind: 'loaded'; key: string; isFirstModule: boolean }
   | { kind: 'upcoming'; path: string; mapUrl: string }
+  | { kind: 'watch'; name: string }
   | { kind: 'fatal' | 'flush' | 'returned' | 'hello' | 'throws' }
   /** V8 paused by itself. The request is that of a breakpoint in code without probes. */
   | { kind: 'native'; request?: StopRequest };
@@ -57,7 +59,10 @@ export interface Settings {
 }
 
 /** The debugger calls their methods as `PART.METHOD`. */
-export type Parts = Pick<Control, 'evaluations' | 'names' | 'parking' | 'past' | 'throws' | 'values'>;
+export type Parts = Pick<
+  Control,
+  'evaluations' | 'names' | 'parking' | 'past' | 'throws' | 'values' | 'watching'
+>;
 
 const VALUE_NAME = '$value';
 
@@ -69,6 +74,7 @@ export class Control {
   readonly throws: ThrowMemory;
   readonly parking: Parking;
   readonly evaluations: Evaluations;
+  readonly watching: Watching;
   private readonly callIds = new WeakMap<Call, number>();
   private reader: Past | undefined;
   private lastCallId = 0;
@@ -85,6 +91,7 @@ export class Control {
     this.throws = engine.throwMemory;
     this.parking = engine.parking;
     this.evaluations = new Evaluations(engine, engine.parking);
+    this.watching = new Watching(engine, () => this.past);
     this.names = new Members(
       engine.host,
       () => globals()[0]!,
@@ -153,9 +160,12 @@ export class Control {
     const { engine } = this;
     if (!engine.recorder)
       throw new Error('nothing is recorded; start the program with --record, or "record" in an editor');
-    const atProbe = (): { call: Call; site: Site } | undefined =>
-      engine.halter.stop?.reason === 'exception' ? undefined : engine.halter.stop;
-    return (this.reader ??= new Past(engine.recorder, engine.host, atProbe));
+    const { recorder, halter, host, watchpoints } = engine;
+    const { stop } = halter;
+    const halted = stop?.reason === 'exception' ? undefined : stop;
+    if (this.reader?.entries.end !== recorder.ring.end || this.reader.halted !== halted)
+      this.reader = new Past(recorder, host, this.values, watchpoints, halted);
+    return this.reader;
   }
 
   private haltInfo(): HaltInfo {
@@ -189,6 +199,10 @@ export class Control {
   heardThrow(error: unknown, reach?: Reach): ReturnType<ThrowWatch['heard']> & { isOurs: boolean } {
     if (this.engine.callTraces.hasOpenCalls) this.engine.stepper.settleWhenIdle();
     const isOurs = this.engine.muting.isOn || !!this.engine.host.evaluation?.isRunning();
+    const [thrower] = (!isOurs && !reach?.onlyRejects && reach?.frames) || [];
+    const call = this.engine.stack.current;
+    if (thrower && call?.key === thrower.key && call.file?.isRecorded)
+      this.engine.recorder?.thrown(call, error, thrower.site);
     return { ...this.engine.throws.heard(error, isOurs ? undefined : reach), isOurs };
   }
 
@@ -239,8 +253,7 @@ export class Control {
 
   inject(value: unknown): ValueInfo {
     const { recorder, halter } = this.engine;
-    const { reason, call, site } = halter.inject(value);
-    if (reason !== 'exception' && recorder?.endsWith(call, site)) recorder.replaceLatest(value);
+    if (halter.inject(value).reason !== 'exception' && recorder) this.past.replacePresent(value);
     return this.expose(value);
   }
 
@@ -248,6 +261,7 @@ export class Control {
   resume(how: Resume, frame?: unknown): void {
     this.mute(false);
     this.values.clear();
+    this.reader = undefined;
     this.excusePause();
     this.parking.release(false);
     this.engine.resume(how, frame);
@@ -283,6 +297,7 @@ export class Control {
   detach(): void {
     this.resume('continue-all');
     this.configure({ wantedPaths: [], breakpoints: [], catches: false });
+    this.watching.keepOnly([]);
     this.engine.host.halt = this.engine.host.notify = undefined;
     this.engine.host.write = () => {};
   }
@@ -301,12 +316,21 @@ export class Control {
     );
   }
 
+  /** Code that mentions these names is about to be evaluated. The record must not take its work for the past. */
+  expectChanges(names: string[], receiver: unknown, ...scopes: object[]): void {
+    const values = names.map((name) =>
+      ownValue(scopes.find((scope) => Object.hasOwn(scope, name)) ?? {}, name, undefined),
+    );
+    this.engine.recorder?.expectChanges([receiver, ...values]);
+  }
+
   /** Those of the names that one of V8's scope objects has. */
   namesAmong(names: string[], ...scopes: object[]): string[] {
     return names.filter((name) => scopes.some((scope) => name in scope));
   }
 
   assign(ref: number, name: string, value: unknown): ValueInfo {
+    this.engine.recorder?.expectChanges([this.values.get(ref)]);
     this.values.assign(ref, name, value);
     return this.values.describe(value);
   }

@@ -7,9 +7,12 @@ import { Parking } from './evaluation/parking.js';
 import { Files, LoadedFile } from './files/loaded-files.js';
 import { contains, type Site } from './files/source-file.js';
 import type { Host } from './host.js';
+import { BuiltIns } from './record/changes/built-ins.js';
 import { Recorder } from './record/recorder.js';
+import { KIND_BITS } from './record/ring.js';
 import type { ArmingSwitch } from './stopping/arming.js';
 import { BreakpointTests } from './stopping/breakpoint-tests.js';
+import { ChangeStops } from './stopping/change-stops.js';
 import { Conditions } from './stopping/conditions.js';
 import { Halter } from './stopping/halter.js';
 import type { Halt, Resume, StopRequest } from './stopping/halts.js';
@@ -17,6 +20,7 @@ import { LoadHalts } from './stopping/load-halts.js';
 import { Muting } from './stopping/muting.js';
 import type { Step } from './stopping/step.js';
 import { Stepper } from './stopping/stepper.js';
+import { Watchpoints } from './stopping/watchpoints.js';
 import { ThrowMemory } from './throws/throw-memory.js';
 import { ThrowWatch } from './throws/throw-watch.js';
 import { CallTraces } from './tracing/call-traces.js';
@@ -25,6 +29,7 @@ import { Tracer } from './tracing/tracer.js';
 import { Watches } from './tracing/watch.js';
 import { depthBelow } from './transparency/call-sites.js';
 import { StackMapper } from './transparency/stack-trace.js';
+import { isObject } from './values/reflect.js';
 
 const { toString: functionText } = Function.prototype;
 /** The place on the stack of the program's call that has called each of these. */
@@ -51,7 +56,10 @@ export class Engine implements Core, CallObserver {
   readonly tracer: Tracer;
   readonly lights: LitValues;
   readonly callTraces: CallTraces;
-  private record: Recorder | undefined;
+  readonly watchpoints: Watchpoints;
+  readonly changeStops: ChangeStops;
+  readonly builtIns = new BuiltIns();
+  private record: Recorder | undefined = undefined;
 
   constructor(
     readonly host: Host,
@@ -62,6 +70,8 @@ export class Engine implements Core, CallObserver {
       this.throws.printPassed();
     });
     this.halter = new Halter(host, this.muting, this.stepper.arming);
+    this.watchpoints = new Watchpoints(host, this.stepper.arming);
+    this.changeStops = new ChangeStops(this, this.watchpoints);
     this.loadHalts = new LoadHalts(this.halter);
     this.tracer = new Tracer(host, () => this.flush());
     this.lights = new LitValues(host);
@@ -81,7 +91,7 @@ export class Engine implements Core, CallObserver {
     const header = JSON.parse(headerJson) as FileHeader;
     const file = known ?? new LoadedFile(key, header, () => json ?? this.files.keptJson(key), isReprinted);
     if (file.isRecorded && this.host.recordSize)
-      this.record ??= new Recorder(this.host.recordSize, this.host);
+      this.record ??= new Recorder(this.host.recordSize, this.host, this.builtIns, this.muting);
     if ((file.traced || (file.isRecorded && this.record)) && !known) this.stepper.arming.listen(1);
     this.files.add(file);
     this.loadHalts.loaded(key, header, !known);
@@ -113,30 +123,41 @@ export class Engine implements Core, CallObserver {
   }
 
   hit(siteId: number, value: unknown, frame: CallOrKey): Call {
-    const call = this.stack.current;
+    const { record } = this;
     // While recording, every probe reports, and nearly all of them for that alone.
-    if (call?.visit === undefined || call !== frame || !this.onlyRecords(call)) {
+    if (record === undefined || frame !== record.quiet || !this.isUndisturbed(frame))
+      return this.attend(siteId, value, frame);
+    record.ring.add(siteId << KIND_BITS, value);
+    frame.value = value;
+    frame.lastSite = siteId;
+    return frame;
+  }
+
+  private isUndisturbed({ runs }: Call): boolean {
+    return runs.length === 0 && !this.stepper.isAsking && !this.muting.isOn;
+  }
+
+  private attend(siteId: number, value: unknown, frame: CallOrKey): Call {
+    const { record, stack } = this;
+    const call = stack.current;
+    if (record === undefined || call !== frame || !this.onlyRecords(call)) {
+      if (record) record.quiet = undefined;
       const reported = this.report(siteId, value, this.reporter(frame));
       reported.on = this.stepper.listensTo(reported);
       return reported;
     }
+    record.probe(call, siteId, value, false);
     call.value = value;
+    call.lastSite = siteId;
     call.on = true;
-    const site = call.visit.sites[siteId]!;
-    if (site.kind !== 'hidden') this.record!.probe(call, site, value, false);
-    return call;
+    return (record.quiet = call);
   }
 
-  private onlyRecords({ runs, watched, traced, state, visit }: Call): boolean {
-    return (
-      !this.stepper.isAsking &&
-      !this.muting.isOn &&
-      runs.length === 0 &&
-      watched === undefined &&
-      !traced &&
-      state === 'running' &&
-      visit!.isQuiet
-    );
+  private onlyRecords(call: Call): boolean {
+    const { watched, traced, state, file } = call;
+    const isPlain =
+      watched === undefined && !traced && state === 'running' && this.watchpoints.all.length === 0;
+    return isPlain && this.isUndisturbed(call) && !!file?.isRecorded && !file.traced;
   }
 
   /** The call of a probe, with those above it that an exception has ended taken off the stack. */
@@ -162,9 +183,12 @@ export class Engine implements Core, CallObserver {
     const site = file.table.sites[siteId]!;
     stepper.updateWatch(call, siteId);
     if (site.kind === 'hidden') return call;
+    const changed = this.watchpoints.all.length > 0 ? this.changeStops.check(call, site) : undefined;
+    // A stop for a change may have evaluated code in this call.
+    call.value = value;
     let isMarked = stepper.pendingRequest !== undefined && stepper.pendingRequest.reason !== 'pause';
     let prints = site.kind === 'expression' && (file.traced || call.traced);
-    let request = stepper.requestAt(call, site);
+    let request = changed ?? stepper.requestAt(call, site);
     if (site.isStop && call.runs.length > 0) {
       for (const run of call.runs) {
         if (!run.coversExpressions || !contains(run.mark, site)) continue;
@@ -175,7 +199,7 @@ export class Engine implements Core, CallObserver {
       }
     }
 
-    if (file.isRecorded) this.record?.probe(call, site, value, isMarked);
+    if (file.isRecorded) this.record?.probe(call, siteId, value, isMarked);
     call.lastSite = site.id;
     if (call.openForm && site.kind === 'expression') this.formBegan(call, site.parent!.id);
     if (request && !this.host.halt) {
@@ -232,7 +256,7 @@ export class Engine implements Core, CallObserver {
       how,
       this.halter.callAt(frame),
       current && 'site' in current ? current.site : undefined,
-      stop && stop.reason !== 'exception' ? DEPTH_AT.hit : undefined,
+      stop && stop.reason !== 'exception' && !stop.isAfterStatement ? DEPTH_AT.hit : undefined,
     );
   }
 
@@ -287,6 +311,13 @@ export class Engine implements Core, CallObserver {
     this.tracer.called(run, site, args);
   }
 
+  leaving(call: Call, hasEnded: boolean): void {
+    if (this.muting.isOn) return;
+    if (this.watchpoints.all.length > 0 && call === this.stack.current && call.file)
+      this.changeStops.check(call, undefined);
+    this.record?.left(call, hasEnded);
+  }
+
   exited(call: Call, hasThrown: boolean): void {
     const { latest } = this.throws;
     this.callTraces.catchUp();
@@ -304,6 +335,14 @@ export class Engine implements Core, CallObserver {
 
   rejected(call: Call, rejection: Rejection): void {
     this.throws.rejected(call, rejection);
+    const { awaited, site } = rejection;
+    const inside =
+      this.record &&
+      call.file?.isRecorded &&
+      isObject(awaited) &&
+      this.host.kindOf(awaited) === 'promise' &&
+      this.host.peek(awaited);
+    if (inside && inside.state === 'rejected') this.record!.thrown(call, inside.value, site);
   }
 
   formBegan(call: Call, siteId: number): void {

@@ -1,4 +1,5 @@
 // What the runtime needs from the place it runs in, Node or a page.
+import type { Memory } from './record/memory-guard.js';
 import type { FailedAssertion, TraceRecord } from './tracing/trace-record.js';
 import type { Introspection } from './values/introspection.js';
 
@@ -26,6 +27,8 @@ export interface Host extends Introspection {
   notify?: () => void;
   /** How many values the record keeps. */
   recordSize?: number;
+  /** Asked once, as the record begins. */
+  memory?: () => Memory;
   /** Calls back after that long, or as the program ends, and does not keep it alive. */
   later?: (work: () => void, milliseconds: number) => void;
   /** Calls back on a later turn of the event loop, whatever the program has done to its timers. */

@@ -70,6 +70,7 @@ export class Runtime {
 
   install(realm: Realm, declare?: Declare): void {
     this.expose(realm, declare);
+    if (this.engine.host.recordSize) this.engine.builtIns.learn(realm);
     installFunctionText(realm.Function.prototype, this.engine.files);
     this.stacks.install(realm.Error);
   }
@@ -118,6 +119,9 @@ export class Runtime {
       arming: stepper.arming,
       catching: engine.catching.bind(engine),
       watches: engine.watches,
+      get record() {
+        return engine.recorder;
+      },
       guard: (call: Call) => new Guard(engine, this.shownErrors, call),
       wants: engine.conditions.wants.bind(engine.conditions),
       breaks: engine.conditions.breaks.bind(engine.conditions),
@@ -130,6 +134,8 @@ export class Runtime {
       throwing(key: string, site: number, value: unknown): void {
         engine.throwMemory.noteStatement(key, site, value);
         engine.throws.note(value);
+        const call = engine.stack.current;
+        if (call?.key === key && call.file?.isRecorded) engine.recorder?.throwing(call, value, site);
       },
       /** From a probe, which then reports if this is true. */
       breaksAt: ((id, condition, acceptsHit, log, value) => {

@@ -16,6 +16,7 @@ import type { Scene } from './panel.js';
 import { InspectorView } from './views/inspector.js';
 import { helpView, historyView, lightsView, LocalsView } from './views/lists.js';
 import { PlaceCursor } from './views/place-cursor.js';
+import { callsView, throwsView } from './views/recorded.js';
 import { SourceView } from './views/source.js';
 import { StackView } from './views/stack.js';
 import type { View } from './views/view.js';
@@ -171,6 +172,12 @@ export class Controls implements Scene {
         return;
       case 'history':
         this.view = historyView(oneLine(view.expression, 24), view.values, view.more);
+        return;
+      case 'throws':
+        this.view = throwsView(view.throws, (line) => this.perform(line));
+        return;
+      case 'calls':
+        this.view = callsView(view.calls, (line) => this.perform(line));
         return;
       case 'lights':
         this.view = lightsView(view.lines, surface.width());

@@ -19,7 +19,9 @@ export interface HintContext {
 
 const USUAL = 'next in out continue eval locals quit here inject inspect stack list'.split(' ');
 const WHILE_IDLE = 'continue break next eval restart quit'.split(' ');
-const IN_THE_PAST = 'back next reverse-continue origin history continue eval locals quit stack'.split(' ');
+const IN_THE_PAST = 'back next reverse-continue origin calls history continue eval locals quit stack'.split(
+  ' ',
+);
 const AT_A_RECOVERY: Record<string, string> = { inject: 'recover with a value', continue: 'rethrow' };
 
 export function situationOf(session: Session, { value, details }: Stop): HintContext {
@@ -44,6 +46,7 @@ function wordsFor({ isPast, isRecording, hasThrown, canRecover, isIdle }: HintCo
   if (isPast) return IN_THE_PAST;
   const first = canRecover ? ['inject', 'continue'] : [];
   if (isRecording) first.push(...(hasThrown ? ['back'] : ['next', 'back']));
+  if (isRecording) return [...new Set([...first, ...USUAL.slice(0, 7), 'back-to-throw', 'calls', ...USUAL])];
   return [...new Set([...first, ...USUAL])];
 }
 

@@ -1,7 +1,7 @@
 // Lays out the panel for one stop, in whatever room the window has.
 import { type Frame, isLastBrace } from '../debugger/frames.js';
 import { annotations } from '../debugger/lights.js';
-import { displayLines, messageLines, threwText } from '../debugger/machine/event-text.js';
+import { changeText, displayLines, messageLines, threwText } from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
 import { type Asides, type Highlight, Listing, withoutTabs } from './drawing/listing.js';
@@ -116,6 +116,7 @@ export class Panel {
       else if (stop.value && stop.selected === 0)
         notes.unshift([piece(valueText(stop), past === undefined ? 'result' : 'strong')]);
     }
+    if (isPlain && stop.details.change) notes.unshift([piece(changeText(stop.details.change), 'strong')]);
     if (isPlain && threw) {
       const lines = messageLines(threwText({ ...threw, file: this.session.display(threw.file) }));
       notes.push(...lines.slice(0, PASSED_ROWS).map((line) => [piece(withoutTabs(line), 'error')]));
@@ -157,8 +158,12 @@ export class Panel {
       return rule([piece('paused', 'strong'), piece(thread.id > 1 ? ` · ${thread.name}` : '', 'dim')], width);
     const isPast = details.past !== undefined;
     const facts = [
-      !isPast && (details.exception?.isUncaught ? 'uncaught exception' : reason),
-      !value && !details.exception && selected === 0 && momentOf(stop.top),
+      !isPast &&
+        (details.exception?.isUncaught ? 'uncaught exception' : details.change ? 'watchpoint' : reason),
+      !value &&
+        !details.exception &&
+        selected === 0 &&
+        (details.isAfterStatement ? 'after the statement' : momentOf(stop.top)),
       selected > 0 && `frame ${selected}`,
       thread.id > 1 && thread.name,
     ].filter(Boolean);

@@ -2,7 +2,7 @@
 import { PAST_IS_FIXED } from '../../debugger/evaluation/evaluation.js';
 import { canRestart } from '../../debugger/frames.js';
 import type { Move } from '../../debugger/moves.js';
-import { back, reverseContinue } from '../../debugger/past-stop.js';
+import { back, reverseContinue } from '../../debugger/past/past-stop.js';
 import type { Stop } from '../../debugger/stop.js';
 import { oneLine } from '../../runtime/tracing/trace-record.js';
 import { runConsoleCommand } from '../console-commands.js';

@@ -127,6 +127,10 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     return [...this.byId.values()];
   }
 
+  nextId(): number {
+    return ++this.lastId;
+  }
+
   get(id: number): Breakpoint | undefined {
     return this.byId.get(id);
   }
@@ -151,7 +155,7 @@ export class Breakpoints extends EventEmitter<{ placed: [Breakpoint] }> {
     const isPlain =
       !!condition.trim() && !/[(`]|\$value|\b(new|delete)\b/.test(condition) && !mayAssign(condition);
     const quickTest = isPlain ? await toExpression(condition, path ?? '') : undefined;
-    const breakpoint = { ...request, id: ++this.lastId, place, sites, source, tests, quickTest };
+    const breakpoint = { ...request, id: this.nextId(), place, sites, source, tests, quickTest };
     this.byId.set(breakpoint.id, breakpoint);
     return breakpoint;
   }

@@ -1,8 +1,9 @@
 // The debugger's commands. This one table drives the keys, the help, machine mode and the reference page.
 import { anywhere, type CommandContext } from './context.js';
 import { LIGHT_COMMANDS, VALUE_COMMANDS } from './looking.js';
-import { RECORD_COMMANDS, STEP_COMMANDS } from './moving.js';
+import { STEP_COMMANDS } from './moving.js';
 import { STACK_COMMANDS } from './navigating.js';
+import { RECORD_COMMANDS } from './remembering.js';
 import type { CommandReply } from './reply.js';
 import { BREAKPOINT_COMMANDS } from './stopping.js';
 import { type Command, runLine, usage } from './table.js';

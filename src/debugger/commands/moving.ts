@@ -1,10 +1,8 @@
-// The commands that let the program run, or move through its record.
+// The commands that let the program run.
 import { siteAtColumn, stopsOnLine } from '../breakpoints/placement.js';
 import type { TypedPlace } from '../breakpoints/places.js';
-import { runsOf } from '../machine/event-text.js';
 import type { Move } from '../moves.js';
-import { back, history, origin, reverseContinue } from '../past-stop.js';
-import { atStop, type CommandContext, EXPR, EXPR_OR_VALUE, LINE, type StopContext } from './context.js';
+import { atStop, type CommandContext, EXPR, LINE, type StopContext } from './context.js';
 import type { Command } from './table.js';
 
 function moving(key: string, word: string, move: Move, summary: string): Command<CommandContext> {
@@ -61,51 +59,6 @@ export const STEP_COMMANDS = [
     async run({ stop }, code) {
       await stop.inject(code);
       await stop.resume({ kind: 'next' });
-    },
-  }),
-];
-
-export const RECORD_COMMANDS = [
-  atStop({
-    key: 'b',
-    word: 'back',
-    needs: 'record',
-    summary: 'The previous recorded value',
-    run: ({ stop }) => back(stop),
-  }),
-  atStop({
-    key: 'B',
-    word: 'reverse-continue',
-    needs: 'record',
-    summary: 'The previous run of a mark or breakpoint in the record',
-    run: ({ stop }) => reverseContinue(stop),
-  }),
-  atStop({
-    key: 'w',
-    word: 'origin',
-    needs: 'record',
-    argument: EXPR_OR_VALUE,
-    summary: 'Where this value came from',
-    run: ({ stop }, code = '') => origin(stop, code),
-  }),
-  atStop({
-    key: 'y',
-    word: 'history',
-    needs: 'record',
-    summary: 'Every recorded value of this expression',
-    async run({ stop }) {
-      const { values, more } = await history(stop);
-      const fields = { values, more: more || undefined };
-      if (values.length === 0) return { fields, lines: ['no values are recorded'] };
-      const { table, site } = (await stop.frame()).probed!;
-      const runs = runsOf(values).map(({ value, count }) =>
-        count > 1 ? `${value}  (${count} times)` : value,
-      );
-      return {
-        fields,
-        lines: [...(more ? [`... ${more} older`] : []), ...runs],
-        view: { kind: 'history', expression: table.text(site), values, more },
-      };
     },
   }),
 ];

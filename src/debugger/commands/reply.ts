@@ -2,7 +2,7 @@
 import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Frame } from '../frames.js';
 import type { LitLine } from '../machine/event-text.js';
-import type { ResultEvent } from '../machine/events.js';
+import type { CallInfo, ResultEvent, ThrowInfo } from '../machine/events.js';
 import type { Source } from '../scripts/scripts.js';
 
 /** For a front end that can show more than lines. `moved` means that the stop's own display tells the result. */
@@ -12,6 +12,8 @@ export type ReplyView =
   | { kind: 'stack'; frames: Frame[]; selected: number }
   | { kind: 'source'; source: Source; line: number }
   | { kind: 'history'; expression: string; values: string[]; more: number }
+  | { kind: 'throws'; throws: ThrowInfo[] }
+  | { kind: 'calls'; calls: CallInfo[] }
   | { kind: 'lights'; lines: LitLine[] }
   | { kind: 'help' | 'moved' };
 

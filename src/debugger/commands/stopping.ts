@@ -1,11 +1,11 @@
 // The commands that decide where the program stops.
-import type { Breakpoint, BreakpointRequest } from '../breakpoints/breakpoints.js';
+import type { BreakpointRequest } from '../breakpoints/breakpoints.js';
 import { parseBreakpoint } from '../breakpoints/places.js';
 import { placeText } from '../machine/event-text.js';
 import { markLines } from '../marks/mark-text.js';
 import type { Session } from '../session.js';
 import { CATCH_MODES, modeOf, parseCatch } from '../throws/catch-mode.js';
-import { anywhere, placeContext } from './context.js';
+import { anywhere, atStop, EXPR, placeContext } from './context.js';
 import type { CommandReply } from './reply.js';
 import { number } from './table.js';
 
@@ -16,7 +16,11 @@ const CATCHES = {
   none: 'no error stops',
 };
 
-function listed(session: Session, list: Breakpoint[]): CommandReply {
+function listed(
+  session: Session,
+  list = session.breakpoints.all,
+  watched = session.watchpoints.all,
+): CommandReply {
   const breakpoints = list.map(({ id, place, functionName, condition }) => ({
     id,
     ...(place && { file: session.display(place.path), line: place.line, column: place.column }),
@@ -27,7 +31,12 @@ function listed(session: Session, list: Breakpoint[]): CommandReply {
     (each) =>
       `breakpoint ${each.id}${each.file ? ` at ${placeText(each)}` : ''}${each.function ? ` in ${each.function}` : ''}${each.condition ? ` when ${each.condition}` : ''}`,
   );
-  return { fields: { breakpoints }, lines: lines.length > 0 ? lines : ['no breakpoints'] };
+  lines.push(...watched.map(({ id, expression }) => `watchpoint ${id} on ${expression}`));
+  const watchpoints = watched.map(({ id, expression }) => ({ id, watchpoint: expression }));
+  return {
+    fields: { breakpoints: [...breakpoints, ...watchpoints] },
+    lines: lines.length > 0 ? lines : ['no breakpoints'],
+  };
 }
 
 export const BREAKPOINT_COMMANDS = [
@@ -39,12 +48,20 @@ export const BREAKPOINT_COMMANDS = [
       read: async (text, context) => parseBreakpoint(text, await placeContext(context, text)),
     },
     summary: 'Set a breakpoint at [FILE:]LINE[:COL] or [FILE:]FUNCTION',
-    run: async ({ session }, request) => listed(session, [await session.addBreakpoint(request)]),
+    run: async ({ session }, request) => listed(session, [await session.addBreakpoint(request)], []),
+  }),
+  atStop({
+    key: 'W',
+    word: 'watchpoint',
+    argument: EXPR,
+    summary: 'Stop after this variable or property changes, whoever changes it',
+    run: async ({ session, stop }, code) =>
+      listed(session, [], [await session.watchpoints.add(stop, await stop.frame(), code)]),
   }),
   anywhere({
     word: 'breakpoints',
-    summary: 'List the breakpoints',
-    run: ({ session }) => listed(session, session.breakpoints.all),
+    summary: 'List the breakpoints and watchpoints',
+    run: ({ session }) => listed(session),
   }),
   anywhere({
     word: 'marks',
@@ -61,11 +78,12 @@ export const BREAKPOINT_COMMANDS = [
   anywhere({
     word: 'delete',
     argument: number('breakpoint'),
-    summary: 'Delete a breakpoint',
+    summary: 'Delete a breakpoint or a watchpoint',
     async run({ session }, id) {
-      if (!session.breakpoints.delete(id)) throw new Error(`there is no breakpoint ${id}`);
+      if (!session.breakpoints.delete(id) && !(await session.watchpoints.delete(id)))
+        throw new Error(`there is no breakpoint ${id}`);
       await session.bindBreakpoints();
-      return listed(session, session.breakpoints.all);
+      return listed(session);
     },
   }),
   anywhere({

@@ -15,6 +15,7 @@ import type { Scripts } from '../scripts/scripts.js';
 import type { ThreadParts } from '../thread-parts.js';
 import { explainError, refuseLostThis } from './advice.js';
 import { COMMONJS_PARAMETERS, CompiledNames } from './compiled-names.js';
+import { withPrivatesAsKeys } from './property-path.js';
 import { hasReceiver, outermostFirst, scopesOf, withoutShadowed } from './scopes.js';
 import { mayAssign, namesIn, toStatements } from './snippets.js';
 import { type CodeContext, END_EVALUATION, prepareCode, type Prepared } from './typed-code.js';
@@ -29,7 +30,7 @@ export const PAST_IS_FIXED = 'the past cannot be changed; next leads back to the
 const DEFAULT_TIMEOUT_MS = 5000;
 export const IN_PARKED_SCOPE = `${RUNTIME}.control.parking.inScope`;
 
-export interface EvaluatingThread extends CodeContext, Pick<ThreadParts, 'cdp'> {
+export interface EvaluatingThread extends CodeContext, Pick<ThreadParts, 'cdp' | 'context'> {
   /** The program runs for an evaluation's `await`, though the stop lasts. */
   readonly isWaiting: boolean;
   readonly haltFrameId: string | undefined;
@@ -118,12 +119,26 @@ export class FrameEvaluator {
     await frame.readScopes?.();
     const code = await this.asCompiled(await toStatements(text, frame.source.path), frame);
     await refuseLostThis(code, frame, this.scripts, this.stack);
-    return prepareCode(this.thread, text, code, frame, pure);
+    if (!pure && !frame.isPast && this.thread.context.isRecorded) await this.warnRecord(code, frame);
+    return prepareCode(this.thread, text, frame.isPast ? withPrivatesAsKeys(code) : code, frame, pure);
+  }
+
+  private async warnRecord(code: string, { callFrame }: Frame): Promise<void> {
+    if (!callFrame || !(mayAssign(code) || /\(|\bdelete\b/.test(code))) return;
+    const objects = [callFrame.this, ...scopesOf({ callFrame }).flatMap((scope) => scope.objects)];
+    await this.remote.call(
+      'expectChanges',
+      [...namesIn(code)],
+      ...(objects.map((object) => new ByReference(object)) as [ByReference]),
+    );
   }
 
   async execute(prepared: Prepared, frame: Frame, options: EvaluateOptions = {}): Promise<RemoteObject> {
     const { callFrame } = frame;
     const { code, isFollowed, trailer } = prepared;
+    // V8 would take the first look at an object of the past for a side effect, and a path has no other.
+    if (frame.isPast && options.pure && !/[(`]/.test(prepared.text ?? code))
+      options = { ...options, pure: false };
     // V8 lets code outside a class use its private names, but not from within a block.
     const fitsInBlock = !options.pure && !code.includes('.#');
     const canCheck = fitsInBlock && callFrame?.callFrameId && !callFrame.isParked && !prepared.awaits;

@@ -11,7 +11,7 @@ export interface Scope {
 }
 
 /** Innermost first. */
-export function scopesOf({ callFrame }: Frame): Scope[] {
+export function scopesOf({ callFrame }: Pick<Frame, 'callFrame'>): Scope[] {
   const chain = callFrame?.scopeChain.filter(({ type }) => type !== 'global' && type !== 'with') ?? [];
   const scopes: Scope[] = [];
   let objects: RemoteObject[] = [];

@@ -12,6 +12,8 @@ export interface Prepared extends Rewritten {
   /** It may start work that outlasts it, so the runtime is told when it begins and ends. */
   isFollowed: boolean;
   mayAssign: boolean;
+  /** As the user typed it. */
+  text?: string;
   /** Goes after all else. */
   trailer: string;
 }
@@ -78,7 +80,7 @@ export async function prepareCode(
   frame: Frame,
   isPure: boolean,
 ): Promise<Prepared> {
-  const rewritten = { ...(await rewrite(thread, code, frame)), mayAssign: mayAssign(code) };
+  const rewritten = { ...(await rewrite(thread, code, frame)), mayAssign: mayAssign(code), text };
   const { awaits } = rewritten;
   if (!awaits && (isPure || !/[(`]|\bnew\b/.test(code)))
     return { ...rewritten, isFollowed: false, trailer: '' };

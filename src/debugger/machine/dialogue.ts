@@ -26,6 +26,11 @@ export function stoppedEvent(session: Session, stop: Stop): StoppedEvent {
     selected: stop.selected || undefined,
     idle: details.isIdle || undefined,
     breakpoint: details.breakpoint,
+    change: details.change && {
+      expression: details.change.expression,
+      from: details.change.from,
+      to: details.change.to,
+    },
     past: details.past,
     note: stop.note,
     thread: thread.id === 1 ? undefined : thread.name,

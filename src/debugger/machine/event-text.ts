@@ -1,7 +1,8 @@
 // Events as lines of plain text, safe to print in a terminal.
-import { oneLine, traceLine, visible } from '../../runtime/tracing/trace-record.js';
+import { depthBars, oneLine, traceLine, visible } from '../../runtime/tracing/trace-record.js';
 import { annotations, type LitFile } from '../lights.js';
 import type {
+  CallInfo,
   DebugEvent,
   DisplayInfo,
   FrameInfo,
@@ -9,6 +10,7 @@ import type {
   ResultEvent,
   StoppedEvent,
   ThrewInfo,
+  ThrowInfo,
 } from './events.js';
 
 export type LitLine = NonNullable<ResultEvent['lights']>[number];
@@ -51,6 +53,53 @@ export function threwText(threw: ThrewInfo): string {
   return `${placeText(threw)}: ${expression ? `${oneLine(expression, 60)} ` : ''}threw ${error}${before}`;
 }
 
+export function changeText({ expression, from, to }: NonNullable<StoppedEvent['change']>): string {
+  return `${oneLine(expression, 60)} changed from ${from} to ${to}`;
+}
+
+export function throwText(thrown: ThrowInfo): string {
+  return `${thrown.number}  ${messageLines(thrown.error)[0]}  in ${thrown.function} at ${placeText(thrown)}`;
+}
+
+/** The call itself, and then its outcome, which is empty while it runs. */
+export function callText({ function: name, arguments: args, result, threw }: CallInfo): [string, string] {
+  const outcome =
+    threw !== undefined ? `threw ${messageLines(threw)[0]}` : result !== undefined ? `=> ${result}` : '';
+  return [name === '(top level)' ? name : `${name}(${args?.join(', ') ?? '…'})`, outcome];
+}
+
+export interface TreeRow {
+  depth: number;
+  /** Either a call, or a count of those that are left out. */
+  call?: CallInfo;
+  omitted?: string;
+}
+
+export function treeRows(calls: CallInfo[]): TreeRow[] {
+  const gap = (depth: number, count = 0): TreeRow[] =>
+    count > 0 ? [{ depth, omitted: `… ${count} more call${count === 1 ? '' : 's'}` }] : [];
+  const open: CallInfo[] = [];
+  const closeTo = (depth: number): TreeRow[] =>
+    open
+      .splice(depth)
+      .reverse()
+      .flatMap((call) => gap(call.depth, call.omittedAfter));
+  const rows = calls.flatMap((call) => {
+    const closed = closeTo(call.depth);
+    open.push(call);
+    return [...closed, ...gap(call.depth, call.omittedBefore), { depth: call.depth, call }];
+  });
+  return [...rows, ...closeTo(0)];
+}
+
+export function callLines(calls: CallInfo[]): string[] {
+  const width = String(calls.length).length;
+  return treeRows(calls).map(({ depth, call, omitted }) => {
+    const text = call ? `${callText(call).join(' ').trimEnd()}  ${call.file}:${call.line}` : omitted;
+    return `${call?.current ? '>' : ' '} ${String(call?.number ?? '').padStart(width)}  ${depthBars(depth)}${text}`;
+  });
+}
+
 export function displayLines(displays: DisplayInfo[]): string[] {
   return displays.map(({ id, expression, value, failed }) => {
     const outcome = value === undefined ? '' : failed ? `: ${messageLines(value)[0]}` : ` = ${value}`;
@@ -65,7 +114,7 @@ export function lateText({ expression, value }: { expression: string; value: str
 function stopLines(stop: StoppedEvent): string[] {
   if (stop.idle) return [`paused${stop.thread ? ` ${stop.thread}` : ''}: ${stop.note}`];
   const where = `${placeText(stop)} in ${stop.function}${stop.thread ? ` (${stop.thread})` : ''}`;
-  let what = [`before line ${stop.line}`];
+  let what = [`${stop.change ? 'at' : 'before'} line ${stop.line}`];
   if (stop.exception !== undefined)
     what = messageLines(`${stop.expression ? `${oneLine(stop.expression)} ` : ''}threw ${stop.exception}`);
   else if (stop.expression !== undefined) what = [`${oneLine(stop.expression)} => ${stop.value}`];
@@ -74,6 +123,7 @@ function stopLines(stop: StoppedEvent): string[] {
     ...(stop.threw ? messageLines(threwText(stop.threw)) : []),
     `${where}: ${what[0]}`,
     ...what.slice(1),
+    ...(stop.change ? [`  ${changeText(stop.change)}`] : []),
     ...(stop.note && !stop.note.startsWith('the condition') ? [`  (${stop.note})`] : []),
     ...(stop.selected ? [`  (frame ${stop.selected}, the project's innermost, is selected)`] : []),
     ...displayLines(stop.displays ?? []).map((line) => `  ${line}`),

@@ -46,6 +46,8 @@ export interface StoppedEvent extends Place {
   /** The program runs no code. `file` is then empty, and the lines and columns are 0. */
   idle?: true;
   breakpoint?: number;
+  /** What a watchpoint has seen. Without `expression`, the place is the statement that has just run. */
+  change?: { expression: string; from: string; to: string };
   /** At a stop in the record: how many values back it is. */
   past?: number;
   /** Something that a person should be told about this stop. */
@@ -64,6 +66,32 @@ export interface BreakpointInfo extends Partial<Place> {
   id: number;
   function?: string;
   condition?: string;
+  /** Of a watchpoint, which has no place. */
+  watchpoint?: string;
+}
+
+export interface ThrowInfo extends Place {
+  /** For `back-to-throw`. */
+  number: number;
+  function: string;
+  error: string;
+}
+
+/** A row of the tree of calls. The place is that of its function. */
+export interface CallInfo extends Place {
+  /** For `calls N`, at this same stop. */
+  number: number;
+  depth: number;
+  function: string;
+  /** Absent for the top level of a file, and for a call that began before the record. */
+  arguments?: string[];
+  /** Both are absent until it has ended. */
+  result?: string;
+  threw?: string;
+  current?: true;
+  /** How many calls by the same caller are left out there. */
+  omittedBefore?: number;
+  omittedAfter?: number;
 }
 
 /** `failed` means that it cannot stop, for the reason in its note. */
@@ -98,13 +126,16 @@ export interface ResultEvent {
   frames?: FrameInfo[];
   /** `frame`, `up` and `down` */
   frame?: FrameInfo;
-  /** `break`, `breakpoints` and `delete` */
+  /** `break`, `watchpoint`, `breakpoints` and `delete` */
   breakpoints?: BreakpointInfo[];
   marks?: MarkInfo[];
   /** `marks`: the unmarked files that run without probes for their size. */
   largeFiles?: string[];
   /** `history`, oldest first. `more` counts the older ones that are left out. */
   values?: string[];
+  /** `throws`, oldest first, also with `more`. */
+  throws?: ThrowInfo[];
+  calls?: CallInfo[];
   /** `light` */
   lit?: { file: string; on: boolean };
   /** `lights`: the lines that have values. */

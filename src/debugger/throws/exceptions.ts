@@ -18,6 +18,7 @@ const WATCH_BUDGET_MS = 150;
 const COPIED_FRAMES = 30;
 /** A step or a trace may spend this much longer in pauses for throws than the program spends running. */
 const MAX_LAG_MS = 1000;
+const RECORD_REST_MS = 60_000;
 
 export class Exceptions {
   filters: ExceptionFilters = {};
@@ -36,6 +37,8 @@ export class Exceptions {
     private readonly remote: Remote,
     /** Whether the runtime reports an error that ends the program. */
     private readonly hearsFatal: boolean,
+    /** Whether the record is told of every throw. */
+    public isRecording: boolean,
   ) {}
 
   async configure(filters = this.filters): Promise<void> {
@@ -46,6 +49,7 @@ export class Exceptions {
       project ||
       this.tellsThrows ||
       this.isHearing ||
+      this.isRecording ||
       (uncaught && this.hearsFatal && this.budgetMs > 0);
     await this.cdp.send('Debugger.setPauseOnExceptions', {
       state: watchesAll ? 'all' : uncaught ? 'uncaught' : 'none',
@@ -89,17 +93,28 @@ export class Exceptions {
     if (this.throws.size > REMEMBERED_THROWS) this.throws.delete(this.throws.keys().next().value!);
   }
 
-  /** Counts a pause that was no stop. False if there are so many that a step or a trace no longer hears of them. */
-  async spend(milliseconds: number): Promise<boolean> {
+  /** Counts a pause that was no stop. If there are too many to go on hearing of them, gives what is lost by that. */
+  async spend(milliseconds: number): Promise<string | undefined> {
     if (this.budgetMs > 0 && (this.budgetMs -= milliseconds) <= 0) await this.configure();
-    if (!this.isHearing || this.filters.project || this.filters.caught) return true;
+    if (!(this.isHearing || this.isRecording) || this.filters.project || this.filters.caught)
+      return undefined;
     const at = performance.now();
     // The time between two pauses includes V8's own work on each, so only part of it counts as running.
     const running = Math.max(0, at - this.lag.at - 2 * milliseconds);
     this.lag = { milliseconds: Math.max(0, this.lag.milliseconds - running) + milliseconds, at };
-    if (this.lag.milliseconds < MAX_LAG_MS) return true;
-    await this.hear(false);
-    return false;
+    if (this.lag.milliseconds < MAX_LAG_MS) return undefined;
+    const { isHearing } = this;
+    if (this.isRecording) setTimeout(() => void this.record(true).catch(ignore), RECORD_REST_MS).unref();
+    await Promise.all([this.hear(false), this.record(false)]);
+    return isHearing
+      ? 'no more throws are shown until the next step'
+      : 'for a minute, the record keeps only those of throw statements and those that a catch names';
+  }
+
+  private record(isRecording: boolean): Promise<void> {
+    this.isRecording = isRecording;
+    this.lag = { milliseconds: 0, at: 0 };
+    return this.configure();
   }
 
   /** What was copied at the throw of the error that is ending the program. */

@@ -36,7 +36,7 @@ export async function explainThrow(thread: ThrowingThread, paused: Paused): Prom
   const frames = paused.callFrames.filter(({ location }) => !scripts.get(location.scriptId).isInternal);
   const isSkipped = (file: string): boolean => context.skipped.has(file);
   const flight =
-    frames.length > 0 && (exceptions.isHearing || filters.project)
+    frames.length > 0 && (exceptions.isHearing || exceptions.isRecording || filters.project)
       ? await flightOf(scripts, paused)
       : undefined;
   const found = flight && (await reachOf(scripts, flight, isSkipped));

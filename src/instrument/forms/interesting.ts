@@ -14,11 +14,13 @@ const STANDARD_GLOBALS = new Set(
   setImmediate clearTimeout clearInterval queueMicrotask structuredClone require module exports`.split(/\s+/),
 );
 
+export const isStandardGlobal = (name: string): boolean => STANDARD_GLOBALS.has(name);
+
 /** Keys under which an identifier is a name being declared or spelled, not a value being read. */
 const NAMING_KEYS = new Set(['id', 'label', 'param', 'parameter', 'params', 'local', 'imported', 'exported']);
 
 /** Whether the path is written to, declared or deleted instead of read. */
-function isTarget(path: NodePath): boolean {
+export function isTarget(path: NodePath): boolean {
   const { parent, parentPath, key, listKey } = withWrappers(path);
   if (NAMING_KEYS.has(listKey ?? (key as string))) return true;
   switch (parent.type) {

@@ -8,6 +8,7 @@ import { canProbe, isInteresting } from '../forms/interesting.js';
 import { checkFor, quote, quotedParts } from '../forms/type-error-text.js';
 import { isReadByTools } from '../forms/untouchable.js';
 import { nextToken } from '../parse.js';
+import { RecordedCall } from '../recording/calls.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';
 import { guardedExpression } from './guards.js';
@@ -116,10 +117,14 @@ function isPlainCallee(wrapped: t.Node): boolean {
   return isPlainObject(node.object) && (!node.computed || isConstant(node.property));
 }
 
-export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
+export function call(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node } = path;
   const callee = calleeOf(node);
-  if (callee && dottedPath(callee) === 'eval') body.usesEval = true;
-  if (!callee || isPlainCallee(callee)) return;
+  if (!callee) return;
+  if (dottedPath(callee) === 'eval') body.usesEval = true;
+  const recorded = RecordedCall.of(weaver, path, body);
+  const isPlain = isPlainCallee(callee);
+  if (isPlain && !recorded) return;
   const target = unwrap(callee);
   const fitsCheck =
     t.isCallExpression(node) &&
@@ -128,12 +133,19 @@ export function call(weaver: Weaver, { node }: NodePath, body: Body): void {
     // `(0, lib.f)(x)` is how compilers spell a plain call of an import.
     !t.isSequenceExpression(target) &&
     !(t.isMemberExpression(target) && t.isSuper(target.object));
-  if (!fitsCheck) return silence(weaver, callee);
+  if (!fitsCheck || (isPlain && !recorded!.needsMethod)) {
+    if (!isPlain) silence(weaver, callee);
+    const hook = recorded?.addHook();
+    return hook ? recorded!.addBefore(hook) : undefined;
+  }
 
   const anchor = errorPosition(weaver.source, node);
   const check = shapes.calleeCheck(body, quote(callee), anchor);
-  if (t.isMemberExpression(target)) splitMethodCall(weaver, node, target, body, check, anchor);
-  else weaver.wrap(callee, check);
+  if (t.isMemberExpression(target))
+    return splitMethodCall(weaver, node, target, body, check, anchor, recorded);
+  const kept = recorded?.operands.temporary();
+  if (kept) recorded!.operands.keep(callee, kept, recorded!.addHook({ callee: kept }));
+  weaver.wrap(callee, check);
 }
 
 function silence(weaver: Weaver, node: t.Node): void {
@@ -148,17 +160,29 @@ function splitMethodCall(
   body: Body,
   check: ReturnType<typeof shapes.calleeCheck>,
   anchor: number,
+  recorded: RecordedCall | undefined,
 ): void {
-  const receiver = `${PREFIX}R${body.heldReceivers}`;
+  // The record sees the receiver only after the arguments, so it must last through their calls.
+  const receiver = recorded?.operands.temporary() ?? `${PREFIX}R${body.heldReceivers}`;
   body.variables.add(receiver);
   if (method.computed) {
     body.heldReceivers++;
     weaver.onLeave(() => body.heldReceivers--);
   }
-  weaver.splice.insert(node.start!, { text: `${shapes.APPLY}(`, anchor });
+  const callee = recorded?.operands.temporary();
+  const list = `${PREFIX}A`;
+  if (callee) body.variables.add(list);
+  const [open, close] = callee
+    ? [`(${list}=[`, `],${recorded!.hookFor({ callee, receiver }, list)},${list})`]
+    : ['[', ']'];
+  weaver.splice.insert(node.start!, { text: `${shapes.APPLY}(${callee ? `${callee}=` : ''}`, anchor });
   weaver.onLeave(() => {
-    weaver.splice.replace(node.callee.end!, openingParenthesis(weaver.source, node) + 1, `,${receiver},[`);
-    weaver.splice.replace(node.end! - 1, node.end!, '])');
+    weaver.splice.replace(
+      node.callee.end!,
+      openingParenthesis(weaver.source, node) + 1,
+      `,${receiver},${open}`,
+    );
+    weaver.splice.replace(node.end! - 1, node.end!, `${close})`);
   });
   weaver.wrap(node.callee, check);
   // The comma keeps a function from taking the variable's name.

@@ -14,6 +14,7 @@ import {
   unwrap,
 } from '../forms/forms.js';
 import { nextToken } from '../parse.js';
+import * as recorded from '../recording/scopes.js';
 import * as shapes from '../shapes.js';
 import type { Body, Weaver } from '../weaver.js';
 import { openGuard } from './guards.js';
@@ -39,6 +40,7 @@ function newBody(key: string, canSuspend: boolean, suffix = ''): Body {
     hasAwait: false,
     announcedForms: 0,
     heldReceivers: 0,
+    heldOperands: 0,
   };
 }
 
@@ -67,6 +69,7 @@ export function program(weaver: Weaver, path: NodePath<t.Program>): void {
       `;${[shapes.startFile(body), ...body.variables, ...(weaver.watches ? [shapes.watchFile(weaver.key)] : [])].join(',')};${weaver.prologue}`,
     ];
     const names = topLevelNames(path).filter((name) => !weaver.isForBundler || !isMacro(path.scope, name));
+    opening.pieces.push(recorded.topLevel(weaver, path, names));
     const keeper = shapes.keepNames(
       weaver.key,
       new Set([...weaver.outsideNames, ...names]),
@@ -112,7 +115,8 @@ export function functionOrClass(weaver: Weaver, path: NodePath): void {
   if (t.isClass(node))
     return weaver.onLeave(() => weaver.splice.insert(node.end! - 1, textTag(weaver, node)));
   const traits = (node.async ? SiteFlag.awaits : 0) | (node.generator ? SiteFlag.generator : 0);
-  weaver.addSite(path, SiteFlag.function | traits, nameOf(path));
+  const kind = SiteFlag.callable | (t.isArrowFunctionExpression(node) ? SiteFlag.arrow : 0);
+  weaver.addSite(path, SiteFlag.function | traits | (weaver.flows ? kind : 0), nameOf(path));
 }
 
 function nameOf(path: NodePath): string {
@@ -152,11 +156,11 @@ function openBody(weaver: Weaver, ownerPath: NodePath): { body: Body; runs: stri
     body.tracedCalls.push(run);
     runs += `${shapes.tellRun(run, `called(${weaver.currentSite},[${params.join(',')}])`)};`;
   }
-  if (t.isFunction(owner)) runs += watchedEntry(weaver, owner, weaver.currentSite, body);
+  if (ownerPath.isFunction()) runs += watchedEntry(weaver, ownerPath, weaver.currentSite, body);
   const holdsMark =
     weaver.marks.all.some(({ start, end }) => start >= owner.start! && end <= owner.end!) ||
     weaver.marks.onFailure.has(owner);
-  body.needsFinally ||= weaver.traced || holdsMark || weaver.runs.length > 0;
+  body.needsFinally ||= weaver.traced || !!weaver.flows || holdsMark || weaver.runs.length > 0;
   return { body, runs };
 }
 
@@ -184,12 +188,14 @@ export function blockBody(weaver: Weaver, path: NodePath): void {
   const opening = weaver.splice.insert(lastDirective?.end ?? statements[0]?.start ?? node.end! - 1);
   weaver.onLeave(() => {
     const early = isCallableEarly(weaver, path.parentPath!) ? shapes.loadFileEarly(weaver.top) : '';
-    const returned = resultHooks(
-      weaver,
-      body,
-      undefined,
-      canConstruct(owner) ? 'new.target&&this' : undefined,
-    )
+    const defines =
+      weaver.flows && t.isClassMethod(owner, { kind: 'constructor' })
+        ? [recorded.beforeFields(weaver, body, true)]
+        : [];
+    const returned = [
+      ...resultHooks(weaver, body, undefined, canConstruct(owner) ? 'new.target&&this' : undefined),
+      ...defines,
+    ]
       .map((hook) => `;${hook}`)
       .join('');
     const exit = shapes.tellCall(body, 'exit()');
@@ -270,11 +276,11 @@ export function expressionBody(weaver: Weaver, path: NodePath): void {
     weaver.splice.insert(node.end!, `${unguarded}${close}${isArrowBody ? textTag(weaver, parent) : ''}}`);
   });
   if (!body.needsFinally) weaver.wrap(node, beforeReturning(body, shapes.tellCall(body, 'exit()'), node));
-  for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
+  for (const hook of resultHooks(weaver, body, path)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
 /** The code that reports a call's result. If there is a `value`, it is in the temporary. */
-export function resultHooks(weaver: Weaver, body: Body, value?: t.Node, otherwise = 'void 0'): string[] {
+export function resultHooks(weaver: Weaver, body: Body, value?: NodePath, otherwise = 'void 0'): string[] {
   const result = value ? body.temp : otherwise;
   const traced = body.tracedCalls.map((run) => shapes.tellRun(run, `returns(${result})`));
   return [...traced, ...watchedResult(weaver, body, result, value)];

@@ -114,11 +114,12 @@ export function thrownValue(weaver: Weaver, { node, parent }: NodePath, body: Bo
   weaver.wrap(node, shapes.afterValue(body, shapes.noteThrow(body, weaver.currentSite)));
 }
 
-export function returnedValue(weaver: Weaver, { node, parent }: NodePath, body: Body): void {
+export function returnedValue(weaver: Weaver, path: NodePath, body: Body): void {
+  const { node, parent } = path;
   if (parent.type !== 'ReturnStatement' || body === weaver.top) return;
   const fill = weaver.wrapLater(node);
   body.exitHooks.push((effect) => fill(beforeReturning(body, effect(true), node)));
-  for (const hook of resultHooks(weaver, body, node)) weaver.wrap(node, beforeReturning(body, hook, node));
+  for (const hook of resultHooks(weaver, body, path)) weaver.wrap(node, beforeReturning(body, hook, node));
 }
 
 export function returnStatement(weaver: Weaver, { node }: NodePath, body: Body): void {

@@ -6,6 +6,7 @@ import {
   SiteFlag,
   Stretch,
 } from '../contract.js';
+import type { Flow, Flows } from './flows.js';
 import { Lines, type Range } from './lines.js';
 
 export interface Site {
@@ -24,6 +25,8 @@ export interface Site {
   isCall: boolean;
   canAwait: boolean;
   isGenerator: boolean;
+  isFunction: boolean;
+  isArrow: boolean;
   name: string | undefined;
   path: number[];
 }
@@ -53,7 +56,7 @@ export class SourceFile {
   /** Outer before inner, and except for the points, in source order. */
   readonly sites: Site[] = [];
   private compiled: SourceFile | undefined;
-  private variablesByName: Map<string, Variable[]> | undefined;
+  private variablesByName: Map<string, (Variable & { id: number })[]> | undefined;
 
   constructor(private readonly data: FileData) {
     this.path = data.path;
@@ -77,6 +80,8 @@ export class SourceFile {
         isCall: (flags & SiteFlag.call) !== 0,
         canAwait: (flags & SiteFlag.awaits) !== 0,
         isGenerator: (flags & SiteFlag.generator) !== 0,
+        isFunction: (flags & SiteFlag.callable) !== 0,
+        isArrow: (flags & SiteFlag.arrow) !== 0,
         name: name ?? undefined,
         path,
       });
@@ -108,17 +113,42 @@ export class SourceFile {
     return { name, start, end, scope: { start: scopeStart, end: scopeEnd } };
   }
 
+  get flows(): Flows {
+    return this.data.flows!;
+  }
+
+  action(id: number): { site: number; flow: Flow } {
+    const [site, flow] = this.flows.actions[id]!;
+    return { site, flow };
+  }
+
+  private get named(): Map<string, (Variable & { id: number })[]> {
+    if (this.variablesByName) return this.variablesByName;
+    const named = (this.variablesByName = new Map<string, (Variable & { id: number })[]>());
+    for (const [id, [name]] of (this.data.variables ?? []).entries()) {
+      const variable = { ...this.variable(id), id };
+      if (name && !named.get(name)?.push(variable)) named.set(name, [variable]);
+    }
+    return named;
+  }
+
+  get variableNames(): Iterable<string> {
+    return this.named.keys();
+  }
+
+  /** The places where one variable gets a value. */
+  placesOf(name: string, { start, end }: Span): Set<number> {
+    const places = (this.named.get(name) ?? []).filter(
+      ({ scope }) => scope.start === start && scope.end === end,
+    );
+    return new Set(places.map(({ id }) => id));
+  }
+
   /** Where the variable that a name means at a place first gets a value. */
   variableNamed(name: string, place: Span): Variable | undefined {
-    if (!this.variablesByName) {
-      this.variablesByName = new Map();
-      for (const [id, [each]] of (this.data.variables ?? []).entries())
-        if (!this.variablesByName.get(each)?.push(this.variable(id)))
-          this.variablesByName.set(each, [this.variable(id)]);
-    }
     const size = ({ scope }: Variable): number => scope.end - scope.start;
     let innermost: Variable | undefined;
-    for (const variable of this.variablesByName.get(name) ?? [])
+    for (const variable of this.named.get(name) ?? [])
       if (contains(variable.scope, place) && (!innermost || size(variable) < size(innermost)))
         innermost = variable;
     return innermost;

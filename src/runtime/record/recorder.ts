@@ -1,226 +1,256 @@
-// The record: a ring of the latest values. It is bounded both by their number and by their size.
+// Writes the record: references to values, and what each change has overwritten. The methods that take a
+// `Call` are hooks, which `rules/recording.ts` in the instrumenter writes the calls of.
 import type { Call } from '../calls.js';
-import type { Site } from '../files/source-file.js';
-import type { Introspection } from '../values/introspection.js';
+import type { LoadedFile } from '../files/loaded-files.js';
+import type { Host } from '../host.js';
+import { ignore } from '../ignore.js';
+import type { Muting } from '../stopping/muting.js';
 import { isObject } from '../values/reflect.js';
-import { Snapshot, Snapshots } from './snapshot.js';
+import { CallHooks } from './call-hooks.js';
+import { Boundary } from './changes/boundary.js';
+import type { BuiltIns } from './changes/built-ins.js';
+import { Mutations } from './changes/mutations.js';
+import { MemoryGuard } from './memory-guard.js';
+import { Entry, KIND_BITS, Ring } from './ring.js';
 import { Visit } from './visit.js';
 
-export const Entry = {
-  /** An entry that is neither of these is an expression's. */
-  variable: 1,
-  statement: 2,
-  /** Its value is in `numbers`, not in `stored`. */
-  number: 4,
-  /** Its value was an object, whose identity is in `numbers`. */
-  object: 8,
-  /** The first value of its statement. */
-  opening: 16,
-  /** A run of a mark began here, or a breakpoint stopped. */
-  marked: 32,
-  /** It has something in `stored` or `costs`. */
-  holds: 64,
-} as const;
+/** Of the heap, at most this share goes to the ring itself, which takes about this much for each value. */
+const RING_SHARE = 1 / 4;
+const BYTES_A_VALUE = 20;
+const NOTHING: unknown[] = [];
 
-/** Variables and statements take entries too. */
-const ENTRIES_A_VALUE = 1.5;
-const SPARE_ENTRIES = 256;
-const BYTES_A_VALUE = 30;
-const MIN_BYTES = 4 << 20;
-const VISIT_BYTES = 80;
-/** An async function that calls itself for ever must not keep all its callers. */
-const MAX_AWAITS = 100;
+export type TopLevel = Record<string, () => unknown>;
 
 export class Recorder {
-  /** Entries are numbered from 0 for ever. This is the next one's. */
-  end = 0;
-  readonly size: number;
-  readonly flags: Uint8Array;
-  /** A site, or a variable. */
-  readonly places: Int32Array;
-  readonly numbers: Float64Array;
-  readonly stored: unknown[];
-  readonly visits: (Visit | undefined)[];
-  readonly snapshots: Snapshots;
-  private readonly costs: Uint16Array;
-  private readonly maxBytes: number;
-  private head = 0;
-  /** The entries before this were dropped to save memory. */
-  private trimmed = 0;
-  private counted = { end: 0, start: 0 };
-  private bytes = 0;
-  private lastIdentity = 0;
-  /** The entry that last paid for a copy of each object. Two generations, so that neither grows for ever. */
-  private latest = new WeakMap<object, number>();
-  private earlier = new WeakMap<object, number>();
-  private rotatedAt = 0;
+  /** The call whose probes need no more than an entry each. */
+  quiet: Call | undefined = undefined;
+  readonly ring: Ring;
+  readonly boundary: Boundary;
+  /** For each file: a reader for each of its top-level variables. */
+  readonly topLevels = new WeakMap<LoadedFile, TopLevel>();
+  /** For `array` and for `collection`: the last entry at which one was changed that could not be identified. */
+  readonly blindAt = { array: -1, collection: -1 };
+  private readonly mutations: Mutations;
+  private readonly calls: CallHooks;
+  private readonly guard: MemoryGuard | undefined;
+  /** The error that is on its way, which each call that it passes would report again. */
+  private flying: { error: unknown } | undefined;
 
   constructor(
-    private readonly capacity: number,
-    host: Introspection,
+    readonly capacity: number,
+    host: Host,
+    readonly builtIns: BuiltIns,
+    private readonly muting: Muting,
   ) {
-    const size = (this.size = Math.ceil(capacity * ENTRIES_A_VALUE) + SPARE_ENTRIES);
-    this.flags = new Uint8Array(size);
-    this.places = new Int32Array(size);
-    this.numbers = new Float64Array(size);
-    this.costs = new Uint16Array(size);
-    this.stored = Array<unknown>(size).fill(undefined);
-    this.visits = Array<Visit | undefined>(size).fill(undefined);
-    this.snapshots = new Snapshots(host);
-    this.maxBytes = Math.max(MIN_BYTES, capacity * BYTES_A_VALUE);
+    const memory = host.memory?.();
+    const room = ((memory?.heapCeiling ?? Infinity) * RING_SHARE) / BYTES_A_VALUE;
+    this.ring = new Ring(Math.min(capacity, room), () => this.guard?.check());
+    const isProxy = host.isProxy ?? ((value: object): boolean => host.kindOf(value) === 'proxy');
+    this.boundary = new Boundary(this.ring, host, builtIns, isProxy);
+    this.mutations = new Mutations(this.ring, host, this.boundary);
+    this.calls = new CallHooks(host, builtIns, this.boundary, this.mutations);
+    this.guard = memory && new MemoryGuard(memory, this.ring, () => this.boundary.forgetAll());
   }
 
-  /** The first entry that is still in the ring. */
-  private get oldest(): number {
-    return Math.max(this.trimmed, this.end - this.size);
-  }
-
-  /** The first entry of the record. The values are counted only now, which makes recording them faster. */
-  get start(): number {
-    const { end, oldest, flags, size } = this;
-    if (this.counted.end === end) return Math.max(oldest, this.counted.start);
-    let start = end;
-    for (let values = 0; start > oldest; start--)
-      if (!(flags[(start - 1) % size]! & (Entry.variable | Entry.statement)) && ++values > this.capacity)
-        break;
-    this.counted = { end, start };
-    return start;
-  }
-
-  probe(call: Call, site: Site, value: unknown, isMarked: boolean): void {
-    let flags = isMarked ? Entry.marked : 0;
-    if (site.kind === 'point' && !isMarked) return;
-    if (site.kind !== 'expression') this.add(call, site.id, flags | Entry.statement);
-    else {
-      // Most statements go straight on to a value, which then stands for both.
-      const last = (this.head || this.size) - 1;
-      const follows =
-        this.flags[last]! & Entry.statement &&
-        this.places[last] === site.statement &&
-        this.visits[last] === call.visit;
-      if (follows) {
-        flags |= Entry.opening | (this.flags[last]! & (Entry.marked | Entry.holds));
-        this.places[last] = site.id;
-        this.flags[last] = flags;
-      }
-      const slot = follows ? last : this.add(call, site.id, flags);
-      this.store(slot, value);
+  /** Makes the call the one that entries belong to. `given` is what it has just got, perhaps from outside. */
+  private enter(call: Call, given: unknown[]): Visit {
+    const { ring, boundary } = this;
+    const isNew = call.visit === undefined;
+    const visit = call.visit ?? this.visitOf(call);
+    if (ring.visit !== visit) {
+      ring.add(Entry.visit, visit);
+      ring.visit = visit;
+      this.quiet = undefined;
     }
-    call.lastSite = site.id;
+    if (boundary.isOpen) {
+      boundary.isOpen = false;
+      visit.isFromOutside ||= isNew;
+      boundary.cross([...given, ...((isNew ? visit.parent : visit)?.handed ?? NOTHING)]);
+      this.guard?.check();
+    }
+    return visit;
+  }
+
+  private visitOf(call: Call): Visit {
+    const caller = call.parent;
+    const above = caller?.file ? (caller.visit ?? this.visitOf(caller)) : undefined;
+    const visit = (call.visit = new Visit(call.file!, above, this.ring.end, call.canSuspend));
+    visit.isFromOutside = !above;
+    if (!above) return visit;
+    visit.from = caller!.lastSite;
+    if (above.callingAfter === visit.from) visit.action = above.calling;
+    return visit;
+  }
+
+  /** Undefined if nothing is to be recorded now. */
+  private visitFor(call: Call): Visit | undefined {
+    if (this.muting.isOn) return undefined;
+    return call === this.quiet ? call.visit : call.file && this.enter(call, NOTHING);
+  }
+
+  /** Once a hook has opened the boundary or left work for later, the call's next probe must attend to that. */
+  private noteOpening(visit: Visit): void {
+    if (this.boundary.isOpen || visit.afterCall) this.quiet = undefined;
+  }
+
+  probe(call: Call, site: number, value: unknown, isMarked: boolean): void {
+    const visit = this.enter(call, this.boundary.isOpen ? [value] : NOTHING);
+    visit.afterCall?.();
+    visit.afterCall = visit.handed = undefined;
+    this.ring.add((site << KIND_BITS) | (isMarked ? Entry.marked : Entry.probe), value);
+  }
+
+  /** The parameters' variables are numbered from `first`. `receiver` holds `this`, if that is of use. */
+  began(call: Call, site: number, first: number, args: unknown[], outer?: Visit, receiver?: [unknown]): void {
+    const { ring } = this;
+    const visit = this.enter(call, receiver && this.boundary.isOpen ? [...args, ...receiver] : args);
+    const { parent } = visit;
+    visit.owner = site;
+    visit.outer = outer || undefined;
+    if (parent && visit.action >= 0) {
+      visit.shift = parent.callingShift;
+      parent.callingShift = -1;
+    }
+    if (receiver) ring.add(Entry.receiver, receiver[0]);
+    for (let index = 0; index < args.length; index++)
+      ring.add(((first + index) << KIND_BITS) | Entry.variable, args[index]);
   }
 
   variable(call: Call, variable: number, value: unknown): void {
-    const last = (this.head || this.size) - 1;
-    // Mostly the object has just been copied as the value of the initialiser.
-    const isCopied =
-      (this.flags[last]! & (Entry.object | Entry.variable)) === Entry.object &&
-      value === call.value &&
-      this.visits[last] === call.visit;
-    if (!isCopied) return this.changed(call, variable, value);
-    const slot = this.add(call, variable, Entry.variable | Entry.object | Entry.holds);
-    this.numbers[slot] = this.numbers[last]!;
-    this.stored[slot] = this.stored[last];
+    if (call !== this.quiet) this.enter(call, [value]);
+    this.ring.add((variable << KIND_BITS) | Entry.variable, value);
   }
 
-  changed(call: Call, variable: number, value: unknown): void {
-    this.store(this.add(call, variable, Entry.variable), value);
+  result(call: Call, variable: number, value: unknown): void {
+    const visit = call === this.quiet ? call.visit! : this.enter(call, NOTHING);
+    this.ring.add(((variable + 1) << KIND_BITS) | Entry.result, value);
+    if (visit.isFromOutside || call.canSuspend) this.boundary.cross([value]);
   }
 
-  /** Whether the latest entry is that of this probe. */
-  endsWith(call: Call, site: Site): boolean {
-    const last = (this.head || this.size) - 1;
-    return (
-      this.end > 0 &&
-      this.visits[last] === call.visit &&
-      this.places[last] === site.id &&
-      !(this.flags[last]! & Entry.variable)
-    );
+  /** The call has ended, or is suspended. */
+  left(call: Call, hasEnded: boolean): void {
+    const { visit } = call;
+    if (!visit) return;
+    this.quiet = undefined;
+    if (hasEnded) visit.last = this.ring.end;
+    if (visit.isFromOutside || call.canSuspend) this.boundary.open([call.value]);
   }
 
-  /** After `inject`. */
-  replaceLatest(value: unknown): void {
-    const last = (this.head || this.size) - 1;
-    this.flags[last]! &= ~(Entry.number | Entry.object);
-    this.store(last, value);
+  /** Without a site, it is the call that was being made, or else the latest statement. */
+  thrown(call: Call, error: unknown, site?: number): void {
+    if (this.flying && Object.is(this.flying.error, error)) return;
+    const { isOpen } = this.boundary;
+    const visit = this.visitFor(call);
+    if (!visit) return;
+    this.flying = { error };
+    const { sites, asRun } = visit.file.table;
+    site ??=
+      visit.callingAfter === call.lastSite
+        ? asRun.action(visit.calling).site
+        : sites[call.lastSite]!.statement;
+    this.boundary.cross([error]);
+    this.ring.add((site << KIND_BITS) | Entry.thrown, error);
+    // The code that has thrown still has its `finally` to run.
+    if (isOpen) this.boundary.open(NOTHING);
+    this.noteOpening(visit);
   }
 
-  /** Undefined for an object that is not in the record. */
-  identityOf(object: object): number | undefined {
-    const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
-    return index >= this.oldest ? this.numbers[index % this.size] : undefined;
+  /** A `throw` is news even if its error is not. */
+  throwing(call: Call, error: unknown, site: number): void {
+    this.flying = undefined;
+    this.thrown(call, error, site);
   }
 
-  private add(call: Call, place: number, flags: number): number {
-    const slot = this.head;
-    this.head = slot + 1 === this.size ? 0 : slot + 1;
-    this.end++;
-    if (this.flags[slot]! & Entry.holds) this.release(slot);
-    this.places[slot] = place;
-    this.flags[slot] = flags;
-    if (call.visit !== undefined) this.visits[slot] = call.visit;
-    else {
-      this.visits[slot] = this.visit(call);
-      this.pay(slot, VISIT_BYTES);
-    }
-    return slot;
+  caught(call: Call, error: unknown): void {
+    this.thrown(call, error);
+    this.flying = undefined;
   }
 
-  private visit(call: Call): Visit {
-    const caller = call.parent;
-    const above = caller?.file ? (caller.visit ?? this.visit(caller)) : undefined;
-    const parent = above && above.awaits < MAX_AWAITS ? above : undefined;
-    return (call.visit = new Visit(call.file!, parent, caller?.lastSite ?? 0, this.end - 1, call.canSuspend));
+  /** `this` of a derived constructor. */
+  receiver(call: Call, value: unknown): void {
+    if (this.visitFor(call)) this.ring.add(Entry.receiver, value);
   }
 
-  private store(slot: number, value: unknown): void {
-    if (typeof value === 'number') {
-      this.numbers[slot] = value;
-      this.flags[slot]! |= Entry.number;
-    } else {
-      this.flags[slot]! |= Entry.holds;
-      if (isObject(value)) this.storeObject(slot, value);
-      else if (typeof value === 'string' || typeof value === 'bigint') {
-        this.stored[slot] = this.snapshots.take(value);
-        this.pay(slot, this.snapshots.bytes);
-      } else this.stored[slot] = value;
+  /** The names in `foreign` are imports from packages. */
+  topLevel(call: Call, readers: TopLevel, foreign: string[]): void {
+    if (!this.visitFor(call)) return;
+    this.topLevels.set(call.file!, readers);
+    try {
+      this.boundary.cross(foreign.map((name) => readers[name]!()));
+    } catch (error) {
+      // An import is not initialised yet, or a test's mock lacks it.
+      ignore(error);
     }
   }
 
-  private storeObject(slot: number, object: object): void {
-    const { oldest: start, end, size } = this;
-    const fresh = this.snapshots.take(object) as Snapshot;
-    const index = this.latest.get(object) ?? this.earlier.get(object) ?? -1;
-    const known = index >= start ? index % size : -1;
-    this.flags[slot]! |= Entry.object;
-    this.numbers[slot] = known < 0 ? ++this.lastIdentity : this.numbers[known]!;
-    // A copy counts against the entry that made it, so it is shared only while that entry is young.
-    const old = known >= 0 && end - index <= (end - start) / 4 ? this.stored[known] : undefined;
-    if (old instanceof Snapshot && fresh.equals(old)) {
-      this.stored[slot] = old;
-      return;
-    }
-    this.stored[slot] = fresh;
-    this.pay(slot, this.snapshots.bytes + 32);
-    if (start > this.rotatedAt)
-      [this.earlier, this.latest, this.rotatedAt] = [this.latest, new WeakMap(), end];
-    this.latest.set(object, end - 1);
+  write(call: Call, action: number, target: unknown, key: unknown): void {
+    const visit = this.visitFor(call);
+    if (!visit) return;
+    this.mutations.write(action, target, key);
+    this.noteOpening(visit);
   }
 
-  private pay(slot: number, bytes: number): void {
-    const cost = Math.min(bytes, 0xffff - this.costs[slot]!);
-    this.costs[slot]! += cost;
-    this.flags[slot]! |= Entry.holds;
-    this.bytes += cost;
-    while (this.bytes > this.maxBytes) {
-      const dropped = (this.trimmed = this.oldest + 1) - 1;
-      this.release(dropped % this.size);
-      this.visits[dropped % this.size] = undefined;
-    }
+  writePrivate(call: Call, action: number, target: object, name: string, old: unknown): void {
+    if (this.visitFor(call)) this.mutations.writePrivate(action, target, name, old);
   }
 
-  private release(slot: number): void {
-    this.bytes -= this.costs[slot]!;
-    this.costs[slot] = 0;
-    this.stored[slot] = undefined;
+  delete(call: Call, action: number, target: unknown, key: unknown): void {
+    const visit = this.visitFor(call);
+    if (!visit) return;
+    this.mutations.delete(action, target, key);
+    this.noteOpening(visit);
+  }
+
+  /** Fields may be defined next. At the end of a constructor, that is only so if a class extends its own. */
+  define(call: Call, action: number, target: unknown, newTarget?: unknown): void {
+    if (typeof newTarget === 'function' && !this.boundary.isProxy(newTarget))
+      if (this.builtIns.of(Reflect.getPrototypeOf(newTarget)).kind !== 'probed') return;
+    const visit = this.visitFor(call);
+    if (!visit) return;
+    this.mutations.define(action, target);
+    this.noteOpening(visit);
+  }
+
+  /** The value goes where any code can reach it. */
+  share(call: Call, value: unknown): void {
+    if (this.visitFor(call)) this.boundary.cross([value]);
+  }
+
+  /** The complement of an action means that some of the arguments are spread. */
+  call(call: Call, action: number, callee: unknown, receiver: unknown, args: unknown[], isNew = false): void {
+    const visit = this.visitFor(call);
+    if (!visit || !this.calls.before(call, visit, action, callee, receiver, args, isNew)) return;
+    // A built-in can fill much memory in one call.
+    if (isNew || typeof receiver === 'function') this.guard?.check();
+    this.noteOpening(visit);
+  }
+
+  /** For a method that only the call itself may read. With `isSuper`, it is the one that is furthest up. */
+  callOn(
+    call: Call,
+    action: number,
+    receiver: unknown,
+    name: unknown,
+    args: unknown[],
+    isSuper = false,
+  ): void {
+    if (this.muting.isOn || !isObject(receiver)) return;
+    const methods = this.calls.valuesOf(receiver, name);
+    this.call(call, action, methods.at(isSuper ? -1 : 0), receiver, args);
+  }
+
+  /** A method with the name of a built-in's is about to be called, on an object that cannot be read. */
+  blind(call: Call, kind: keyof Recorder['blindAt']): void {
+    if (this.visitFor(call)) this.blindAt[kind] = this.ring.end;
+  }
+
+  peek(holder: unknown, key: unknown, isEntry?: boolean): unknown {
+    return this.calls.peek(holder, key, isEntry);
+  }
+
+  /** The user is about to run code at a stop, which may change these. */
+  expectChanges(values: unknown[]): void {
+    this.boundary.open(values);
+    this.quiet = undefined;
   }
 }

@@ -9,6 +9,17 @@ export interface StopRequest {
   conditionError?: string;
   /** The form has thrown, and can be given a value instead. */
   canRecover?: boolean;
+  change?: ValueChange;
+  /** The site is a statement that has just run. */
+  isAfterStatement?: boolean;
+}
+
+/** What a watchpoint has seen. */
+export interface ValueChange {
+  id: number;
+  expression: string;
+  from: string;
+  to: string;
 }
 
 /** With `after`, it is a stop that has come back from an `await`. */
@@ -22,6 +33,8 @@ export type Halt =
   | { kind: 'loaded'; key: string; isFirstModule: boolean }
   /** A script without probes is about to be compiled, and its source map may hold a breakpoint. */
   | { kind: 'upcoming'; path: string; mapUrl: string }
+  /** The debugger is to read a watched variable in the running call. */
+  | { kind: 'watch'; name: string }
   | { kind: 'fatal'; error: unknown }
   /** `throws` asks to be told of each throw from now on. */
   | { kind: 'flush' | 'returned' | 'hello' | 'throws' };

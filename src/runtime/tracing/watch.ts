@@ -4,6 +4,7 @@ import type { Call, CallOrKey } from '../calls.js';
 import type { Core } from '../core.js';
 import type { LoadedFile } from '../files/loaded-files.js';
 import type { Recorder } from '../record/recorder.js';
+import type { Visit } from '../record/visit.js';
 import type { CallTraces } from './call-traces.js';
 import type { LitFileSlots, LitValues, Slot } from './lights.js';
 
@@ -50,16 +51,28 @@ class Watch implements LitFileSlots {
     this.on = this.isLit || this.tracedSites.size > 0 || file.isRecorded;
   }
 
-  /** `lit` is a run of a `#light`, if there is one. The parameters' variables are numbered from `first`. */
-  entered(frame: CallOrKey, site: number, first: number, values: unknown[], lit: unknown): CallOrKey {
+  /** `lit` is a run of a `#light`, if there is one. The parameters' variables are numbered from `first`. The last two are for the record. */
+  entered(
+    frame: CallOrKey,
+    site: number,
+    first: number,
+    values: unknown[],
+    lit: unknown,
+    outer?: Visit,
+    receiver?: [unknown],
+  ): CallOrKey {
     const { core } = this;
     if (core.muting.isOn) return frame;
-    if (this.tracedSites.has(site)) {
+    if (this.tracedSites.size > 0 && this.tracedSites.has(site)) {
       core.callTraces.catchUp(Watch.prototype.entered);
       frame = typeof frame === 'string' ? core.enter(frame, false) : frame;
       core.callTraces.began(frame, this.file.table.sites[site]!, values, Watch.prototype.entered);
     }
-    for (let index = 0; index < values.length; index++) this.bound(frame, first + index, values[index], lit);
+    if (this.file.isRecorded && typeof frame !== 'string')
+      core.recorder?.began(frame, site, first, values, outer, receiver);
+    if (lit || this.isLit)
+      for (let index = 0; index < values.length; index++)
+        core.lights.note(this, first + index, values[index]);
     return frame;
   }
 
@@ -70,17 +83,12 @@ class Watch implements LitFileSlots {
     if (lit || this.isLit) core.lights.note(this, variable, value);
   }
 
-  /** The variable's object may have been changed. */
-  changed(frame: CallOrKey, variable: number, value: unknown): void {
-    if (!this.core.muting.isOn && typeof frame !== 'string' && typeof value === 'object')
-      this.core.recorder?.changed(frame, variable, value);
-  }
-
   /** `variable` is -1 if the function returns nothing. */
   returns(frame: CallOrKey, variable: number, value: unknown, lit: unknown): void {
     if (this.core.muting.isOn) return;
     const { traceNode } = frame as Partial<Call>;
     if (traceNode) traceNode.result = { value };
+    if (this.file.isRecorded && typeof frame !== 'string') this.core.recorder?.result(frame, variable, value);
     if (variable >= 0 && (lit || this.isLit)) this.core.lights.note(this, variable, value);
   }
 }

@@ -3,7 +3,7 @@ import { EXPLAINING_KEYS } from './errors.js';
 import type { Insight } from './insight.js';
 import type { Contents, Field, Introspection } from './introspection.js';
 import * as reflect from './reflect.js';
-import { standIns } from './stand-ins.js';
+import { shownFor } from './stand-ins.js';
 import { printKey } from './text.js';
 
 /** Node puts these on each promise while it follows which evaluation made it. */
@@ -21,10 +21,9 @@ export interface FieldOptions {
 }
 
 export function contentsOf(object: object, host: Introspection): Contents | undefined {
+  const shown = shownFor(object);
   const prototype = Reflect.getPrototypeOf(object);
-  return (
-    standIns.get(object)?.contents ?? (prototype ? host.contentReaderOf?.(prototype)?.(object) : undefined)
-  );
+  return shown || !prototype ? shown?.contents : host.contentReaderOf?.(prototype)?.(object);
 }
 
 /** The keys that the program or a subclass has added to an instance of one of the platform's classes. */

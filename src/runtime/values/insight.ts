@@ -1,7 +1,8 @@
 // The closer look that a value gets when someone waits for it: at a stop, in the REPL, in a failed assertion.
-// Traces, lights and the record print too often to pay for it.
+// Traces, lights and a history print too often to pay for it.
 import type { Contents, Field, Introspection } from './introspection.js';
 import { type HookResult, type OwnText, readAnswer, type TextHook, textHooksOf } from './own-text.js';
+import { shownFor } from './stand-ins.js';
 
 export type WithoutProbes = <Result>(work: () => Result) => Result;
 
@@ -21,12 +22,17 @@ export class Insight {
   ) {}
 
   privateFields(object: object, contents: Contents | undefined): Field[] {
+    const shown = shownFor(object);
+    if (shown) return shown.privates ?? [];
     return this.host.privateFields?.(object, contents?.base) ?? [];
   }
 
   /** What the object's class says of it, if saying so has no side effect. */
-  ownText(object: object): OwnText | undefined {
-    if (!this.host.withoutEffects) return undefined;
+  ownText(given: object): OwnText | undefined {
+    if (!this.host.withoutEffects || textHooksOf(given, this.host).length === 0) return undefined;
+    const shown = shownFor(given);
+    const object = shown ? shown.whole?.() : given;
+    if (!object) return undefined;
     for (const hook of textHooksOf(object, this.host)) {
       const text = readAnswer(this.run(hook), object);
       if (text) return text;

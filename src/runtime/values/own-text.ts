@@ -1,6 +1,6 @@
 // Finds a class's own inspect hook and `toString`, and makes a line of what they answer.
 import type { Introspection } from './introspection.js';
-import { dataProperty, isObject, isTypedArray, ownDescriptor } from './reflect.js';
+import { dataProperty, isNative, isObject, isTypedArray, ownDescriptor } from './reflect.js';
 import { escaped } from './text.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -8,7 +8,6 @@ const MAX_LENGTH = 10_000;
 /** Stands for a value that the hook wanted inspected. That is printed afterwards, outside V8's check. */
 const PLACEHOLDER = /\ufdd0(\d+)\ufdd1/;
 
-const { toString: functionText } = Function.prototype;
 const { apply } = Reflect;
 
 export interface HookResult {
@@ -48,7 +47,7 @@ export function textHooksOf(object: object, host: Introspection): TextHook[] {
   if (!prototype || isTypedArray(object) || isPrototype(object, host)) return [];
   return [INSPECT, 'toString'].flatMap((key): TextHook[] => {
     const found = Object.hasOwn(object, key) ? undefined : dataProperty(prototype, key, host);
-    if (typeof found !== 'function' || apply(functionText, found, []).endsWith('[native code] }')) return [];
+    if (typeof found !== 'function' || isNative(found)) return [];
     const method = found as () => unknown;
     const callToString = (): HookResult => ({ result: apply(method, object, []), inner: [] });
     return [{ method, call: key === INSPECT ? () => callInspect(method, object) : callToString }];

@@ -7,7 +7,7 @@ import type { Insight } from './insight.js';
 import type { BuiltInKind, Contents, Introspection } from './introspection.js';
 import type { OwnText } from './own-text.js';
 import * as reflect from './reflect.js';
-import { standIns, unguarded } from './stand-ins.js';
+import { shownFor, unguarded } from './stand-ins.js';
 import { accessorLabel, plural, printPrimitive } from './text.js';
 
 /** Listing an array's keys takes time for each element, so a longer array shows only elements. */
@@ -48,7 +48,7 @@ export class Printer {
 
   private object(handle: object, depth: number): string {
     const object = unguarded(handle);
-    const shown = standIns.get(object)?.text;
+    const shown = shownFor(object)?.text;
     if (shown !== undefined) return shown;
     if (this.open.includes(object)) {
       if (!this.cyclic.includes(object)) this.cyclic.push(object);
@@ -120,9 +120,6 @@ export class Printer {
       items.push(...this.fields(object, depth, { isList, contents }));
     if (title !== undefined && items.length === 0) return title;
     const label = title === undefined ? this.label(object, builtIn, name) : `${title} `;
-    const omitted = standIns.get(object)?.omitted;
-    if (omitted && this.room <= 0 && items.at(-1)?.startsWith('... ')) items[items.length - 1] = '... more';
-    else if (omitted) items.push(`... ${omitted < 0 ? 'more' : `${omitted} more`} not recorded`);
     return this.layOut(label + (isList ? '[' : '{'), items, isList ? ']' : '}', depth);
   }
 
@@ -159,7 +156,6 @@ export class Printer {
     else if (builtIn === 'set') size = reflect.setSize(object);
     else if (reflect.isTypedArray(object) || (Array.isArray(object) && name !== 'Array'))
       size = this.length(object);
-    if (size !== undefined) size += standIns.get(object)?.omitted ?? 0;
     const tag = reflect.dataProperty(object, Symbol.toStringTag, this.host);
     if (name === undefined) return `[${tag === 'Module' ? tag : 'Object'}: null prototype] `;
     const tagged = typeof tag === 'string' && tag && tag !== name ? `[${tag}] ` : '';

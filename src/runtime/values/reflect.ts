@@ -1,5 +1,6 @@
 // Reads objects without running the program's code: no getter, and no trap of a proxy.
-import type { Introspection } from './introspection.js';
+import { ignore } from '../ignore.js';
+import type { BuiltInKind, Introspection } from './introspection.js';
 
 let describe = Reflect.getOwnPropertyDescriptor;
 
@@ -20,6 +21,16 @@ const getterOf = Reflect.get(Object.prototype, '__lookupGetter__') as (this: obj
 export function ownElement(array: unknown[], index: number, ifGetter: unknown): unknown {
   if (!Object.hasOwn(array, index)) return undefined;
   return getterOf.call(array, index) ? ifGetter : array[index];
+}
+
+/** The program may have put a `value` or a `get` on its prototype. Undefined also for an export that is not initialised. */
+export function rawDescriptor(object: object, key: PropertyKey): PropertyDescriptor | undefined {
+  try {
+    return describe(object, key);
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
+    return undefined;
+  }
 }
 
 /** Without a prototype, where the program may have put a `value` or a `get`. */
@@ -80,7 +91,9 @@ function getter(prototype: object, key: PropertyKey): (target: object) => unknow
 }
 
 const typedArrayPrototype = Reflect.getPrototypeOf(Uint8Array.prototype)!;
-const typedArrayKind = getter(typedArrayPrototype, Symbol.toStringTag);
+export const typedArrayName = getter(typedArrayPrototype, Symbol.toStringTag) as (
+  target: object,
+) => string | undefined;
 export const typedArrayLength = getter(typedArrayPrototype, 'length') as (target: object) => number;
 export const mapSize = getter(Map.prototype, 'size') as (target: object) => number;
 export const setSize = getter(Set.prototype, 'size') as (target: object) => number;
@@ -103,10 +116,32 @@ export function regExpFlags(regExp: object): string {
 }
 
 export function isTypedArray(value: object): value is ArrayLike<number | bigint> {
-  return typedArrayKind(value) !== undefined;
+  return typedArrayName(value) !== undefined;
 }
 
-const { entries: mapEntriesOf } = Map.prototype;
+const [TYPED_RANGE, VIEW_RANGE] = [typedArrayPrototype, DataView.prototype].map((prototype) =>
+  ['buffer', 'byteOffset', 'byteLength'].map((key) => getter(prototype, key)),
+);
+
+/** A window onto the memory of a view, or of a buffer if `kind` says that it is one. */
+export function bytesOf(object: object, kind?: BuiltInKind): Uint8Array | undefined {
+  try {
+    if (!ArrayBuffer.isView(object))
+      return kind === 'buffer' ? new Uint8Array(object as ArrayBuffer) : undefined;
+    const range = (isTypedArray(object) ? TYPED_RANGE! : VIEW_RANGE!).map((read) => read(object));
+    return new Uint8Array(...(range as [ArrayBuffer, number, number]));
+  } catch (error) {
+    // The buffer is detached.
+    return ignore(error) ?? new Uint8Array();
+  }
+}
+
+const { toString: functionText } = Function.prototype;
+export const isNative = (fn: object): boolean =>
+  (Reflect.apply(functionText, fn, []) as string).endsWith('[native code] }');
+
+const { entries: mapEntriesOf, get: mapGet } = Map.prototype;
+export const mapEntry = (map: object, key: unknown): unknown => Reflect.apply(mapGet, map, [key]);
 const { values: setValuesOf } = Set.prototype;
 export const mapEntries = (map: object): Iterable<[unknown, unknown]> => Reflect.apply(mapEntriesOf, map, []);
 export const setValues = (set: object): Iterable<unknown> => Reflect.apply(setValuesOf, set, []);

@@ -1,19 +1,34 @@
-// Objects that stand for recorded ones.
-import type { Contents } from './introspection.js';
+// Objects that stand for the program's as they were in the past.
+import type { Contents, Field } from './introspection.js';
 
-export interface StandIn {
-  /** Of a value that was only shown. */
-  text: string | undefined;
-  /** How many parts were not kept. */
-  omitted: number;
+/** What a stand-in shows. */
+export interface Shown {
+  /** A real object, whose parts are stand-ins again. */
   replica: object;
-  /** The entries of a built-in such as `Headers`. */
+  /** Printed in place of it. */
+  text?: string;
+  isUnknown?: boolean;
+  privates?: Field[];
   contents?: Contents;
+  /** An object on which its class's `toString` can run, if there can be one. */
+  whole?(): object | undefined;
 }
 
+export interface StandIn {
+  original: object | undefined;
+  shown(): Shown;
+}
+
+/** Has both the proxy that evaluations get, and its replica. */
 export const standIns = new WeakMap<object, StandIn>();
 
-/** A recorded object without the proxy that guards its missing parts. */
+export const shownFor = (value: unknown): Shown | undefined => standIns.get(value as object)?.shown();
+
+/** A recorded object without the proxy that guards it. */
 export function unguarded<Value>(value: Value): Value {
-  return (standIns.get(value as object)?.replica as Value | undefined) ?? value;
+  return (shownFor(value)?.replica as Value | undefined) ?? value;
+}
+
+export function originalOf(value: unknown): unknown {
+  return standIns.get(value as object)?.original ?? value;
 }

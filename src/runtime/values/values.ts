@@ -5,7 +5,7 @@ import { Insight, type WithoutProbes } from './insight.js';
 import type { Contents, Field, Introspection } from './introspection.js';
 import { print, type PrintLimits, printWithin } from './print.js';
 import * as reflect from './reflect.js';
-import { standIns, unguarded } from './stand-ins.js';
+import { shownFor, standIns, unguarded } from './stand-ins.js';
 import { accessorLabel, DEFAULT_LENGTH } from './text.js';
 
 export interface ValueInfo {
@@ -83,7 +83,7 @@ export class Values {
       };
     }
     if (!reflect.isObject(value)) return { text, type: value === null ? 'null' : typeof value };
-    if (standIns.get(value)?.text !== undefined) return { text, type: 'recorded text' };
+    if (shownFor(value)?.text !== undefined) return { text, type: 'recorded text' };
     const ref = this.held.push(value);
     if (this.host.kindOf(value) === 'proxy') return { text, type: 'Proxy', ref };
     const type = reflect.className(value, this.host) ?? 'Object';
@@ -173,7 +173,10 @@ export class Values {
         this.child('[[PromiseResult]]', hidden.value),
       );
     const seen = new Set<PropertyKey>([...names, ...ownKeys, '__proto__', 'arguments', 'caller']);
-    for (const holder of [...reflect.prototypeChain(object, this.host)].slice(1)) {
+    // A getter would run in the present.
+    for (const holder of standIns.has(object)
+      ? []
+      : [...reflect.prototypeChain(object, this.host)].slice(1)) {
       for (const key of Reflect.ownKeys(holder)) {
         if (!seen.has(key) && typeof key === 'string' && reflect.descriptorOf(holder, key)?.get) {
           children.push(this.property(holder, object, key));
@@ -256,7 +259,7 @@ export class Values {
       return { name, accessor, value: { text: `<${descriptor ?? 'empty'}>`, type: 'undefined' } };
     }
     if (Object.hasOwn(descriptor, 'value')) return this.child(name, descriptor.value, accessor);
-    const { get } = descriptor;
+    const get = standIns.has(receiver) ? undefined : descriptor.get;
     const ref = get && this.hold(new Getter(() => Reflect.apply(get, receiver, [])));
     return {
       name,

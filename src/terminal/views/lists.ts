@@ -8,7 +8,7 @@ import { piece, type Row, wrap, wrapWords } from '../drawing/rows.js';
 import type { Key } from '../input/keyboard.js';
 import { type Hint, hintRow, type Pane, RowSelection, type View } from './view.js';
 
-class ListView implements View, Pane {
+export class ListView implements View, Pane {
   readonly pane = this;
   readonly selection: RowSelection;
 

@@ -1,15 +1,16 @@
 // A stop in the record. The program stays where it is; only the view moves.
-import type { Site, SourceFile } from '../runtime/files/source-file.js';
-import type { Goal, Moment, Spot } from '../runtime/record/past.js';
-import { statementAround } from './breakpoints/placement.js';
-import { PAST_IS_FIXED } from './evaluation/evaluation.js';
-import { type CallFrame, endedCall, type Frame, frameAt } from './frames.js';
-import { type Move, upcomingCalls } from './moves.js';
-import { ByReference, type RemoteObject } from './remote-control.js';
-import { locateIn } from './scripts/scripts.js';
-import { Stop } from './stop.js';
-import type { StopDetails } from './stop-details.js';
-import type { ThreadParts } from './thread-parts.js';
+import type { Site, SourceFile } from '../../runtime/files/source-file.js';
+import type { Goal, Moment, Spot } from '../../runtime/record/reading/moments.js';
+import { statementAround } from '../breakpoints/placement.js';
+import { PAST_IS_FIXED } from '../evaluation/evaluation.js';
+import { propertyPath } from '../evaluation/property-path.js';
+import { type CallFrame, endedCall, type Frame, frameAt } from '../frames.js';
+import { type Move, upcomingCalls } from '../moves.js';
+import { ByReference, type RemoteObject } from '../remote-control.js';
+import { locateIn } from '../scripts/scripts.js';
+import { Stop } from '../stop.js';
+import type { StopDetails } from '../stop-details.js';
+import type { ThreadParts } from '../thread-parts.js';
 
 const GOALS: Partial<Record<Move['kind'], Goal>> = {
   next: { kind: 'value' },
@@ -21,7 +22,7 @@ const GOALS: Partial<Record<Move['kind'], Goal>> = {
 
 const UNREAD: RemoteObject = { type: 'undefined' };
 
-class PastStop extends Stop {
+export class PastStop extends Stop {
   constructor(
     details: StopDetails,
     readonly present: Stop,
@@ -51,8 +52,7 @@ class PastStop extends Stop {
     const goal =
       GOALS[move.kind] ??
       (spots ? { kind: 'spots', spots } : move.kind === 'continue' && marksOf(this.thread));
-    const { index, isBefore } = this.moment;
-    const found = goal ? await this.thread.remote.call('past.seek', index, 1, goal, isBefore) : undefined;
+    const found = goal ? await this.thread.remote.call('past.seek', this.moment.index, 1, goal) : undefined;
     if (typeof found === 'object') return show(this, found);
     const isStep = move.kind in GOALS || (move.kind === 'continue' && this.present.reason === 'exception');
     if (found || isStep) return this.thread.replaceStop(this, await again(this.present));
@@ -100,41 +100,54 @@ function callAfter(table: SourceFile, site: Site): Site {
 }
 
 async function* framesOf({ remote, scripts }: ThreadParts, { index, frames }: Moment): AsyncGenerator<Frame> {
-  for (const [depth, { key, site: id }] of frames.entries()) {
+  for (const [depth, { key, site: id, isExact }] of frames.entries()) {
     const file = (await scripts.file(key))!;
-    const site = depth === 0 ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);
+    const site = isExact ? file.table.sites[id]! : callAfter(file.table, file.table.sites[id]!);
     const scopeChain = [
       { type: 'local', object: UNREAD },
-      { type: 'closure', name: 'as read', object: UNREAD },
+      { type: 'closure', name: 'past', object: UNREAD },
     ] satisfies CallFrame['scopeChain'];
+    const callFrame = endedCall(scopeChain);
     let reading: Promise<unknown> | undefined;
     const readScopes = (): Promise<unknown> =>
-      (reading ??= Promise.all(
-        scopeChain.map(async (scope) => {
+      (reading ??= Promise.all([
+        ...scopeChain.map(async (scope) => {
           scope.object = await remote.fetch('past.scope', index, depth, scope.type === 'local');
         }),
-      ));
-    const callFrame = endedCall(scopeChain);
-    yield { ...frameAt(locateIn(file, site.start), '', site), callFrame, isPast: true, readScopes };
+        remote
+          .fetchAll('past.receiver', index, depth)
+          .then(([receiver]) => receiver && (callFrame.this = receiver)),
+      ]));
+    yield {
+      ...frameAt(locateIn(file, site.start), '', site),
+      callFrame,
+      isPast: true,
+      past: { index, depth },
+      readScopes,
+    };
   }
 }
 
-async function show(from: Stop, moment: Moment): Promise<void> {
+export async function show(from: Stop, moment: Moment): Promise<void> {
   const { thread } = from;
+  const { index, hasValue, thrown, change } = moment;
   const callers = framesOf(thread, moment);
   const top = (await callers.next()).value as Frame;
   const value =
-    top.probed!.site.kind === 'expression'
+    hasValue || thrown !== undefined
       ? await thread.remote.call(
           'describe',
-          new ByReference(await thread.remote.fetch('past.valueAt', moment.index)),
+          new ByReference(await thread.remote.fetch('past.valueAt', index)),
         )
       : undefined;
   const details: StopDetails = {
-    reason: 'step',
+    reason: thrown !== undefined ? 'exception' : change ? 'breakpoint' : 'step',
     top,
     callers,
-    value,
+    ...(thrown === undefined ? { value } : { exception: { text: thrown, value: value!, isUncaught: false } }),
+    change,
+    breakpoint: change?.id,
+    isAfterStatement: !!change && !hasValue,
     call: moment.frames[0]!.call,
     past: moment.age,
     isAfterTheFact: true,
@@ -145,7 +158,7 @@ async function show(from: Stop, moment: Moment): Promise<void> {
   );
 }
 
-function indexOf(stop: Stop): number | undefined {
+export function indexOf(stop: Stop): number | undefined {
   return stop instanceof PastStop ? stop.moment.index : undefined;
 }
 
@@ -170,15 +183,22 @@ export async function reverseContinue(stop: Stop): Promise<void> {
 export async function origin(stop: Stop, code: string): Promise<void> {
   if (!code && !stop.value && !stop.details.exception)
     throw new Error('there is no current value here; write origin EXPR');
-  const value: RemoteObject = await stop.evaluation.evaluate(
-    code || '$value',
-    code ? await stop.frame() : stop.top,
-  );
+  const frame = code ? await stop.frame() : stop.top;
+  const evaluate = async (text: string): Promise<ByReference> =>
+    new ByReference(await stop.evaluation.evaluate(text, frame));
+  const { root, steps } = propertyPath(code || '$value');
+  const parts = [await evaluate(code || '$value')];
+  // A call in it must not run again.
+  if (!code.includes('(')) for (const text of steps.flat()) parts.push(await evaluate(text));
+  const name = parts.length > 1 || steps.length === 0 ? root : code;
+  const [value, ...path] = parts;
   const found = await stop.thread.remote.call(
     'past.origin',
     indexOf(stop),
-    new ByReference(value),
-    code === '$value' ? '' : code,
+    code ? stop.selected : 0,
+    name === '$value' && path.length === 0 ? undefined : name,
+    value,
+    ...path,
   );
   if (!found) throw new Error('no recorded expression gave this value');
   if (found === 'here')

@@ -1,7 +1,7 @@
 // Stepping back through the record.
 import { expect, test } from 'vitest';
-import { dialogue } from '../support/dialogue.js';
-import { cidre, project } from '../support/project.js';
+import { dialogue } from '../../support/dialogue.js';
+import { cidre, project } from '../../support/project.js';
 
 const CART = {
   'app.ts': `

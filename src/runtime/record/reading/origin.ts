@@ -1,0 +1,357 @@
+// Finds where a value came from. An object is known by its identity. Any other value is followed back along the
+// file's flows, from a read to the last write, and each step must hold that same value.
+import type { Flow } from '../../files/flows.js';
+import { isObject } from '../../values/reflect.js';
+import { ABSENT } from '../changes/state.js';
+import { Entry } from '../ring.js';
+import type { Visit } from '../visit.js';
+import type { Entries } from './entries.js';
+import { keysOf, lastWrite, type Part, slotIn } from './last-write.js';
+import type { PastVariables } from './past-variables.js';
+import type { Rewinder } from './rewinder.js';
+
+export interface Origin {
+  index: number;
+  /** Nothing connects it with the value, but that they are equal. */
+  isGuess?: boolean;
+}
+
+/** Where a flow is looked at: in this call, before this entry. */
+export interface Vantage {
+  visit: Visit;
+  before: number;
+}
+
+/** Their callback gets each item, and the others give one. */
+const ITERATES = /^(map|flatMap|forEach|filter|find\w*|some|every)$/;
+const TAKES = /^(at|get|pop|shift|find|findLast)$/;
+const MAX_STEPS = 100_000;
+
+/** Unrelated code gives these all the time. */
+function isCommon(value: unknown): boolean {
+  return !value || value === true || (Number.isInteger(value) && Math.abs(value as number) < 100);
+}
+
+export class OriginSearch {
+  private isGuess = false;
+
+  constructor(
+    private readonly entries: Entries,
+    private readonly variables: PastVariables,
+    private readonly rewinder: Rewinder,
+  ) {}
+
+  /** `flow` is what the user has evaluated at the entry `here`; without one, the value is that entry's own. */
+  from(here: number, visit: Visit, value: unknown, flow: Flow | undefined): Origin | undefined {
+    const { entries } = this;
+    const born = isObject(value) ? this.birthOf(value, here + 1) : undefined;
+    const isOwn = flow === undefined && here < entries.end && this.holds(here, value);
+    const first = born ?? (isOwn ? here : this.source(flow ?? null, { visit, before: here + 1 }, value));
+    const end = first === undefined || born !== undefined ? first : this.follow(first, value);
+    const index = end === undefined ? undefined : this.shownAs(end);
+    if (isObject(value)) return index === undefined ? undefined : { index };
+    const argument = end === undefined || isCommon(value) ? undefined : this.equalArgument(end, value);
+    if (argument !== undefined) return { index: this.shownAs(this.follow(argument, value))!, isGuess: true };
+    // Any other `undefined` is most unlikely to be this one, unless it has been through unrecorded code.
+    const isPlain =
+      typeof (value ?? false) === 'boolean' && !entries.probeAt(Math.min(here, entries.end - 1))?.isCall;
+    if (index !== undefined && (index !== here || isPlain))
+      return { index, isGuess: this.isGuess || undefined };
+    const equal = entries.earliest(
+      0,
+      (at) => entries.isValue(at) && this.holds(at, value),
+      Math.min(here, entries.end),
+    );
+    return equal === undefined
+      ? index === undefined
+        ? undefined
+        : { index }
+      : { index: equal, isGuess: true };
+  }
+
+  private holds(index: number, value: unknown): boolean {
+    const { entries } = this;
+    const kind = entries.kindAt(index);
+    return (
+      kind <= Entry.receiver &&
+      Object.is(entries.valueAt(index), value) &&
+      (kind > Entry.marked || entries.isValue(index))
+    );
+  }
+
+  private birthOf(object: object, before: number): number | undefined {
+    return this.entries.earliest(0, (at) => this.holds(at, object), Math.min(before, this.entries.end));
+  }
+
+  /** A literal is not recorded, so its statement stands for it. For an argument, that is the caller's. */
+  private shownAs(index: number): number | undefined {
+    const { entries } = this;
+    if (entries.isValue(index)) return index;
+    const visit = entries.visitAt(index);
+    const isStatement = (at: number): boolean => entries.isStatement(at);
+    return (
+      entries.latestOf(visit, index, isStatement) ??
+      (visit.parent && !visit.isFromOutside
+        ? entries.latestOf(visit.parent, index, isStatement)
+        : undefined) ??
+      entries.earliest(index, (at) => entries.visitAt(at) === visit && isStatement(at))
+    );
+  }
+
+  private flowAt(index: number): Flow {
+    const { entries } = this;
+    const [table, number] = [entries.visitAt(index).file.table.asRun, entries.numberAt(index)];
+    const kind = entries.kindAt(index);
+    if (kind <= Entry.marked) return table.flows.sites[number] ?? null;
+    if (kind === Entry.receiver) return ['argument', -1];
+    return (
+      (kind <= Entry.result && table.flows.variables[kind === Entry.result ? number - 1 : number]) || null
+    );
+  }
+
+  private vantageOf(index: number): Vantage {
+    return { visit: this.entries.visitAt(index), before: index };
+  }
+
+  private follow(first: number, value: unknown): number {
+    let index = first;
+    for (let steps = 0; steps < MAX_STEPS && this.holds(index, value); steps++) {
+      const source = this.source(this.flowAt(index), this.vantageOf(index), value);
+      if (source === undefined || source >= index) break;
+      index = source;
+    }
+    return index;
+  }
+
+  /** The entry that a flow has taken the value from. One that does not hold the value ends the trail. */
+  private source(flow: Flow, at: Vantage, value: unknown): number | undefined {
+    switch (flow?.[0]) {
+      case 'any':
+        return this.sourceAmong(flow[1], at, value);
+      case 'get':
+      case 'item':
+        return this.resultOf(at, value) ?? this.sourceOfPart(flow, at, value);
+      case 'given':
+        return this.source(flow[2], at, value);
+      case 'argument':
+        return this.source(...this.argument(flow[1], at.visit), value);
+      case 'result':
+        return this.resultOf(at, value, flow[1]) ?? this.taken(flow[1], at, value);
+      case 'await':
+        return this.source(flow[1], at, value) ?? this.settled(flow[1], at, value);
+      default: {
+        const index = this.entryOf(flow, at);
+        return index !== undefined && this.holds(index, value) ? index : undefined;
+      }
+    }
+  }
+
+  /** A branch that was not taken this time may have given the same value in an earlier statement. */
+  private sourceAmong(flows: Flow[], at: Vantage, value: unknown): number | undefined {
+    const { entries } = this;
+    const began = entries.latestOf(at.visit, at.before, (index) => entries.isStatement(index)) ?? 0;
+    for (const flow of flows) {
+      const index = this.source(flow, at, value);
+      if (index !== undefined && (flow![0] !== 'at' || index > began)) return index;
+    }
+    return undefined;
+  }
+
+  private entryOf(flow: Flow, { visit, before }: Vantage): number | undefined {
+    const { entries, variables } = this;
+    const table = visit.file.table.asRun;
+    switch (flow?.[0]) {
+      case 'at':
+        return entries.latestOf(
+          visit,
+          before,
+          (at) => entries.kindAt(at) <= Entry.marked && entries.numberAt(at) === flow[1],
+        );
+      case 'this':
+        return variables.receiverOf(visit, before);
+      case 'entry':
+        return flow[1];
+      case 'variable': {
+        const binding = variables.binding(visit, table, {
+          name: flow[1],
+          scope: { start: flow[2], end: flow[3] },
+        });
+        return entries.latest(before, variables.writesTo(binding, table), binding.activation?.first);
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  /** What a flow gave, or `ABSENT`. */
+  private valueOf(flow: Flow | string, at: Vantage): unknown {
+    if (typeof flow === 'string') return flow;
+    if (flow?.[0] === 'literal') return flow.length > 1 ? flow[1] : ABSENT;
+    if (flow?.[0] === 'given') return flow[1];
+    if (flow?.[0] === 'argument') return this.valueOf(...this.argument(flow[1], at.visit));
+    if (flow?.[0] === 'get') {
+      const holder = this.valueOf(flow[1], at);
+      const state = isObject(holder) && this.rewinder.stateAt(holder, at.before - 1);
+      return state ? slotIn(state, { key: this.valueOf(flow[2], at) }) : ABSENT;
+    }
+    const index = this.entryOf(flow, at);
+    if (index !== undefined) return this.entries.valueAt(index);
+    const topLevel =
+      flow?.[0] === 'variable' &&
+      this.variables.at(at.before - 1, at.visit, at.visit.file.table.sites[0]!, true);
+    return topLevel && topLevel.has(flow[1]) ? topLevel.get(flow[1]) : ABSENT;
+  }
+
+  /** The caller's flow for an argument, or for -1, the receiver. */
+  private argument(position: number, visit: Visit): [Flow, Vantage] {
+    const at = { visit: visit.parent ?? visit, before: visit.first };
+    const call =
+      visit.parent && visit.action >= 0 ? at.visit.file.table.asRun.action(visit.action).flow : null;
+    if (call?.[0] !== 'call') return [null, at];
+    const [, receiver, name, args] = call;
+    if (visit.shift >= 0)
+      return [(position + visit.shift < 0 ? receiver : args[position + visit.shift]) ?? null, at];
+    return [position === 0 && ITERATES.test(name) ? ['item', receiver] : null, at];
+  }
+
+  /** Of the call that this action made, or else of a getter that has just run. */
+  private resultOf({ visit, before }: Vantage, value: unknown, action?: number): number | undefined {
+    const { entries } = this;
+    const previous = entries.latestOf(visit, before, (at) => !!entries.probeAt(at)) ?? visit.first;
+    const index = entries.latest(before, (at) => entries.kindAt(at) === Entry.result, previous);
+    const callee = index === undefined ? undefined : entries.visitAt(index);
+    if (callee?.parent !== visit || callee.action !== (action ?? -1) || !this.holds(index!, value))
+      return undefined;
+    // Code without probes has called it, and may give back something else.
+    this.isGuess ||= action !== undefined && callee.shift < 0;
+    return index;
+  }
+
+  /** The result of the async call that gave the promise. */
+  private settled(flow: Flow, at: Vantage, value: unknown): number | undefined {
+    const { entries } = this;
+    const promise = this.valueOf(flow, at);
+    const born = isObject(promise) ? this.birthOf(promise, at.before) : undefined;
+    const made = born === undefined ? null : this.flowAt(born);
+    if (made?.[0] !== 'result') return undefined;
+    const maker = entries.visitAt(born!);
+    const isCallee = ({ parent, action, shift }: Visit): boolean =>
+      parent === maker && action === made[1] && shift >= 0;
+    const began = entries.latest(
+      born!,
+      (index) => entries.kindAt(index) === Entry.visit && isCallee(entries.visitAt(index)),
+      maker.first,
+    );
+    const result =
+      began === undefined
+        ? undefined
+        : entries.latestOf(
+            entries.visitAt(began),
+            at.before,
+            (index) => entries.kindAt(index) === Entry.result,
+          );
+    if (result === undefined || this.holds(result, value)) return result;
+    return this.settled(['entry', result], { ...at, before: result + 1 }, value);
+  }
+
+  /** As `list.pop()` or `map.get(key)` has. */
+  private taken(action: number, { visit, before }: Vantage, value: unknown): number | undefined {
+    const { entries } = this;
+    const call = visit.file.table.asRun.action(action).flow;
+    if (call?.[0] !== 'call' || !TAKES.test(call[2])) return undefined;
+    const [, receiver, name, [first = null]] = call;
+    const removal = entries.latestOf(
+      visit,
+      before,
+      (at) => entries.kindAt(at) === Entry.change && entries.changeAt(at).action === action,
+    );
+    const removes = name === 'pop' || name === 'shift';
+    const at = { visit, before: (removes ? removal : undefined) ?? before };
+    const holder = this.valueOf(receiver, at);
+    if (!isObject(holder)) return undefined;
+    const state = this.rewinder.stateAt(holder, at.before - 1);
+    const given = this.valueOf(first, at);
+    const position = name === 'pop' ? -1 : name === 'shift' ? 0 : name === 'at' && given;
+    if (name === 'get')
+      return state?.entries && this.writer({ holder, key: given, isEntry: true }, receiver, at, value);
+    if (typeof position !== 'number' || !state?.elements)
+      return this.sourceOfPart(['item', receiver], at, value);
+    return this.writer(
+      { holder, key: position < 0 ? state.elements.length + position : position },
+      receiver,
+      at,
+      value,
+    );
+  }
+
+  private sourceOfPart(
+    flow: Extract<Flow, { 0: 'get' | 'item' }>,
+    at: Vantage,
+    value: unknown,
+  ): number | undefined {
+    const [, whole] = flow;
+    const holder = this.valueOf(whole, at);
+    if (whole?.[0] === 'made' && flow[0] === 'get')
+      return this.sourceInLiteral(whole, this.valueOf(flow[2], at), at, value);
+    if (!isObject(holder)) return undefined;
+    if (flow[0] === 'get') return this.writer({ holder, key: this.valueOf(flow[2], at) }, whole, at, value);
+    const state = this.rewinder.stateAt(holder, at.before - 1);
+    const keys = state ? keysOf(state, value) : [];
+    this.isGuess ||= keys.length > 1;
+    return keys.length > 0
+      ? this.writer({ holder, key: keys[0], isEntry: !!state!.entries }, whole, at, value)
+      : undefined;
+  }
+
+  private sourceInLiteral(
+    [, parts]: Extract<Flow, { 0: 'made' }>,
+    key: unknown,
+    at: Vantage,
+    value: unknown,
+  ): number | undefined {
+    const flows = parts.flatMap(([name, flow]): Flow[] =>
+      name === null ? [['get', flow, String(key)]] : name === String(key) ? [flow] : [],
+    );
+    return this.sourceAmong(flows.reverse(), at, value);
+  }
+
+  /** `whole` is the flow that gave the holder. */
+  private writer(part: Part, whole: Flow, at: Vantage, value: unknown): number | undefined {
+    const state = this.rewinder.stateAt(part.holder, at.before - 1);
+    if (!state || !Object.is(slotIn(state, part), value)) return undefined;
+    const { index, flow, key } = lastWrite(this.entries, part, value, at.before);
+    if (index === undefined) return this.maker(part.holder, key, whole, at, value);
+    // The value of `a.b += 1` comes just after its change.
+    const isComputed = flow?.[0] === 'after';
+    const { entries } = this;
+    const own = isComputed
+      ? entries.earliest(
+          index,
+          (next) => entries.visitAt(next) === entries.visitAt(index) && !!entries.probeAt(next),
+        )
+      : undefined;
+    if (own !== undefined && entries.numberAt(own) === flow![1]) return own;
+    return this.source(flow ?? null, this.vantageOf(index), value) ?? index;
+  }
+
+  /** The value came with its holder. That was made by a literal, or came whole from code without probes. */
+  private maker(holder: object, key: unknown, whole: Flow, at: Vantage, value: unknown): number | undefined {
+    const first = this.birthOf(holder, at.before) ?? this.source(whole, at, holder);
+    if (first === undefined) return undefined;
+    const index = this.follow(first, holder);
+    const flow = this.flowAt(index);
+    const isOwn = this.holds(index, holder);
+    if (flow?.[0] === 'made' && isOwn)
+      return this.sourceInLiteral(flow, key, this.vantageOf(index), value) ?? index;
+    // Otherwise it was only read here, and is older than the record.
+    return !isOwn || /^(literal|result|await|argument)$/.test(flow?.[0] ?? '') ? index : undefined;
+  }
+
+  /** Code without probes often gives back one of its arguments. */
+  private equalArgument(index: number, value: unknown): number | undefined {
+    const flow = this.holds(index, value) ? this.flowAt(index) : null;
+    const at = this.vantageOf(index);
+    const call = flow?.[0] === 'result' ? at.visit.file.table.asRun.action(flow[1]).flow : null;
+    return call?.[0] === 'call' ? this.sourceAmong(call[3], at, value) : undefined;
+  }
+}

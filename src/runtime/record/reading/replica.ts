@@ -1,0 +1,48 @@
+// Makes a real object out of a state, for the printer and for the language's own methods.
+import type { Field, Introspection } from '../../values/introspection.js';
+import * as reflect from '../../values/reflect.js';
+import { ABSENT, Described, type State } from '../changes/state.js';
+
+/** Gives what stands for one of the object's parts. */
+export type Convert = (value: unknown) => unknown;
+
+function emptyLike(original: object, state: State, host: Introspection, convert: Convert): object {
+  const { elements, entries, time, bytes } = state;
+  const kind = host.kindOf(original);
+  if (elements) return Array(elements.length);
+  if (kind === 'set') return new Set(Array.from(entries!.keys(), convert));
+  if (kind === 'map') return new Map(Array.from(entries!, ([key, value]) => [convert(key), convert(value)]));
+  if (kind === 'date') return new Date(time!);
+  if (kind === 'regexp') return new RegExp(reflect.regExpSource(original), reflect.regExpFlags(original));
+  if (!bytes) return {};
+  const { buffer } = bytes.slice();
+  if (kind === 'buffer') return buffer;
+  const type = Reflect.get(globalThis, reflect.typedArrayName(original) ?? 'DataView') as typeof DataView;
+  return new type(buffer);
+}
+
+export function replicaOf(original: object, state: State, host: Introspection, convert: Convert): object {
+  const replica = emptyLike(original, state, host, convert);
+  const define = (key: PropertyKey, slot: unknown): void => {
+    const described = Described.of(slot);
+    const { get, set, enumerable } = described ?? { enumerable: true };
+    const value = convert(described ? described.value : slot);
+    if (slot !== ABSENT)
+      Reflect.defineProperty(replica, key, {
+        ...(get || set ? { get, set } : { value, writable: true }),
+        enumerable,
+        configurable: true,
+      });
+  };
+  state.elements?.forEach((slot, index) => define(index, slot));
+  for (const [key, slot] of state.properties) define(key, slot);
+  Reflect.setPrototypeOf(replica, state.prototype);
+  return replica;
+}
+
+export function convertedFields(fields: Iterable<Field>, convert: Convert): Field[] {
+  return Array.from(fields, ([name, value]): Field => [
+    name,
+    Described.of(value) ? undefined : convert(value),
+  ]);
+}
