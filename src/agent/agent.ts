@@ -122,7 +122,7 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
   const setFlags = (): void => {
     host.beforeProbes = undefined;
     if (link) keepLocalsReadable();
-    if (loader.scope === 'project') optimiseDespiteProbes();
+    if (loader.scope === 'project') optimiseDespiteProbes(!!host.recordSize);
   };
   // A tool's process, such as a test runner's, may never run the project's code.
   if (loader.scope === 'project') host.beforeProbes = setFlags;

@@ -24,11 +24,12 @@ export function keepLocalsReadable(): void {
 /**
  * V8 sizes a function by its bytecode, most of which is now probes that it will fold away. The limits also
  * make Babel twice as slow in this process, but must never be lowered again: V8 aborts if it is compiling then.
+ * Recorded probes do not fold away, and inlining them all would take V8 most of a second for each function.
  */
-export function optimiseDespiteProbes(): void {
+export function optimiseDespiteProbes(isRecording: boolean): void {
   if (major > NEWEST_KNOWN_NODE) return;
   const limits = { '': 2000, '-cumulative': 4000, '-small': 150, '-absolute': 20_000 };
-  for (const [name, bytes] of Object.entries(limits))
+  for (const [name, bytes] of isRecording ? [] : Object.entries(limits))
     v8.setFlagsFromString(`--max-inlined-bytecode-size${name}=${bytes}`);
   if (major === 20) v8.setFlagsFromString('--bytecode-size-allowance-per-tick=1500');
 }

@@ -103,7 +103,7 @@ export class Runtime {
   private entryPoints(realm: Realm): object {
     const { engine, control } = this;
     const { breakpoints, stepper } = engine;
-    return {
+    const points = {
       control,
       hit: this.hit,
       apply: realm.Reflect.apply,
@@ -112,16 +112,18 @@ export class Runtime {
       expectSandboxes: () => this.onSandboxes?.(),
       iterable: iterable.bind(undefined, realm),
       asyncIterable: asyncIterable.bind(undefined, realm),
-      load: engine.load.bind(engine),
+      load(...args: Parameters<Engine['load']>): void {
+        engine.load(...args);
+        points.record = engine.recorder;
+      },
       start: engine.start.bind(engine),
       enter: engine.enter.bind(engine),
       track: engine.track.bind(engine),
       arming: stepper.arming,
       catching: engine.catching.bind(engine),
       watches: engine.watches,
-      get record() {
-        return engine.recorder;
-      },
+      // With a getter here, V8 would look up each of these in a dictionary.
+      record: engine.recorder,
       guard: (call: Call) => new Guard(engine, this.shownErrors, call),
       wants: engine.conditions.wants.bind(engine.conditions),
       breaks: engine.conditions.breaks.bind(engine.conditions),
@@ -156,5 +158,6 @@ export class Runtime {
         return !!request;
       }) satisfies BreakpointTest<boolean>,
     };
+    return points;
   }
 }

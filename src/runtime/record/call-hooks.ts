@@ -1,11 +1,11 @@
 // Sees each call just before it is made, and prepares for what the callee can change.
 import type { Call } from '../calls.js';
 import type { Introspection } from '../values/introspection.js';
-import { isObject, mapEntry, prototypeChain } from '../values/reflect.js';
+import { isObject, mapEntry } from '../values/reflect.js';
 import type { Boundary } from './changes/boundary.js';
 import { type BuiltIns, type Callee, FOREIGN, PROBED } from './changes/built-ins.js';
 import type { Mutations } from './changes/mutations.js';
-import { ABSENT, elementsOf, slotOf, valueIn } from './changes/state.js';
+import { elementsOf, slotOf, valueIn } from './changes/state.js';
 import type { Visit } from './visit.js';
 
 /** How many actions remember their latest callee. */
@@ -85,13 +85,18 @@ export class CallHooks {
   peek(holder: unknown, key: unknown, isEntry = false): unknown {
     if (!isObject(holder)) return undefined;
     if (isEntry) return this.host.kindOf(holder) === 'map' ? mapEntry(holder, key) : undefined;
-    return this.valuesOf(holder, key)[0];
+    return this.propertyOf(holder, key);
   }
 
-  /** Along the prototypes, nearest first. */
-  valuesOf(holder: object, key: unknown): unknown[] {
-    if (isObject(key) || key === 'stack') return [];
-    const slots = Array.from(prototypeChain(holder, this.host), (each) => slotOf(each, key as PropertyKey));
-    return slots.filter((slot) => slot !== ABSENT).map(valueIn);
+  /** The nearest along the prototypes, or else the one that is furthest up. */
+  propertyOf(holder: object, key: unknown, isFurthest = false): unknown {
+    if (isObject(key) || key === 'stack') return undefined;
+    let value: unknown;
+    for (let at: object | null = holder; at && !this.boundary.isProxy(at); at = Reflect.getPrototypeOf(at)) {
+      if (!Object.hasOwn(at, key as PropertyKey)) continue;
+      value = valueIn(slotOf(at, key as PropertyKey));
+      if (!isFurthest) break;
+    }
+    return value;
   }
 }

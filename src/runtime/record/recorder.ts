@@ -235,8 +235,7 @@ export class Recorder {
     isSuper = false,
   ): void {
     if (this.muting.isOn || !isObject(receiver)) return;
-    const methods = this.calls.valuesOf(receiver, name);
-    this.call(call, action, methods.at(isSuper ? -1 : 0), receiver, args);
+    this.call(call, action, this.calls.propertyOf(receiver, name, isSuper), receiver, args);
   }
 
   /** A method with the name of a built-in's is about to be called, on an object that cannot be read. */
