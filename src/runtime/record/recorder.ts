@@ -1,5 +1,5 @@
 // Writes the record: references to values, and what each change has overwritten. The methods that take a
-// `Call` are hooks, which `rules/recording.ts` in the instrumenter writes the calls of.
+// `Call` are hooks, which `instrument/recording/` writes the calls of.
 import type { Call } from '../calls.js';
 import type { LoadedFile } from '../files/loaded-files.js';
 import type { Host } from '../host.js';
@@ -12,7 +12,7 @@ import type { BuiltIns } from './changes/built-ins.js';
 import { Mutations } from './changes/mutations.js';
 import { MemoryGuard } from './memory-guard.js';
 import { Entry, KIND_BITS, Ring } from './ring.js';
-import { Visit } from './visit.js';
+import { newVisit, type Visit } from './visit.js';
 
 /** Of the heap, at most this share goes to the ring itself, which takes about this much for each value. */
 const RING_SHARE = 1 / 4;
@@ -74,8 +74,7 @@ export class Recorder {
   private visitOf(call: Call): Visit {
     const caller = call.parent;
     const above = caller?.file ? (caller.visit ?? this.visitOf(caller)) : undefined;
-    const visit = (call.visit = new Visit(call.file!, above, this.ring.end, call.canSuspend));
-    visit.isFromOutside = !above;
+    const visit = (call.visit = newVisit(call.file!, above, this.ring.end, call.canSuspend));
     if (!above) return visit;
     visit.from = caller!.lastSite;
     if (above.callingAfter === visit.from) visit.action = above.calling;

@@ -4,40 +4,59 @@ import type { LoadedFile } from '../files/loaded-files.js';
 const MAX_AWAITS = 100;
 
 /** A call, as far as the record needs it. */
-export class Visit {
+export interface Visit {
+  readonly file: LoadedFile;
   /** The site of its function. */
-  owner = -1;
+  owner: number;
   /** The call in which its function was made, whose variables it sees. */
-  outer: Visit | undefined = undefined;
+  outer: Visit | undefined;
   readonly parent: Visit | undefined;
   /** The caller's latest site as this call began, and the action that made the call, or -1. */
-  from = 0;
-  action = -1;
+  from: number;
+  action: number;
   /** How many of that action's arguments come before its own. -1 if it got others, as a callback does. */
-  shift = -1;
-  /** The index of the entry after its last, once it has ended. */
-  last: number | undefined = undefined;
+  shift: number;
+  /** The index of its first entry, and of the entry after its last once it has ended. */
+  readonly first: number;
+  last: number | undefined;
   /** It returns to code without probes. */
-  isFromOutside = false;
+  isFromOutside: boolean;
   /** The call that it is making: the action, its own latest site by then, and the callee's `shift`. */
-  calling = -1;
-  callingAfter = -1;
-  callingShift = -1;
+  calling: number;
+  callingAfter: number;
+  callingShift: number;
   /** Runs once that call has returned. */
-  afterCall: (() => void) | undefined = undefined;
+  afterCall: (() => void) | undefined;
   /** What it has passed to code without probes in that call. */
-  handed: unknown[] | undefined = undefined;
+  handed: unknown[] | undefined;
   /** How many async calls the chain of callers has. */
-  private readonly awaits: number;
+  readonly awaits: number;
+}
 
-  constructor(
-    readonly file: LoadedFile,
-    caller: Visit | undefined,
-    /** The index of its first entry. */
-    readonly first: number,
-    canSuspend: boolean,
-  ) {
-    this.parent = caller && caller.awaits < MAX_AWAITS ? caller : undefined;
-    this.awaits = (this.parent?.awaits ?? 0) + (canSuspend ? 1 : 0);
-  }
+/** Not a class: V8 learns that the objects of a literal live long, and then no longer copies them as they age. */
+export function newVisit(
+  file: LoadedFile,
+  caller: Visit | undefined,
+  first: number,
+  canSuspend: boolean,
+): Visit {
+  const parent = caller && caller.awaits < MAX_AWAITS ? caller : undefined;
+  return {
+    file,
+    owner: -1,
+    outer: undefined,
+    parent,
+    from: 0,
+    action: -1,
+    shift: -1,
+    first,
+    last: undefined,
+    isFromOutside: !caller,
+    calling: -1,
+    callingAfter: -1,
+    callingShift: -1,
+    afterCall: undefined,
+    handed: undefined,
+    awaits: (parent?.awaits ?? 0) + (canSuspend ? 1 : 0),
+  };
 }
