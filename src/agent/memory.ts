@@ -5,6 +5,8 @@ import vm from 'node:vm';
 import { resourceLimits } from 'node:worker_threads';
 import type { Memory } from '../runtime/record/memory-guard.js';
 
+type Collect = (options?: { type: 'minor' }) => void;
+
 const MIB = 2 ** 20;
 const SAFE_SHARE = 0.7;
 
@@ -17,19 +19,19 @@ function heapLimit(): number {
 }
 
 /** Only a realm that is made while the flag is on gets `gc`. */
-function collector(): () => void {
-  const exposed = vm.runInNewContext('globalThis.gc') as (() => void) | undefined;
+function collector(): Collect {
+  const exposed = vm.runInNewContext('globalThis.gc') as Collect | undefined;
   if (exposed) return exposed;
   v8.setFlagsFromString('--expose-gc');
   try {
-    return vm.runInNewContext('gc') as () => void;
+    return vm.runInNewContext('gc') as Collect;
   } finally {
     v8.setFlagsFromString('--no-expose-gc');
   }
 }
 
 export function nodeMemory(): Memory {
-  let collect: (() => void) | undefined;
+  let collect: Collect | undefined;
   return {
     heapCeiling: heapLimit() * SAFE_SHARE,
     heapUsed: () => v8.getHeapStatistics().used_heap_size,
@@ -37,6 +39,10 @@ export function nodeMemory(): Memory {
       const { used_heap_size: heap, external_memory: buffers } = v8.getHeapStatistics();
       return heap + buffers;
     },
-    collect: () => (collect ??= collector())(),
+    collect() {
+      (collect ??= collector())();
+      // V8 frees the buffers in the background, and waits for that only as the next collection begins.
+      collect({ type: 'minor' });
+    },
   };
 }

@@ -23,9 +23,7 @@ export interface Frame {
   isAsync?: boolean;
   /** What the user should know about its variables. */
   note?: string;
-  /** It is from the record, and so are its variables. */
-  isPast?: boolean;
-  /** Its entry in the record, and how many calls out from there it is. */
+  /** If it is from the record: its entry there, and how many calls out from there it is. */
   past?: { index: number; depth: number };
   /** Must come before any use of its scopes, which in the past takes a search of the record. */
   readScopes?: () => Promise<unknown>;

@@ -163,7 +163,7 @@ export class Stop extends Inspection {
   }
 
   protected override async awaited(prepared: Prepared, frame: Frame): Promise<RemoteObject> {
-    if (frame.isPast) throw new Error('await needs the present');
+    if (frame.past) throw new Error('await needs the present');
     if (this.details.isAfterTheFact)
       throw new Error('the program is ending, so nothing can be awaited; catch project stops early enough');
     if (!this.canWait) return super.awaited(prepared, frame);

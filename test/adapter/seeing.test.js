@@ -46,11 +46,16 @@ console.log(sum);`;
     expect(scopes.map(({ name }) => name)).toEqual(['Expression', 'Local (past)', 'Outer (past)']);
     const { item } = await client.variables(scopes[1]);
     expect(item).toMatchObject({ value: '{ size: 10 }', presentationHint: { attributes: ['readOnly'] } });
-    expect(valuesOf(await client.variables(scopes[2]))).toEqual({ rate: '2' });
+    expect(valuesOf(await client.variables(scopes[2]))).toEqual({
+      rate: '2',
+      scale: '[Function: scale]',
+      box: '{ size: 10 }',
+      sum: '6',
+    });
     for (const context of ['hover', 'watch', 'repl'])
       expect((await client.evaluate('item.size + $value', context)).result).toBe('30');
     await expect(client.evaluate('console.log(item)', 'hover')).rejects.toThrow('could change the program');
-    await expect(client.evaluate('sum', 'watch')).rejects.toThrow('sum was not recorded');
+    await expect(client.evaluate('other', 'watch')).rejects.toThrow('other was not recorded');
 
     for (const [{ variablesReference }, name] of [
       [scopes[0], '$value'],
@@ -96,14 +101,14 @@ console.log(sum);`;
     expect((await client.step('stepIn')).description).toBe('box => { size: 10 }');
   });
 
-  test('a partial copy can be hovered over and opened', async () => {
+  test('a list of the past can be hovered over and opened', async () => {
     const client = editor({ 'app.js': 'const list = Array(40).fill({ n: 1 });\nlist.length;\ndebugger;' });
     await client.open('launch', { program: 'app.js', record: true });
     await client.stopped();
     await client.step('stepBack');
-    await expect(client.evaluate('list[35]', 'hover')).rejects.toThrow('not recorded');
+    expect((await client.evaluate('list[35]', 'hover')).result).toBe('{ n: 1 }');
     expect((await client.evaluate('list.length', 'hover')).result).toBe('40');
-    expect(await client.evaluate('list', 'hover')).toMatchObject({ type: 'Array', indexedVariables: 32 });
+    expect(await client.evaluate('list', 'hover')).toMatchObject({ type: 'Array', indexedVariables: 40 });
   });
 
   test('a number is the size, and a restart without it switches stepping back off', async () => {
@@ -228,5 +233,46 @@ console.log('ready', twice(4));`;
     await type('new Till().add(2)');
     await traced('| twice(2) => 4');
     expect(await traced('Till.add(2) => [ 4 ]')).toMatchObject({ line: 3 });
+  });
+});
+
+describe('data breakpoints', () => {
+  const APP = `const box = { n: 0 };
+function main(count) {
+  debugger;
+  box.n = 1;
+  count += 1;
+  box.n = 2;
+  return () => box;
+}
+main(0);`;
+
+  test('a property and a local stop at their changes, forwards and backwards, until they are removed', async () => {
+    const client = editor({ 'app.js': APP });
+    await client.open('launch', { program: 'app.js', record: true });
+    await client.stopped();
+    const offer = ({ variablesReference }, name) =>
+      client.ask('dataBreakpointInfo', { variablesReference, name });
+    const set = async (...list) =>
+      (await client.ask('setDataBreakpoints', { breakpoints: list })).breakpoints;
+    const property = await offer(await client.evaluate('box', 'watch'), 'n');
+    const local = await offer(await client.scope('Local'), 'count');
+    expect(property).toMatchObject({ description: 'box.n', accessTypes: ['write'] });
+    expect(await set({ dataId: local.dataId, condition: 'count > 1' })).toMatchObject([
+      { verified: false, message: 'a watchpoint takes no condition' },
+    ]);
+    const [{ id }] = await set({ dataId: property.dataId }, { dataId: local.dataId });
+
+    expect(await client.step('continue')).toMatchObject({
+      reason: 'data breakpoint',
+      hitBreakpointIds: [id],
+      line: 4,
+    });
+    expect(await client.step('continue')).toMatchObject({ reason: 'data breakpoint', line: 5 });
+    expect(await client.step('reverseContinue')).toMatchObject({ name: 'main (past)', line: 4 });
+    expect(client.output('console')).toContain('box.n changed from 0 to 1');
+    await set();
+    await client.step('continue');
+    await client.finish();
   });
 });

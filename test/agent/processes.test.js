@@ -153,11 +153,13 @@ describe('the cache', () => {
       .readdirSync(cache)
       .filter((name) => !['ledger', 'bytecode'].includes(name))
       .map((name) => path.join(cache, name));
-    expect(entries).toHaveLength(1);
-    const { size } = fs.statSync(entries[0]);
-    fs.truncateSync(entries[0], size - 100);
+    // The file, and the list of what was compiled ahead.
+    expect(entries).toHaveLength(2);
+    const sizes = () => entries.map((entry) => fs.statSync(entry).size);
+    const whole = sizes();
+    for (const [at, entry] of entries.entries()) fs.truncateSync(entry, whole[at] - 30);
     await converse();
-    expect(fs.statSync(entries[0]).size).toBe(size);
+    expect(sizes()).toEqual(whole);
   });
 
   test('keeps to its size limit, and leaves other files alone', async () => {

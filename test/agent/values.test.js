@@ -34,7 +34,7 @@ test('a stop shows private fields and own text while probes are armed, and has n
     exit 0`,
   ));
 
-test('the record and a trace show what built-ins hold, and ask no class', async () => {
+test('the record and a trace show what built-ins hold, and only the record asks a class', async () => {
   const files = {
     'main.js': `${MONEY}
       const all = [new URL('http://a.test/'), new URLSearchParams('a=1&a=2'), new Money(1)];
@@ -50,7 +50,7 @@ test('the record and a trace show what built-ins hold, and ask no class', async 
       'main.js',
     ]),
   ]);
-  expect(past.stdout).toContain(text);
+  expect(past.stdout).toContain(text.replace('Money {}', 'Money(0.01 EUR) { #cents: 1 }'));
   expect(trace.stdout + trace.stderr).toContain(text);
 });
 

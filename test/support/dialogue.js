@@ -3,8 +3,8 @@
 // `run` gives the arguments, a line that starts with `>` is a command, and any other is the next reply:
 // `at EXPR => VALUE`, `before line N`, `threw ERROR at line N`, `trace …`, `= VALUE`, `locals` (at least
 // these), `frames` (the innermost), `children`, `breakpoints`, `frame`, `values`, `lights`, `lit`, `displays`, `catch`,
-// `source`, `restarted`, `idle`, `marks`, `error` or `warning` (part of the message), `stdout` or `exit`. A throw that a step has passed
-// comes before its stop, as `passed EXPR threw ERROR`.
+// `throws`, `calls` (the tree, with a dot for each level), `source`, `restarted`, `idle`, `marks`, `error` or `warning` (part of the message), `stdout` or `exit`. A throw that a step has passed
+// comes before its stop, as `passed EXPR threw ERROR`, and so does `changed EXPR FROM => TO`.
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -22,6 +22,11 @@ function sourceAt(folder, { file, line, column, endLine, endColumn }) {
 const pairs = (entries) => entries.map(([name, value]) => `${name}=${value}`).join(' ');
 
 const displayed = ({ displays }) => pairs(displays.map(({ expression, value }) => [expression, value]));
+
+function callText({ depth, function: name, arguments: args, result, threw, current }) {
+  const outcome = threw ? ` threw ${threw}` : result ? ` => ${result}` : '';
+  return `${'.'.repeat(depth)}${current ? '*' : ''}${name}${args ? `(${args.join(', ')})` : ''}${outcome}`;
+}
 
 export function reply(folder, event) {
   if (event.event === 'stopped') {
@@ -44,6 +49,9 @@ export function reply(folder, event) {
   if (event.source)
     return `source ${event.source.file} ${event.source.lines[0].line}-${event.source.lines.at(-1).line}`;
   if (event.values) return `values ${event.values.join(' ')}`;
+  if (event.throws)
+    return `throws ${event.throws.map(({ line, error }) => `${line}: ${error}`).join('; ')}`.trim();
+  if (event.calls) return `calls ${event.calls.map(callText).join('; ')}`;
   if (event.lights) return `lights ${event.lights.map(({ line, label }) => `${line}: ${label}`).join('; ')}`;
   if (event.lit) return `lit ${event.lit.on}`;
   if (event.locals) return `locals ${pairs(Object.entries(event.locals))}`;
@@ -51,7 +59,7 @@ export function reply(folder, event) {
   if (event.frame) return `frame ${event.frame.function}`;
   if (event.children) return `children ${pairs(event.children.map(({ name, value }) => [name, value]))}`;
   if (event.breakpoints)
-    return `breakpoints ${event.breakpoints.map((each) => `${each.id}@${each.line}:${each.column}`).join(' ')}`.trim();
+    return `breakpoints ${event.breakpoints.map((each) => `${each.id}@${each.watchpoint ?? `${each.line}:${each.column}`}`).join(' ')}`.trim();
   return `= ${event.value}`;
 }
 
@@ -60,10 +68,11 @@ function transcript(folder, events) {
   return events.flatMap((event) => {
     if (event.event === 'light') return [];
     if (event.event === 'stopped') {
-      const { threw, displays } = event;
+      const { threw, change, displays } = event;
       if (threw?.expression) expect(sourceAt(folder, threw)).toBe(threw.expression);
       return [
         ...(threw ? [`passed ${threw.expression ?? `line ${threw.line}`} threw ${threw.error}`] : []),
+        ...(change ? [`changed ${change.expression} ${change.from} => ${change.to}`] : []),
         reply(folder, event),
         ...(displays ? [`displays ${displayed(event)}`] : []),
       ];

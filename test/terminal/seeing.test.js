@@ -21,7 +21,7 @@ test('the past is marked, has its own hints, and leaves nothing in the scrollbac
   expect(text).toMatch(
     /^before\n══ {2}PAST {2}a\.js:1:13 in .*═\n> 1 │ const box = Object\(\{ n: 0 \}\) {2}was \{ n: 0 \}/,
   );
-  expect(text).toContain('b back  n next  B reverse-continue  w origin  y history');
+  expect(text).toContain('b back  n next  B reverse-continue  w origin  T calls  y history');
   expect(terminal.cells((cell) => cell.getBgColor() === MAGENTA)).toEqual([' PAST ', 'Object({ n: 0 })']);
 
   expect(await terminal.press('c', /same {2}=> \{ n: 59 \}/)).not.toContain('PAST');
@@ -41,6 +41,21 @@ test('without colour the past is as plain, and the history is paged and folded',
     /history of Math\.max\(i, 9\): 60 values {2}page 1\/\d.*\n› 1-10 {2}10× 9\n +11 {2}10\n/,
   );
   await terminal.press(KEYS.end, /› +60 {2}59\n/);
+});
+
+test('the throws and the calls are lists, and choosing a row goes there', async () => {
+  const source = `
+    const half = (n) => BigInt(n / 2);
+    for (const n of [4, 3, 5]) try { half(n); } catch {}
+    debugger;`;
+  const terminal = await firstStop(source, { args: ['--record'] });
+  expect(await terminal.press('X', 'latest last')).toMatch(/ 1 half .*1\.5.*\n› 2 half .*2\.5/);
+  await terminal.press(KEYS.up, /› 1 half/);
+  expect(await terminal.press('\r', 'PAST')).toMatch(/threw RangeError: The number 1\.5/);
+  expect(await terminal.press('T', 'go there')).toMatch(/half\(4\) => 2n.*\n› .*half\(3\) threw RangeError/);
+  await terminal.press(KEYS.up, /› .*half\(4\)/);
+  await terminal.press('\r', '? help');
+  await terminal.press('l', /n +(= )?4/);
 });
 
 test('a throw under #break! shows on its expression, as lines, and j recovers', async () => {

@@ -6,6 +6,7 @@ import { registerDecorations } from './decorations.js';
 import { Lights } from './lights.js';
 import { registerLiveCommands } from './live-commands.js';
 import { registerMarkCommands } from './mark-commands.js';
+import { registerCallTree } from './recorded.js';
 import { Results } from './results.js';
 import { registerStopCommands } from './stop-commands.js';
 import { Stops } from './stops.js';
@@ -23,6 +24,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerConfigurations(),
     ...registerDecorations(stops),
     ...registerStopCommands(stops),
+    ...registerCallTree(stops),
     ...registerMarkCommands(),
     ...registerLiveCommands(results),
     ...registerTestCommands(cli),

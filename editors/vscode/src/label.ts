@@ -10,3 +10,15 @@ export function label(value: string, maxLength: number, prefix = '=> '): string 
   // The editor would collapse a run of plain spaces.
   return (prefix + shown.join('')).replaceAll(' ', '\u00a0');
 }
+
+const ROW_LENGTH = 200;
+
+/** For a row of a tree. */
+export function rowLabel(text: string): string {
+  return label(text, ROW_LENGTH, '').replaceAll('\u00a0', ' ');
+}
+
+/** In a list to pick from, VS Code would draw `$(name)` as an icon. */
+export function pickLabel(text: string): string {
+  return rowLabel(text).replaceAll('$(', '\\$(');
+}

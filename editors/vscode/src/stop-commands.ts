@@ -1,11 +1,10 @@
 // The commands that VS Code's toolbar lacks. Each is one of the adapter's command words.
 import * as vscode from 'vscode';
 import { hasValue } from './call-values.js';
-import { activeEditor, registerCommands } from './command.js';
-import { label } from './label.js';
+import { activeEditor, registerCommands, send } from './command.js';
+import { pickLabel, rowLabel } from './label.js';
+import { chooseThrow } from './recorded.js';
 import type { Stop, Stops } from './stops.js';
-
-const HISTORY_LENGTH = 200;
 
 /** In the indentation or past the code, the cursor means the line. */
 function placeAtCursor(): string {
@@ -14,10 +13,6 @@ function placeAtCursor(): string {
   const { text, firstNonWhitespaceCharacterIndex } = document.lineAt(line);
   const isInCode = character >= firstNonWhitespaceCharacterIndex && /[^\s;]/.test(text.slice(character));
   return `${document.uri.fsPath}:${line + 1}${isInCode ? `:${character + 1}` : ''}`;
-}
-
-async function send({ session, place }: Stop, command: string): Promise<void> {
-  await session.customRequest('cidre/command', { threadId: place.threadId, command });
 }
 
 async function inject(stop: Stop): Promise<void> {
@@ -35,19 +30,15 @@ async function inject(stop: Stop): Promise<void> {
 }
 
 /** Newest first, since the latest values are the likeliest to matter. */
-async function history({ session, place }: Stop): Promise<void> {
-  const { values, more = 0 } = (await session.customRequest('cidre/command', {
-    threadId: place.threadId,
-    command: 'history',
-  })) as { values: string[]; more?: number };
+async function history(stop: Stop): Promise<void> {
+  const { values, more = 0 } = await send<{ values: string[]; more?: number }>(stop, 'history');
   const items = values.map((value, index) => ({
-    // VS Code would draw `$(name)` as an icon.
-    label: label(value, HISTORY_LENGTH, '').replaceAll('\u00a0', ' ').replaceAll('$(', '\\$('),
+    label: pickLabel(value),
     description: `#${more + index + 1}`,
     value,
   }));
   const choice = await vscode.window.showQuickPick(items.reverse(), {
-    title: `History of ${label(place.expression ?? 'this expression', HISTORY_LENGTH, '')}`,
+    title: `History of ${rowLabel(stop.place.expression ?? 'this expression')}`,
     placeHolder: `${more + values.length} recorded, newest first. Type to filter; Enter copies.`,
   });
   if (choice) await vscode.env.clipboard.writeText(choice.value);
@@ -85,6 +76,9 @@ export function registerStopCommands(stops: Stops): vscode.Disposable[] {
     continueAll: () => send(paused(), 'continue-all'),
     origin: () => origin(paused()),
     history: () => history(paused()),
+    throws: () => chooseThrow(paused()),
+    backToThrow: () => send(paused(), 'back-to-throw'),
+    goToCall: (number) => send(paused(), `calls ${number}`),
     switchStepping,
   });
 }

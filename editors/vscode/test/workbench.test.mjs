@@ -57,6 +57,30 @@ for (const text of ['cider:3', 'bread']) orders.push(parse(text));
 const last = orders.at(-1);
 console.log(last.name);
 `,
+  'prices.js': `const http = require('node:http');
+const prices = { cider: 4 };
+function change(name, text) {
+  prices[name] = Number(text);
+}
+function quote(name) {
+  return BigInt(prices[name]);
+}
+const server = http.createServer((request, response) => {
+  const [, name, price] = request.url.split('/');
+  try {
+    response.end(String(price ? change(name, price) : quote(name)));
+  } catch {
+    response.writeHead(500).end();
+  }
+});
+server.listen(0, '127.0.0.1', async () => {
+  for (const url of ['cider', 'cider/4,5', 'cider'])
+    await fetch('http://127.0.0.1:' + server.address().port + '/' + url);
+  debugger;
+  change('cider', '5');
+  process.exit();
+});
+`,
   'config.js': `const config = /* #break! */ JSON.parse('{');
 // #dbg!
 console.log('port', config.port);
@@ -459,6 +483,44 @@ scene('past: Step Back leads from an error to its cause, and forward again', asy
   await code.press('F5');
   await code.shows('.exception-widget', 'Cannot read properties of null');
   await code.showsValues();
+  await stop();
+});
+
+scene('recorded: a 500 leads to its throw, its calls, and the request that caused it', async () => {
+  const CALL = '.pane:has(.pane-header:has-text("Recorded Calls")) .monaco-list-row';
+  await code.openFile('prices.js');
+  await startWithCidre();
+  await code.pausedAt(20, 3);
+  await code.press('Alt+d', 'Shift+y');
+  await code.answer('NaN', 'RangeError');
+  await code.pausedAt(7, 10);
+  await code.setExpanded('Recorded Calls', true);
+  await code.shows(`${CALL}.selected`, /quote\('cider'\)\s*threw RangeError/);
+  await screenshot('vscode-calls');
+  await code.evaluate('.origin prices.cider');
+  await code.lineLike(/= Number\(text\)«\d+ back => NaN»/);
+  await code.shows(`${CALL}.selected`, "change('cider', '4,5')");
+  await code.page.locator(CALL, { hasText: /=> 4n/ }).click();
+  await code.pausedAt(7, 3);
+  await code.press('F5');
+  await code.pausedAt(20, 3);
+});
+
+scene('watched: Break on Value Change stops at the assignment', async () => {
+  await code.setExpanded('Recorded Calls', false);
+  await code.setExpanded('Closure', true);
+  await code.setExpanded('prices', true);
+  await code.page
+    .locator('.debug-variables .monaco-list-row', { hasText: /^\s*cider/ })
+    .click({ button: 'right' });
+  await code.page.getByRole('menuitem', { name: 'Break on Value Change' }).hover();
+  await code.press('Enter');
+  await code.shows('.debug-breakpoints .monaco-list-row', 'prices.cider');
+  await code.press('F5');
+  await code.pausedAt(4, 3);
+  await code.shows('.repl', 'prices.cider changed from NaN to 5');
+  await screenshot('watchpoint');
+  await code.command('Remove All Breakpoints');
   await stop();
   await configure('not recording', {});
 });

@@ -76,7 +76,7 @@ export const EVALUATE_REQUESTS: Handlers = {
     const [target, code] = [args.need('string', 'expression').trim(), args.need('string', 'value')];
     const where = await context.scope(args);
     const { inspection, frame } = where;
-    if (frame.isPast) throw new Error(PAST_IS_FIXED);
+    if (frame.past) throw new Error(PAST_IS_FIXED);
     const isCurrent = target === CURRENT && inspection instanceof Stop;
     const value = await (isCurrent
       ? inject(context, inspection, code)

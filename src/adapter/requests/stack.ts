@@ -17,7 +17,7 @@ function stackFrame({ client, frames }: AdapterContext, stop: Stop, frame: Frame
     !isStoppedIn && (isInDependency(frame) || stop.thread.context.skipped.has(frame.source.path));
   return {
     id: ids.get(frame)!,
-    name: frame.isAsync ? `async ${frame.name}` : frame.isPast ? `${frame.name} (past)` : frame.name,
+    name: frame.isAsync ? `async ${frame.name}` : frame.past ? `${frame.name} (past)` : frame.name,
     source: { ...client.source(frame.source), presentationHint: isFolded ? 'deemphasize' : undefined },
     ...(isExpression ? client.range(frame.range) : client.position(frame.range)),
     canRestart: canRestart(frame),

@@ -57,7 +57,7 @@ export const STEP_REQUESTS: Handlers = {
 
   stepInTargets({ frames, client }, args) {
     const { inspection: stop, frame } = frames.get(args.need('integer', 'frameId'));
-    const calls = frame === stop.top && !frame.isPast ? stop.upcomingCalls() : [];
+    const calls = frame === stop.top && !frame.past ? stop.upcomingCalls() : [];
     return {
       targets: calls.map(({ site, text, range }) => ({
         id: site.id,
@@ -69,7 +69,7 @@ export const STEP_REQUESTS: Handlers = {
 
   restartFrame(context, args) {
     const { inspection: stop, frame } = context.frames.get(args.need('integer', 'frameId'));
-    if (frame.isPast) throw new Error(PAST_IS_FIXED);
+    if (frame.past) throw new Error(PAST_IS_FIXED);
     if (!canRestart(frame))
       throw new Error(`${frame.name} cannot be restarted; V8 restarts only plain function calls`);
     return resume(context, stop, { kind: 'restart', callFrameId: frame.callFrame!.callFrameId });

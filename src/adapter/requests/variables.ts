@@ -41,7 +41,7 @@ function variable(
     ? { lazy: true }
     : name.startsWith('[[')
       ? { kind: 'virtual', visibility: 'internal' }
-      : where.frame?.isPast
+      : where.frame?.past
         ? { attributes: ['readOnly'] }
         : undefined;
   return { name, ...present(context, where, value, evaluateName), evaluateName, presentationHint };
@@ -145,7 +145,7 @@ async function assign(
   code: string,
 ): Promise<ValueInfo> {
   const { inspection, frame } = container;
-  if (frame?.isPast) throw new Error(PAST_IS_FIXED);
+  if (frame?.past) throw new Error(PAST_IS_FIXED);
   switch (container.kind) {
     case 'current':
       if (name !== CURRENT) throw new Error(`this scope holds only ${CURRENT}`);
@@ -175,7 +175,7 @@ export const VARIABLE_REQUESTS: Handlers = {
     const { containers } = context;
     const { inspection, frame } = context.frames.get(args.need('integer', 'frameId'));
     const scopes = scopesOf(frame).map((scope, index): DebugProtocol.Scope => ({
-      name: frame.isPast ? `${scope.kind === 'local' ? 'Local' : 'Outer'} (past)` : scope.name,
+      name: frame.past ? `${scope.kind === 'local' ? 'Local' : 'Outer'} (past)` : scope.name,
       presentationHint: scope.kind === 'local' ? 'locals' : undefined,
       variablesReference: containers.add({ kind: 'scope', inspection, frame, index }),
       expensive: false,
@@ -190,7 +190,7 @@ export const VARIABLE_REQUESTS: Handlers = {
       });
     }
     // The globals are those of the present.
-    if (frame.callFrame && !frame.isPast)
+    if (frame.callFrame && !frame.past)
       scopes.push({
         name: 'Global',
         variablesReference: containers.add({ kind: 'globals', inspection, frame }),

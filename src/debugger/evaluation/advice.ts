@@ -37,10 +37,10 @@ export async function explainError(
   if (message.startsWith('EvalError: Possible side-effect'))
     return 'not evaluated, because it could change the program';
   // The record's own refusals are no errors of the program's.
-  if (frame.isPast && message.startsWith('Error: ')) return message.slice('Error: '.length);
+  if (frame.past && message.startsWith('Error: ')) return message.slice('Error: '.length);
   const missing = /^ReferenceError: (.+) is not defined$/.exec(message)?.[1];
   if (!missing) return message;
-  if (frame.isPast) return `${missing} was not recorded in this call`;
+  if (frame.past) return `${missing} was not recorded in this call`;
   if (frame.note) return `${message} (${frame.note})`;
   const functions = outerFunctions(frame);
   const { table } = frame.probed ?? {};
@@ -67,14 +67,14 @@ export async function refuseLostThis(
 ): Promise<void> {
   const { callFrame } = frame;
   if (
-    !(callFrame?.location || frame.isPast) ||
+    !(callFrame?.location || frame.past) ||
     callFrame?.this.type !== 'undefined' ||
     !namesIn(code.replace(/(['"])(?:\\.|.)*?\1/g, '')).has('this')
   )
     return;
   // A function or a class in the code has a `this` of its own.
   if (/\b(function|class)\b|\)\s*\{/.test(code)) return;
-  if (frame.isPast) throw new Error('this was not recorded in this call');
+  if (frame.past) throw new Error('this was not recorded in this call');
   if (!(await FunctionOutline.of(scripts.get(callFrame.location.scriptId), callFrame)).losesThis) return;
   const outer = outerFunctions(frame);
   if (frame.probed && outer.length === 0) return;

@@ -73,7 +73,7 @@ export class CompiledNames {
   static async of(frame: Frame, script: Script | undefined): Promise<CompiledNames | undefined> {
     const { probed } = frame;
     // The record keeps variables by the names that they were written with.
-    if (frame.isPast) return undefined;
+    if (frame.past) return undefined;
     if (probed) return CompiledNames.at(script, probed, probed.site);
     const { lineNumber = 0, columnNumber = 0 } = frame.callFrame?.location ?? {};
     const renames = script && (await plainNames(script, { lineNumber, columnNumber }));

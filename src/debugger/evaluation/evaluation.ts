@@ -115,12 +115,12 @@ export class FrameEvaluator {
     this.requirePaused();
     if (frame.isAsync && !frame.callFrame)
       throw new Error(`${frame.name} is waiting at an await, so its variables cannot be reached`);
-    if (frame.isPast && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
+    if (frame.past && mayAssign(text.replace(/(['"`])(?:\\.|.)*?\1/g, ''))) throw new Error(PAST_IS_FIXED);
     await frame.readScopes?.();
     const code = await this.asCompiled(await toStatements(text, frame.source.path), frame);
     await refuseLostThis(code, frame, this.scripts, this.stack);
-    if (!pure && !frame.isPast && this.thread.context.isRecorded) await this.warnRecord(code, frame);
-    return prepareCode(this.thread, text, frame.isPast ? withPrivatesAsKeys(code) : code, frame, pure);
+    if (!pure && !frame.past && this.thread.context.isRecorded) await this.warnRecord(code, frame);
+    return prepareCode(this.thread, text, frame.past ? withPrivatesAsKeys(code) : code, frame, pure);
   }
 
   private async warnRecord(code: string, { callFrame }: Frame): Promise<void> {
@@ -137,7 +137,7 @@ export class FrameEvaluator {
     const { callFrame } = frame;
     const { code, isFollowed, trailer } = prepared;
     // V8 would take the first look at an object of the past for a side effect, and a path has no other.
-    if (frame.isPast && options.pure && !/[(`]/.test(prepared.text ?? code))
+    if (frame.past && options.pure && !/[(`]/.test(prepared.text ?? code))
       options = { ...options, pure: false };
     // V8 lets code outside a class use its private names, but not from within a block.
     const fitsInBlock = !options.pure && !code.includes('.#');

@@ -121,7 +121,6 @@ async function* framesOf({ remote, scripts }: ThreadParts, { index, frames }: Mo
     yield {
       ...frameAt(locateIn(file, site.start), '', site),
       callFrame,
-      isPast: true,
       past: { index, depth },
       readScopes,
     };

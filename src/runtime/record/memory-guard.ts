@@ -10,6 +10,12 @@ export interface Memory {
   collect(): void;
 }
 
+interface Holder {
+  dropBefore(index: number): void;
+  /** For when dropping all the entries is not enough. */
+  forgetAll(): void;
+}
+
 const MIB = 2 ** 20;
 /** What the record and the garbage may add to the program's own memory. */
 const SLACK = 128 * MIB;
@@ -30,8 +36,7 @@ export class MemoryGuard {
   constructor(
     private readonly memory: Memory,
     private readonly ring: Ring,
-    /** For when dropping all the entries is not enough. */
-    private readonly forgetAll: () => void,
+    private readonly holder: Holder,
   ) {
     this.own = this.live = memory.used();
   }
@@ -59,19 +64,19 @@ export class MemoryGuard {
   }
 
   private relieve(used: number): void {
-    const { ring, memory } = this;
+    const { ring, memory, holder } = this;
     const halfway = (this.live + used) / 2;
     const [cut = ring.end] = this.samples.find((sample) => sample[1] > halfway) ?? [];
     const before = this.measure();
     const isTight = (): boolean => this.liveHeap > memory.heapCeiling * 0.75;
     if (before > this.own + this.slack * 0.75 || isTight()) {
-      ring.dropBefore(Math.max(cut, Math.floor((ring.oldest + ring.end) / 2)));
+      holder.dropBefore(Math.max(cut, Math.floor((ring.oldest + ring.end) / 2)));
       // What stays of the record is at most about as large as what has gone.
       this.own = Math.max(this.own, 2 * this.measure() - before);
     }
     if (isTight()) {
-      ring.dropBefore(ring.end);
-      this.forgetAll();
+      holder.dropBefore(ring.end);
+      holder.forgetAll();
       this.measure();
     }
     this.own = Math.min(this.own, this.live);

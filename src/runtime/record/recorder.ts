@@ -49,7 +49,7 @@ export class Recorder {
     this.boundary = new Boundary(this.ring, host, builtIns, isProxy);
     this.mutations = new Mutations(this.ring, host, this.boundary);
     this.calls = new CallHooks(host, builtIns, this.boundary, this.mutations);
-    this.guard = memory && new MemoryGuard(memory, this.ring, () => this.boundary.forgetAll());
+    this.guard = memory && new MemoryGuard(memory, this.ring, this.boundary);
   }
 
   /** Makes the call the one that entries belong to. `given` is what it has just got, perhaps from outside. */

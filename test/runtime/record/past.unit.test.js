@@ -88,16 +88,17 @@ function copy(value, seen = []) {
   return parts.map((pair) => pair.map((part) => copy(part, within)));
 }
 
-/** With whatever `past` does not know taken out of `then` too. A key may be one that is not known to be there. */
-function knownOf(then, past) {
-  if (past === UNKNOWN || !Array.isArray(then) || !Array.isArray(past)) return past === UNKNOWN ? past : then;
+/** With whatever `past` does not know taken out of `taken` too. A key may be one that is not known to be there. */
+function knownOf(taken, past) {
+  if (past === UNKNOWN || !Array.isArray(taken) || !Array.isArray(past))
+    return past === UNKNOWN ? past : taken;
   if (!past.some((pair) => pair?.[1] === UNKNOWN && pair.length === 2))
-    return then.map((part, index) => knownOf(part, past[index]));
+    return taken.map((part, index) => knownOf(part, past[index]));
   return past.map((pair) =>
     pair[1] === UNKNOWN
       ? pair
       : knownOf(
-          then.find(([key]) => key === pair[0]),
+          taken.find(([key]) => key === pair[0]),
           pair,
         ),
   );
@@ -128,7 +129,7 @@ function pastBeside(source) {
   return copies.map(({ index, variables }) => {
     const scope = { ...past.scope(index, 0, false), ...past.scope(index, 0, true) };
     return {
-      then: variables,
+      taken: variables,
       past: Object.fromEntries(Object.keys(variables).map((name) => [name, copy(scope[name])])),
     };
   });
@@ -137,7 +138,7 @@ function pastBeside(source) {
 test('what probed code, built-ins and one call of other code have changed is undone exactly', () =>
   fc.assert(
     fc.property(programs(OWN), (source) => {
-      for (const { then, past } of pastBeside(source)) expect(past).toEqual(then);
+      for (const { taken, past } of pastBeside(source)) expect(past).toEqual(taken);
     }),
     { seed: 15, numRuns: 30 },
   ));
@@ -146,9 +147,9 @@ test('what other code changes later is right or is not known, and never a later 
   let unknown = 0;
   fc.assert(
     fc.property(programs(`${OWN}${`\n${LATE}`.repeat(8)}`), (source) => {
-      for (const { then, past } of pastBeside(source)) {
-        unknown += Number(!util.isDeepStrictEqual(then, past));
-        expect(Object.values(past)).toEqual(knownOf(Object.values(then), Object.values(past)));
+      for (const { taken, past } of pastBeside(source)) {
+        unknown += Number(!util.isDeepStrictEqual(taken, past));
+        expect(Object.values(past)).toEqual(knownOf(Object.values(taken), Object.values(past)));
       }
     }),
     { seed: 16, numRuns: 30 },

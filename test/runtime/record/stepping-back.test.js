@@ -179,7 +179,7 @@ test.for(['js', 'mjs'])('from an uncaught error, back and origin lead to the cau
   ),
 );
 
-test('a copy is bounded, and runs no getter or trap', () =>
+test('the past prints as the present does, and runs no getter or trap', () =>
   dialogue(
     {
       'app.js': `
@@ -197,18 +197,18 @@ test('a copy is bounded, and runs no getter or trap', () =>
     = 0
     > history
     values ${[
-      '{ loud: [Getter], trap: Proxy, self: { loud: [Getter], trap: Proxy, self: { loud: [Getter], trap: Proxy, self: [Object] } } }',
+      '<ref *1> { loud: [Getter], trap: Proxy <not known>, self: [Circular *1] }',
       "Map(1) { 'k' => Set(1) { 1 } }",
-      `[ ${'0, '.repeat(32)}... 8 more not recorded ]`,
+      `[ ${Array(40).fill(0).join(', ')} ]`,
       `'${'é'.repeat(200)}'... 100 more characters`,
       '1970-01-01T00:00:00.000Z [RangeError: no] [Function: max] [Object: null prototype] {}',
-      `1${'0'.repeat(60)}n [Promise] Uint8Array(2) [ 0, 0 ]`,
-      `{ ${Array.from({ length: 27 }, (_, i) => `k${i}: 0`).join(', ')}, ... more } 0`,
+      `1${'0'.repeat(60)}n Promise <not known> Uint8Array(2) [ 0, 0 ]`,
+      `{ ${Array.from({ length: 27 }, (_, i) => `k${i}: 0`).join(', ')}, ... 273 more } 0`,
     ].join(' ')}
     exit 0`,
   ));
 
-test("a copy of an array runs neither an element's getter nor one that a hole inherits", () =>
+test("the past of an array runs neither an element's getter nor one that a hole inherits", () =>
   dialogue(
     {
       'app.js': `
@@ -227,23 +227,9 @@ test("a copy of an array runs neither an element's getter nor one that a hole in
     > back
     at delete Array.prototype[1] => true
     > eval list
-    = [ 1, undefined, [Getter] ]
+    = [ 1, <1 empty item>, [Getter] ]
     exit 0`,
   ));
-
-test("the record holds on to none of the program's objects", async () => {
-  const source = `
-    const refs = Array.from({ length: 10 }, () => new WeakRef({ list: [1, 2] }));
-    setTimeout(() => { gc(); console.log(refs.filter((ref) => ref.deref()).length) });`;
-  const { stdout } = await cidre(project({ 'app.js': source }), [
-    '--record',
-    '--',
-    process.execPath,
-    '--expose-gc',
-    'app.js',
-  ]);
-  expect(stdout).toBe('0\n');
-});
 
 test('a failed test can be stepped back from', async () => {
   const folder = project({
@@ -323,36 +309,32 @@ test('the origin of a literal is the statement that bound or passed it', () =>
     exit 0`,
   ));
 
-test('in the past, an evaluation gives the true value or says what was not recorded', () =>
+test("in the past, objects are whole, and only the program's own code cannot run", () =>
   dialogue(
     {
       'app.js': `
-        class Box { n = 1; get twice() { return 2; } }
+        class Box { #n = 1; set(n) { this.#n = n; } get twice() { return 2; } }
         const s = 'x'.repeat(300), a = Array(100).fill(7), o = { a: { b: { c: { d: 1 } } } }, d = new Date(0), f = () => 1;
-        const box = new Box(), few = [1, 2], small = new Map([[1, 2]]), big = new Set(Array(50).keys()), wide = { ...a };
-        Math.abs(1);
+        const box = new Box(), big = new Set(Array(50).keys()), wide = { ...a }, bytes = new Uint8Array(2);
+        /* #break */ Math.abs(1);
+        a.fill(8); o.a.b.c.d = 2; d.setTime(5); big.clear(); delete wide[0]; bytes[1] = 9; box.set(2);
         debugger;`,
     },
     `
     run --record app.js
-    before line 5
-    > back
     at Math.abs(1) => 1
-    > eval [a.length, a[3], a[100], s.length, o.a.absent, box.n, typeof f, big.size, small.get(1), JSON.stringify(few.concat(few))]
-    = [ 100, 7, undefined, 300, undefined, 1, 'function', 50, 2, '[1,2,1,2]' ]
-    ${[
-      'a[50]',
-      'a.includes(8)',
-      's + 1',
-      'o.a.b.c.d',
-      'd.getTime()',
-      'box.twice',
-      'f()',
-      'big.has(49)',
-      'Object.keys(wide)',
-    ]
-      .map((code) => `> eval ${code}\nerror of this value was not recorded`)
-      .join('\n')}
+    > continue
+    before line 6
+    > reverse-continue
+    at Math.abs(1) => 1
+    > eval [a[99], a.includes(8), (s + 1).length, o.a.b.c.d, d.getTime(), big.has(49), Object.keys(wide).length, bytes[1], box]
+    = [ 7, false, 301, 1, 0, true, 100, 0, Box { #n: 1 } ]
+    > eval box.twice
+    error cannot run in the past
+    > eval f()
+    error cannot run in the past
+    > eval a.push(1)
+    error the past cannot be changed
     exit 0`,
   ));
 
@@ -408,6 +390,12 @@ test.for([
   [
     'a loop',
     'const list = [stock.apples - 2]; let left; for (const n of list) left = n;',
+    'stock.apples - 2 => 1',
+  ],
+  ['map', 'const left = [1, 4, 1].map((n) => n - stock.apples)[1];', 'n - stock.apples => 1'],
+  [
+    'filter',
+    'const all = [0, stock.apples - 2]; const [left] = all.filter(Boolean);',
     'stock.apples - 2 => 1',
   ],
   ['other code, if it is rare', 'const left = Math.abs(stock.apples * 111);', 'stock.apples * 111 => 333'],

@@ -32,8 +32,11 @@ const partsOf = ({ properties, elements, entries, bytes }: State): number =>
 export class Boundary {
   /** Code without probes is running, or has been since the last entry. */
   isOpen = false;
-  /** Objects that are not watched, and through which other code may reach more. */
-  readonly unwatched: WeakRef<object>[] = [];
+  /**
+   * Objects that are not watched, and through which other code may reach more. A `WeakRef` would keep each one
+   * until the event loop turns, with no way to let go.
+   */
+  unwatched: { object: object; since: number }[] = [];
   /** The shadows have been dropped once, so an object without one may have crossed too. */
   hasForgotten = false;
   private shadows = new WeakMap<object, Shadow>();
@@ -58,6 +61,11 @@ export class Boundary {
     return (
       typeof object === 'object' && this.builtIns.isForeignClass(Reflect.getPrototypeOf(object), this.isProxy)
     );
+  }
+
+  dropBefore(index: number): void {
+    this.ring.dropBefore(index);
+    this.unwatched = this.unwatched.filter(({ since }) => since > index);
   }
 
   forgetAll(): void {
@@ -169,6 +177,7 @@ export class Boundary {
   }
 
   private leaveUnwatched(object: object): void {
-    if (this.unwatched.push(new WeakRef(object)) > 2 * MAX_UNWATCHED) this.unwatched.splice(0, MAX_UNWATCHED);
+    if (this.unwatched.push({ object, since: this.ring.end }) > 2 * MAX_UNWATCHED)
+      this.unwatched.splice(0, MAX_UNWATCHED);
   }
 }

@@ -25,6 +25,8 @@ export interface Vantage {
 /** Their callback gets each item, and the others give one. */
 const ITERATES = /^(map|flatMap|forEach|filter|find\w*|some|every)$/;
 const TAKES = /^(at|get|pop|shift|find|findLast)$/;
+/** These give a list with some of the same items. */
+const COPIES = /^(filter|slice|splice|concat|toSorted|toReversed)$/;
 const MAX_STEPS = 100_000;
 
 /** Unrelated code gives these all the time. */
@@ -343,8 +345,25 @@ export class OriginSearch {
     const isOwn = this.holds(index, holder);
     if (flow?.[0] === 'made' && isOwn)
       return this.sourceInLiteral(flow, key, this.vantageOf(index), value) ?? index;
+    if (flow?.[0] === 'result' && isOwn && Array.isArray(holder))
+      return this.sourceInList(flow[1], Number(key), this.vantageOf(index), value) ?? index;
     // Otherwise it was only read here, and is older than the record.
     return !isOwn || /^(literal|result|await|argument)$/.test(flow?.[0] ?? '') ? index : undefined;
+  }
+
+  /** Of an item in the list that a method of arrays has just made. */
+  private sourceInList(action: number, position: number, at: Vantage, value: unknown): number | undefined {
+    const { entries } = this;
+    const call = at.visit.file.table.asRun.action(action).flow;
+    if (call?.[0] !== 'call') return undefined;
+    if (COPIES.test(call[2])) return this.sourceOfPart(['item', call[1]], at, value);
+    const began = entries.latestOf(at.visit, at.before, (index) => !!entries.probeAt(index));
+    if (call[2] !== 'map' || began === undefined) return undefined;
+    let earlier = position;
+    const isWanted = (index: number): boolean =>
+      entries.kindAt(index) === Entry.result && entries.visitAt(index).parent === at.visit && earlier-- === 0;
+    const result = entries.earliest(began, isWanted, at.before);
+    return result !== undefined && this.holds(result, value) ? result : undefined;
   }
 
   /** Code without probes often gives back one of its arguments. */

@@ -107,7 +107,7 @@ export class PastObjects {
     if (key === 'stack' && this.host.kindOf(original) === 'error')
       return reflect.ownValue(original, key, undefined);
     const field = [...privates, ...(contents?.fields ?? [])].find(([name]) => name === key);
-    if (!field && /^#/.test(String(key)) && !(key in replica))
+    if (!field && String(key).startsWith('#') && !(key in replica))
       refuse(`this value had no field ${String(key)}`);
     const value = field ? field[1] : this.inherited(replica, key);
     return value === this.unknown ? refuse(`"${String(key)}" ${WHY_NOT_KNOWN}`) : value;

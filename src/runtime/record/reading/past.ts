@@ -113,10 +113,11 @@ export class Past {
       })),
     );
     // At the stop for a change, that change is the present.
+    const { entries, halted, moments } = this;
+    const changer = halted && 'change' in halted ? halted.call.visit : undefined;
     const end =
-      this.halted && 'change' in this.halted
-        ? (this.moments.seek(undefined, -1, { kind: 'statement' }) ?? 0)
-        : this.moments.present;
+      (changer && entries.latestOf(changer, moments.present, (at) => entries.isStatement(at))) ??
+      moments.present;
     const [nearest] = all
       .filter(({ index }) => (index - from) * step > 0 && index < end)
       .sort((a, b) => (a.index - b.index) * step);

@@ -128,7 +128,7 @@ export class Rewinder {
   private isExposed(object: object): boolean {
     const { boundary } = this.entries.record;
     if (boundary.hasForgotten || boundary.isForeign(object)) return true;
-    this.exposed ??= this.reachable(boundary.unwatched.flatMap((root) => root.deref() ?? []));
+    this.exposed ??= this.reachable(boundary.unwatched.map((root) => root.object));
     return this.exposed === 'all' || this.exposed.has(object);
   }
 
