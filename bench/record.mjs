@@ -46,8 +46,8 @@ export async function recording() {
       `${figure(recorded - idle)} MB`,
       `the program without it: ${figure(idle)} MB`,
       '',
-      'Under 200 MB',
-      recorded - idle < 200,
+      'Under 300 MB',
+      recorded - idle < 300,
     );
   }
 

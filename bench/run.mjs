@@ -8,6 +8,7 @@ import { live } from './live.mjs';
 import { starting, suite } from './projects.mjs';
 import { recording } from './record.mjs';
 import { reload } from './reload.mjs';
+import { service } from './service.mjs';
 import { installPeers } from './support.mjs';
 import { tracing } from './tracing.mjs';
 
@@ -25,6 +26,7 @@ const PARTS = {
   live,
   reload,
   recording,
+  service,
   growth,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

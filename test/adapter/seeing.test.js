@@ -272,7 +272,7 @@ main(0);`;
     expect(await client.step('reverseContinue')).toMatchObject({ name: 'main (past)', line: 4 });
     expect(client.output('console')).toContain('box.n changed from 0 to 1');
     await set();
-    await client.step('continue');
     await client.finish();
+    expect(client.messages.filter(({ event }) => event === 'stopped')).toHaveLength(4);
   });
 });
