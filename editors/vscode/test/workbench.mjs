@@ -147,6 +147,21 @@ export class Workbench {
     if (isExpanded) await this.press('ArrowRight');
   }
 
+  /** VS Code closes the rows as a stop's variables arrive, which may be just after the click. */
+  async showsInside(name, variable) {
+    const wanted = this.page.locator('.debug-variables .monaco-list-row', { hasText: variable }).first();
+    const closed = this.page
+      .locator('.debug-variables .monaco-list-row[aria-expanded="false"]', {
+        hasText: new RegExp(`^\\s*${name}`),
+      })
+      .first();
+    for (;;) {
+      await wanted.or(closed).first().waitFor();
+      if (await wanted.isVisible()) return wanted;
+      await this.setExpanded(name, true);
+    }
+  }
+
   ended() {
     return this.page.locator('.debug-toolbar').waitFor({ state: 'hidden' });
   }

@@ -467,8 +467,7 @@ scene('past: Step Back leads from an error to its cause, and forward again', asy
   await code.pausedAt(3, 10);
   await code.showsValues('return count ? { name, count } : null«4 back => null»;');
   await code.shows('.debug-call-stack .stack-frame', 'parse (past)');
-  await code.setExpanded('Local', true);
-  await code.shows('.debug-variables .monaco-list-row', /text\s*=\s*'bread'/);
+  await code.showsInside('Local', /text\s*=\s*'bread'/);
   await screenshot('vscode-past');
   await code.press('Alt+d', 'y');
   await code.shows('.quick-input-widget .monaco-list-row', "{ name: 'cider', count: '3' }");
@@ -508,11 +507,8 @@ scene('recorded: a 500 leads to its throw, its calls, and the request that cause
 
 scene('watched: Break on Value Change stops at the assignment', async () => {
   await code.setExpanded('Recorded Calls', false);
-  await code.setExpanded('Closure', true);
-  await code.setExpanded('prices', true);
-  await code.page
-    .locator('.debug-variables .monaco-list-row', { hasText: /^\s*cider/ })
-    .click({ button: 'right' });
+  await code.showsInside('Closure', /^\s*prices/);
+  await (await code.showsInside('prices', /^\s*cider/)).click({ button: 'right' });
   await code.page.getByRole('menuitem', { name: 'Break on Value Change' }).hover();
   await code.press('Enter');
   await code.shows('.debug-breakpoints .monaco-list-row', 'prices.cider');
