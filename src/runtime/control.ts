@@ -8,7 +8,7 @@ import type { LoadedFile } from './files/loaded-files.js';
 import type { SkipPatterns } from './files/skipped-files.js';
 import { Past } from './record/reading/past.js';
 import type { Resume, Return, StopRequest } from './stopping/halts.js';
-import { Watching } from './watching.js';
+import { WatchpointControl } from './watchpoint-control.js';
 import type { ThrowMemory } from './throws/throw-memory.js';
 import type { PassedThrow, Reach, ThrowWatch } from './throws/throw-watch.js';
 import type { LightUpdate } from './tracing/lights.js';
@@ -74,7 +74,7 @@ export class Control {
   readonly throws: ThrowMemory;
   readonly parking: Parking;
   readonly evaluations: Evaluations;
-  readonly watching: Watching;
+  readonly watching: WatchpointControl;
   private readonly callIds = new WeakMap<Call, number>();
   private reader: Past | undefined;
   private lastCallId = 0;
@@ -91,7 +91,7 @@ export class Control {
     this.throws = engine.throwMemory;
     this.parking = engine.parking;
     this.evaluations = new Evaluations(engine, engine.parking);
-    this.watching = new Watching(engine, () => this.past);
+    this.watching = new WatchpointControl(engine, () => this.past);
     this.names = new Members(
       engine.host,
       () => globals()[0]!,
@@ -164,7 +164,14 @@ export class Control {
     const { stop } = halter;
     const halted = stop?.reason === 'exception' ? undefined : stop;
     if (this.reader?.entries.end !== recorder.ring.end || this.reader.halted !== halted)
-      this.reader = new Past(recorder, host, this.values, watchpoints, halted);
+      this.reader = new Past(
+        recorder,
+        host,
+        this.values,
+        watchpoints,
+        (fn) => textAsWritten(fn, engine.files),
+        halted,
+      );
     return this.reader;
   }
 

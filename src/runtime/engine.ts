@@ -20,7 +20,7 @@ import { LoadHalts } from './stopping/load-halts.js';
 import { Muting } from './stopping/muting.js';
 import type { Step } from './stopping/step.js';
 import { Stepper } from './stopping/stepper.js';
-import { Watchpoints } from './stopping/watchpoints.js';
+import { WatchedPlaces } from './stopping/watchpoints.js';
 import { ThrowMemory } from './throws/throw-memory.js';
 import { ThrowWatch } from './throws/throw-watch.js';
 import { CallTraces } from './tracing/call-traces.js';
@@ -56,7 +56,7 @@ export class Engine implements Core, CallObserver {
   readonly tracer: Tracer;
   readonly lights: LitValues;
   readonly callTraces: CallTraces;
-  readonly watchpoints: Watchpoints;
+  readonly watchpoints: WatchedPlaces;
   readonly changeStops: ChangeStops;
   readonly builtIns = new BuiltIns();
   private record: Recorder | undefined = undefined;
@@ -70,7 +70,7 @@ export class Engine implements Core, CallObserver {
       this.throws.printPassed();
     });
     this.halter = new Halter(host, this.muting, this.stepper.arming);
-    this.watchpoints = new Watchpoints(host, this.stepper.arming);
+    this.watchpoints = new WatchedPlaces(host, this.stepper.arming);
     this.changeStops = new ChangeStops(this, this.watchpoints);
     this.loadHalts = new LoadHalts(this.halter);
     this.tracer = new Tracer(host, () => this.flush());

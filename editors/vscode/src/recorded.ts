@@ -21,6 +21,8 @@ interface Call extends Located {
   omittedAfter?: number;
 }
 
+const NO_STOP = 'The recorded calls appear when the program stops.';
+
 const firstLine = (text: string): string => text.split('\n')[0]!;
 
 class Row extends vscode.TreeItem {
@@ -64,43 +66,42 @@ function treeOf(calls: Call[]): { roots: Row[]; current: Row | undefined } {
   return { roots, current };
 }
 
-/** VS Code asks for the rows only while the view is open, so a closed one does not slow stepping. */
+async function callsAt(stop: Stop | undefined): Promise<{ calls: Call[]; problem?: string }> {
+  if (!stop) return { calls: [], problem: NO_STOP };
+  return send<{ calls: Call[] }>(stop, 'calls').catch((error: Error) => ({
+    calls: [],
+    problem: error.message,
+  }));
+}
+
+/** The rows are fetched only while the view is open, so a closed one does not slow stepping. */
 export function registerCallTree(stops: Stops): vscode.Disposable[] {
   const changed = new vscode.EventEmitter<undefined>();
+  let roots: Row[] = [];
   let shown: Stop | undefined;
-
-  async function roots(): Promise<Row[]> {
-    const stop = stops.focused;
-    view.message = stop ? undefined : 'The recorded calls appear when the program stops.';
-    if (!stop) return [];
-    try {
-      const tree = treeOf((await send<{ calls: Call[] }>(stop, 'calls')).calls);
-      // VS Code can find the row only once it has this answer.
-      if (tree.current) setImmediate(() => void reveal(stop, tree.current!));
-      return tree.roots;
-    } catch (error) {
-      if (stop === stops.focused) view.message = (error as Error).message;
-      return [];
-    }
-  }
-
-  async function reveal(stop: Stop, row: Row): Promise<void> {
-    if (stop === stops.focused && view.visible) await view.reveal(row);
-  }
-
   const view = vscode.window.createTreeView<Row>('cidre.calls', {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
       getTreeItem: (row) => row,
       getParent: (row) => row.parent,
-      getChildren: (row) => row?.children ?? roots(),
+      getChildren: (row) => row?.children ?? roots,
     },
   });
-  const following = stops.onDidChange(() => {
-    if (shown !== stops.focused) changed.fire(undefined);
-    shown = stops.focused;
-  });
-  return [view, changed, following];
+  view.message = NO_STOP;
+
+  async function follow(): Promise<void> {
+    const stop = stops.focused;
+    if (!view.visible || stop === shown) return;
+    shown = stop;
+    const { calls, problem } = await callsAt(stop);
+    if (stop !== shown) return;
+    const tree = treeOf(calls);
+    ({ roots } = tree);
+    view.message = problem;
+    changed.fire(undefined);
+    if (tree.current) await view.reveal(tree.current);
+  }
+  return [view, changed, stops.onDidChange(follow), view.onDidChangeVisibility(follow)];
 }
 
 /** Latest first, since that is the likeliest to matter. */

@@ -15,6 +15,7 @@ const SETTINGS = {
   'chat.disableAIFeatures': true,
   'editor.minimap.enabled': false,
   'editor.stickyScroll.enabled': false,
+  'workbench.tree.enableStickyScroll': false,
   'debug.toolBarLocation': 'floating',
   'remote.autoForwardPorts': false,
   'editor.lightbulb.enabled': 'off',
@@ -493,8 +494,10 @@ scene('recorded: a 500 leads to its throw, its calls, and the request that cause
   await code.press('Alt+d', 'Shift+y');
   await code.answer('NaN', 'RangeError');
   await code.pausedAt(7, 10);
+  await code.setExpanded('Breakpoints', false);
   await code.setExpanded('Recorded Calls', true);
   await code.shows(`${CALL}.selected`, /quote\('cider'\)\s*threw RangeError/);
+  await code.showsInside('Local', /name\s*=\s*'cider'/);
   await screenshot('vscode-calls');
   await code.evaluate('.origin prices.cider');
   await code.lineLike(/= Number\(text\)«\d+ back => NaN»/);
@@ -507,7 +510,8 @@ scene('recorded: a 500 leads to its throw, its calls, and the request that cause
 
 scene('watched: Break on Value Change stops at the assignment', async () => {
   await code.setExpanded('Recorded Calls', false);
-  await code.showsInside('Closure', /^\s*prices/);
+  await code.setExpanded('Breakpoints', true);
+  await code.showsInside('Module', /^\s*prices/);
   await (await code.showsInside('prices', /^\s*cider/)).click({ button: 'right' });
   await code.page.getByRole('menuitem', { name: 'Break on Value Change' }).hover();
   await code.press('Enter');

@@ -40,7 +40,7 @@ export async function explainError(
   if (frame.past && message.startsWith('Error: ')) return message.slice('Error: '.length);
   const missing = /^ReferenceError: (.+) is not defined$/.exec(message)?.[1];
   if (!missing) return message;
-  if (frame.past) return `${missing} was not recorded in this call`;
+  if (frame.past) return `${missing} was not recorded in this call; it may be out of scope, or not set yet`;
   if (frame.note) return `${message} (${frame.note})`;
   const functions = outerFunctions(frame);
   const { table } = frame.probed ?? {};

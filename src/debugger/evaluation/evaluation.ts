@@ -125,7 +125,8 @@ export class FrameEvaluator {
 
   private async warnRecord(code: string, { callFrame }: Frame): Promise<void> {
     if (!callFrame || !(mayAssign(code) || /\(|\bdelete\b/.test(code))) return;
-    const objects = [callFrame.this, ...scopesOf({ callFrame }).flatMap((scope) => scope.objects)];
+    const receiver: RemoteObject = /\bthis\b/.test(code) ? callFrame.this : { type: 'undefined' };
+    const objects = [receiver, ...scopesOf({ callFrame }).flatMap((scope) => scope.objects)];
     await this.remote.call(
       'expectChanges',
       [...namesIn(code)],

@@ -3,9 +3,9 @@ import type { Call } from '../calls.js';
 import type { Introspection } from '../values/introspection.js';
 import { isObject, mapEntry } from '../values/reflect.js';
 import type { Boundary } from './changes/boundary.js';
-import { type BuiltIns, type Callee, FOREIGN, PROBED } from './changes/built-ins.js';
+import { type BuiltIns, type CalleeEffect, FOREIGN, PROBED } from './changes/built-ins.js';
 import type { Mutations } from './changes/mutations.js';
-import { elementsOf, slotOf, valueIn } from './changes/state.js';
+import { elementsOf, ownList, slotOf, valueIn } from './changes/state.js';
 import type { Visit } from './visit.js';
 
 /** How many actions remember their latest callee. */
@@ -14,7 +14,7 @@ const MAX_APPLIED = 1000;
 
 export class CallHooks {
   private readonly callees = Array<unknown>(CACHE_SIZE).fill(undefined);
-  private readonly kinds = Array<Callee>(CACHE_SIZE).fill(FOREIGN);
+  private readonly kinds = Array<CalleeEffect>(CACHE_SIZE).fill(FOREIGN);
 
   constructor(
     private readonly host: Introspection,
@@ -44,11 +44,17 @@ export class CallHooks {
     }
     const kind = this.kinds[slot]!;
     visit.callingShift = kind === PROBED && isExact ? 0 : -1;
-    if (kind !== PROBED) this.prepare(visit, kind, receiver, args, isExact);
+    if (kind !== PROBED) this.prepare(visit, kind, receiver, ownList(args), isExact);
     return kind !== PROBED;
   }
 
-  private prepare(visit: Visit, callee: Callee, receiver: unknown, args: unknown[], isExact: boolean): void {
+  private prepare(
+    visit: Visit,
+    callee: CalleeEffect,
+    receiver: unknown,
+    args: unknown[],
+    isExact: boolean,
+  ): void {
     if (callee.kind === 'forwards') return this.forward(visit, callee, receiver, args, isExact);
     if (callee.kind === 'changes')
       visit.afterCall = this.mutations.call(visit.calling, callee, receiver, args, isExact);
@@ -57,7 +63,7 @@ export class CallHooks {
   }
 
   /** As in `list.forEach(seen.add, seen)`. */
-  private callsForeign({ owner }: Callee, args: unknown[]): boolean {
+  private callsForeign({ owner }: CalleeEffect, args: unknown[]): boolean {
     const [first] = args;
     if (typeof first !== 'function' || !owner.endsWith('.prototype')) return false;
     const { kind } = this.builtIns.of(first);
@@ -66,7 +72,7 @@ export class CallHooks {
 
   private forward(
     visit: Visit,
-    { owner, name }: Callee,
+    { owner, name }: CalleeEffect,
     receiver: unknown,
     args: unknown[],
     isExact: boolean,

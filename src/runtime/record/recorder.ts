@@ -10,6 +10,7 @@ import { CallHooks } from './call-hooks.js';
 import { Boundary } from './changes/boundary.js';
 import type { BuiltIns } from './changes/built-ins.js';
 import { Mutations } from './changes/mutations.js';
+import { ownList } from './changes/state.js';
 import { MemoryGuard } from './memory-guard.js';
 import { Entry, KIND_BITS, Ring } from './ring.js';
 import { newVisit, type Visit } from './visit.js';
@@ -17,6 +18,7 @@ import { newVisit, type Visit } from './visit.js';
 /** Of the heap, at most this share goes to the ring itself, which takes about this much for each value. */
 const RING_SHARE = 1 / 4;
 const BYTES_A_VALUE = 20;
+const MAX_CALLERS = 50;
 const NOTHING: unknown[] = [];
 
 export type TopLevel = Record<string, () => unknown>;
@@ -47,7 +49,7 @@ export class Recorder {
     this.ring = new Ring(Math.min(capacity, room), () => this.guard?.check());
     const isProxy = host.isProxy ?? ((value: object): boolean => host.kindOf(value) === 'proxy');
     this.boundary = new Boundary(this.ring, host, builtIns, isProxy);
-    this.mutations = new Mutations(this.ring, host, this.boundary);
+    this.mutations = new Mutations(this.ring, host, this.boundary, builtIns);
     this.calls = new CallHooks(host, builtIns, this.boundary, this.mutations);
     this.guard = memory && new MemoryGuard(memory, this.ring, this.boundary);
   }
@@ -102,7 +104,9 @@ export class Recorder {
   /** The parameters' variables are numbered from `first`. `receiver` holds `this`, if that is of use. */
   began(call: Call, site: number, first: number, args: unknown[], outer?: Visit, receiver?: [unknown]): void {
     const { ring } = this;
-    const visit = this.enter(call, receiver && this.boundary.isOpen ? [...args, ...receiver] : args);
+    const given = this.boundary.isOpen ? [...ownList(args), receiver?.[0]] : NOTHING;
+    const visit = this.enter(call, given);
+    if (given !== NOTHING) visit.given = given;
     const { parent } = visit;
     visit.owner = site;
     visit.outer = outer || undefined;
@@ -131,7 +135,12 @@ export class Recorder {
     const { visit } = call;
     if (!visit) return;
     this.quiet = undefined;
-    if (hasEnded) visit.last = this.ring.end;
+    if (hasEnded) {
+      // What its caller does to these next must not blur what they were during the call.
+      if (visit.given) this.boundary.cross(visit.given);
+      visit.given = undefined;
+      visit.last = this.ring.end;
+    }
     if (visit.isFromOutside || call.canSuspend) this.boundary.open([call.value]);
   }
 
@@ -148,6 +157,9 @@ export class Recorder {
         ? asRun.action(visit.calling).site
         : sites[call.lastSite]!.statement;
     this.boundary.cross([error]);
+    // A throw is where users look at a request.
+    for (let at: Visit | undefined = visit, depth = 0; at && depth < MAX_CALLERS; at = at.parent, depth++)
+      if (at.given) this.boundary.cross(at.given);
     this.ring.add((site << KIND_BITS) | Entry.thrown, error);
     // The code that has thrown still has its `finally` to run.
     if (isOpen) this.boundary.open(NOTHING);
@@ -175,7 +187,7 @@ export class Recorder {
     if (!this.visitFor(call)) return;
     this.topLevels.set(call.file!, readers);
     try {
-      this.boundary.cross(foreign.map((name) => readers[name]!()));
+      this.boundary.cross(ownList(foreign).map((name) => readers[name]!()));
     } catch (error) {
       // An import is not initialised yet, or a test's mock lacks it.
       ignore(error);
@@ -185,7 +197,8 @@ export class Recorder {
   write(call: Call, action: number, target: unknown, key: unknown): void {
     const visit = this.visitFor(call);
     if (!visit) return;
-    this.mutations.write(action, target, key);
+    if (this.mutations.hasForeignSetter(target, key)) this.boundary.open((visit.handed = [target]));
+    else this.mutations.write(action, target, key);
     this.noteOpening(visit);
   }
 

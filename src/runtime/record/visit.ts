@@ -21,6 +21,8 @@ export interface Visit {
   last: number | undefined;
   /** It returns to code without probes. */
   isFromOutside: boolean;
+  /** Until it ends: the arguments that it has got from such code. */
+  given: unknown[] | undefined;
   /** The call that it is making: the action, its own latest site by then, and the callee's `shift`. */
   calling: number;
   callingAfter: number;
@@ -52,6 +54,7 @@ export function newVisit(
     first,
     last: undefined,
     isFromOutside: !caller,
+    given: undefined,
     calling: -1,
     callingAfter: -1,
     callingShift: -1,

@@ -4,14 +4,14 @@ import type { Core } from '../core.js';
 import { contains, type Site } from '../files/source-file.js';
 import { print } from '../values/print.js';
 import type { StopRequest } from './halts.js';
-import type { Changed, Watchpoints } from './watchpoints.js';
+import type { Changed, WatchedPlaces } from './watchpoints.js';
 
 export class ChangeStops {
   private told: [value: unknown] | undefined;
 
   constructor(
     private readonly core: Pick<Core, 'host' | 'halter' | 'stepper'>,
-    private readonly watchpoints: Watchpoints,
+    private readonly watchpoints: WatchedPlaces,
   ) {}
 
   /** From the debugger, during a halt of the kind `watch`. */

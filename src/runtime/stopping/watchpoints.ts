@@ -17,7 +17,7 @@ export interface Local {
   owner: number;
 }
 
-export interface Watchpoint {
+export interface WatchedPlace {
   id: number;
   expression: string;
   watched: Watched;
@@ -30,7 +30,7 @@ export interface Watchpoint {
 }
 
 export interface Changed {
-  watchpoint: Watchpoint;
+  watchpoint: WatchedPlace;
   from: unknown;
 }
 
@@ -60,8 +60,8 @@ function readSafely(read: (() => unknown) | undefined): unknown {
   }
 }
 
-export class Watchpoints {
-  all: Watchpoint[] = [];
+export class WatchedPlaces {
+  all: WatchedPlace[] = [];
 
   constructor(
     private readonly host: Introspection,
@@ -93,14 +93,14 @@ export class Watchpoints {
     return undefined;
   }
 
-  tell(watchpoint: Watchpoint, value: unknown): Changed | undefined {
+  tell(watchpoint: WatchedPlace, value: unknown): Changed | undefined {
     const from = watchpoint.value;
     watchpoint.value = value;
     return Object.is(from, value) ? undefined : { watchpoint, from };
   }
 
   /** Those whose variable the call may have set in its latest statement. `next` is the site that it has come to. */
-  localsOf(call: Call, next: Site | undefined): Watchpoint[] {
+  localsOf(call: Call, next: Site | undefined): WatchedPlace[] {
     return this.all.filter(({ local, expression }) => {
       if (local?.key !== call.key || (local.call ? local.call !== call : call.born > 0)) return false;
       const { table } = call.file!;

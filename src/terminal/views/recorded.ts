@@ -55,9 +55,9 @@ export function callsView(calls: CallInfo[], run: Run): View {
     const [text, outcome] = callText(call);
     const row = [
       bars,
+      piece(`${call.file}:${call.line} `, 'dim'),
       piece(text, call.current ? 'strong' : 'name'),
       piece(outcome && ` ${outcome}`, call.threw === undefined ? 'result' : 'error'),
-      piece(`  ${call.file}:${call.line}`, 'dim'),
     ];
     return { row, command: `calls ${call.number}` };
   });

@@ -398,6 +398,21 @@ test.for([
     'const all = [0, stock.apples - 2]; const [left] = all.filter(Boolean);',
     'stock.apples - 2 => 1',
   ],
+  [
+    'a loop over a Map',
+    'const by = new Map(); by.set(7, stock.apples - 2); let left; for (const [, n] of by) left = n;',
+    'stock.apples - 2 => 1',
+  ],
+  [
+    'Promise.all',
+    'const get = async (n) => n - 2; const [, left] = await Promise.all([banner, get(3)]);',
+    'n - 2 => 1',
+  ],
+  [
+    'Promise.all and map',
+    'const [, left] = await Promise.all([0, 4].map(async (n) => (await n) - 3));',
+    '(await n) - 3 => 1',
+  ],
   ['other code, if it is rare', 'const left = Math.abs(stock.apples * 111);', 'stock.apples * 111 => 333'],
 ])('the origin of a primitive is followed through %s, past equal values', ([, code, origin]) =>
   dialogue(

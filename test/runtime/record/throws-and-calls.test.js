@@ -70,6 +70,27 @@ test('a throw in a dependency is at the call to it, and a rejection is at its aw
     exit 0`,
   ));
 
+test('an error with a lazy message shows what explains it, and finish goes on to its handler', () =>
+  dialogue(
+    {
+      'app.js': `
+        const lazy = Object.defineProperties(new Error(), { message: { get: Date.now }, issues: { value: [1] } });
+        function fail({ id }) { throw lazy; }
+        Promise.resolve({ id: 7 }).then(fail).catch((error) => error.issues);
+        setTimeout(() => { debugger; });`,
+    },
+    `
+    run --record app.js
+    before line 4
+    > back-to-throw
+    threw Error: [ 1 ] at line 2
+    > calls
+    calls (top level); *fail(id = 7) threw Error: [ 1 ]; (anonymous)([Error] { [issues]: [ 1 ] }) => [ 1 ]; (anonymous)()
+    > finish
+    at error.issues => [ 1 ]
+    exit 0`,
+  ));
+
 test('a record without a throw says so', () =>
   dialogue(
     { 'app.js': 'debugger;' },

@@ -124,14 +124,19 @@ export class Boundary {
       const shadow = this.shadows.get(object);
       if (shadow && !shadow.isStale && shadow.since > this.openedAt) continue;
       if (shadow && object !== root && (comparedParts <= 0 || !shadow.state)) continue;
-      const isTooFar =
-        object !== root && (newParts <= 0 || (this.isForeign(object) && Object.hasOwn(object, '_events')));
+      const isTooFar = object !== root && (newParts <= 0 || this.isMachinery(object, root));
       const state = shadow ? this.renew(object, shadow) : this.shadow(object, isTooFar);
       if (!state) continue;
       if (shadow) comparedParts -= partsOf(state);
       else newParts -= partsOf(state);
       for (const child of childrenOf(state)) if (this.hasState(child)) queue.push(child);
     }
+  }
+
+  /** A framework's own request is no emitter, and wraps Node's, which is of interest. Its socket is not. */
+  private isMachinery(object: object, root: object): boolean {
+    if (!this.isForeign(object) || !Object.hasOwn(object, '_events')) return false;
+    return Object.hasOwn(root, '_events') || !Object.hasOwn(object, 'rawHeaders');
   }
 
   private read(object: object, maxParts: number): State | undefined {

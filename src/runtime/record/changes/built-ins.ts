@@ -28,7 +28,7 @@ const CLASSES =
 const FUNCTIONS =
   'parseInt parseFloat isNaN isFinite encodeURI encodeURIComponent decodeURI decodeURIComponent';
 
-export interface Callee {
+export interface CalleeEffect {
   /** `reads` changes nothing, and `foreign` is any other code without probes. */
   kind: 'probed' | 'reads' | 'changes' | 'forwards' | 'foreign';
   /** Of a built-in: its owner, such as `Map.prototype`, and its name there. */
@@ -36,8 +36,8 @@ export interface Callee {
   name: string;
 }
 
-export const PROBED: Callee = { kind: 'probed', owner: '', name: '' };
-export const FOREIGN: Callee = { kind: 'foreign', owner: '', name: '' };
+export const PROBED: CalleeEffect = { kind: 'probed', owner: '', name: '' };
+export const FOREIGN: CalleeEffect = { kind: 'foreign', owner: '', name: '' };
 
 const { toString: functionText } = Function.prototype;
 
@@ -47,7 +47,7 @@ function lists(table: Record<string, string | RegExp>, owner: string, name: stri
 }
 
 export class BuiltIns {
-  private readonly callees = new WeakMap<object, Callee>();
+  private readonly callees = new WeakMap<object, CalleeEffect>();
   /** For a prototype: whether only probed code and built-ins work on its objects. */
   private readonly prototypes = new WeakMap<object, boolean>();
 
@@ -91,7 +91,7 @@ export class BuiltIns {
   }
 
   /** Closures are made all the time, so those with probes are known by their text alone. */
-  of(callee: unknown): Callee {
+  of(callee: unknown): CalleeEffect {
     if (typeof callee !== 'function') return FOREIGN;
     const known = this.callees.get(callee);
     if (known) return known;
@@ -101,7 +101,7 @@ export class BuiltIns {
   }
 
   /** A class with probes may extend one without. */
-  ofConstructor(callee: unknown): Callee {
+  ofConstructor(callee: unknown): CalleeEffect {
     const own = this.of(callee);
     if (own !== PROBED) return own;
     const base = Reflect.getPrototypeOf(callee as object);

@@ -4,7 +4,7 @@ import type { Introspection } from '../../values/introspection.js';
 import * as reflect from '../../values/reflect.js';
 import type { Ring } from '../ring.js';
 import type { Boundary } from './boundary.js';
-import type { Callee } from './built-ins.js';
+import { type BuiltIns, type CalleeEffect, FOREIGN } from './built-ins.js';
 import { Change, logChange, type Spliced } from './change.js';
 import { ABSENT, elementsOf, sizeOf, slotOf, stateOf } from './state.js';
 
@@ -44,6 +44,7 @@ export class Mutations {
     private readonly ring: Ring,
     private readonly host: Introspection,
     private readonly boundary: Boundary,
+    private readonly builtIns: BuiltIns,
   ) {}
 
   /** False for what the record cannot look into. The target of a proxy has crossed the boundary. */
@@ -52,6 +53,19 @@ export class Mutations {
     if (this.boundary.isProxy(target)) return (this.boundary.open([]), false);
     this.boundary.beforeChange(target);
     return true;
+  }
+
+  /** As `url.pathname` has. Only an object that has been with code without probes is searched. */
+  hasForeignSetter(target: unknown, key: unknown): boolean {
+    const { boundary } = this;
+    if (typeof key !== 'string' || key === 'stack' || !reflect.isObject(target)) return false;
+    if (!boundary.shadowOf(target) && (boundary.isProxy(target) || !boundary.isForeign(target))) return false;
+    for (const holder of reflect.prototypeChain(target, this.host)) {
+      const descriptor = reflect.descriptorOf(holder, key);
+      if (descriptor)
+        return key !== '__proto__' && !!descriptor.set && this.builtIns.of(descriptor.set) === FOREIGN;
+    }
+    return false;
   }
 
   write(action: number, target: unknown, key: unknown): void {
@@ -111,7 +125,7 @@ export class Mutations {
   /** It is not exact if some arguments are spread. Gives what must run once the call has returned, if anything. */
   call(
     action: number,
-    { owner, name }: Callee,
+    { owner, name }: CalleeEffect,
     receiver: unknown,
     given: unknown[],
     isExact: boolean,

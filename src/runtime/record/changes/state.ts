@@ -1,4 +1,5 @@
 // What one object holds, one level deep. Reading it runs none of the program's code.
+import { RUNTIME } from '../../contract.js';
 import { ignore } from '../../ignore.js';
 import { contentFields } from '../../values/fields.js';
 import type { Contents, Introspection } from '../../values/introspection.js';
@@ -64,6 +65,13 @@ export function elementsOf(array: unknown[], start = 0, count = array.length): u
   return elements;
 }
 
+/** A hook's list belongs to the program's realm, where the methods of arrays may have been replaced. */
+export function ownList<Item>(list: Item[]): Item[] {
+  const copy = [];
+  for (let index = 0; index < list.length; index++) copy.push(list[index]!);
+  return copy;
+}
+
 /** For two views of one buffer, or that buffer itself. Node cuts many small `Buffer`s from one. */
 export function shareBytes(a: object, b: object): boolean {
   const [first, second] = [reflect.bytesOf(a, 'buffer')!, reflect.bytesOf(b, 'buffer')!];
@@ -97,6 +105,8 @@ function read(object: object, host: Introspection, withPrivates: boolean): State
   for (const key of Reflect.ownKeys(object)) {
     // Describing `stack` would format it, and no probe sees a search move `lastIndex`.
     if (isArray ? key === 'length' || reflect.isIndex(key) : kind === 'error' && key === 'stack') continue;
+    // The global object leads to the record itself.
+    if (key === RUNTIME) continue;
     state.properties.set(
       key,
       kind === 'regexp' && key === 'lastIndex' ? new Described({ value: UNKNOWN }) : slotOf(object, key),

@@ -6,7 +6,7 @@ import { ABSENT, type State, valueIn } from '../changes/state.js';
 import type { Entries } from './entries.js';
 
 /** A property, an element, a private field, or with `isEntry`, an entry of a Map. */
-export interface Part {
+export interface ObjectPart {
   holder: object;
   key: unknown;
   isEntry?: boolean;
@@ -23,7 +23,7 @@ export interface Write {
 
 export function slotIn(
   { properties, elements, entries, privates }: State,
-  { key, isEntry }: Omit<Part, 'holder'>,
+  { key, isEntry }: Omit<ObjectPart, 'holder'>,
 ): unknown {
   const name = isEntry || reflect.isObject(key) ? key : propertyKey(key);
   if (elements && name === 'length') return elements.length;
@@ -45,7 +45,7 @@ export function keysOf({ elements, entries }: State, value: unknown): unknown[] 
 
 export function lastWrite(
   entries: Entries,
-  { holder, key: given, isEntry }: Part,
+  { holder, key: given, isEntry }: ObjectPart,
   value: unknown,
   before: number,
 ): Write {
@@ -69,7 +69,7 @@ export function lastWrite(
 /** Either the key that the value had before the change, or that it was written, perhaps from an argument. */
 function effectOf(
   { kind, key: changed, old }: LoggedChange,
-  part: Part,
+  part: ObjectPart,
   value: unknown,
 ): { key: unknown } | { argument?: number } {
   const { key, holder } = part;

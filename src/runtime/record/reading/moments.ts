@@ -98,7 +98,11 @@ export class Moments {
       const opening = entries.isStatement(index) ? this.valueOpening(index) : undefined;
       if (opening !== origin || step > 0) return goal.kind === 'spots' ? (opening ?? index) : index;
     }
-    return undefined;
+    // No caller has gone on, as after a throw, so it is whatever ran next.
+    const { last } = this.visitAt(from);
+    return goal.kind === 'caller' && last !== undefined
+      ? entries.earliest(last, (at) => entries.isValue(at))
+      : undefined;
   }
 
   private meets(index: number, goal: Goal, callers: Set<Visit>): boolean {

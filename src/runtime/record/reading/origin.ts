@@ -2,11 +2,11 @@
 // file's flows, from a read to the last write, and each step must hold that same value.
 import type { Flow } from '../../files/flows.js';
 import { isObject } from '../../values/reflect.js';
-import { ABSENT } from '../changes/state.js';
 import { Entry } from '../ring.js';
 import type { Visit } from '../visit.js';
 import type { Entries } from './entries.js';
-import { keysOf, lastWrite, type Part, slotIn } from './last-write.js';
+import { FlowReader, type Vantage } from './flow-reader.js';
+import { keysOf, lastWrite, type ObjectPart, slotIn } from './last-write.js';
 import type { PastVariables } from './past-variables.js';
 import type { Rewinder } from './rewinder.js';
 
@@ -16,14 +16,7 @@ export interface Origin {
   isGuess?: boolean;
 }
 
-/** Where a flow is looked at: in this call, before this entry. */
-export interface Vantage {
-  visit: Visit;
-  before: number;
-}
-
-/** Their callback gets each item, and the others give one. */
-const ITERATES = /^(map|flatMap|forEach|filter|find\w*|some|every)$/;
+/** These give one item. */
 const TAKES = /^(at|get|pop|shift|find|findLast)$/;
 /** These give a list with some of the same items. */
 const COPIES = /^(filter|slice|splice|concat|toSorted|toReversed)$/;
@@ -35,19 +28,22 @@ function isCommon(value: unknown): boolean {
 }
 
 export class OriginSearch {
+  private readonly flows: FlowReader;
   private isGuess = false;
 
   constructor(
     private readonly entries: Entries,
-    private readonly variables: PastVariables,
+    variables: PastVariables,
     private readonly rewinder: Rewinder,
-  ) {}
+  ) {
+    this.flows = new FlowReader(entries, variables, rewinder);
+  }
 
   /** `flow` is what the user has evaluated at the entry `here`; without one, the value is that entry's own. */
   from(here: number, visit: Visit, value: unknown, flow: Flow | undefined): Origin | undefined {
     const { entries } = this;
-    const born = isObject(value) ? this.birthOf(value, here + 1) : undefined;
-    const isOwn = flow === undefined && here < entries.end && this.holds(here, value);
+    const born = isObject(value) ? this.flows.birthOf(value, here + 1) : undefined;
+    const isOwn = flow === undefined && here < entries.end && this.flows.holds(here, value);
     const first = born ?? (isOwn ? here : this.source(flow ?? null, { visit, before: here + 1 }, value));
     const end = first === undefined || born !== undefined ? first : this.follow(first, value);
     const index = end === undefined ? undefined : this.shownAs(end);
@@ -61,7 +57,7 @@ export class OriginSearch {
       return { index, isGuess: this.isGuess || undefined };
     const equal = entries.earliest(
       0,
-      (at) => entries.isValue(at) && this.holds(at, value),
+      (at) => entries.isValue(at) && this.flows.holds(at, value),
       Math.min(here, entries.end),
     );
     return equal === undefined
@@ -69,20 +65,6 @@ export class OriginSearch {
         ? undefined
         : { index }
       : { index: equal, isGuess: true };
-  }
-
-  private holds(index: number, value: unknown): boolean {
-    const { entries } = this;
-    const kind = entries.kindAt(index);
-    return (
-      kind <= Entry.receiver &&
-      Object.is(entries.valueAt(index), value) &&
-      (kind > Entry.marked || entries.isValue(index))
-    );
-  }
-
-  private birthOf(object: object, before: number): number | undefined {
-    return this.entries.earliest(0, (at) => this.holds(at, object), Math.min(before, this.entries.end));
   }
 
   /** A literal is not recorded, so its statement stands for it. For an argument, that is the caller's. */
@@ -100,25 +82,10 @@ export class OriginSearch {
     );
   }
 
-  private flowAt(index: number): Flow {
-    const { entries } = this;
-    const [table, number] = [entries.visitAt(index).file.table.asRun, entries.numberAt(index)];
-    const kind = entries.kindAt(index);
-    if (kind <= Entry.marked) return table.flows.sites[number] ?? null;
-    if (kind === Entry.receiver) return ['argument', -1];
-    return (
-      (kind <= Entry.result && table.flows.variables[kind === Entry.result ? number - 1 : number]) || null
-    );
-  }
-
-  private vantageOf(index: number): Vantage {
-    return { visit: this.entries.visitAt(index), before: index };
-  }
-
   private follow(first: number, value: unknown): number {
     let index = first;
-    for (let steps = 0; steps < MAX_STEPS && this.holds(index, value); steps++) {
-      const source = this.source(this.flowAt(index), this.vantageOf(index), value);
+    for (let steps = 0; steps < MAX_STEPS && this.flows.holds(index, value); steps++) {
+      const source = this.source(this.flows.flowAt(index), this.flows.vantageOf(index), value);
       if (source === undefined || source >= index) break;
       index = source;
     }
@@ -136,14 +103,14 @@ export class OriginSearch {
       case 'given':
         return this.source(flow[2], at, value);
       case 'argument':
-        return this.source(...this.argument(flow[1], at.visit), value);
+        return this.source(...this.flows.argument(flow[1], at.visit), value);
       case 'result':
         return this.resultOf(at, value, flow[1]) ?? this.taken(flow[1], at, value);
       case 'await':
         return this.source(flow[1], at, value) ?? this.settled(flow[1], at, value);
       default: {
-        const index = this.entryOf(flow, at);
-        return index !== undefined && this.holds(index, value) ? index : undefined;
+        const index = this.flows.entryOf(flow, at);
+        return index !== undefined && this.flows.holds(index, value) ? index : undefined;
       }
     }
   }
@@ -159,70 +126,13 @@ export class OriginSearch {
     return undefined;
   }
 
-  private entryOf(flow: Flow, { visit, before }: Vantage): number | undefined {
-    const { entries, variables } = this;
-    const table = visit.file.table.asRun;
-    switch (flow?.[0]) {
-      case 'at':
-        return entries.latestOf(
-          visit,
-          before,
-          (at) => entries.kindAt(at) <= Entry.marked && entries.numberAt(at) === flow[1],
-        );
-      case 'this':
-        return variables.receiverOf(visit, before);
-      case 'entry':
-        return flow[1];
-      case 'variable': {
-        const binding = variables.binding(visit, table, {
-          name: flow[1],
-          scope: { start: flow[2], end: flow[3] },
-        });
-        return entries.latest(before, variables.writesTo(binding, table), binding.activation?.first);
-      }
-      default:
-        return undefined;
-    }
-  }
-
-  /** What a flow gave, or `ABSENT`. */
-  private valueOf(flow: Flow | string, at: Vantage): unknown {
-    if (typeof flow === 'string') return flow;
-    if (flow?.[0] === 'literal') return flow.length > 1 ? flow[1] : ABSENT;
-    if (flow?.[0] === 'given') return flow[1];
-    if (flow?.[0] === 'argument') return this.valueOf(...this.argument(flow[1], at.visit));
-    if (flow?.[0] === 'get') {
-      const holder = this.valueOf(flow[1], at);
-      const state = isObject(holder) && this.rewinder.stateAt(holder, at.before - 1);
-      return state ? slotIn(state, { key: this.valueOf(flow[2], at) }) : ABSENT;
-    }
-    const index = this.entryOf(flow, at);
-    if (index !== undefined) return this.entries.valueAt(index);
-    const topLevel =
-      flow?.[0] === 'variable' &&
-      this.variables.at(at.before - 1, at.visit, at.visit.file.table.sites[0]!, true);
-    return topLevel && topLevel.has(flow[1]) ? topLevel.get(flow[1]) : ABSENT;
-  }
-
-  /** The caller's flow for an argument, or for -1, the receiver. */
-  private argument(position: number, visit: Visit): [Flow, Vantage] {
-    const at = { visit: visit.parent ?? visit, before: visit.first };
-    const call =
-      visit.parent && visit.action >= 0 ? at.visit.file.table.asRun.action(visit.action).flow : null;
-    if (call?.[0] !== 'call') return [null, at];
-    const [, receiver, name, args] = call;
-    if (visit.shift >= 0)
-      return [(position + visit.shift < 0 ? receiver : args[position + visit.shift]) ?? null, at];
-    return [position === 0 && ITERATES.test(name) ? ['item', receiver] : null, at];
-  }
-
   /** Of the call that this action made, or else of a getter that has just run. */
   private resultOf({ visit, before }: Vantage, value: unknown, action?: number): number | undefined {
     const { entries } = this;
     const previous = entries.latestOf(visit, before, (at) => !!entries.probeAt(at)) ?? visit.first;
     const index = entries.latest(before, (at) => entries.kindAt(at) === Entry.result, previous);
     const callee = index === undefined ? undefined : entries.visitAt(index);
-    if (callee?.parent !== visit || callee.action !== (action ?? -1) || !this.holds(index!, value))
+    if (callee?.parent !== visit || callee.action !== (action ?? -1) || !this.flows.holds(index!, value))
       return undefined;
     // Code without probes has called it, and may give back something else.
     this.isGuess ||= action !== undefined && callee.shift < 0;
@@ -232,9 +142,9 @@ export class OriginSearch {
   /** The result of the async call that gave the promise. */
   private settled(flow: Flow, at: Vantage, value: unknown): number | undefined {
     const { entries } = this;
-    const promise = this.valueOf(flow, at);
-    const born = isObject(promise) ? this.birthOf(promise, at.before) : undefined;
-    const made = born === undefined ? null : this.flowAt(born);
+    const promise = this.flows.valueOf(flow, at);
+    const born = isObject(promise) ? this.flows.birthOf(promise, at.before) : undefined;
+    const made = born === undefined ? null : this.flows.flowAt(born);
     if (made?.[0] !== 'result') return undefined;
     const maker = entries.visitAt(born!);
     const isCallee = ({ parent, action, shift }: Visit): boolean =>
@@ -252,7 +162,7 @@ export class OriginSearch {
             at.before,
             (index) => entries.kindAt(index) === Entry.result,
           );
-    if (result === undefined || this.holds(result, value)) return result;
+    if (result === undefined || this.flows.holds(result, value)) return result;
     return this.settled(['entry', result], { ...at, before: result + 1 }, value);
   }
 
@@ -269,10 +179,10 @@ export class OriginSearch {
     );
     const removes = name === 'pop' || name === 'shift';
     const at = { visit, before: (removes ? removal : undefined) ?? before };
-    const holder = this.valueOf(receiver, at);
+    const holder = this.flows.valueOf(receiver, at);
     if (!isObject(holder)) return undefined;
     const state = this.rewinder.stateAt(holder, at.before - 1);
-    const given = this.valueOf(first, at);
+    const given = this.flows.valueOf(first, at);
     const position = name === 'pop' ? -1 : name === 'shift' ? 0 : name === 'at' && given;
     if (name === 'get')
       return state?.entries && this.writer({ holder, key: given, isEntry: true }, receiver, at, value);
@@ -292,11 +202,14 @@ export class OriginSearch {
     value: unknown,
   ): number | undefined {
     const [, whole] = flow;
-    const holder = this.valueOf(whole, at);
+    const holder = this.flows.valueOf(whole, at);
     if (whole?.[0] === 'made' && flow[0] === 'get')
-      return this.sourceInLiteral(whole, this.valueOf(flow[2], at), at, value);
+      return this.sourceInLiteral(whole, this.flows.valueOf(flow[2], at), at, value);
+    // As in `for (const [key, value] of map)`.
+    if (whole?.[0] === 'item' && flow[2] === '1') return this.sourceOfPart(whole, at, value);
     if (!isObject(holder)) return undefined;
-    if (flow[0] === 'get') return this.writer({ holder, key: this.valueOf(flow[2], at) }, whole, at, value);
+    if (flow[0] === 'get')
+      return this.writer({ holder, key: this.flows.valueOf(flow[2], at) }, whole, at, value);
     const state = this.rewinder.stateAt(holder, at.before - 1);
     const keys = state ? keysOf(state, value) : [];
     this.isGuess ||= keys.length > 1;
@@ -318,7 +231,7 @@ export class OriginSearch {
   }
 
   /** `whole` is the flow that gave the holder. */
-  private writer(part: Part, whole: Flow, at: Vantage, value: unknown): number | undefined {
+  private writer(part: ObjectPart, whole: Flow, at: Vantage, value: unknown): number | undefined {
     const state = this.rewinder.stateAt(part.holder, at.before - 1);
     if (!state || !Object.is(slotIn(state, part), value)) return undefined;
     const { index, flow, key } = lastWrite(this.entries, part, value, at.before);
@@ -333,44 +246,54 @@ export class OriginSearch {
         )
       : undefined;
     if (own !== undefined && entries.numberAt(own) === flow![1]) return own;
-    return this.source(flow ?? null, this.vantageOf(index), value) ?? index;
+    return this.source(flow ?? null, this.flows.vantageOf(index), value) ?? index;
   }
 
   /** The value came with its holder. That was made by a literal, or came whole from code without probes. */
   private maker(holder: object, key: unknown, whole: Flow, at: Vantage, value: unknown): number | undefined {
-    const first = this.birthOf(holder, at.before) ?? this.source(whole, at, holder);
+    const first = this.flows.birthOf(holder, at.before) ?? this.source(whole, at, holder);
     if (first === undefined) return undefined;
     const index = this.follow(first, holder);
-    const flow = this.flowAt(index);
-    const isOwn = this.holds(index, holder);
+    const flow = this.flows.flowAt(index);
+    const isOwn = this.flows.holds(index, holder);
     if (flow?.[0] === 'made' && isOwn)
-      return this.sourceInLiteral(flow, key, this.vantageOf(index), value) ?? index;
-    if (flow?.[0] === 'result' && isOwn && Array.isArray(holder))
-      return this.sourceInList(flow[1], Number(key), this.vantageOf(index), value) ?? index;
+      return this.sourceInLiteral(flow, key, this.flows.vantageOf(index), value) ?? index;
+    const inList = isOwn && Array.isArray(holder) ? this.sourceInList(index, Number(key), value) : undefined;
+    if (inList !== undefined) return inList;
     // Otherwise it was only read here, and is older than the record.
     return !isOwn || /^(literal|result|await|argument)$/.test(flow?.[0] ?? '') ? index : undefined;
   }
 
-  /** Of an item in the list that a method of arrays has just made. */
-  private sourceInList(action: number, position: number, at: Vantage, value: unknown): number | undefined {
-    const { entries } = this;
-    const call = at.visit.file.table.asRun.action(action).flow;
-    if (call?.[0] !== 'call') return undefined;
-    if (COPIES.test(call[2])) return this.sourceOfPart(['item', call[1]], at, value);
-    const began = entries.latestOf(at.visit, at.before, (index) => !!entries.probeAt(index));
-    if (call[2] !== 'map' || began === undefined) return undefined;
-    let earlier = position;
-    const isWanted = (index: number): boolean =>
-      entries.kindAt(index) === Entry.result && entries.visitAt(index).parent === at.visit && earlier-- === 0;
-    const result = entries.earliest(began, isWanted, at.before);
-    return result !== undefined && this.holds(result, value) ? result : undefined;
+  /** Of an item in the list at this entry, if a built-in has made that. */
+  private sourceInList(list: number, position: number, value: unknown): number | undefined {
+    const { flows } = this;
+    const [flow, call, at] = [flows.flowAt(list), flows.callAt(list), flows.vantageOf(list)];
+    if (flow?.[0] === 'await') return this.sourceInAll(flows.entryOf(flow[1], at), position, at, value);
+    if (call && COPIES.test(call[2])) return this.sourceOfPart(['item', call[1]], at, value);
+    const result = flows.mapped(list, position, list);
+    return result !== undefined && flows.holds(result, value) ? result : undefined;
+  }
+
+  /** As `await Promise.all(…)` gives it. */
+  private sourceInAll(
+    promise: number | undefined,
+    position: number,
+    at: Vantage,
+    value: unknown,
+  ): number | undefined {
+    const { flows } = this;
+    const [, , name, [given = null] = []] = flows.callAt(promise) ?? [];
+    const list = name === 'all' && flows.valueOf(given, flows.vantageOf(promise!));
+    if (!isObject(list)) return undefined;
+    const item: Flow = ['get', given, String(position)];
+    const result = flows.mapped(flows.birthOf(list, at.before), position, at.before);
+    if (result === undefined) return this.source(['await', item], at, value);
+    return this.source(['await', ['entry', result]], at, value);
   }
 
   /** Code without probes often gives back one of its arguments. */
   private equalArgument(index: number, value: unknown): number | undefined {
-    const flow = this.holds(index, value) ? this.flowAt(index) : null;
-    const at = this.vantageOf(index);
-    const call = flow?.[0] === 'result' ? at.visit.file.table.asRun.action(flow[1]).flow : null;
-    return call?.[0] === 'call' ? this.sourceAmong(call[3], at, value) : undefined;
+    const call = this.flows.holds(index, value) ? this.flows.callAt(index) : undefined;
+    return call && this.sourceAmong(call[3], this.flows.vantageOf(index), value);
   }
 }

@@ -6,7 +6,7 @@ import * as reflect from '../../values/reflect.js';
 import { type Shown, standIns } from '../../values/stand-ins.js';
 import type { BuiltIns } from '../changes/built-ins.js';
 import { childrenOf, copyOf, isSameState, type State, stateOf, UNKNOWN } from '../changes/state.js';
-import { convertedFields, replicaOf } from './replica.js';
+import { convertedFields, rebuilt, replicaOf } from './replica.js';
 import type { Rewinder } from './rewinder.js';
 
 const NOT_KNOWN = '<not known>';
@@ -15,6 +15,14 @@ const WHY_NOT_KNOWN = 'is not known in the past, because code without probes may
 const MAX_WHOLE = 100;
 /** The language keeps what these hold where nothing can read it. */
 const SEALED_KINDS = /^(promise|weak|proxy)$/;
+
+const PLAIN_GETTER = /^[^{]*\{\s*return this\.((?:#?[\w$]+\.)*#?[\w$]+);?\s*\}$/;
+const MUTATORS = /^(set|append|delete|sort)$/;
+
+function boundTo(object: object, key: PropertyKey): unknown {
+  const value: unknown = Reflect.get(object, key);
+  return typeof value === 'function' && key !== 'constructor' ? value.bind(object) : value;
+}
 
 function refuse(message: string): never {
   throw new Error(message);
@@ -32,6 +40,7 @@ export class PastObjects {
     private readonly rewinder: Rewinder,
     private readonly host: Introspection,
     private readonly builtIns: BuiltIns,
+    private readonly textOf: (fn: unknown) => string,
   ) {
     standIns.set(this.unknown, {
       original: undefined,
@@ -109,14 +118,25 @@ export class PastObjects {
     const field = [...privates, ...(contents?.fields ?? [])].find(([name]) => name === key);
     if (!field && String(key).startsWith('#') && !(key in replica))
       refuse(`this value had no field ${String(key)}`);
-    const value = field ? field[1] : this.inherited(replica, key);
+    const platform = !field && contents?.base && Object.hasOwn(contents.base, key) && rebuilt(contents);
+    if (platform) return MUTATORS.test(String(key)) ? fixed : boundTo(platform, key);
+    const value = field ? field[1] : this.inherited(original, replica, key);
     return value === this.unknown ? refuse(`"${String(key)}" ${WHY_NOT_KNOWN}`) : value;
   }
 
-  private inherited(replica: object, key: PropertyKey): unknown {
+  /** Other code could read the present, but a getter that only hands on a path from `this` can be followed. */
+  private gotten(original: object, getter: unknown): unknown {
+    const [, path = cannotRun()] = PLAIN_GETTER.exec(this.textOf(getter)) ?? [];
+    return path.split('.').reduce((value, key) => (value as Record<string, unknown>)[key], this.of(original));
+  }
+
+  private inherited(original: object, replica: object, key: PropertyKey): unknown {
     const holder = [...reflect.prototypeChain(replica, this.host)].find((each) => Object.hasOwn(each, key));
     const { value, get } = (holder && reflect.descriptorOf(holder, key)) ?? {};
-    if (get) return this.builtIns.of(get).kind === 'reads' ? Reflect.apply(get, replica, []) : cannotRun();
+    if (get)
+      return this.builtIns.of(get).kind === 'reads'
+        ? Reflect.apply(get, replica, [])
+        : this.gotten(original, get);
     if (holder === replica || typeof value !== 'function') return holder === replica ? value : this.of(value);
     const { kind, owner } = this.builtIns.of(value);
     if (kind === 'changes') return fixed;

@@ -8,7 +8,7 @@ import type { Entries } from './entries.js';
 const NAME = /^[\p{ID_Continue}$]+$/u;
 
 /** A variable of one call. Without `activation`, it belongs to the whole file. */
-export interface Binding {
+export interface PastBinding {
   name: string;
   scope: Span;
   /** The site of the function that declares it. */
@@ -41,7 +41,7 @@ export class PastVariables {
   }
 
   /** `variable` is one of `table`, which is the file as it is written or as it runs. */
-  binding(viewer: Visit, table: SourceFile, { name, scope }: Pick<Variable, 'name' | 'scope'>): Binding {
+  binding(viewer: Visit, table: SourceFile, { name, scope }: Pick<Variable, 'name' | 'scope'>): PastBinding {
     const around = table.sites.filter((site) => contains(site, scope));
     const holder = around.findLast(({ kind }) => kind === 'function')?.id ?? 0;
     const activation = holder === 0 ? undefined : this.activationOf(viewer, holder);
@@ -50,7 +50,7 @@ export class PastVariables {
     return { name, scope, holder, activation, viewer, isPrivateToViewer };
   }
 
-  named(viewer: Visit, site: Site, name: string): Binding | undefined {
+  named(viewer: Visit, site: Site, name: string): PastBinding | undefined {
     const { table } = viewer.file;
     const variable = table.variableNamed(name, site);
     return variable && this.binding(viewer, table, variable);
@@ -58,7 +58,7 @@ export class PastVariables {
 
   /** Gives the test for whether an entry sets the variable. */
   writesTo(
-    { name, scope, holder, activation, viewer, isPrivateToViewer }: Binding,
+    { name, scope, holder, activation, viewer, isPrivateToViewer }: PastBinding,
     table: SourceFile,
   ): (at: number) => boolean {
     const { entries } = this;

@@ -2,7 +2,7 @@
 import type { Call } from '../../calls.js';
 import type { Flow } from '../../files/flows.js';
 import type { Site } from '../../files/source-file.js';
-import type { Watchpoints } from '../../stopping/watchpoints.js';
+import type { WatchedPlaces } from '../../stopping/watchpoints.js';
 import type { Introspection } from '../../values/introspection.js';
 import { print, printError } from '../../values/print.js';
 import { originalOf, unguarded } from '../../values/stand-ins.js';
@@ -26,7 +26,7 @@ export interface Recorded {
   site: number;
 }
 
-export interface RecordedCall extends Recorded {
+export interface PastCall extends Recorded {
   depth: number;
   /** Missing if it began before the record. */
   args?: string[];
@@ -52,7 +52,8 @@ export class Past {
     record: Recorder,
     private readonly host: Introspection,
     private readonly values: Values,
-    private readonly watchpoints: Watchpoints,
+    private readonly watchpoints: WatchedPlaces,
+    private readonly textOf: (fn: unknown) => string,
     readonly halted: { call: Call; site: Site } | undefined,
   ) {
     this.entries = new Entries(record);
@@ -66,7 +67,7 @@ export class Past {
     if (this.objects?.index !== index)
       this.objects = {
         index,
-        of: new PastObjects(index, this.rewinder, this.host, this.entries.record.builtIns).of,
+        of: new PastObjects(index, this.rewinder, this.host, this.entries.record.builtIns, this.textOf).of,
       };
     return this.objects.of(value);
   }
@@ -191,7 +192,7 @@ export class Past {
     return { throws, more: indexes.length - throws.length };
   }
 
-  calls(from: number | undefined): RecordedCall[] {
+  calls(from: number | undefined): PastCall[] {
     const { entries, variables } = this;
     const here = this.moments.visitAt(from);
     const isCall = (visit: Visit): boolean =>
@@ -220,13 +221,20 @@ export class Past {
     const end =
       entries.earliest(visit.first, (at) => !!entries.probeAt(at) || entries.kindAt(at) === Entry.result) ??
       entries.end;
+    const table = visit.file.table.asRun;
     const args: string[] = [];
-    for (let at = visit.first; at < end; at++)
-      if (entries.kindAt(at) === Entry.variable) args.push(this.printed(at, SHORT));
+    for (let at = visit.first; at < end; at++) {
+      if (entries.kindAt(at) !== Entry.variable) continue;
+      // A name from a pattern is only a part of an argument.
+      const isWhole = /^(argument|any)$/.test(table.flows.variables[entries.numberAt(at)]?.[0] ?? '');
+      args.push(
+        `${isWhole ? '' : `${table.variable(entries.numberAt(at)).name} = `}${this.printed(at, SHORT)}`,
+      );
+    }
     return args;
   }
 
-  private outcomeOf(visit: Visit): Pick<RecordedCall, 'result' | 'threw'> {
+  private outcomeOf(visit: Visit): Pick<PastCall, 'result' | 'threw'> {
     const { entries } = this;
     if (visit.last === undefined || visit.owner === 0) return {};
     const result = entries.latestOf(visit, visit.last, (at) => entries.kindAt(at) === Entry.result);

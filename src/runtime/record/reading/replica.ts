@@ -1,10 +1,16 @@
 // Makes a real object out of a state, for the printer and for the language's own methods.
-import type { Field, Introspection } from '../../values/introspection.js';
+import type { Contents, Field, Introspection } from '../../values/introspection.js';
 import * as reflect from '../../values/reflect.js';
 import { ABSENT, Described, type State } from '../changes/state.js';
 
 /** Gives what stands for one of the object's parts. */
 export type Convert = (value: unknown) => unknown;
+
+function errorWithoutStack(): Error {
+  const error = new Error();
+  delete error.stack;
+  return error;
+}
 
 function emptyLike(original: object, state: State, host: Introspection, convert: Convert): object {
   const { elements, entries, time, bytes } = state;
@@ -12,6 +18,7 @@ function emptyLike(original: object, state: State, host: Introspection, convert:
   if (elements) return Array(elements.length);
   if (kind === 'set') return new Set(Array.from(entries!.keys(), convert));
   if (kind === 'map') return new Map(Array.from(entries!, ([key, value]) => [convert(key), convert(value)]));
+  if (kind === 'error') return errorWithoutStack();
   if (kind === 'date') return new Date(time!);
   if (kind === 'regexp') return new RegExp(reflect.regExpSource(original), reflect.regExpFlags(original));
   if (!bytes) return {};
@@ -45,4 +52,12 @@ export function convertedFields(fields: Iterable<Field>, convert: Convert): Fiel
     name,
     Described.of(value) ? undefined : convert(value),
   ]);
+}
+
+/** A new instance, for those of the platform's classes whose contents are all that they hold. */
+export function rebuilt({ base, fields, entries }: Contents): object | undefined {
+  const type = base && reflect.ownValue(base, 'constructor', undefined);
+  if (typeof type !== 'function' || !/^(URL|URLSearchParams|Headers)$/.test(type.name)) return undefined;
+  const source = entries ?? fields[0]![1];
+  return entries || typeof source === 'string' ? (Reflect.construct(type, [source]) as object) : undefined;
 }

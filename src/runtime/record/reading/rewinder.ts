@@ -1,10 +1,11 @@
 // Works out the state that an object had at an entry, by undoing the changes that came after.
-import type { Introspection } from '../../values/introspection.js';
+import type { Contents, Field, Introspection } from '../../values/introspection.js';
 import { isObject } from '../../values/reflect.js';
 import { Change, type LoggedChange, undo } from '../changes/change.js';
 import {
   childrenOf,
   hasSameFrame,
+  isSameList,
   isSameSlot,
   isSameState,
   shareBytes,
@@ -22,12 +23,33 @@ function agreed<Key>(a: Map<Key, unknown>, b: Map<Key, unknown>): Map<Key, unkno
   return new Map([...a.keys(), ...b.keys()].map((key) => [key, agrees(key) ? a.get(key) : UNKNOWN]));
 }
 
+/** A reader of contents makes some of its objects anew each time. */
+function isAlike(a: unknown, b: unknown, host: Introspection): boolean {
+  if (isSameSlot(a, b)) return true;
+  const [first, second] = [a, b].map(
+    (each) => isObject(each) && host.kindOf(each) !== 'proxy' && stateOf(each, host),
+  );
+  return !!first && !!second && isSameState(first, second);
+}
+
+function agreedContents(before: Contents, after: Contents, host: Introspection): Contents {
+  const later = new Map(after.fields);
+  const fields = before.fields.map(([name, value]): Field => [
+    name,
+    isAlike(value, later.get(name), host) ? value : UNKNOWN,
+  ]);
+  return { ...after, fields };
+}
+
 /** For a time between two states: what they agree on. */
-function between(before: State, after: State): State | undefined {
+function between(before: State, after: State, host: Introspection): State | undefined {
   if (isSameState(before, after)) return after;
-  if (!hasSameFrame(before, after) || before.contents) return undefined;
+  const [earlier, later] = [before.contents, after.contents];
+  if (!hasSameFrame(before, after) || !isSameList(earlier?.entries?.flat(), later?.entries?.flat()))
+    return undefined;
   return {
     ...after,
+    contents: earlier && later && agreedContents(earlier, later, host),
     properties: agreed(before.properties, after.properties),
     elements: after.elements?.map((slot, index) =>
       isSameSlot(slot, before.elements![index]) ? slot : UNKNOWN,
@@ -120,7 +142,7 @@ export class Rewinder {
       if (change.index > index) state = this.before(object, state, change);
     if (!before) return this.entries.ranOutside(index, foundAt) ? undefined : state;
     if (seen !== object) return undefined;
-    if (this.entries.ranOutside(since as number, index)) return state && between(before, state);
+    if (this.entries.ranOutside(since as number, index)) return state && between(before, state, this.host);
     return { ...before, privates: before.privates ?? state?.privates };
   }
 

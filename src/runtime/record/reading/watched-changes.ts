@@ -1,9 +1,9 @@
 // The changes in the record to what a watchpoint watches.
 import type { Watched } from '../../stopping/watchpoints.js';
-import { Change } from '../changes/change.js';
+import { Change, propertyKey } from '../changes/change.js';
 import { ABSENT, UNKNOWN } from '../changes/state.js';
 import type { Entries } from './entries.js';
-import { type Part, slotIn } from './last-write.js';
+import { type ObjectPart, slotIn } from './last-write.js';
 import type { PastVariables } from './past-variables.js';
 import type { Rewinder } from './rewinder.js';
 
@@ -24,7 +24,7 @@ function shownAt(entries: Entries, index: number, site: number | undefined): num
     : index;
 }
 
-function ofPart(entries: Entries, rewinder: Rewinder, part: Part): PastChange[] {
+function ofPart(entries: Entries, rewinder: Rewinder, part: ObjectPart): PastChange[] {
   const valueAt = (index: number): unknown => {
     const state = rewinder.stateAt(part.holder, index);
     const slot = !state
@@ -41,7 +41,9 @@ function ofPart(entries: Entries, rewinder: Rewinder, part: Part): PastChange[] 
       const { kind, action, key, old } = entries.changeAt(index);
       if (kind === Change.found && !old) return [];
       const [to, from] = [valueAt(index), valueAt(kind === Change.found ? (key as number) - 1 : index - 1)];
-      if (Object.is(from, to) || from === UNKNOWN || to === UNKNOWN) return [];
+      // A write to this very key counts even if its values are not known.
+      const isWrite = kind <= Change.private && propertyKey(key) === part.key;
+      if (from === UNKNOWN || to === UNKNOWN ? !isWrite : Object.is(from, to)) return [];
       const site =
         kind === Change.found ? undefined : entries.visitAt(index).file.table.asRun.action(action).site;
       return { index: shownAt(entries, index, site), from, to };

@@ -5,7 +5,7 @@ import type { Past } from './record/reading/past.js';
 import { isObject } from './values/reflect.js';
 import { originalOf } from './values/stand-ins.js';
 
-export class Watching {
+export class WatchpointControl {
   constructor(
     private readonly engine: Engine,
     private readonly past: () => Past,
