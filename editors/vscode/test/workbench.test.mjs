@@ -580,6 +580,7 @@ scene('tests: a failing test is debugged, and can be stepped back from', async (
   await screenshot('test-debug');
   await code.clickInToolbar('step-back');
   await code.showsValues('assert.equal(tip(20)«1 back => 10», 2);');
+  await code.shows('.debug-call-stack .stack-frame', '(past)');
   await code.isPaused();
   await code.press('Alt+d', 'Shift+c');
   await code.shows('.repl', '1 failed');

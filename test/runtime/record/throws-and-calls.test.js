@@ -26,8 +26,8 @@ test('a caught throw is listed once, and is a stop with its locals and its error
     locals n=3
     > back-to-throw
     threw RangeError: negative at line 2
-    > eval [$value.message, n]
-    = [ 'negative', -2 ]
+    > eval [$value.message, /at check/.test($value.stack), n]
+    = [ 'negative', true, -2 ]
     > stack
     frames check pass (top level)
     > back-to-throw

@@ -113,8 +113,6 @@ export class PastObjects {
     // So that `instanceof` works.
     if (key === 'prototype' && typeof original === 'function')
       return reflect.ownValue(original, key, undefined);
-    if (key === 'stack' && this.host.kindOf(original) === 'error')
-      return reflect.ownValue(original, key, undefined);
     const field = [...privates, ...(contents?.fields ?? [])].find(([name]) => name === key);
     if (!field && String(key).startsWith('#') && !(key in replica))
       refuse(`this value had no field ${String(key)}`);

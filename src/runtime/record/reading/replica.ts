@@ -6,19 +6,14 @@ import { ABSENT, Described, type State } from '../changes/state.js';
 /** Gives what stands for one of the object's parts. */
 export type Convert = (value: unknown) => unknown;
 
-function errorWithoutStack(): Error {
-  const error = new Error();
-  delete error.stack;
-  return error;
-}
-
 function emptyLike(original: object, state: State, host: Introspection, convert: Convert): object {
   const { elements, entries, time, bytes } = state;
   const kind = host.kindOf(original);
   if (elements) return Array(elements.length);
   if (kind === 'set') return new Set(Array.from(entries!.keys(), convert));
   if (kind === 'map') return new Map(Array.from(entries!, ([key, value]) => [convert(key), convert(value)]));
-  if (kind === 'error') return errorWithoutStack();
+  if (kind === 'error')
+    return Object.assign(new Error(), { stack: reflect.ownValue(original, 'stack', undefined) });
   if (kind === 'date') return new Date(time!);
   if (kind === 'regexp') return new RegExp(reflect.regExpSource(original), reflect.regExpFlags(original));
   if (!bytes) return {};
