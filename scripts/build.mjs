@@ -40,6 +40,7 @@ const bundles = await Promise.all(
       packages: 'external',
       entryPoints: {
         preload: 'src/agent/preload-entry.ts',
+        terminal: 'src/agent/terminal-entry.ts',
         agent: 'src/agent/agent.ts',
         relay: 'src/agent/link/relay.ts',
         'compiler-thread': 'src/loader/compiler/compiler-thread.ts',

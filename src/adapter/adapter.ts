@@ -103,6 +103,7 @@ export async function serve(connection: DapConnection): Promise<string | undefin
   const adapter = new Adapter(connection);
   connection.serve(adapter);
   const reason = await connection.closed;
+  if (adapter.context) adapter.context.isEnding = true;
   const session = adapter.context?.session;
   if (session && !session.hasEnded) await session.quit();
   return reason;

@@ -6,6 +6,7 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
 /** Each reader gives undefined for an argument that is absent or null. */
 export class Arguments {
   private readonly values: Record<string, unknown>;
+  private readonly asked = new Set<string>();
 
   constructor(
     values: unknown,
@@ -22,11 +23,17 @@ export class Arguments {
     expected: string,
     accepts: (value: unknown) => boolean,
   ): Value | undefined {
+    this.asked.add(name);
     const value = Object.hasOwn(this.values, name) ? this.values[name] : undefined;
     if (value === undefined || value === null) return undefined;
     if (!accepts(value))
       throw new Error(`"${this.path}${name}" must be ${expected}, not ${JSON.stringify(value).slice(0, 60)}`);
     return value as Value;
+  }
+
+  /** The arguments that no reader has been asked for. */
+  unread(): [name: string, value: unknown][] {
+    return Object.entries(this.values).filter(([name, value]) => !this.asked.has(name) && value !== null);
   }
 
   has(name: string): boolean {
@@ -67,6 +74,33 @@ export class Arguments {
       'a list of strings',
       (value) => Array.isArray(value) && value.every((item) => typeof item === 'string'),
     );
+  }
+
+  /** A list, or one string in which quotes keep words together. */
+  words(name: string): string[] | undefined {
+    const line = this.values[name];
+    if (typeof line !== 'string') return this.strings(name);
+    this.asked.add(name);
+    if (!/^(?:[^"']|"[^"]*"|'[^']*')*$/.test(line))
+      throw new Error(`"${this.path}${name}" has a quote that is never closed`);
+    const words = line.match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
+    return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+  }
+
+  /** `true` stands for an empty object, and `false` for none. */
+  switchOrObject(name: string): Arguments | undefined {
+    const value = this.read(
+      name,
+      'true, false or an object',
+      (each) => typeof each === 'boolean' || isRecord(each),
+    );
+    return value ? new Arguments(value === true ? {} : value, `${this.path}${name}.`) : undefined;
+  }
+
+  table(name: string): Record<string, string> | undefined {
+    const isTable = (value: unknown): boolean =>
+      isRecord(value) && Object.values(value).every((item) => typeof item === 'string');
+    return this.read(name, 'an object of strings', (value) => isTable(value) || isEmptyList(value));
   }
 
   integers(name: string): number[] | undefined {

@@ -13,6 +13,7 @@ import type { Client } from './client.js';
 import type { DapConnection } from './connection.js';
 import type { EditorWorkspace } from './editor-workspace.js';
 import { Handles } from './handles.js';
+import { LoggedObjects } from './logged-objects.js';
 
 export const STEPPING_MODES = ['expression', 'statement'] as const;
 
@@ -34,6 +35,7 @@ export class AdapterContext {
   readonly breakpoints = new Breakpoints(process.cwd());
   readonly frames = new Handles<{ inspection: Stop; frame: Frame }>('frame');
   readonly containers = new Handles<Container>('variable reference');
+  readonly logged = new LoggedObjects();
   /** What `dataBreakpointInfo` has offered, each with the number of its watchpoint while that is set. */
   readonly offeredWatches = new Map<string, { start(): Promise<{ id: number }>; id?: number }>();
   filters: ExceptionFilters = { uncaught: {} };
@@ -45,6 +47,8 @@ export class AdapterContext {
   /** The request that made the session, to make it again on `restart`. */
   startedBy: { command: 'launch' | 'attach'; args: Arguments } | undefined;
   isConfigured = false;
+  /** The user has asked for the end, so a program that goes is not waited for. */
+  isEnding = false;
   /** The thread that the request in hand resumes. */
   requestedResume: ThreadParts | undefined;
 

@@ -11,6 +11,7 @@ import {
 } from '../debugger/machine/event-text.js';
 import type { Session } from '../debugger/session.js';
 import type { Stop } from '../debugger/stop.js';
+import type { Thread } from '../debugger/thread.js';
 import { warningText } from '../loader/notices.js';
 import {
   depthBars,
@@ -115,15 +116,22 @@ function announceStop(context: AdapterContext, stop: Stop): void {
   } satisfies DebugProtocol.StoppedEvent['body']);
 }
 
+function isPlainLog(
+  record: TraceRecord | LogRecord | undefined,
+): record is LogRecord & { logged?: undefined } {
+  return record?.kind === 'log' && record.logged === undefined;
+}
+
 function announceRecords(
-  { connection, client, breakpoints }: AdapterContext,
+  { connection, client, breakpoints, logged }: AdapterContext,
   records: (TraceRecord | LogRecord)[],
+  thread: Thread | undefined,
 ): void {
   const sources = new Map<string, DebugProtocol.Source>();
   for (const [index, record] of records.entries()) {
     const next = records[index + 1];
     // A run of messages from one logpoint travels as one event, which editors take far faster.
-    if (record.kind === 'log' && next?.kind === 'log' && next.breakpoint === record.breakpoint) {
+    if (isPlainLog(record) && isPlainLog(next) && next.breakpoint === record.breakpoint) {
       next.text = `${record.text}\n${next.text}`;
       continue;
     }
@@ -133,6 +141,7 @@ function announceRecords(
     connection.event('output', {
       category: record.kind === 'log' ? 'stdout' : 'console',
       output: `${record.kind === 'log' ? record.text : visible(depthBars(record.depth) + traceText(record))}\n`,
+      variablesReference: record.kind === 'log' ? logged.add(thread, record.logged, record.text) : undefined,
       ...(place && { source: sources.get(place.path), ...client.position(place) }),
     });
   }
@@ -158,9 +167,19 @@ export function forwardEvents(context: AdapterContext, session: Session): void {
   session.on('script', (script) =>
     connection.event('loadedSource', { reason: 'new', source: client.source(script.source) }),
   );
-  session.on('records', (records) => announceRecords(context, records));
+  session.on('records', (records, threadId) =>
+    announceRecords(context, records, session.threads.get(threadId)),
+  );
   session.on('lights', (file) => context.session === session && announceLights(context, file));
-  session.on('output', (category, output) => connection.event('output', { category, output }));
+  session.on('output', (category, output, { place, logged, threadId = 0 } = {}) =>
+    connection.event('output', {
+      category,
+      output,
+      variablesReference: context.logged.add(session.threads.get(threadId), logged, output),
+      ...(place &&
+        path.isAbsolute(place.path) && { source: client.fileSource(place.path), ...client.position(place) }),
+    }),
+  );
   session.on('late', (late) =>
     connection.event('output', { category: 'console', output: `${visible(lateText(late))}\n` }),
   );
@@ -179,12 +198,6 @@ export function forwardEvents(context: AdapterContext, session: Session): void {
           ...client.position({ line, column }),
         }),
     });
-  });
-  session.on('exited', (exitCode) => {
-    // A session that is being restarted ends without a word.
-    if (context.session !== session) return;
-    connection.event('exited', { exitCode });
-    connection.event('terminated');
   });
   session.waitForReader = () => connection.drained();
 }

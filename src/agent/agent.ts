@@ -23,6 +23,7 @@ import { forgetCallbacks, watchEndings } from './endings.js';
 import { evaluationHost } from './evaluation-host.js';
 import { Link, tellRelay, useRelay } from './link/link.js';
 import { nodeMemory } from './memory.js';
+import { markConsoleCalls } from './output/console-marks.js';
 import { ErrorText } from './output/error-text.js';
 import { beforeEachWrite, writeSynchronously } from './output/output-order.js';
 import { TraceSink } from './output/trace-sink.js';
@@ -116,6 +117,8 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
 
   if (link) {
     if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
+    if (launcher!.consoleMark && isMainThread)
+      markConsoleCalls(realm.console, engine, launcher!, (message) => fileLoader.warn({ message }));
     if (launcher!.needsExitCode && isMainThread) process.on('exit', (code) => link.reportExit(code));
     connect(realm, runtime, host, link);
   }

@@ -22,6 +22,8 @@ export interface AgentSettings {
     folder: string;
     /** The launcher reads the program's output, and orders it among stops and traces. */
     readsOutput: boolean;
+    /** It wants each console call in that output between two of these. */
+    consoleMark?: string;
     /** The launcher is not the program's parent, so it must be told the exit status. */
     needsExitCode: boolean;
     /** A flag that the launcher added to Node's own, and that the program should not see. */
@@ -31,6 +33,14 @@ export interface AgentSettings {
     /** The program started the launcher, and lives on without it. */
     outlivesLauncher?: boolean;
   };
+}
+
+/** Follows the first mark of a console call, as a line of JSON. */
+export interface ConsoleCall {
+  pid: number;
+  place?: { path: string; line: number; column: number };
+  /** Its objects, in the main thread's `LoggedValues`. */
+  logged?: number;
 }
 
 /** Messages on the socket beside the inspector's. */

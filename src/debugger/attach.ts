@@ -4,7 +4,8 @@ import { AttachedTarget, type AttachSpec } from '../target/attached.js';
 import { type BrowserSpec, BrowserTarget } from '../target/browser.js';
 import type { Target } from '../target/target.js';
 import { skipPatterns } from './scripts/skip-files.js';
-import { Session, type SessionOptions } from './session.js';
+import { Session } from './session.js';
+import type { SessionOptions } from './session-types.js';
 
 type Options = Omit<SessionOptions, 'connect' | 'skipped' | 'canRestart'> & { skipFiles?: string[] };
 

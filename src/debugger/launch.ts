@@ -120,6 +120,7 @@ export async function prepareLaunch(request: LaunchRequest): Promise<Session> {
     canRestart: !request.life?.outlivesLauncher,
     cwd: settings.cwd,
     loaderSettings: settings,
+    roots: { pathOverrides: settings.pathOverrides },
     breakpoints: request.breakpoints,
     recordsCallers: request.recordsCallers,
     entry: request.entry ? (program ?? '*') : undefined,

@@ -7,82 +7,23 @@ import { warningText } from '../loader/notices.js';
 import { FileSelection } from '../project/file-selection.js';
 import { displayPath, isDependency } from '../project/paths.js';
 import type { LoaderSettings } from '../project/settings.js';
-import { type SkipPatterns, SkippedFiles } from '../runtime/files/skipped-files.js';
-import { type LogRecord, type TraceRecord, visible } from '../runtime/tracing/trace-record.js';
+import { SkippedFiles } from '../runtime/files/skipped-files.js';
+import { visible } from '../runtime/tracing/trace-record.js';
 import type { Switches } from '../runtime/tracing/watch.js';
 import { ignore } from '../system/log.js';
 import { unlessClosed } from '../target/cdp.js';
-import type { Target, ThreadLink } from '../target/target.js';
+import type { ThreadLink } from '../target/target.js';
 import { type Breakpoint, type BreakpointRequest, Breakpoints } from './breakpoints/breakpoints.js';
 import { Finder } from './breakpoints/finder.js';
 import { Watchpoints } from './breakpoints/watchpoints.js';
 import { Displays } from './displays.js';
-import { Lights, type LitFile } from './lights.js';
+import { Lights } from './lights.js';
 import { MarkBook } from './marks/mark-book.js';
-import { PathMapping, type Roots } from './scripts/path-mapping.js';
-import type { Script } from './scripts/scripts.js';
+import { PathMapping } from './scripts/path-mapping.js';
+import type { SessionEvents, SessionOptions, SessionTarget } from './session-types.js';
 import type { Stop } from './stop.js';
 import { Thread } from './thread.js';
 import type { ExceptionFilters } from './throws/catch-mode.js';
-
-export interface SessionOptions {
-  /** Paths are shown relative to this. */
-  cwd: string;
-  /** Called as the session starts, so that it can take the breakpoints set until then into account. */
-  connect(session: Session): SessionTarget;
-  /** A file whose first statement is a stop; `*` is whichever runs first. */
-  entry?: string;
-  roots?: Roots;
-  /** For a program started with `--inspect-brk`. By default it stays stopped if there are no breakpoints. */
-  keepsStartPause?: boolean;
-  /** Have V8 record who set each timer and listener. It slows promises, and adds symbols to them. */
-  recordsCallers?: boolean;
-  /** An editor's, which outlive a restart. */
-  breakpoints?: Breakpoints;
-  /** Steps and caught errors never stop in these. */
-  skipped?: SkipPatterns;
-  /** Where errors stop, if the user has said so. */
-  filters?: ExceptionFilters;
-  /** Whether `connect` can be called again, for a new run of the program. */
-  canRestart?: boolean;
-  /** A run that never stops is nothing to explain, as under a REPL. */
-  skipsAccount?: boolean;
-  /** Of a program that cidre starts. */
-  loaderSettings?: LoaderSettings;
-}
-
-export interface SessionTarget {
-  target: Target;
-  isLaunched: boolean;
-  /** Whether a file will get probes when it loads. */
-  getsProbes(file: string): boolean;
-  /** Work to do while the program starts. Its code runs only after that. */
-  prepare?(isWanted: () => boolean): Promise<void>;
-  /** Called after the breakpoints have changed. */
-  onBreakpoints?(): void;
-}
-
-export interface SessionEvents {
-  stopped: [Stop];
-  resumed: [Thread];
-  threadStarted: [Thread];
-  threadEnded: [Thread];
-  script: [Script];
-  /** Traces and logpoint messages, in order. Paths are absolute. */
-  records: [(TraceRecord | LogRecord)[]];
-  /** Lit values have changed in this file. At most ten times a second for each thread, and at each pause. */
-  lights: [LitFile];
-  output: [stream: 'stdout' | 'stderr', text: string];
-  /** An evaluation's result has come after its command was answered. */
-  late: [{ expression: string; value: string }];
-  /** The program has been ended, and is about to run again. */
-  restarted: [];
-  /** Something went wrong in the debugger; the program goes on. */
-  problem: [message: string];
-  /** A mark may not work as it should. */
-  warning: [Problem];
-  exited: [code: number];
-}
 
 export const QUIT_CODE = 130;
 /** If `pause` has found no code running for this long, the program is idle. */
@@ -120,6 +61,7 @@ export class Session extends EventEmitter<SessionEvents> {
   abandon: ((stop: Stop) => Promise<void>) | undefined;
   private connection: SessionTarget | undefined;
   private exceptionFilters: ExceptionFilters;
+  private readonly lastReports: Promise<void>[] = [];
   private isRestarting = false;
   private lastThreadId = 0;
   private latestSetUp: Promise<void> | undefined;
@@ -235,9 +177,16 @@ export class Session extends EventEmitter<SessionEvents> {
     };
     this.once('stopped', () => (context.entry = undefined));
     target.on('thread', (link) => this.addThread(link, context));
-    target.on('output', (stream, text) => this.emit('output', stream, text));
+    target.on('output', (stream, text, call) => {
+      const thread = call && [...this.threads.values()].find(({ link }) => link.pid === call.pid);
+      this.emit('output', stream, text, call && { ...call, threadId: thread?.id });
+    });
     target.on('notice', (notice) => this.marks.take(notice));
-    target.on('exit', (code) => this.isRestarting || this.end(this.hasQuit ? QUIT_CODE : code));
+    target.on('exit', async (code) => {
+      // The last console calls of an attached program are still being printed.
+      if (!isLaunched) await Promise.all(this.lastReports);
+      if (!this.isRestarting) this.end(this.hasQuit ? QUIT_CODE : code);
+    });
     await target.start();
     this.prepared = connection.prepare?.(() => !this.hasEnded && this.connection === connection);
     // An attached program is running already, so its breakpoints must hold by the time this returns.
@@ -280,7 +229,7 @@ export class Session extends EventEmitter<SessionEvents> {
     });
     thread.on('records', (records) => {
       this.recordCount += records.length;
-      this.emit('records', records);
+      this.emit('records', records, thread.id);
     });
     thread.on('late', ({ expression, text, hasThrown }) =>
       hasThrown
@@ -291,11 +240,12 @@ export class Session extends EventEmitter<SessionEvents> {
       this.recordCount += values.length;
       for (const file of this.lights.update(values)) this.emit('lights', file);
     });
-    thread.on('output', (stream, text) => this.emit('output', stream, text));
+    thread.on('output', (...output) => this.emit('output', ...output));
     thread.on('script', (script) => this.emit('script', script));
     thread.on('problem', (error) => this.emit('problem', error.message));
     link.cdp.on('closed', () => {
       this.threads.delete(thread.id);
+      if (!context.isLaunched) this.lastReports.push(thread.reported);
       this.watchpoints.forget(thread.remote);
       this.emit('threadEnded', thread);
     });

@@ -6,7 +6,7 @@ import { ignore } from '../system/log.js';
 import { type Cdp, ClosedError, type Protocol, unlessClosed } from '../target/cdp.js';
 import type { ThreadLink } from '../target/target.js';
 import { Binder } from './breakpoints/binder.js';
-import { consoleOutput } from './console-output.js';
+import { consoleOutput, type ProgramOutput } from './console-output.js';
 import type { Displays } from './displays.js';
 import { Inspection } from './evaluation/inspection.js';
 import type { ParkedCall } from './evaluation/parked-call.js';
@@ -27,7 +27,7 @@ interface ThreadEvents extends ReportEvents {
   stopped: [Stop];
   resumed: [Move];
   script: [Script];
-  output: [stream: 'stdout' | 'stderr', text: string];
+  output: ProgramOutput;
 }
 
 /** Trace records wait this long in the program, so that they travel in batches. */
@@ -108,7 +108,7 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
     cdp.on('Debugger.resumed', () => this.stop && !this.isWaiting && this.leaveStop({ kind: 'continue' }));
     cdp.on('Runtime.executionContextsCleared', () => this.forgetPage());
     cdp.on('Runtime.consoleAPICalled', (call) =>
-      this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this.remote, call)))),
+      this.enqueue(async () => void this.emit('output', ...(await consoleOutput(this, call)))),
     );
     link.onLive?.(({ type }) => type === 'abandoned' && this.remote.release());
     link.onRecords(() =>
@@ -173,6 +173,11 @@ export class Thread extends EventEmitter<ThreadEvents> implements ThreadParts {
     this.emit('script', script);
     this.context.marks.sawScript(script);
     this.binder.follow(script).catch((error: Error) => this.emit('problem', error));
+  }
+
+  /** Resolves once all that it has reported so far has been emitted. */
+  get reported(): Promise<void> {
+    return this.queue;
   }
 
   private enqueue(work: () => Promise<void>): void {

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { type Config, readConfig } from './config.js';
 import { projectRoot, realPath } from './paths.js';
-import type { LoaderSettings, ProbeScope, TestSettings } from './settings.js';
+import type { LoaderSettings, PathOverrides, ProbeScope, TestSettings } from './settings.js';
 
 export interface SelectionOptions extends Pick<Config, 'scope' | 'include' | 'exclude' | 'dbg'> {
   all?: boolean;
@@ -11,6 +11,7 @@ export interface SelectionOptions extends Pick<Config, 'scope' | 'include' | 'ex
   /** True for the default size. */
   record?: boolean | number;
   light?: string[];
+  pathOverrides?: PathOverrides;
 }
 
 /** `FILE[:FUNCTION]`. A Windows drive, or a file's own name, may hold a colon too. */
@@ -60,6 +61,7 @@ export function resolveSettings(
     tests: options.tests,
     record: recordSize(options.record),
     lit,
+    pathOverrides: options.pathOverrides,
   };
   return { settings, config };
 }

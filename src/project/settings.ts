@@ -4,6 +4,9 @@ import type { CompiledBreakpoint } from '../runtime/contract.js';
 
 export type ProbeScope = 'project' | 'marked';
 
+/** From the names in a source map to absolute paths. Both may have one `*`. */
+export type PathOverrides = Record<string, string>;
+
 /** For a run of tests. */
 export interface TestSettings {
   /** The files whose assertions are watched. Each is instrumented. */
@@ -45,6 +48,7 @@ export interface LoaderSettings {
   record?: number;
   /** Files that are lit from the start. */
   lit?: string[];
+  pathOverrides?: PathOverrides;
 }
 
 /** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */

@@ -331,6 +331,14 @@ export class Control {
     this.engine.recorder?.expectChanges([receiver, ...values]);
   }
 
+  keepLogged(...values: unknown[]): number | undefined {
+    return this.engine.tracer.logged.keep(values);
+  }
+
+  describeLogged(id: number): ValueInfo {
+    return this.values.describe(this.engine.tracer.logged.get(id));
+  }
+
   /** Those of the names that one of V8's scope objects has. */
   namesAmong(names: string[], ...scopes: object[]): string[] {
     return names.filter((name) => scopes.some((scope) => name in scope));

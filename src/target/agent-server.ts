@@ -92,6 +92,7 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
       this.emit('thread', {
         cdp: threadCdp,
         name,
+        pid: threadId === 0 ? agent.pid : undefined,
         start: () => cdp.send('Cidre.start', { threadId }),
         onRecords: (listener) =>
           cdp.on('Cidre.records', (records) => records.threadId === threadId && listener()),

@@ -17,11 +17,14 @@ export interface AttachSpec {
   url?: string;
   /** A browser that has just started may have no page yet. */
   waitsForPage?: boolean;
+  /** How long to keep trying while nothing listens on the port. */
+  patienceMs?: number;
 }
 
 const BINDING = `${PREFIX}Notify`;
 const NODE_MODULES = 'process.getBuiltinModule ?? require';
 const POLL_MS = 25;
+const RETRY_MS = 100;
 const CONNECT_PATIENCE_MS = 10_000;
 
 /** The binding is taken off the global object, where the program would see it. */
@@ -81,18 +84,26 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
   }
 
   private async connect(): Promise<{ client: ChromeRemoteInterface.Client; title: string; isPage: boolean }> {
-    const { address: host = '127.0.0.1', port, url = '', waitsForPage } = this.spec;
+    const { address: host = '127.0.0.1', port, url = '', waitsForPage, patienceMs = 0 } = this.spec;
+    const deadline = performance.now() + patienceMs;
     const { default: connect } = await import('chrome-remote-interface');
     try {
-      const late = new Promise<never>((_, reject) =>
-        setTimeout(reject, CONNECT_PATIENCE_MS, new Error('no answer')).unref(),
-      );
+      const list = async (): Promise<ChromeRemoteInterface.Target[]> => {
+        const late = new Promise<never>((_, reject) =>
+          setTimeout(reject, CONNECT_PATIENCE_MS, new Error('no answer')).unref(),
+        );
+        return Promise.race([connect.List({ host, port }), late]).catch((error: NodeJS.ErrnoException) => {
+          if (!error.code?.startsWith('ECONN') || performance.now() >= deadline) throw error;
+          return delay(RETRY_MS).then(list);
+        });
+      };
+      const pageDeadline = deadline + CONNECT_PATIENCE_MS;
       const find = async (): Promise<ChromeRemoteInterface.Target | undefined> => {
-        const targets = await Promise.race([connect.List({ host, port }), late]);
+        const targets = await list();
         const first = targets.find(
           (target) => target.type === 'node' || (target.type === 'page' && target.url.startsWith(url)),
         );
-        return first || !waitsForPage ? first : delay(POLL_MS).then(find);
+        return first || !waitsForPage || performance.now() > pageDeadline ? first : delay(POLL_MS).then(find);
       };
       const found = await find();
       if (!found)
@@ -121,7 +132,8 @@ export class AttachedTarget extends EventEmitter<TargetEvents> implements Target
       const reply = await cdp
         .send('Runtime.evaluate', { expression: 'Number(process.exitCode ?? 0)' })
         .catch(ignore);
-      this.exitCode = (reply?.result.value as number | undefined) ?? 0;
+      // Node may refuse to run any more code.
+      this.exitCode = Number(reply?.result.value) || 0;
       await this.detach();
     });
     await cdp.send('NodeRuntime.notifyWhenWaitingForDisconnect', { enabled: true });

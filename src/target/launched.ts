@@ -4,11 +4,12 @@ import { EventEmitter, once } from 'node:events';
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import { writeShim } from '../agent/children/shim.js';
 import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
-import type { AgentSettings, TraceSettings } from '../agent/contract.js';
+import type { AgentSettings, ConsoleCall, TraceSettings } from '../agent/contract.js';
 import { type Notice, notify } from '../loader/notices.js';
 import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
 import { LineFile } from '../system/line-file.js';
@@ -16,6 +17,7 @@ import { ignore, log, LOG_FILE } from '../system/log.js';
 import { streamId, writeAll } from '../system/streams.js';
 import { AgentServer } from './agent-server.js';
 import { commandLine, type Invocation, stackFlag } from './command-line.js';
+import { MarkedOutput } from './marked-output.js';
 import { Spool } from './spool.js';
 import type { Target, TargetEvents } from './target.js';
 
@@ -28,6 +30,8 @@ export interface LaunchSpec extends Invocation {
   env?: Record<string, string | null>;
   /** `inherit` shares cidre's stdio. `capture` emits the output, and gives an empty stdin. */
   stdio: 'inherit' | 'capture' | ExternalStart;
+  /** With `capture`: emit each console call apart, with its place and its objects. */
+  marksConsole?: boolean;
   /** Trace without pausing. */
   trace?: Pick<TraceSettings, 'json' | 'output'>;
   /** Run the program as it is. */
@@ -52,6 +56,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   private noticeTimer: NodeJS.Timeout | undefined;
   private chunksRead = 0;
   private hasEnded = false;
+  private isShuttingDown = false;
   /** In a group of its own, the program does not get the Ctrl-C that is meant to pause it. */
   private readonly ownsGroup: boolean;
 
@@ -63,6 +68,12 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
 
   private get keepsFile(): string {
     return path.join(this.server.folder, 'keeps.json');
+  }
+
+  /** It starts with a character that text rarely has, and has a part that the program's text cannot have by chance. */
+  private get consoleMark(): string | undefined {
+    const { marksConsole, stdio } = this.spec;
+    return marksConsole && stdio === 'capture' ? `\x1e${path.basename(this.server.folder)}` : undefined;
   }
 
   /** Tells the loaders of the program's threads, for the files that are still to load. */
@@ -145,6 +156,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
         socket,
         folder,
         readsOutput: stdio === 'capture',
+        consoleMark: this.consoleMark,
         needsExitCode: typeof stdio === 'function',
         addedFlag,
         ...this.spec.life,
@@ -161,13 +173,22 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     });
     await once(child, 'spawn');
     this.child = child;
-    for (const stream of ['stdout', 'stderr'] as const) {
-      child[stream]?.setEncoding('utf8').on('data', (text: string) => {
-        this.chunksRead++;
-        this.emit('output', stream, text);
-      });
-    }
-    child.on('exit', (code, signal) => void this.end(code ?? 128 + os.constants.signals[signal!]));
+    for (const name of ['stdout', 'stderr'] as const) this.readOutput(name, child[name]);
+    const end = (code: number | null, signal: NodeJS.Signals | null): void =>
+      void this.end(code ?? 128 + os.constants.signals[signal!]);
+    // A launcher such as npm ends at a signal, while the program that it has started still shuts down.
+    child.on('exit', (code, signal) => (this.isShuttingDown ? child.on('close', end) : end(code, signal)));
+  }
+
+  private readOutput(name: 'stdout' | 'stderr', stream: Readable | null): void {
+    const emit = (text: string, call?: ConsoleCall): void => void this.emit('output', name, text, call);
+    const marked = this.consoleMark ? new MarkedOutput(this.consoleMark, emit) : undefined;
+    stream?.setEncoding('utf8').on('data', (text: string) => {
+      this.chunksRead++;
+      if (marked) marked.read(text);
+      else emit(text);
+    });
+    stream?.on('end', () => marked?.end());
   }
 
   /** The first process to connect stands for the program. */
@@ -212,6 +233,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     const root = this.child?.pid;
     const others = [...this.server.processes].flatMap(({ pid }) => pid ?? []);
     if (this.hasEnded) return;
+    this.isShuttingDown = name === 'SIGTERM' && this.spec.stdio === 'capture';
     const pids =
       root === undefined ? others : [this.ownsGroup ? -root : root, ...(name === 'SIGKILL' ? others : [])];
     for (const pid of pids) {
@@ -227,7 +249,9 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   kill(): void {
     this.signal('SIGKILL');
     this.server.cutOff();
-    if (!this.child) void this.end(128 + os.constants.signals.SIGKILL);
+    // A process that has left the group may still hold the pipes of one that has ended.
+    if (!this.child || (this.child.exitCode ?? this.child.signalCode) !== null)
+      void this.end(128 + os.constants.signals.SIGKILL);
   }
 
   async detach(): Promise<void> {

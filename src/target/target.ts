@@ -1,6 +1,6 @@
 // A program under the debugger, launched or attached to.
 import type { EventEmitter } from 'node:events';
-import type { AgentEvents } from '../agent/contract.js';
+import type { AgentEvents, ConsoleCall } from '../agent/contract.js';
 import type { Notice } from '../loader/notices.js';
 import type { Cdp } from './cdp.js';
 
@@ -8,6 +8,8 @@ import type { Cdp } from './cdp.js';
 export interface ThreadLink {
   cdp: Cdp;
   name: string;
+  /** Of the main thread of a process that cidre has started. */
+  pid?: number;
   isPage?: boolean;
   /** Lets the thread run, once the debugger has set it up. */
   start(): Promise<void>;
@@ -19,7 +21,7 @@ export interface ThreadLink {
 
 export interface TargetEvents {
   thread: [link: ThreadLink];
-  output: [stream: 'stdout' | 'stderr', text: string];
+  output: [stream: 'stdout' | 'stderr', text: string, call?: ConsoleCall];
   notice: [Notice];
   exit: [code: number];
 }

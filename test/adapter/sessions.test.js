@@ -89,7 +89,7 @@ describe('launch', () => {
     [{}, 'launch needs one of'],
     [{ program: 'absent.js' }, 'absent.js: no such file'],
     [{ program: 'bad.js' }, 'bad.js:1:2: syntax error'],
-    [{ program: 'main.js', args: 'a' }, '"args" must be a list of strings'],
+    [{ program: 'main.js', args: 1 }, '"args" must be a list of strings'],
     [{ program: 'main.js', cwd: '/no/such/folder' }, 'no such folder'],
     [{ program: 'main.js', stepping: 'line' }, '"stepping" must be'],
   ])('%j is refused, and a later launch works', async ([args, message]) => {

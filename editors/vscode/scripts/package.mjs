@@ -30,7 +30,7 @@ fs.rmSync(STAGE, { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 node(tsc, '--project', EXTENSION, '--outDir', path.join(STAGE, 'dist'));
 
-copy(EXTENSION, STAGE, ['README.md']);
+copy(EXTENSION, STAGE, ['README.md', 'icon.png']);
 fs.mkdirSync(path.join(STAGE, 'syntaxes'));
 fs.writeFileSync(path.join(STAGE, 'syntaxes/directives.json'), JSON.stringify(grammarFor(DIRECTIVE_PATTERN)));
 copy(ROOT, STAGE, ['LICENSE']);

@@ -39,7 +39,8 @@ function complete(
   const configuration = given.request
     ? given
     : { ...given, ...configurationFor(vscode.window.activeTextEditor?.document) };
-  if (configuration.request !== 'launch') return configuration;
+  // A task or another configuration may still be starting the program.
+  if (configuration.request !== 'launch') return { timeout: 10_000, ...configuration };
   const record =
     !configuration.url && vscode.workspace.getConfiguration('cidre', folder).get<boolean>('record');
   // VS Code sets this for its extensions; it would break any Electron that the program starts.

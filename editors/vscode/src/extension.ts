@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { registerAdapter } from './adapter.js';
 import { registerConfigurations } from './configurations.js';
 import { registerDecorations } from './decorations.js';
+import { registerLenses } from './lenses.js';
 import { Lights } from './lights.js';
 import { registerLiveCommands } from './live-commands.js';
 import { registerMarkCommands } from './mark-commands.js';
@@ -10,6 +11,7 @@ import { registerCallTree } from './recorded.js';
 import { Results } from './results.js';
 import { registerStopCommands } from './stop-commands.js';
 import { Stops } from './stops.js';
+import { registerTerminal } from './terminal.js';
 import { registerTestCommands } from './test-commands.js';
 
 export function activate(context: vscode.ExtensionContext): void {
@@ -28,5 +30,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerMarkCommands(),
     ...registerLiveCommands(results),
     ...registerTestCommands(cli),
+    ...registerLenses(),
+    ...registerTerminal(context.asAbsolutePath('adapter/dist/bundles/terminal.cjs')),
   );
 }

@@ -34,7 +34,7 @@ const FILES = {
   'greet.cjs': "console.log(require('./greeting.cjs')('Ada'));",
   'greeting.cjs': "module.exports = (name) => 'hello, ' + name;",
   'checkout.js': fs.readFileSync(path.join(ROOT, 'examples/checkout.js')),
-  'package.json': JSON.stringify({ scripts: { start: 'node checkout.js' } }),
+  'package.json': JSON.stringify({ scripts: { start: 'node checkout.js' } }, null, 2),
   'factorial.ts': `function factorial(n: number): number {
   return n < 2 ? 1 : n * factorial(n - 1);
 }
@@ -81,6 +81,11 @@ server.listen(0, '127.0.0.1', async () => {
   change('cider', '5');
   process.exit();
 });
+`,
+  'served.js': `const stock = { cider: { left: 3 } };
+console.log('stock', stock);
+const server = require('node:http').createServer();
+server.listen(0, '127.0.0.1', () => console.log('listening on', server.address().port));
 `,
   'config.js': `const config = /* #break! */ JSON.parse('{');
 // #dbg!
@@ -627,6 +632,84 @@ scene('a program from launch.json calls the function at the cursor, in a termina
   await code.command('cidre: Continue, and Stop No More');
   await code.shows('.xterm-rows', 'hello, Ada');
   await code.ended();
+});
+
+scene(
+  "a configuration of js-debug's runs, its logged object opens, and its server starts another",
+  async () => {
+    const served = {
+      name: 'served',
+      type: 'cidre',
+      request: 'launch',
+      runtimeExecutable: 'node',
+      runtimeArgs: ['served.js'],
+      cwd: '${workspaceFolder}',
+      skipFiles: ['<node_internals>/**'],
+      outFiles: ['${workspaceFolder}/dist/**/*.js'],
+      serverReadyAction: { pattern: 'listening on', action: 'startDebugging', name: 'client' },
+    };
+    const client = {
+      name: 'client',
+      type: 'cidre',
+      request: 'launch',
+      program: '${workspaceFolder}/config.js',
+      internalConsoleOptions: 'neverOpen',
+    };
+    fs.writeFileSync(
+      path.join(folder, '.vscode/launch.json'),
+      JSON.stringify({ configurations: [served, client] }),
+    );
+    await code.press('Control+p');
+    await code.answer('debug served', 'served');
+    await code.lineLike(/JSON\.parse\('\{'\)«threw SyntaxError/);
+    await code.isPaused();
+    await code.press('Shift+F5');
+    await code.showsValues();
+    await code.command('Debug Console: Focus on Debug Console View');
+    const row = (hasText) => code.page.locator('.repl .monaco-list-row', { hasText });
+    await row(/stock \{ cider.*served\.js:2/s)
+      .locator('.monaco-tl-twistie')
+      .click();
+    await row(/^\s*cider\s*=/)
+      .locator('.monaco-tl-twistie')
+      .click();
+    await row(/^\s*left\s*=\s*3/).waitFor();
+    assert.doesNotMatch(await code.page.locator('.repl').innerText(), /cidre: /);
+    await screenshot('logged');
+    await stop();
+  },
+);
+
+scene('a Node that is started in the cidre terminal stops, each time', async () => {
+  await code.command('cidre: Open a Debug Terminal');
+  await code.shows('.terminal-wrapper.active', /debugged by cidre.*[$#]/s);
+  for (const turn of [1, 2]) {
+    await code.page.locator('.terminal-wrapper.active').click();
+    await code.page.keyboard.type(`node stock.js; echo "ended $? ${turn}"\n`);
+    await code.showsValues("return JSON.parse(/* #break */ text«'cider'»);");
+    await code.isPaused();
+    await screenshot('terminal');
+    await code.clickInToolbar('continue');
+    await code.shows('.terminal-wrapper.active', `ended 0 ${turn}`);
+    await code.ended();
+  }
+});
+
+scene('the lenses debug a test and a script', async () => {
+  const lens = code.page.locator('.codelens-decoration a:visible', { hasText: 'Debug with cidre' });
+  await code.openFile('tip.test.js');
+  await lens.nth(1).click();
+  await code.lineLike(/tip\(0\), 1\)«threw AssertionError/);
+  await code.isPaused();
+  await stop();
+  await code.press('Control+p');
+  await code.answer(path.join(folder, 'package.json'), 'package.json');
+  await code.page.locator('.editor-instance .monaco-editor.focused[data-uri$="package.json"]').waitFor();
+  await lens.first().click();
+  await code.answer('start', 'start');
+  await code.lineLike(/«/);
+  await code.isPaused();
+  await stop();
 });
 
 scene('a missing Node is explained', async () => {

@@ -16,7 +16,6 @@ const OPTIONS_BY_CONTEXT = new Map([
   ['hover', { pure: true, timeoutMs: 500 }],
   ['watch', { timeoutMs: 1000 }],
   ['repl', { length: 1000 }],
-  ['clipboard', { length: 1_000_000 }],
 ]);
 
 /** The kinds of candidates that the protocol has another word for. */
@@ -50,6 +49,8 @@ export const EVALUATE_REQUESTS: Handlers = {
       const { value: result, ...rest } = present(context, where, value, readsAgain);
       return { result, ...rest };
     };
+    if (purpose === 'clipboard')
+      return { result: await inspection.inFull(expression, frame), variablesReference: 0 };
     const options = OPTIONS_BY_CONTEXT.get(purpose);
     if (purpose !== 'repl') return answer(await inspection.evaluate(expression, frame, options));
     if (DOT_COMMAND.test(expression)) {

@@ -10,6 +10,8 @@ import type { Child, ValueInfo } from '../../runtime/values/values.js';
 import type { Arguments } from '../arguments.js';
 import type { AdapterContext, Container, Handlers } from '../context.js';
 import { announceValue } from '../events.js';
+import { LoggedObjects } from '../logged-objects.js';
+import { Pending } from '../pending.js';
 
 export const CURRENT = '$value';
 /** More items than this in one reply are grouped into slices. */
@@ -200,13 +202,10 @@ export const VARIABLE_REQUESTS: Handlers = {
   },
 
   async variables(context, args) {
-    return {
-      variables: await variablesOf(
-        context,
-        context.containers.get(args.need('integer', 'variablesReference')),
-        args,
-      ),
-    };
+    const reference = args.need('integer', 'variablesReference');
+    if (LoggedObjects.owns(reference))
+      return new Pending(async () => ({ variables: await context.logged.variables(reference) }));
+    return { variables: await variablesOf(context, context.containers.get(reference), args) };
   },
 
   async setVariable(context, args) {

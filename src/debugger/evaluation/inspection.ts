@@ -19,6 +19,8 @@ const GLOBAL_FRAME: Frame = {
   range: { line: 1, column: 1, endLine: 1, endColumn: 1 },
 };
 
+const IN_FULL = { depth: 200, items: 1e7, length: 1e7, width: 100 };
+
 export class Inspection {
   readonly evaluation: FrameEvaluator;
   private readonly resumeCount: number;
@@ -94,6 +96,12 @@ export class Inspection {
   ): Promise<ValueInfo> {
     const result = await this.evaluation.evaluate(code, frame ?? (await this.frame()), options);
     return this.thread.remote.call('describe', new ByReference(result), options?.length);
+  }
+
+  /** At any depth, on as many lines as it takes. */
+  async inFull(code: string, frame: Frame): Promise<string> {
+    const result = await this.evaluation.evaluate(code, frame);
+    return this.thread.remote.call('values.printedWithin', new ByReference(result), IN_FULL);
   }
 
   globals(): Promise<ValueInfo> {

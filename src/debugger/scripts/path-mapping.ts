@@ -2,8 +2,9 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { fileOfBundlerUrl } from '../../loader/built/source-paths.js';
+import { fileOfBundlerUrl, overriddenFile } from '../../loader/built/source-paths.js';
 import { realPath } from '../../project/paths.js';
+import type { PathOverrides } from '../../project/settings.js';
 import { ignore } from '../../system/log.js';
 
 export interface Roots {
@@ -12,6 +13,7 @@ export interface Roots {
   remoteRoot?: string;
   /** The folder that a page's server serves. */
   webRoot?: string;
+  pathOverrides?: PathOverrides;
 }
 
 function escapeRegExp(text: string): string {
@@ -39,7 +41,9 @@ export class PathMapping {
     const folders = [...(path.isAbsolute(near) ? [path.dirname(near)] : []), ...this.folders];
     const isFile = path.isAbsolute(name) && existsSync(name);
     const url = URL.canParse(name, mapUrl) ? new URL(name, mapUrl).href : name;
-    const file = isFile ? name : (fileOfBundlerUrl(name, folders) ?? this.toPath(url));
+    const file =
+      overriddenFile(name, this.roots.pathOverrides) ??
+      (isFile ? name : (fileOfBundlerUrl(name, folders) ?? this.toPath(url)));
     return path.isAbsolute(file) ? realPath(file) : file;
   }
 

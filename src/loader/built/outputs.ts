@@ -63,7 +63,7 @@ export class Outputs {
   private sourcesOf(file: string, code: string): Sources | undefined {
     const url = sourceMapUrl(code);
     try {
-      return url ? readSources(file, url, this.loader.settings.root) : undefined;
+      return url ? readSources(file, url, this.loader.settings) : undefined;
     } catch (error) {
       const { code: cause, message } = error as NodeJS.ErrnoException;
       log('file', `${file}: its source map cannot be read: ${message}`);

@@ -6,9 +6,10 @@ import type { Section } from '../../instrument/compiled/tokens.js';
 import { holdsCode, withoutByteOrderMark } from '../../instrument/dialect.js';
 import { decodeDataUrl, sourceMapUrl } from '../../instrument/inline-map.js';
 import { realPath } from '../../project/paths.js';
+import type { LoaderSettings } from '../../project/settings.js';
 import { ignore } from '../../system/log.js';
 import { type MapSource, outlineOf, parseMap } from './raw-map.js';
-import { fileOfBundlerUrl } from './source-paths.js';
+import { fileOfBundlerUrl, overriddenFile } from './source-paths.js';
 
 const { readFileSync } = fs;
 
@@ -37,7 +38,7 @@ export function sourceFile(name: string, base: URL, folders: string[]): string |
 }
 
 /** Throws if the map cannot be read. */
-export function readSources(file: string, mapUrl: string, root: string): Sources {
+export function readSources(file: string, mapUrl: string, { root, pathOverrides }: LoaderSettings): Sources {
   const isInline = mapUrl.startsWith('data:');
   const base = isInline ? pathToFileURL(file) : new URL(mapUrl, pathToFileURL(file));
   const map = parseMap(isInline ? decodeDataUrl(mapUrl) : readFileSync(base, 'utf8'));
@@ -45,7 +46,10 @@ export function readSources(file: string, mapUrl: string, root: string): Sources
   const folders = [path.dirname(file), root];
   return {
     sections,
-    list: sources.map(({ name, ...rest }) => ({ ...rest, path: sourceFile(name, base, folders) })),
+    list: sources.map(({ name, ...rest }) => ({
+      ...rest,
+      path: sourceFile(overriddenFile(name, pathOverrides) ?? name, base, folders),
+    })),
   };
 }
 

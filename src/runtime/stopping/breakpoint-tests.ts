@@ -42,15 +42,17 @@ export class BreakpointTests {
     this.hits.set(id, count);
     if (acceptsHit && !acceptsHit(count)) return undefined;
     if (!log) return { reason: 'breakpoint', breakpoint: id };
-    core.tracer.log(id, Array.from(log, (part) => this.show(part, value)).join(''));
+    const shown: unknown[] = [];
+    core.tracer.log(id, Array.from(log, (part) => this.show(part, value, shown)).join(''), shown);
     return undefined;
   };
 
-  private show(part: string | Thunk, value: unknown): string {
+  private show(part: string | Thunk, value: unknown, shown: unknown[]): string {
     if (typeof part === 'string') return part;
     const { core } = this;
     try {
       const result = core.muting.during(() => part(value));
+      shown.push(result);
       return typeof result === 'string' ? result : print(result, core.host);
     } catch (error) {
       return `<${printError(error, core.host)}>`;

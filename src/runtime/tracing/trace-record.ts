@@ -20,6 +20,8 @@ export interface LogRecord {
   kind: 'log';
   breakpoint: number;
   text: string;
+  /** Its objects, in the thread's `LoggedValues`. */
+  logged?: number;
 }
 
 /** What an evaluation has given or thrown, after its command was answered. */

@@ -3,6 +3,7 @@ import type { Call, Run } from '../calls.js';
 import type { Site, SourceFile } from '../files/source-file.js';
 import type { Host } from '../host.js';
 import { print } from '../values/print.js';
+import { LoggedValues } from './logged-values.js';
 import {
   cut,
   MAX_EXPRESSION_LENGTH,
@@ -15,6 +16,7 @@ import {
 const BATCH = 5000;
 
 export class Tracer {
+  readonly logged = new LoggedValues();
   private readonly places = new Map<Site, TraceRecord>();
   private readonly waiting: Report[] = [];
   private taken = 0;
@@ -78,8 +80,8 @@ export class Tracer {
     this.add({ kind: 'error', ...this.record(file, offset, depth, 'the condition threw'), value: error });
   }
 
-  log(breakpoint: number, text: string): void {
-    this.add({ kind: 'log', breakpoint, text });
+  log(breakpoint: number, text: string, values: unknown[]): void {
+    this.add({ kind: 'log', breakpoint, text, logged: this.logged.keep(values) });
   }
 
   /** The debugger may ask in the middle of `add`, so the list is emptied only while the program stands still. */

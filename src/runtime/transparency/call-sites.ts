@@ -1,4 +1,8 @@
 // What V8 says of the present stack. It finds this on demand, at no cost to the running program.
+import { OWN_URL } from '../contract.js';
+
+/** Node's console and streams take some of these frames. */
+const NEAR = 20;
 
 /** The part of V8's stack trace API that is used here. */
 export interface CallSite {
@@ -62,6 +66,14 @@ export function runningFunctions(callee?: Callee, limit?: number): string[] {
     .map(
       (site) => `${site.getFileName()}:${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`,
     );
+}
+
+/** The innermost frame that is neither Node's nor cidre's. */
+export function nearestCaller(): CallSite | undefined {
+  return callSites(undefined, NEAR).find((site) => {
+    const name = site.getFileName();
+    return name && !name.startsWith('node:') && !name.startsWith(OWN_URL);
+  });
 }
 
 /** The functions that await the paused one. */

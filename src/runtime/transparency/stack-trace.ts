@@ -87,6 +87,15 @@ export class StackMapper {
     return (isObject(error) && this.places.get(error)) || [];
   }
 
+  /** Where the form of a frame starts in the source. Undefined unless its script runs as it was instrumented. */
+  sourceOf(site: CallSite): (Position & { path: string }) | undefined {
+    const files = this.files.byScriptName(site.getFileName() ?? '') ?? [];
+    const { file, found } = asBuilt(files, site.getLineNumber(), site.getColumnNumber()) ?? {};
+    if (!file || !found) return undefined;
+    const { path, lines, sites, asRun } = file.table;
+    return { path, ...lines.position(sites[asRun.innermostSite(found.offset).id]!.start) };
+  }
+
   /** Keeps whatever formatter the program sets, and puts the mapping in front of it. */
   install(errorClass: { prepareStackTrace?: unknown }): void {
     // Node formats the errors of a realm that has no formatter with that of the main realm.

@@ -1,10 +1,10 @@
 // A launch that debugs tests.
-import type { Session } from '../debugger/session.js';
-import { visible } from '../runtime/tracing/trace-record.js';
-import { choose } from '../testing/choose.js';
-import { openTestProject } from '../testing/project.js';
-import { reportLines } from '../testing/report.js';
-import { type TestLaunchOptions, TestRun } from '../testing/run.js';
+import type { Session } from '../../debugger/session.js';
+import { visible } from '../../runtime/tracing/trace-record.js';
+import { choose } from '../../testing/choose.js';
+import { openTestProject } from '../../testing/project.js';
+import { reportLines } from '../../testing/report.js';
+import { type TestLaunchOptions, TestRun } from '../../testing/run.js';
 
 /** The report is the session's last output. */
 export async function prepareTests(
