@@ -1,9 +1,11 @@
 // `cidre test`.
 import { once } from 'node:events';
+import { isatty } from 'node:tty';
 import { QUIT_CODE } from '../debugger/session.js';
 import { displayPath } from '../project/paths.js';
 import { watchSources } from '../project/watch-sources.js';
 import { report } from '../system/report.js';
+import { Keyboard } from '../terminal/input/keyboard.js';
 import { printEvent, printLines, showAsEvents, showAsText, showReport } from '../terminal/test-report.js';
 import { type Choice, choose, NoTests, type TestRequest } from '../testing/choose.js';
 import { affectedTests } from '../testing/imports.js';
@@ -60,20 +62,38 @@ async function debug(line: CommandLine, project: TestProject, choice: Choice): P
   return run.status;
 }
 
-async function watch(line: CommandLine, { root, cwd }: TestProject, signal: AbortSignal): Promise<number> {
+/** In a terminal. It runs until the function that it gives is called. */
+function onEachKey(press: (name: string) => void): () => void {
+  const keyboard = new Keyboard(0, { closed: () => press('q'), insisted: () => press('q') });
+  const read = async (): Promise<void> => {
+    for (let key; (key = await keyboard.next());) press(key.name);
+  };
+  keyboard.acquire();
+  void read();
+  return () => keyboard.release();
+}
+
+async function watch(
+  line: CommandLine,
+  { root, cwd }: TestProject,
+  interrupted: AbortSignal,
+): Promise<number> {
   const { json } = line.options;
+  const hasKeys = !json && isatty(0);
+  const quitting = new AbortController();
+  const signal = AbortSignal.any([interrupted, quitting.signal]);
   const note = (text: string): void => void (json || printLines([{ text, style: 'dim' }]));
   const complain = ({ message }: Error): void =>
     json ? printEvent({ event: 'error', message }) : report(message);
-  const round = async (changed?: string[]): Promise<void> => {
+  const round = async (changed?: string[], more?: TestRequest): Promise<void> => {
     // The configuration, the test files and the lines of their tests may all have changed.
     const project = openTestProject(cwd);
-    const choice = await choose(project, requestOf(line), signal);
+    const choice = await choose(project, { ...requestOf(line), ...more }, signal);
     if (!changed) return void (await runOnce(line, project, choice, signal));
     const files = affectedTests(choice.files, changed);
-    const more = changed.length > 1 ? ` and ${changed.length - 1} more` : '';
+    const others = changed.length > 1 ? ` and ${changed.length - 1} more` : '';
     note(
-      `${displayPath(changed[0]!, cwd)}${more} changed${files.length > 0 ? '' : ', which affects none of the tests'}`,
+      `${displayPath(changed[0]!, cwd)}${others} changed${files.length > 0 ? '' : ', which affects none of the tests'}`,
     );
     if (files.length > 0) await runOnce(line, project, { ...choice, files }, signal);
   };
@@ -81,7 +101,8 @@ async function watch(line: CommandLine, { root, cwd }: TestProject, signal: Abor
   const enqueue = (work: () => Promise<void>): Promise<void> =>
     (latest = latest.then(async () => {
       if (!signal.aborted) await work().catch((error: Error) => signal.aborted || complain(error));
-      if (!signal.aborted) note('watching for changes; Ctrl-C ends');
+      if (!signal.aborted)
+        note(`watching for changes; ${hasKeys ? 'a runs all, f the failed, and q ends' : 'Ctrl-C ends'}`);
     }));
   // A wrong argument ends the command, but a project may get its first test later.
   await choose(openTestProject(cwd), { ...requestOf(line), failed: true }, signal).catch((error: unknown) => {
@@ -89,7 +110,14 @@ async function watch(line: CommandLine, { root, cwd }: TestProject, signal: Abor
   });
   const watcher = await watchSources([root], (changed) => enqueue(() => round(changed)), complain);
   void enqueue(round);
+  const press = (key: string): void => {
+    if (/^(q|ctrl-[cd])$/.test(key)) quitting.abort();
+    else if (/^(a|f|enter)$/.test(key))
+      void enqueue(() => round(undefined, key === 'enter' ? {} : { failed: key === 'f' }));
+  };
+  const releaseKeys = hasKeys ? onEachKey(press) : undefined;
   if (!signal.aborted) await once(signal, 'abort');
+  releaseKeys?.();
   await Promise.all([watcher.close(), latest]);
   return QUIT_CODE;
 }

@@ -150,6 +150,13 @@ export class Workspace extends EventEmitter<WorkspaceEvents> implements Evaluati
       : this.lookup(name.replace(/\.(?=[^.]+$)/, '.prototype.'), module);
   }
 
+  /** The name that the source gives to what `lookupCallable` has found: a method's has its class in front. */
+  async writtenName(name: string, found: Definition, module = this.module): Promise<string> {
+    const owner = /^(.*?)(\.prototype)?\.[^.]+$/.exec(name)?.[1];
+    const holder = owner ? await this.lookup(owner, module) : undefined;
+    return holder?.kind === 'class' ? `${holder.name}.${found.name}` : found.name;
+  }
+
   /** The request that defines a top-level function or class again as it is now, without its directives. */
   async formOf(name: string): Promise<EvaluateRequest | undefined> {
     const found = await this.lookup(name);

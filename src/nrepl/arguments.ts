@@ -5,6 +5,12 @@ import type { BencodeValue, Dictionary } from './wire/bencode.js';
 
 const WRONG = Symbol('wrong');
 
+/** Conjure still sends these. */
+const OLDER_NAMES = new Map([
+  ['sym', 'symbol'],
+  ['prefix', 'symbol'],
+]);
+
 const READERS: Record<ArgumentType, (value: BencodeValue) => BencodeValue | undefined | typeof WRONG> = {
   string: (value) => (typeof value === 'string' ? value : WRONG),
   integer: (value) => (typeof value !== 'object' && /^-?\d{1,15}$/.test(`${value}`) ? Number(value) : WRONG),
@@ -26,7 +32,8 @@ export function checkArguments({ requires = {}, optional = {} }: OpDescriptor, m
   const given: Dictionary = {};
   for (const [name, argument] of Object.entries({ ...optional, ...requires })) {
     const type = typeof argument === 'string' ? 'string' : argument.type;
-    const sent = Object.hasOwn(message, name) ? message[name] : undefined;
+    const key = [name, OLDER_NAMES.get(name)].find((each) => each && Object.hasOwn(message, each));
+    const sent = key ? message[key] : undefined;
     const value = type === 'list' ? sent : withoutNil(sent);
     if (value === undefined && Object.hasOwn(requires, name))
       throw new Refusal(`no-${name}`, `${message.op} needs "${name}"`);

@@ -152,7 +152,23 @@ test('an error has its causes, original positions and filters', async () => {
   await expect(command('error mine')).rejects.toThrow('"mine" is no kind of frame');
 });
 
-test('.dbg refuses a method, and says where to break', async () => {
-  const { command } = await liveProgram({ 'app.js': 'class Till {\n  price() {}\n}' }, 'app.js');
-  await expect(command('dbg Till.price')).rejects.toThrow(/no top-level function.*\.break app.js:2/);
+test('.doc and .dbg take a method, and its class stays as it is', async () => {
+  const source = `class Till {
+  #rate = 2;
+  /** With tax. */
+  price(n) { return n * this.#rate; }
+}
+const till = new Till(), shop = { open(hour) { return hour; } };`;
+  const { command, value, stopAfter, go } = await liveProgram({ 'app.js': source }, 'app.js');
+  expect(await command('doc Till.price')).toBe('price(n)\n  With tax.\napp.js:4');
+  expect(await command('dbg Till.price')).toBe('Till.price is marked');
+  expect(await command('dbg shop.open')).toBe('shop.open is marked');
+  expect(await command('marked')).toMatch(/^app.js:4 {2}Till.price\(n\) {2}#dbg.*\napp.js:6 {2}shop.open/);
+  let result;
+  expect((await stopAfter(() => void (result = value('till.price(3)')))).expression).toBe('n');
+  await go('continue');
+  expect(await result).toBe('6');
+  expect(await command('undbg Till.price')).toBe('Till.price is plain');
+  expect(await value('till.price(4)')).toBe('8');
+  await expect(command('dbg Math.max')).rejects.toThrow('built in');
 });

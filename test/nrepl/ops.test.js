@@ -313,6 +313,10 @@ describe('tools', () => {
     };
     expect((await inShapes('lookup', { sym: 'area' })).info).toMatchObject(info);
     expect(await inShapes('info', { sym: 'area' })).toMatchObject(info);
+    expect(await inShapes('info', { symbol: 'area' })).toMatchObject(info);
+    expect((await inShapes('complete', { symbol: 'are' })).completions).toMatchObject([
+      { candidate: 'area' },
+    ]);
     expect(await inShapes('eldoc', { sym: 'area' })).toMatchObject({
       eldoc: [['w: number', 'h = 1']],
       type: 'function',

@@ -14,17 +14,19 @@ test('the refresh ops reload, and report a fault and a throw', async () => {
   expect(await ask('refresh')).toMatchObject({
     status: ['error', 'done'],
     error: [{ message: 'lib.mjs:1:18: Unexpected token' }],
+    'error-ns': 'lib.mjs',
   });
   write('export const n = null.x;');
   expect(await ask('cider/refresh')).toMatchObject({
     error: [{ class: 'TypeError' }],
+    'error-ns': 'lib.mjs',
     missing: ['app.mjs', 'lib.mjs'],
   });
   write('console.log("loading"); export const n = 2;');
   expect(await ask('refresh')).toMatchObject({ ...both, out: expect.stringMatching(/^loading\nreloaded /) });
   expect((await evaluate('n')).value).toBe('2');
   expect(await ask('refresh')).toMatchObject({ reloading: [] });
-  expect(await ask('refresh-all')).toMatchObject(both);
+  expect(await ask('cider.clj-reload/reload-all')).toMatchObject(both);
   await ask('refresh-clear');
   expect(await ask('refresh')).toMatchObject(both);
 });

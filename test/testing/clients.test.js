@@ -7,6 +7,8 @@ import { runLiveCommand } from '../../dist/live/commands/commands.js';
 import { editor } from '../support/editor.js';
 import { liveProgram } from '../support/live.js';
 import { connect, serve } from '../support/nrepl.js';
+import { BIN } from '../support/project.js';
+import { openTerminal } from '../support/pty.js';
 import { RUNNERS, testedProject, TIP, tipProject } from '../support/tested-project.js';
 
 const hasTodo = (runner) => runner !== 'mocha';
@@ -87,4 +89,16 @@ test.for(RUNNERS)('a DAP launch stops at the failure, with %s', async (runner) =
   const stop = await client.stopped();
   expect(stop).toMatchObject({ reason: 'exception', line: 7 });
   expect(await client.finish()).toMatch(/tip\(bill\) => 43\n[^]*1 failed, 0 passed in 1 file/);
+});
+
+test('in a terminal, --watch has keys to run all tests or the failed ones, and to end', async () => {
+  const folder = testedProject('node', {
+    'a.test.js': "test('good', () => {});\ntest('bad', () => { throw new Error('no'); });",
+  });
+  const terminal = openTerminal(folder, [process.execPath, BIN, 'test', '--watch']);
+  await terminal.shows(/1 failed, 1 passed.*\nwatching for changes; a runs all, f the failed/);
+  await terminal.press('f', /1 failed, 0 passed.*\nwatching[^\n]*$/);
+  await terminal.press('a', /0 passed[^]*1 failed, 1 passed.*\nwatching[^\n]*$/);
+  terminal.type('q');
+  expect(await terminal.ended).toBe(130);
 });

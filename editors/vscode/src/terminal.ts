@@ -49,7 +49,7 @@ export function registerTerminal(entry: string): vscode.Disposable[] {
   }
 
   const options = (): vscode.TerminalOptions => ({
-    name: 'cidre',
+    name: 'cidre Debug Terminal',
     iconPath: new vscode.ThemeIcon('debug'),
     message: 'Each Node that you start here is debugged by cidre.',
     // A terminal that VS Code restores would name a mailbox that has gone.

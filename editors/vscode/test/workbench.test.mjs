@@ -659,8 +659,8 @@ scene(
       path.join(folder, '.vscode/launch.json'),
       JSON.stringify({ configurations: [served, client] }),
     );
-    await code.press('Control+p');
-    await code.answer('debug served', 'served');
+    await code.shows('.start-debug-action-item', 'served');
+    await code.press('F5');
     await code.lineLike(/JSON\.parse\('\{'\)«threw SyntaxError/);
     await code.isPaused();
     await code.press('Shift+F5');

@@ -13,6 +13,7 @@ import { pageLines } from '../inspector.js';
 import type { Definition } from '../types.js';
 import type { Workspace } from '../workspace.js';
 import { type LiveCommand, liveCommand } from './live-command.js';
+import { markedMethods, remark } from './marking.js';
 import { RELOAD_COMMANDS } from './reloading.js';
 import { TEST_COMMANDS } from './testing.js';
 import { TRACE_COMMANDS } from './tracing.js';
@@ -112,7 +113,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     argument: typed('NAME', 'name'),
     summary: 'Where a name is defined, its signature and its doc comment',
     async run({ workspace }, argument) {
-      const found = await workspace.lookup(argument);
+      const found = await workspace.lookupCallable(argument);
       if (!found) throw new Error(`${argument} is not defined in ${workspace.module}`);
       return [
         heading(found),
@@ -135,7 +136,7 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
   liveCommand({
     word: 'dbg',
     argument: typed('NAME|CODE', 'code'),
-    summary: 'Evaluate code as if with #dbg, or mark a function as it is defined now',
+    summary: 'Evaluate code as if with #dbg, or mark a function or a method as it is defined now',
     run: ({ workspace }, argument) => remark(workspace, argument, true),
   }),
   liveCommand({
@@ -148,7 +149,11 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
     word: 'marked',
     summary: 'List the definitions that hold a directive',
     run: async ({ workspace }) =>
-      listed(workspace, await workspace.live.modules.marked(), 'nothing is marked'),
+      listed(
+        workspace,
+        [...(await workspace.live.modules.marked()), ...markedMethods(workspace)],
+        'nothing is marked',
+      ),
   }),
   liveCommand({
     word: 'undef',
@@ -216,20 +221,6 @@ export const LIVE_COMMANDS: readonly LiveCommand[] = [
   ...RELOAD_COMMANDS,
   ...TEST_COMMANDS,
 ];
-
-async function remark(workspace: Workspace, argument: string, mark: boolean): Promise<string[]> {
-  const isName = /^[\p{ID_Continue}$.]+$/u.test(argument);
-  const form = isName ? await workspace.formOf(argument) : undefined;
-  const method = isName && !form && mark ? await workspace.lookupCallable(argument) : undefined;
-  if (method?.signature) {
-    const instead =
-      method.file && !method.file.startsWith('<') ? `, or write .break ${place(workspace, method)}` : '';
-    throw new Error(`${argument} is no top-level function or class; mark what holds it${instead}`);
-  }
-  if (!form && !mark) throw new Error(`${argument} is no top-level function or class`);
-  const { text } = valueOf(await workspace.evaluate({ code: argument, ...form, mark }).result);
-  return form ? [`${argument} is ${mark ? 'marked' : 'plain'}`] : text.split('\n');
-}
 
 /** `line` is without its dot. */
 export function isLiveCommand(line: string): boolean {

@@ -12,7 +12,6 @@ export async function toggleFunction(
   module = workspace.module,
 ): Promise<TraceStatus> {
   const { live } = workspace;
-  const [owner, member] = name.split(/\.(?=[^.]+$)/);
   const found = await workspace.lookupCallable(name, module);
   if (!found) return 'not-found';
   // A redefinition stays traced, so the switch goes by the module and the name.
@@ -22,8 +21,7 @@ export async function toggleFunction(
       ? live.modules.fileOf(module)
       : found.file;
   if (!found.signature || !home || !(await live.modules.has(home))) return 'not-traceable';
-  const holder = member ? await workspace.lookup(owner!, module) : undefined;
-  const written = holder?.kind === 'class' ? `${holder.name}.${found.name}` : found.name;
+  const written = await workspace.writtenName(name, found, module);
   return (await live.session.toggleTraced(home, written)) ? 'traced' : 'untraced';
 }
 

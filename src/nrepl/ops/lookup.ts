@@ -50,7 +50,7 @@ function infoOf({ name, kind, module, file, line, column, signature, doc, value 
 
 async function find(exchange: Exchange, sym: string, ns?: string): Promise<Definition | undefined> {
   const module = await moduleOf(exchange, ns);
-  return exchange.session.workspace.lookup(sym, module);
+  return exchange.session.workspace.lookupCallable(sym, module);
 }
 
 export const lookup: Layer = {

@@ -9,7 +9,8 @@ export function frameReply({ name, file, path, line, column, flags }: ErrorRepor
   return {
     name,
     class: file,
-    method: name,
+    // CIDER fails to draw one that holds a space, as `async load` does.
+    method: name.replaceAll(' ', '\u00a0'),
     type: 'js',
     file,
     'file-url': path && pathToFileURL(path).href,
