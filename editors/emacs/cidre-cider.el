@@ -220,7 +220,8 @@ Only cidre sends that, so FIND gets any other stop, with MORE."
         (t (apply #'buffer-substring-no-properties (cidre--form-bounds)))))
 
 (defun cidre--move-here (move &optional force)
-  "As MOVE does in Clojure, run to the expression at point, with FORCE past other stops."
+  "As MOVE does in Clojure, run to the expression at point.
+With FORCE, pass other stops."
   (if (not cidre-cider-mode)
       (funcall move force)
     (let ((before (buffer-substring-no-properties (line-beginning-position) (point))))
@@ -256,7 +257,8 @@ Only cidre sends that, so FIND gets any other stop, with MORE."
   (dolist (buffer (buffer-list)) (with-current-buffer buffer (cidre--enable))))
 
 (defun cidre--connect (folder port &optional server)
-  "Connect the package in FOLDER to PORT.  SERVER is its process, if Emacs has started it."
+  "Connect the package in FOLDER to PORT.
+SERVER is its process, if Emacs has started it."
   (let ((repl (generate-new-buffer "*cidre-repl*")))
     (with-current-buffer repl
       (cider-repl-mode)

@@ -676,6 +676,7 @@ scene(
     await row(/^\s*left\s*=\s*3/).waitFor();
     assert.doesNotMatch(await code.page.locator('.repl').innerText(), /cidre: /);
     await screenshot('logged');
+    fs.rmSync(path.join(folder, '.vscode/launch.json'));
     await stop();
   },
 );

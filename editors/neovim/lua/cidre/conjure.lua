@@ -71,7 +71,11 @@ function M.connect(options)
       M.disconnect('cannot connect to port ' .. port .. ': ' .. tostring(problem))
     end,
     ['on-error'] = function(problem)
-      M.disconnect(problem and tostring(problem) or 'the server has ended')
+      -- Conjure reports an error in a reply's handler here too, and the connection survives that.
+      if problem and not tostring(problem):find('^E%u+') then
+        return say('cidre: ' .. tostring(problem))
+      end
+      M.disconnect(problem or 'the server has ended')
     end,
     ['default-callback'] = show,
     ['side-effect-callback'] = function() end,
@@ -155,7 +159,8 @@ M['def-str'] = function(options)
     if not (found.file and found.file:find('^file:')) then
       return say(found.name .. ' has no file')
     end
-    require('conjure.editor')['go-to'](vim.uri_to_fname(found.file), found.line, found.column)
+    vim.cmd('hide buffer ' .. vim.uri_to_bufnr(found.file))
+    vim.fn.cursor(found.line, found.column)
   end)
 end
 
