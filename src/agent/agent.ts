@@ -19,7 +19,7 @@ import { report } from '../system/report.js';
 import { writeAll } from '../system/streams.js';
 import { followChildren } from './children/follow.js';
 import type { AgentSettings, TraceSettings } from './contract.js';
-import { forgetCallbacks, watchEndings } from './endings.js';
+import { forgetCallbacks, ignoreCtrlC, watchEndings } from './endings.js';
 import { evaluationHost } from './evaluation-host.js';
 import { Link, tellRelay, useRelay } from './link/link.js';
 import { nodeMemory } from './memory.js';
@@ -62,7 +62,10 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
     : standaloneSettings();
   if (relay) useRelay(relay);
   const link = launcher && !trace && hasInspector() ? new Link(launcher) : undefined;
-  const sink = link ? undefined : startSink(trace ?? { json: false }, loader.cwd, !!launcher);
+  // Windows cannot compare two pipes, but there nothing can come between cidre and its own child.
+  const sharesStderr = process.platform === 'win32' && process.ppid === launcher?.pid;
+  const tracing = { json: false, ...trace, ...(sharesStderr && { stderrId: undefined }) };
+  const sink = link ? undefined : startSink(tracing, loader.cwd, !!launcher);
   const host: Host = {
     ...nodeIntrospection(realm),
     failedAssertion:
@@ -105,7 +108,8 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
       survives: (error) => !!resident?.survives(error),
       fatal: (error) => engine.halter.halt({ kind: 'fatal', error }),
       report: (error, fromPromise) => engine.muting.during(() => errorText.fatalReport(error, fromPromise)),
-      write: (text) => void writeAll(2, text),
+      // Node writes this report through C's streams, which end lines as the system does.
+      write: (text) => void writeAll(2, text.replaceAll('\n', os.EOL)),
       last(code) {
         engine.finish();
         sink?.flush();
@@ -115,6 +119,7 @@ export function start(realm: Realm, settingsJson: string | undefined, relay: Own
     new Map(Object.entries(os.constants.signals).map(([name, number]) => [number, name])),
   );
 
+  if (launcher?.ignoresCtrlC && isMainThread) ignoreCtrlC();
   if (link) {
     if (launcher!.readsOutput && isMainThread && process.ppid === launcher!.pid) writeSynchronously();
     if (launcher!.consoleMark && isMainThread)

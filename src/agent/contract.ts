@@ -24,6 +24,8 @@ export interface AgentSettings {
     readsOutput: boolean;
     /** It wants each console call in that output between two of these. */
     consoleMark?: string;
+    /** The program shares a Windows console, where Ctrl-C reaches every process. */
+    ignoresCtrlC?: boolean;
     /** The launcher is not the program's parent, so it must be told the exit status. */
     needsExitCode: boolean;
     /** A flag that the launcher added to Node's own, and that the program should not see. */

@@ -23,16 +23,32 @@ export interface EndingHandlers {
 const internals = process as unknown as ProcessInternals;
 const { _fatalException: fatalException } = internals;
 
-/** Node checks that each async callback ends in order. This is how it forgets those that an error has cut short. */
-export function forgetCallbacks(): void {
+function withEmit(emit: (name: string) => boolean, work: () => void): void {
   const own = Object.getOwnPropertyDescriptor(process, 'emit');
-  Object.defineProperty(process, 'emit', { value: () => true, configurable: true });
+  Object.defineProperty(process, 'emit', { value: emit, configurable: true });
   try {
-    Reflect.apply(fatalException, process, [undefined, false]);
+    work();
   } finally {
     if (own) Object.defineProperty(process, 'emit', own);
     else Reflect.deleteProperty(process, 'emit');
   }
+}
+
+/** Node checks that each async callback ends in order. This is how it forgets those that an error has cut short. */
+export function forgetCallbacks(): void {
+  withEmit(
+    () => true,
+    () => Reflect.apply(fatalException, process, [undefined, false]),
+  );
+}
+
+/** Node begins to catch a signal as its first listener comes, and keeps the `emit` of that moment for it. */
+export function ignoreCtrlC(): void {
+  const { emit } = process;
+  withEmit(
+    () => true,
+    () => Reflect.apply(emit, process, ['newListener', 'SIGINT']),
+  );
 }
 
 export function watchEndings(handlers: EndingHandlers, signalNames: Map<number, string>): void {

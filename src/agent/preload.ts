@@ -5,7 +5,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
 import { isMainThread, parentPort } from 'node:worker_threads';
-import { SETTINGS_VARIABLE } from '../project/settings.js';
+import { SETTINGS_VARIABLE, settingsJson } from '../project/settings.js';
 import { OWN_URL, RUNTIME } from '../runtime/contract.js';
 import { ownFile } from '../system/own-files.js';
 import { OwnThread } from '../system/own-threads.js';
@@ -50,11 +50,12 @@ function startRelay({ socket, folder, outlivesLauncher }: NonNullable<AgentSetti
 }
 
 /** Without settings from a launcher, the agent traces marked forms. */
-export function preload(settings = process.env[SETTINGS_VARIABLE]): void {
+export function preload(given = process.env[SETTINGS_VARIABLE]): void {
   // These may read `NODE_OPTIONS` too, and lack what the agent needs. Whoever starts them says so.
   if ('Deno' in globalThis || 'Bun' in globalThis) return;
   // Node's own thread for module hooks runs preloads too.
   if (RUNTIME in globalThis || (!isMainThread && !parentPort)) return;
+  const settings = settingsJson(given);
   const { launcher } = JSON.parse(settings || '{}') as Partial<AgentSettings>;
   forgetStackFlag(launcher?.addedFlag);
   // It starts on another core while the agent loads.

@@ -36,7 +36,7 @@ export interface LaunchRequest extends SelectionOptions, Omit<LaunchSpec, 'loade
 export function findProgram(program: string, cwd: string): string {
   const file = path.resolve(cwd, program);
   try {
-    return createRequire(import.meta.url).resolve(file);
+    return realPath(createRequire(import.meta.url).resolve(file));
   } catch (error) {
     ignore(error);
     readSource(file, cwd);

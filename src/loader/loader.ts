@@ -5,6 +5,7 @@ import { isLarge, LARGE, sizeObstacle } from '../instrument/limits.js';
 import { holdsDirective, mayHoldDirective } from '../instrument/marks/directive-words.js';
 import type { CompileOptions, Marking } from '../instrument/options.js';
 import type { Problem } from '../instrument/problem.js';
+import { identityOf } from '../project/file-identity.js';
 import { FileSelection, type Probes } from '../project/file-selection.js';
 import { ProjectFiles } from '../project/project-files.js';
 import type { LoaderSettings } from '../project/settings.js';
@@ -45,7 +46,8 @@ export class Loader {
   }
 
   /** Undefined means that the file runs as it is. Throws a `LoadError`, or a `SyntaxError` for the program. */
-  load(file: string, source: string, given: LoadContext): Loaded | undefined {
+  load(name: string, source: string, given: LoadContext): Loaded | undefined {
+    const file = identityOf(name);
     const selected = this.selection.probesFor(file, source);
     if (selected === 'never' && (!needsLowering(file) || given.keepSyntax || given.isCompiled))
       return this.patched(file, source);

@@ -4,7 +4,7 @@ import { type EncodedSourceMap, splitInlineMap } from '../instrument/inline-map.
 import { holdsDirective } from '../instrument/marks/directive-words.js';
 import { realPath } from '../project/paths.js';
 import { resolveSettings } from '../project/resolve-settings.js';
-import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import { type LoaderSettings, SETTINGS_VARIABLE, settingsJson } from '../project/settings.js';
 import { outlineOf, type RawMap } from './built/raw-map.js';
 import { isSameText, textOnDisk } from './built/sources.js';
 import type { Loaded } from './loaded.js';
@@ -21,7 +21,7 @@ export interface PluginOptions {
 export type Transformed = { code: string; map: EncodedSourceMap } | undefined;
 
 export function sessionSettings(): LoaderSettings | undefined {
-  const session = process.env[SETTINGS_VARIABLE];
+  const session = settingsJson(process.env[SETTINGS_VARIABLE]);
   return session ? (JSON.parse(session) as { loader: LoaderSettings }).loader : undefined;
 }
 

@@ -5,6 +5,7 @@ import { isLarge, LARGE } from '../instrument/limits.js';
 import { holdsDirective } from '../instrument/marks/directive-words.js';
 import { requireLibrary } from '../system/libraries.js';
 import { DIST } from '../system/own-files.js';
+import { identityOf, IGNORES_CASE, slashedGlob } from './file-identity.js';
 import { isDependency } from './paths.js';
 import type { LoaderSettings } from './settings.js';
 
@@ -23,9 +24,9 @@ export function globMatcher(globs: string[]): (file: string) => boolean {
   const picomatch = requireLibrary('picomatch') as typeof Picomatch;
   // A folder stands for all that is in it.
   const patterns = globs
-    .map((glob) => glob.replace(/^\.\/|\/$/g, ''))
+    .map((glob) => slashedGlob(glob).replace(/^\.\/|\/$/g, ''))
     .flatMap((glob) => [glob, `${glob}/**`]);
-  return picomatch(patterns, { dot: true });
+  return picomatch(patterns, { dot: true, nocase: IGNORES_CASE });
 }
 
 export class FileSelection {
@@ -48,7 +49,7 @@ export class FileSelection {
 
   private decide(file: string, source: string): [Probes, reason: string] {
     const { root, scope, named, tests, all, lit } = this.settings;
-    if (!path.isAbsolute(file) || file.startsWith(DIST + path.sep))
+    if (!path.isAbsolute(file) || file.startsWith(identityOf(DIST) + path.sep))
       return ['never', "it is not the project's"];
     if (Object.hasOwn(named, file) || tests?.files.includes(file)) return ['always', 'an option names it'];
     const relative = path.relative(root, file).replaceAll(path.sep, '/');

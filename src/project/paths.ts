@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { ignore } from '../system/log.js';
+import { identityOf } from './file-identity.js';
 
 /** The nearest folder with a package.json at or above `cwd`, else `cwd`. */
 export function projectRoot(cwd: string): string {
@@ -17,20 +18,20 @@ export function folderWith(name: string, start: string): string | undefined {
   return upFrom(start).find((folder) => existsSync(path.join(folder, name)));
 }
 
-/** As Node names a module: absolute, with symbolic links resolved if the file exists. */
+/** The file's identity: absolute, with symbolic links resolved if the file exists. */
 export function realPath(file: string, cwd = '.'): string {
   const absolute = path.resolve(cwd, file);
   try {
-    return realpathSync(absolute);
+    return identityOf(realpathSync(absolute));
   } catch (error) {
     ignore(error);
-    return absolute;
+    return identityOf(absolute);
   }
 }
 
-/** How a file is shown: relative to `cwd`. A URL stays as it is. */
+/** How a file is shown: relative to `cwd`, with slashes on every system. A URL stays as it is. */
 export function displayPath(file: string, cwd: string): string {
-  return path.isAbsolute(file) ? path.relative(cwd, file) || '.' : file;
+  return path.isAbsolute(file) ? path.relative(cwd, file).replaceAll(path.sep, '/') || '.' : file;
 }
 
 export function isDependency(file: string): boolean {

@@ -53,3 +53,13 @@ export interface LoaderSettings {
 
 /** Holds a session's settings as JSON, these among them under `loader`. Child processes inherit it. */
 export const SETTINGS_VARIABLE = 'CIDRE_SESSION';
+
+/** An editor types the variable into a shell, and does not escape every shell's quotes. */
+export function forShell(settings: object): string {
+  return Buffer.from(JSON.stringify(settings)).toString('base64url');
+}
+
+/** From either form of the variable. */
+export function settingsJson(value: string | undefined): string | undefined {
+  return !value || value.startsWith('{') ? value : Buffer.from(value, 'base64url').toString();
+}

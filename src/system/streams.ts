@@ -1,6 +1,7 @@
 // Writes to file descriptors directly: inside a program, `process.stderr` is the program's.
 import { Buffer } from 'node:buffer';
 import fs from 'node:fs';
+import process from 'node:process';
 import { ignore } from '../runtime/ignore.js';
 
 const { fstatSync, writeSync } = fs;
@@ -9,8 +10,11 @@ const pause = new Int32Array(new SharedArrayBuffer(4));
 /** The same for two descriptors of one terminal, pipe or file. */
 export function streamId(fd: number): string {
   try {
-    const { dev, ino } = fstatSync(fd, { bigint: true });
-    return `${dev}:${ino}`;
+    const stats = fstatSync(fd, { bigint: true });
+    // For these, Windows gives the number of a handle, which means nothing in another process.
+    if (process.platform === 'win32' && !stats.isFile())
+      return process.getBuiltinModule('node:tty').isatty(fd) ? 'console' : `pipe of ${process.pid}`;
+    return `${stats.dev}:${stats.ino}`;
   } catch (error) {
     ignore(error);
     return 'closed';

@@ -37,7 +37,15 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
       : path.join(this.folder, 's');
   readonly processes = new Set<AgentProcess>();
   private readonly server = net.createServer((socket) => this.accept(socket));
-  private readonly removeFolder = (): void => rmSync(this.folder, { recursive: true, force: true });
+  private readonly removeFolder = (): void => {
+    try {
+      rmSync(this.folder, { recursive: true, force: true });
+      process.off('exit', this.removeFolder);
+    } catch (error) {
+      // Windows keeps a folder while a file in it is open, so this is tried again at the end.
+      ignore(error);
+    }
+  };
 
   async listen(): Promise<void> {
     process.on('exit', this.removeFolder);
@@ -59,7 +67,6 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
   private close(): void {
     this.server.close();
     this.removeFolder();
-    process.off('exit', this.removeFolder);
   }
 
   private accept(socket: net.Socket): void {
@@ -71,7 +78,8 @@ export class AgentServer extends EventEmitter<{ thread: [ThreadLink]; processEnd
       // A process that is killed may leave half a message.
       if (!socket.readableEnded) cdp.receive(JSON.parse(line) as CdpMessage);
     });
-    lines.on('error', (error) => ignore(error) ?? socket.destroy());
+    // A write can fail after the reading has ended, as it does on Windows when the process is ended.
+    for (const each of [lines, socket]) each.on('error', (error: Error) => ignore(error) ?? socket.destroy());
     socket.on('close', () => {
       this.processes.delete(agent);
       cdp.close();

@@ -22,15 +22,30 @@ const FLAGS = [
   '--disable-sync',
 ];
 
+const ON_MACOS = ['Google Chrome', 'Chromium', 'Microsoft Edge'].map(
+  (name) => `${name}.app/Contents/MacOS/${name}`,
+);
+const ON_WINDOWS = [
+  'Google/Chrome/Application/chrome.exe',
+  'Chromium/Application/chrome.exe',
+  'Microsoft/Edge/Application/msedge.exe',
+];
+
 export function findBrowser(): string | undefined {
-  const { CHROME_PATH, PATH = '', PROGRAMFILES = '', LOCALAPPDATA = '' } = process.env;
+  const {
+    CHROME_PATH,
+    PATH = '',
+    PROGRAMFILES,
+    'PROGRAMFILES(X86)': OLDER_PROGRAMS,
+    LOCALAPPDATA,
+  } = process.env;
+  const each = (names: string[], folders: (string | undefined)[]): string[] =>
+    names.flatMap((name) => folders.flatMap((folder) => (folder ? path.join(folder, name) : [])));
   const candidates = [
     ...(CHROME_PATH ? [CHROME_PATH] : []),
-    ...NAMES.flatMap((name) => PATH.split(path.delimiter).map((folder) => path.join(folder, name))),
-    ...['Google Chrome', 'Chromium'].map((name) => `/Applications/${name}.app/Contents/MacOS/${name}`),
-    ...[PROGRAMFILES, LOCALAPPDATA].map((folder) =>
-      path.join(folder, 'Google/Chrome/Application/chrome.exe'),
-    ),
+    ...each(NAMES, PATH.split(path.delimiter)),
+    ...each(ON_MACOS, ['/Applications', path.join(os.homedir(), 'Applications')]),
+    ...each(ON_WINDOWS, [PROGRAMFILES, OLDER_PROGRAMS, LOCALAPPDATA]),
   ];
   return candidates.find((file) => path.isAbsolute(file) && existsSync(file));
 }

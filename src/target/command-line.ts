@@ -1,5 +1,6 @@
 // The command that starts a program.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import path from 'node:path';
 import { ignore } from '../system/log.js';
 
 export interface Invocation {
@@ -48,4 +49,17 @@ export function commandLine(invocation: Invocation, addedFlag?: string): string[
   } = invocation;
   const [executable = '', ...rest] = program ? [runtimeExecutable, ...runtimeArgs, program] : command;
   return [executable, ...(addedFlag ? [addedFlag] : []), ...rest, ...args];
+}
+
+/** On Windows, a command that is not found would go to `cmd`, which starts and only then fails. */
+export function requireCommand(name: string, env: NodeJS.ProcessEnv, cwd: string): void {
+  if (process.platform !== 'win32') return;
+  const listIn = (variable: string, usual = ''): string[] =>
+    (Object.entries(env).findLast(([key]) => key.toUpperCase() === variable)?.[1] ?? usual)
+      .replaceAll('"', '')
+      .split(';');
+  const endings = ['', ...listIn('PATHEXT', '.COM;.EXE;.BAT;.CMD')];
+  const isIn = (folder: string): boolean =>
+    endings.some((ending) => existsSync(path.resolve(cwd, folder, name + ending)));
+  if (!['.', ...listIn('PATH')].some(isIn)) throw Object.assign(new Error(name), { code: 'ENOENT' });
 }

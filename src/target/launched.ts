@@ -11,13 +11,14 @@ import { writeShim } from '../agent/children/shim.js';
 import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
 import type { AgentSettings, ConsoleCall, TraceSettings } from '../agent/contract.js';
 import { type Notice, notify } from '../loader/notices.js';
-import { type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
+import { forShell, type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
 import { LineFile } from '../system/line-file.js';
-import { ignore, log, LOG_FILE } from '../system/log.js';
+import { log, LOG_FILE } from '../system/log.js';
 import { streamId, writeAll } from '../system/streams.js';
 import { AgentServer } from './agent-server.js';
-import { commandLine, type Invocation, stackFlag } from './command-line.js';
+import { commandLine, type Invocation, requireCommand, stackFlag } from './command-line.js';
 import { MarkedOutput } from './marked-output.js';
+import { signalFamily } from './signals.js';
 import { Spool } from './spool.js';
 import type { Target, TargetEvents } from './target.js';
 
@@ -121,7 +122,8 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
     const env = {
       ...this.spec.env,
       ...changed.env,
-      [SETTINGS_VARIABLE]: JSON.stringify(settings),
+      [SETTINGS_VARIABLE]:
+        typeof this.spec.stdio === 'function' ? forShell(settings) : JSON.stringify(settings),
       ...(LOG_FILE && { CIDRE_LOG: LOG_FILE }),
     };
     log('launch', [file, ...changed.args]);
@@ -157,6 +159,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
         folder,
         readsOutput: stdio === 'capture',
         consoleMark: this.consoleMark,
+        ignoresCtrlC: (process.platform === 'win32' && stdio === 'inherit' && !trace) || undefined,
         needsExitCode: typeof stdio === 'function',
         addedFlag,
         ...this.spec.life,
@@ -165,9 +168,11 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   }
 
   private async spawn([executable, ...args]: string[], added: Record<string, string | null>): Promise<void> {
+    const [{ cwd }, env] = [this.spec.loader, environmentWith(added)];
+    requireCommand(executable!, env, cwd);
     const child = spawn(executable!, args, {
-      cwd: this.spec.loader.cwd,
-      env: environmentWith(added),
+      cwd,
+      env,
       stdio: this.spec.stdio === 'inherit' ? 'inherit' : ['ignore', 'pipe', 'pipe'],
       detached: this.ownsGroup,
     });
@@ -230,20 +235,12 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
   }
 
   signal(name: NodeJS.Signals): void {
-    const root = this.child?.pid;
-    const others = [...this.server.processes].flatMap(({ pid }) => pid ?? []);
     if (this.hasEnded) return;
     this.isShuttingDown = name === 'SIGTERM' && this.spec.stdio === 'capture';
-    const pids =
-      root === undefined ? others : [this.ownsGroup ? -root : root, ...(name === 'SIGKILL' ? others : [])];
-    for (const pid of pids) {
-      try {
-        process.kill(pid, name);
-      } catch (error) {
-        // It has ended already.
-        ignore(error);
-      }
-    }
+    signalFamily(
+      { root: this.child?.pid, ownsGroup: this.ownsGroup, agents: [...this.server.processes] },
+      name,
+    );
   }
 
   kill(): void {

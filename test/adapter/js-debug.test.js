@@ -2,10 +2,10 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { transformSync } from 'esbuild';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { editor } from '../support/editor.js';
-import { BIN, project, start } from '../support/project.js';
+import { BIN, IS_WINDOWS, project, start } from '../support/project.js';
 
 const MAIN = { 'main.js': 'const n = 1;\nconsole.log(n + 1, ...process.argv.slice(2));' };
 const AT_LINE_2 = { breakpoints: { 'main.js': [{ line: 2 }] } };
@@ -38,11 +38,27 @@ test('npm as the runtime needs no program, and the usual attributes cause no war
   expect(client.output('console')).toBe('');
 });
 
-test("a runtime is looked for among the project's tools", async () => {
+test.skipIf(IS_WINDOWS)("a runtime is looked for among the project's tools", async () => {
   const client = editor({ ...MAIN, 'node_modules/.bin/runner': '#!/bin/sh\nexec node "$@" by-runner\n' });
   fs.chmodSync(client.path('node_modules/.bin/runner'), 0o755);
   await client.open('launch', { runtimeExecutable: 'runner', program: 'main.js' });
   expect(await client.finish()).toBe('2 by-runner\n');
+});
+
+test.skipIf(IS_WINDOWS)('a tool behind a link finds its own files, and runs in the project', async () => {
+  const client = editor({
+    'package.json': '{}',
+    'node_modules/tool/package.json': '{}',
+    'node_modules/tool/bin.js': "require('./lib.js');",
+    'node_modules/tool/lib.js': 'console.log(process.cwd());',
+  });
+  fs.symlinkSync('tool/bin.js', client.path('node_modules/link'));
+  for (const program of ['node_modules/link', 'node_modules/tool/bin.js']) {
+    const each = editor(client.folder);
+    await each.open('launch', { program: client.path(program), cwd: undefined, envFile: '.env' });
+    expect(await each.finish()).toBe(`${client.folder}\n`);
+    expect(each.output('console')).toContain('the "envFile" .env does not exist');
+  }
 });
 
 test('an attribute that has no effect gets one line, and one of the wrong type is an error', async () => {
@@ -64,11 +80,8 @@ test.for(['launch', 'attach'])(
   'sourceMapPathOverrides finds a source that was built elsewhere: %s',
   async (request) => {
     const source = 'const n: number = 1;\nconsole.log(n + 1);\n';
-    const { code } = transformSync(source, {
-      loader: 'ts',
-      sourcemap: 'inline',
-      sourcefile: '/builds/7/code/app.ts',
-    });
+    const compilerOptions = { inlineSourceMap: true, sourceRoot: '/builds/7/code' };
+    const { outputText: code } = ts.transpileModule(source, { compilerOptions, fileName: 'app.ts' });
     const client = editor({ 'src/app.ts': source, 'main.js': code });
     const how =
       request === 'launch'
@@ -117,7 +130,7 @@ test('an attach waits for its port, can let the program run on, and gives up aft
   expect(await client.finish()).toBe('2\n');
 });
 
-test('terminate under npm shows the whole shutdown before the end', async () => {
+test.skipIf(IS_WINDOWS)('terminate under npm shows the whole shutdown before the end', async () => {
   const client = editor({
     ...scripts('node main.js; true'),
     'main.js': `
@@ -138,7 +151,7 @@ test('a Node in a cidre terminal waits for its session, and runs alone if the ed
   const entry = path.join(BIN, '../../bundles/terminal.cjs');
   const run = () =>
     start(client.folder, process.execPath, ['main.js'], {
-      env: { CIDRE_TERMINAL: mailbox, NODE_OPTIONS: `--require "${entry}"` },
+      env: { CIDRE_TERMINAL: mailbox, NODE_OPTIONS: `--require ${JSON.stringify(entry)}` },
     });
   const watcher = fs.watch(mailbox);
   const program = run();

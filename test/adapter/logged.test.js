@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { editor, valuesOf } from '../support/editor.js';
-import { start } from '../support/project.js';
+import { IS_WINDOWS, start } from '../support/project.js';
 
 const APP = `const order: object = { lines: [{ sku: 'cider' }] };
 process.stdout.write('plain \\x1e');
@@ -20,7 +20,7 @@ async function opened(client, text) {
 
 test.for([
   ['a program', { program: 'app.ts' }],
-  ['a script', { command: ['npm', 'run', '--silent', 'go'] }],
+  ...(IS_WINDOWS ? [] : [['a script', { command: ['npm', 'run', '--silent', 'go'] }]]),
 ])('a logged object of %s has its place, and opens at any later stop', async ([, launch]) => {
   const client = editor({ 'app.ts': APP, 'package.json': '{ "scripts": { "go": "node app.ts" } }' });
   await client.open('launch', launch);
@@ -56,6 +56,7 @@ test('output that goes anywhere but to the editor is as it would be without cidr
   await client.open('launch', { program: 'main.js' });
   expect(JSON.parse(await client.finish())).toEqual(['{ b: 2 }\n', '{ a: 1 }\n']);
 
+  if (IS_WINDOWS) return;
   const shell = editor(client.folder);
   await shell.open('launch', { command: ['sh', '-c', 'exec node a.js > out.txt'] });
   await shell.finish();

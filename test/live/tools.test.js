@@ -158,17 +158,20 @@ test('.doc and .dbg take a method, and its class stays as it is', async () => {
   /** With tax. */
   price(n) { return n * this.#rate; }
 }
-const till = new Till(), shop = { open(hour) { return hour; } };`;
+const till = new Till(), shop = { open(hour) { return hour; } };
+class Kiosk extends Till {}`;
   const { command, value, stopAfter, go } = await liveProgram({ 'app.js': source }, 'app.js');
   expect(await command('doc Till.price')).toBe('price(n)\n  With tax.\napp.js:4');
-  expect(await command('dbg Till.price')).toBe('Till.price is marked');
+  expect(await command('dbg Kiosk.price')).toBe('Kiosk.price is marked');
+  await expect(command('dbg Till.nope')).rejects.toThrow('Till.nope is no method');
   expect(await command('dbg shop.open')).toBe('shop.open is marked');
   expect(await command('marked')).toMatch(/^app.js:4 {2}Till.price\(n\) {2}#dbg.*\napp.js:6 {2}shop.open/);
   let result;
-  expect((await stopAfter(() => void (result = value('till.price(3)')))).expression).toBe('n');
+  await stopAfter(() => void (result = value('till.price(3)')));
+  expect((await stopAfter('next')).expression).toBe('n');
   await go('continue');
   expect(await result).toBe('6');
-  expect(await command('undbg Till.price')).toBe('Till.price is plain');
+  expect(await command('undbg till.price')).toBe('till.price is plain');
   expect(await value('till.price(4)')).toBe('8');
   await expect(command('dbg Math.max')).rejects.toThrow('built in');
 });

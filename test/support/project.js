@@ -9,6 +9,9 @@ import { onTestFinished } from 'vitest';
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const BIN = path.join(ROOT, 'dist/cli/main.js');
 
+export const IS_WINDOWS = process.platform === 'win32';
+export const IS_WINE = IS_WINDOWS && !!process.env.WINEPREFIX;
+
 // What a test's processes print must not depend on where the suite runs.
 const OUTSIDE_VITEST = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -25,8 +28,9 @@ export function dedent(text) {
 
 /** A new folder that holds `files`, given as paths and contents. `afterwards` takes its removal. */
 export function project(files = {}, afterwards = onTestFinished) {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
-  afterwards(() => fs.rmSync(folder, { recursive: true, force: true }));
+  const folder = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
+  // Windows keeps a folder for as long as a process that is ending still has it open.
+  afterwards(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
   return write(folder, files);
 }
 
@@ -47,7 +51,8 @@ export function edit(folder, name, before, after) {
 /** A project that has these packages of cidre's own installation, and cidre itself. */
 export function projectWith(packages, files) {
   const folder = project(files);
-  for (const name of ['cidre', ...packages]) {
+  // Wine makes no links, so there the packages lie above each project.
+  for (const name of IS_WINE ? [] : ['cidre', ...packages]) {
     const link = path.join(folder, 'node_modules', name);
     fs.mkdirSync(path.dirname(link), { recursive: true });
     fs.symlinkSync(name === 'cidre' ? ROOT : path.join(ROOT, 'node_modules', name), link, 'junction');
@@ -63,7 +68,7 @@ export function fixture(name) {
 
 export function endGroup(child) {
   try {
-    process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
+    process.kill(IS_WINDOWS ? child.pid : -child.pid, 'SIGKILL');
   } catch {
     // It has ended.
   }
@@ -73,7 +78,7 @@ export function endGroup(child) {
 export function start(cwd, command, args, { env, afterwards = onTestFinished, ...options } = {}) {
   const child = spawn(command, args, {
     cwd,
-    detached: true,
+    detached: !IS_WINDOWS,
     env: { ...OUTSIDE_VITEST, ...env },
     ...options,
   });

@@ -22,6 +22,7 @@ const HARMLESS: Record<string, Check> = {
   pauseForSourceMap: flag,
   sourceMapRenames: flag,
   smartStep: flag,
+  disableOptimisticBPs: flag,
   enableContentValidation: flag,
   enableDWARF: flag,
   outputCapture: text,

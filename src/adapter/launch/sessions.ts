@@ -9,6 +9,7 @@ import type { Session } from '../../debugger/session.js';
 import { projectRoot, upFrom } from '../../project/paths.js';
 import type { PathOverrides } from '../../project/settings.js';
 import { readText } from '../../project/text.js';
+import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Arguments } from '../arguments.js';
 import type { AdapterContext } from '../context.js';
 
@@ -22,9 +23,17 @@ function folder(
   return text ? client.path(text, base) : undefined;
 }
 
-function environmentFile({ client }: AdapterContext, args: Arguments, cwd: string): object {
-  const file = args.string('envFile');
-  return file ? parseEnv(readText(client.path(file, cwd), cwd)) : {};
+/** A shared configuration often names a file that only some of its users have. */
+function environmentFile({ client, connection }: AdapterContext, args: Arguments, cwd: string): object {
+  const name = args.string('envFile');
+  if (!name) return {};
+  const file = client.path(name, cwd);
+  if (existsSync(file)) return parseEnv(readText(file, cwd));
+  connection.event('output', {
+    category: 'console',
+    output: `cidre: the "envFile" ${visible(name)} does not exist\n`,
+  });
+  return {};
 }
 
 function stdioFor(
@@ -97,7 +106,7 @@ export async function launchSession(context: AdapterContext, args: Arguments): P
   const cwd =
     folder(context, args, 'cwd') ??
     (spelled && path.isAbsolute(spelled)
-      ? projectRoot(client.path(path.dirname(spelled)))
+      ? projectRoot(client.path(path.dirname(spelled.replace(/(?<=[\\/]node_modules)[\\/].*/, ''))))
       : client.path('.'));
   const runtime = {
     runtimeExecutable: runtimeExecutable ? executable(runtimeExecutable, cwd) : undefined,

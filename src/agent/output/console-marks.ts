@@ -5,6 +5,7 @@ import { findSourceMap } from 'node:module';
 import path from 'node:path';
 import process from 'node:process';
 import { fileURLToPath } from 'node:url';
+import { identityOf } from '../../project/file-identity.js';
 import type { Engine } from '../../runtime/engine.js';
 import { oneLineJson } from '../../runtime/tracing/trace-record.js';
 import { nearestCaller } from '../../runtime/transparency/call-sites.js';
@@ -25,7 +26,9 @@ function ownStreams({ pid, folder }: Launcher): (1 | 2)[] {
   try {
     if (process.platform === 'win32') return isFirst ? [...all] : [];
     // Node's pipes are sockets. A script that has become this process may have put a file or a pipe in their place.
-    const ids = all.map((fd) => (fstatSync(fd).isSocket() && fstatSync(fd).ino ? streamId(fd) : ''));
+    // Without `bigint`, Node would keep this answer, and then not follow the entry file's symbolic link.
+    const stats = all.map((fd) => fstatSync(fd, { bigint: true }));
+    const ids = all.map((fd) => (stats[fd - 1]!.isSocket() && stats[fd - 1]!.ino ? streamId(fd) : ''));
     if (isFirst) writeFileSync(file, ids.join('\n'));
     const known = readFileSync(file, 'utf8').split('\n');
     return all.filter((fd) => ids[fd - 1] && known.includes(ids[fd - 1]!));
@@ -34,7 +37,7 @@ function ownStreams({ pid, folder }: Launcher): (1 | 2)[] {
   }
 }
 
-const asPath = (name: string): string => (name.startsWith('file:') ? fileURLToPath(name) : name);
+const asPath = (name: string): string => identityOf(name.startsWith('file:') ? fileURLToPath(name) : name);
 
 function placeOfCall({ stacks }: Engine): ConsoleCall['place'] {
   const site = nearestCaller();

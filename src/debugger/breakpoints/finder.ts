@@ -3,8 +3,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { sourceMapUrl } from '../../instrument/inline-map.js';
 import { Analysis } from '../../loader/analysis.js';
+import { IGNORES_CASE } from '../../project/file-identity.js';
 import { displayPath, isDependency, projectRoot, realPath } from '../../project/paths.js';
 import { sourceFiles } from '../../project/source-files.js';
+import { folded } from '../../runtime/files/folded-path.js';
 import type { Site, SourceFile } from '../../runtime/files/source-file.js';
 import { matching } from '../../runtime/values/members.js';
 import { ignore } from '../../system/log.js';
@@ -23,6 +25,7 @@ const MAX_LISTED = 12;
 const MAX_PARSED_TO_COMPLETE = 20;
 
 const slashed = (file: string): string => file.replaceAll(path.sep, '/');
+const comparable = (file: string): string => (IGNORES_CASE ? folded(slashed(file)) : slashed(file));
 const isNamed = ({ kind, name }: Site): boolean => kind === 'function' && !name!.startsWith('(');
 
 function ambiguous(typed: string, noun: string, candidates: string[]): Error {
@@ -51,7 +54,7 @@ export class Finder {
   file(typed: string, base = this.cwd): string {
     const exact = realPath(typed, base);
     if (existsSync(exact) || path.isAbsolute(typed)) return exact;
-    const fits = (file: string): boolean => slashed(file).endsWith(`/${slashed(typed)}`);
+    const fits = (file: string): boolean => comparable(file).endsWith(`/${comparable(typed)}`);
     const own = this.projectFiles.filter(fits);
     const found = own.length > 0 ? own : [...new Set(this.loaded().filter(fits))];
     if (found.length > 1)

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { fileOfBundlerUrl, overriddenFile } from '../../loader/built/source-paths.js';
+import { identityOf, IGNORES_CASE } from '../../project/file-identity.js';
 import { realPath } from '../../project/paths.js';
 import type { PathOverrides } from '../../project/settings.js';
 import { ignore } from '../../system/log.js';
@@ -18,6 +19,14 @@ export interface Roots {
 
 function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+/** V8 takes no flags with a pattern. This one must have no letter in a class or an escape. */
+function inAnyCase(pattern: string): string {
+  return pattern.replace(
+    /\p{Cased_Letter}/gu,
+    (letter) => `(?:${letter.toLowerCase()}|${letter.toUpperCase()})`,
+  );
 }
 
 function decoded(text: string): string {
@@ -54,12 +63,16 @@ export class PathMapping {
 
   /** A URL that names no file stays as it is. */
   toPath(url: string): string {
+    return identityOf(this.asSpelled(url));
+  }
+
+  private asSpelled(url: string): string {
     const { localRoot, remoteRoot, webRoot } = this.roots;
     if (/^https?:/.test(url) && URL.canParse(url)) {
       const pathname = decoded(new URL(url).pathname);
       // Vite serves files from outside its root under this prefix, which may follow a base.
       const outside = /\/@fs(\/.*)/.exec(pathname)?.[1];
-      if (outside) return path.resolve(outside);
+      if (outside) return path.resolve(outside.replace(/^\/(?=[A-Za-z]:\/)/, ''));
       return webRoot ? path.join(webRoot, pathname.replace(/\/$/, '/index.html')) : url;
     }
     const isUrl = url.startsWith('file:');
@@ -92,7 +105,7 @@ export class PathMapping {
     const patterns = [
       escapeRegExp(file),
       escapeRegExp(pathToFileURL(file).href),
-      `file://${spellings(file)}`,
+      `file:///?${spellings(file.replaceAll(path.sep, '/'))}`,
     ];
     const remote = localRoot && remoteRoot && under(localRoot);
     if (remote)
@@ -101,6 +114,7 @@ export class PathMapping {
       );
     const served = webRoot && under(webRoot);
     if (served) patterns.push(`https?://[^/]+/${spellings(served)}`);
-    return `^(${patterns.join('|')})([?#].*)?$`;
+    const pattern = `^(${patterns.join('|')})([?#].*)?$`;
+    return IGNORES_CASE ? inAnyCase(pattern) : pattern;
   }
 }

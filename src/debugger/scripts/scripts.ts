@@ -12,6 +12,7 @@ import {
   RUNTIME,
   Stretch,
 } from '../../runtime/contract.js';
+import { identityOf } from '../../project/file-identity.js';
 import { Lines, type Position, SCRIPT_BREAK } from '../../runtime/files/lines.js';
 import { regionAt, shiftAt } from '../../runtime/files/regions.js';
 import { type Site, SourceFile, type SourceOffset } from '../../runtime/files/source-file.js';
@@ -74,7 +75,7 @@ export class Script {
   }
 
   get isOwn(): boolean {
-    return this.url.startsWith(OWN_URL) || this.path.startsWith(path.join(DIST, 'bundles'));
+    return this.url.startsWith(OWN_URL) || this.path.startsWith(path.join(identityOf(DIST), 'bundles'));
   }
 
   get hasMap(): boolean {

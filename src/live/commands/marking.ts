@@ -1,4 +1,6 @@
 // `.dbg` and `.undbg`.
+import { isAbsolute } from 'node:path';
+import type { Site } from '../../runtime/files/source-file.js';
 import { valueOf } from '../errors.js';
 import type { Definition } from '../types.js';
 import type { LiveParts, Workspace } from '../workspace.js';
@@ -26,13 +28,15 @@ async function remarkMethod(
 ): Promise<void> {
   const { session } = workspace.live;
   const methods = methodsOf(workspace.live);
-  const written = await workspace.writtenName(name, found);
-  const isOfClass = written !== found.name;
-  const functionName = isOfClass ? written : name;
+  const table = isAbsolute(found.file!) ? session.analysis.sitesOf(found.file!) : undefined;
+  const isIt = (site: Site): boolean =>
+    site.kind === 'function' && site.id > 0 && site.start === table!.lines.offset(found.line!, found.column!);
+  // The name may be that of an instance, or of a class that only inherits the method.
+  const functionName = table?.sites.find(isIt)?.name ?? (await workspace.writtenName(name, found));
   for (const [id, each] of methods) if (each.name === functionName) session.breakpoints.delete(id);
   if (!mark) return session.bindBreakpoints();
   // Without a path, it also holds in a redefinition of the class.
-  const path = isOfClass ? undefined : found.file;
+  const path = functionName.includes('.') ? undefined : found.file;
   const { id } = await session.addBreakpoint({ functionName, path });
   methods.set(id, { ...found, name: functionName, marks: ['dbg'] });
 }
@@ -47,6 +51,8 @@ export async function remark(workspace: Workspace, argument: string, mark: boole
     await remarkMethod(workspace, argument, method, mark);
     return done;
   }
+  const owner = isName && !form ? /^(.+)\.[^.]+$/.exec(argument)?.[1] : undefined;
+  if (owner && (await workspace.lookup(owner))?.kind === 'class') throw new Error(`${argument} is no method`);
   if (!form && !mark) throw new Error(`${argument} is no function, class or method`);
   const { text } = valueOf(await workspace.evaluate({ code: argument, ...form, mark }).result);
   return form ? done : text.split('\n');

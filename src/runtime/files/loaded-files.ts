@@ -1,4 +1,5 @@
 import type { FileData, FileHeader, Placement } from '../contract.js';
+import { folded } from './folded-path.js';
 import { SourceFile } from './source-file.js';
 
 /** A file that has announced itself. Its table is decoded when something first needs it. */
@@ -42,6 +43,8 @@ export class Files {
   private readonly byKey = new Map<string, LoadedFile>();
   /** The latest version of each script: one file, or the regions of a bundle. */
   private readonly byPath = new Map<string, LoadedFile[]>();
+  /** Node names a script as the program has spelled it. */
+  private readonly spellings = new Map<string, string>();
   private readonly keptData = new Map<string, string>();
 
   /** For a file whose loader has taken this string literal out of its code. */
@@ -64,6 +67,7 @@ export class Files {
       !!placement && placement.bundle === file.placement?.bundle;
     const siblings = this.byPath.get(file.runPath)?.filter((other) => other !== file && isSibling(other));
     this.byPath.set(file.runPath, [...(siblings ?? []), file]);
+    this.spellings.set(folded(file.runPath), file.runPath);
   }
 
   alias(scriptName: string, file: LoadedFile): void {
@@ -72,8 +76,16 @@ export class Files {
 
   /** `name` is a script's name in a stack trace: a path or a file URL. */
   byScriptName(name: string): LoadedFile[] | undefined {
-    if (!name.startsWith('file://') || this.byPath.has(name)) return this.byPath.get(name);
+    if (!name.startsWith('file://') || this.byPath.has(name)) return this.withPath(name);
     const path = decodeURIComponent(name.slice('file://'.length).replace(/[?#].*/, ''));
-    return this.byPath.get(path) ?? this.byPath.get(path.slice(1).replaceAll('/', '\\'));
+    // On Windows, it starts with a drive or with a server.
+    return (
+      this.withPath(path) ??
+      this.withPath((path.startsWith('/') ? path.slice(1) : `//${path}`).replaceAll('/', '\\'))
+    );
+  }
+
+  private withPath(path: string): LoadedFile[] | undefined {
+    return this.byPath.get(path) ?? this.byPath.get(this.spellings.get(folded(path)) ?? path);
   }
 }

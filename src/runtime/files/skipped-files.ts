@@ -1,7 +1,7 @@
 // The files that steps and caught errors never stop in. The debugger and the runtime each hold a copy.
 
 /** A later pattern overrules an earlier one. */
-export type SkipPatterns = { source: string; isSkipped: boolean }[];
+export type SkipPatterns = { source: string; isSkipped: boolean; ignoresCase: boolean }[];
 
 export class SkippedFiles {
   private readonly answers = new Map<string, boolean>();
@@ -14,7 +14,9 @@ export class SkippedFiles {
       const name = path.replaceAll('\\', '/');
       this.answers.set(
         path,
-        !!this.patterns.findLast(({ source }) => new RegExp(source).test(name))?.isSkipped,
+        !!this.patterns.findLast(({ source, ignoresCase }) =>
+          new RegExp(source, ignoresCase ? 'i' : '').test(name),
+        )?.isSkipped,
       );
     }
     return this.answers.get(path)!;

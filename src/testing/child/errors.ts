@@ -1,6 +1,7 @@
 // What a test threw, as plain data.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { identityOf } from '../../project/file-identity.js';
 import { inspect } from 'node:util';
 import { isDependency } from '../../project/paths.js';
 import { RUNTIME } from '../../runtime/contract.js';
@@ -16,7 +17,7 @@ const FRAME = /^\s+at (?:async )?(?:(.*?) \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))
 const HEADER = /^(.+):(\d+)\n.*\n\s*\^/;
 
 function ownFrame(name: string, url: string, line: number, column: number): StackFrame[] {
-  const file = url.startsWith('file:///') ? fileURLToPath(url) : url;
+  const file = identityOf(url.startsWith('file:///') ? fileURLToPath(url) : url);
   const isOwn = path.isAbsolute(file) && !isDependency(file) && !file.startsWith(DIST + path.sep);
   return isOwn ? [{ function: name, file, line, column }] : [];
 }
