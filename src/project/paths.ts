@@ -29,9 +29,9 @@ export function realPath(file: string, cwd = '.'): string {
   }
 }
 
-/** How a file is shown: relative to `cwd`, with slashes on every system. A URL stays as it is. */
+/** How a file is shown: relative to `cwd`. A URL stays as it is. */
 export function displayPath(file: string, cwd: string): string {
-  return path.isAbsolute(file) ? path.relative(cwd, file).replaceAll(path.sep, '/') || '.' : file;
+  return path.isAbsolute(file) ? path.relative(cwd, file) || '.' : file;
 }
 
 export function isDependency(file: string): boolean {

@@ -8,7 +8,7 @@ import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import { writeShim } from '../agent/children/shim.js';
-import { keepingAgent, otherRuntime } from '../agent/children/starting.js';
+import { keepingAgent, escapeWarning } from '../agent/children/starting.js';
 import type { AgentSettings, ConsoleCall, TraceSettings } from '../agent/contract.js';
 import { type Notice, notify } from '../loader/notices.js';
 import { forShell, type LoaderSettings, SETTINGS_VARIABLE } from '../project/settings.js';
@@ -115,7 +115,7 @@ export class LaunchedTarget extends EventEmitter<TargetEvents> implements Target
       env: environmentWith(this.spec.env),
       cwd: this.spec.loader.cwd,
     };
-    const warning = otherRuntime(start);
+    const warning = escapeWarning(start);
     if (warning) notify(settings.loader, { warning: { message: warning } });
     if (process.platform !== 'win32') writeShim(folder);
     const changed = keepingAgent(start, folder);

@@ -68,7 +68,7 @@ describe.skipIf(!IS_WINDOWS)('on Windows', () => {
     expect(await traced('--exclude', 'Lib\\*.js')).not.toContain('n * 2');
     await dialogue(
       folder,
-      "run --skip-files .\\LIB\\** --entry main.js\nbefore line 1\n> in\nat require('./LIB/M.js') => { twice: [Function (anonymous)] }\n> in\nat require('./LIB/M.js').twice(4) => 8\n> quit\nexit 130",
+      "run --skip-files .\\LIB\\** --entry main.js\nbefore line 1\n> in\nat require('./LIB/M.js').twice(4) => 8\n> quit\nexit 130",
     );
   });
 
@@ -93,6 +93,28 @@ describe.skipIf(!IS_WINDOWS)('on Windows', () => {
       expect(await client.adapter.ended).toMatchObject({ code: 0, stderr: '' });
       expect(isRunning(Number(client.output('stdout')))).toBe(false);
     }
+  });
+
+  test('a script with --inspect-brk stops, and one that drops the agent is explained', async () => {
+    const scripts = {
+      waits: 'node --inspect-brk=0 a.js',
+      drops: 'set NODE_OPTIONS=--no-warnings&& node a.js',
+    };
+    const folder = project({ 'package.json': JSON.stringify({ scripts }), 'a.js': 'debugger;' });
+    await dialogue(folder, 'run -- npm run --silent waits\nbefore line 1\n> continue\nexit 0');
+    expect((await cidre(folder, ['--', 'npm', 'run', '--silent', 'drops'])).stderr).toContain(
+      'replaces NODE_OPTIONS',
+    );
+  });
+
+  test("cidre test shows a failure's inner values", async () => {
+    const test =
+      "const assert = require('assert');\nrequire('node:test')('a', () => assert.equal(Math.abs(-1), 2));";
+    const { code, stdout } = await cidre(project({ 'package.json': '{}', 'test/a.test.js': test }), [
+      'test',
+      'TEST\\A.test.js',
+    ]);
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/test\\a\.test\.js:2[^]*Math\.abs\(-1\) => 1/)]);
   });
 
   test('a mistyped command gets one line', async () => {

@@ -26,11 +26,19 @@ export function dedent(text) {
   return text.replaceAll(`\n${indent}`, '\n').slice(1).replace(/ +$/, '');
 }
 
+function remove(folder) {
+  try {
+    fs.rmSync(folder, { recursive: true, force: true });
+  } catch (error) {
+    // Windows keeps a folder for a moment after the process that ran in it has ended.
+    if (!IS_WINDOWS) throw error;
+  }
+}
+
 /** A new folder that holds `files`, given as paths and contents. `afterwards` takes its removal. */
 export function project(files = {}, afterwards = onTestFinished) {
   const folder = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'cidre-test-')));
-  // Windows keeps a folder for as long as a process that is ending still has it open.
-  afterwards(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
+  afterwards(() => remove(folder));
   return write(folder, files);
 }
 

@@ -1,4 +1,5 @@
 // What is Mocha's own in `cidre test`. runs.test.js has what all runners share.
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { cidre, projectWith } from '../support/project.js';
 import { testEvents } from '../support/tested-project.js';
@@ -30,7 +31,7 @@ test("its configuration and set-up files count for any choice, and so do retries
       {
         expected: '7',
         actual: '6',
-        frames: [{ file: 'checks/deep/a.js', line: 8 }],
+        frames: [{ file: path.normalize('checks/deep/a.js'), line: 8 }],
         values: [{ expression: 'total' }, { expression: 'total * 2', value: '6' }],
       },
     ],

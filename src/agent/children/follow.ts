@@ -2,7 +2,7 @@
 import childProcess from 'node:child_process';
 import process from 'node:process';
 import { SETTINGS_VARIABLE } from '../../project/settings.js';
-import { keepingAgent, otherRuntime, type Start } from './starting.js';
+import { keepingAgent, escapeWarning, type Start } from './starting.js';
 
 /** What every asynchronous start comes down to. The first argument is the program's name. */
 interface Spawning {
@@ -35,7 +35,7 @@ export function followChildren(folder: string, warn: (message: string) => void):
     // A child that is given a fresh environment is meant to be on its own.
     if (!env[SETTINGS_VARIABLE]) return undefined;
     const start: Start = { file, args, env, cwd: typeof cwd === 'string' ? cwd : '.' };
-    const warning = otherRuntime(start);
+    const warning = escapeWarning(start);
     if (warning) warn(warning);
     return keepingAgent(start, folder);
   };

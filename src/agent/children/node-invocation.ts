@@ -20,10 +20,14 @@ function ownCount(args: string[]): number {
   return count < 0 ? args.length : count;
 }
 
+export function withoutWaitingFlags(text: string): string {
+  return text.replace(WAITING, '--inspect');
+}
+
 export function withoutWaiting(args: string[]): string[] {
   const count = ownCount(args);
   return args.map((arg, index) =>
-    index < count && arg.startsWith('--inspect-') ? arg.replace(WAITING, '--inspect') : arg,
+    index < count && arg.startsWith('--inspect-') ? withoutWaitingFlags(arg) : arg,
   );
 }
 
@@ -47,6 +51,6 @@ function optionsFromFiles(args: string[], cwd: string): string | undefined {
 /** `given` is the value that `NODE_OPTIONS` would have had, and `args` are Node's, if it is Node that starts. */
 export function nodeOptions(given: string | undefined, args: string[], cwd: string): string {
   const own = given === undefined || given === PRELOAD ? optionsFromFiles(args, cwd) : given;
-  const options = (own ?? '').replace(WAITING, '--inspect');
+  const options = withoutWaitingFlags(own ?? '');
   return options.includes(PRELOAD) ? options : `${PRELOAD} ${options}`.trim();
 }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
 import { ignore } from '../../system/log.js';
-import { nodeOptions, withoutWaiting } from './node-invocation.js';
+import { nodeOptions, withoutWaiting, withoutWaitingFlags } from './node-invocation.js';
 import { shimFolder } from './shim.js';
 
 // Taken now, before a test can mock them.
@@ -17,6 +17,8 @@ export interface Start {
 }
 
 const NODE = /(^|[\\/])node(js)?(\.exe)?$/;
+const CMD = /(^|[\\/])cmd(\.exe)?$/i;
+const REPLACES_OPTIONS = /\bset "?NODE_OPTIONS=(?!.*%NODE_OPTIONS%)/i;
 const MAY_LOSE_AGENT = /NODE_OPTIONS|--inspect-|--env-file/;
 const OTHER_RUNTIME =
   /(?:^|[;&|(]|\b(?:exec|env|npx|cross-env) )[ \t]*(?:\w+=\S* +)*(?:\S*[\\/])?(bun|deno)x?(?:\.exe)?(?=\s|$)(?! -+v)/m;
@@ -58,12 +60,16 @@ export function keepingAgent(
     process.platform !== 'win32' &&
     textsOf(`${file} ${args.join(' ')}`, cwd).some((text) => MAY_LOSE_AGENT.test(text));
   if (needsShim && env.PATH) changed.PATH = shimFolder(folder) + path.delimiter + env.PATH;
-  return { args: isNode ? withoutWaiting(args) : args, env: changed };
+  if (isNode) return { args: withoutWaiting(args), env: changed };
+  // Windows has no shim, but there a script's whole line is an argument.
+  return { args: CMD.test(file) ? args.map(withoutWaitingFlags) : args, env: changed };
 }
 
-/** A warning, if the command runs JavaScript on something else than Node. */
-export function otherRuntime({ file, args, cwd }: Start): string | undefined {
+/** A warning, if the command runs JavaScript where the agent cannot follow. */
+export function escapeWarning({ file, args, cwd }: Start): string | undefined {
   if (NODE.test(file)) return undefined;
+  if (CMD.test(file) && args.some((arg) => REPLACES_OPTIONS.test(arg)))
+    return 'this script replaces NODE_OPTIONS, so its Node is not debugged; keep %NODE_OPTIONS% in the new value, or use cross-env';
   const line = /^(-c|\/c)$/.test(args.at(-2) ?? '') ? args.at(-1)! : `${file} ${args[0] ?? ''}`;
   const unquoted = textsOf(line, cwd)
     .join('\n')

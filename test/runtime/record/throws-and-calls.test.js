@@ -1,6 +1,7 @@
 // The record's throws and its tree of calls.
 import { expect, test } from 'vitest';
 import { dialogue } from '../../support/dialogue.js';
+import { IS_WINE } from '../../support/project.js';
 
 test('a caught throw is listed once, and is a stop with its locals and its error', async () => {
   const events = await dialogue(
@@ -153,10 +154,13 @@ test('of many calls, the nearest are shown and the rest are counted', async () =
   expect(events.find(({ calls }) => calls).calls[1].omittedBefore).toBe(88);
 });
 
-test('origin follows a value through several requests, past an equal one in another', async () => {
-  const events = await dialogue(
-    {
-      'app.mjs': `
+// Wine refuses the socket options of `fetch`.
+test.skipIf(IS_WINE)(
+  'origin follows a value through several requests, past an equal one in another',
+  async () => {
+    const events = await dialogue(
+      {
+        'app.mjs': `
         import http from 'node:http';
         const carts = new Map();
         class Cart { #total = 0; add(price) { this.#total = price; } get total() { return this.#total; } }
@@ -174,8 +178,8 @@ test('origin follows a value through several requests, past an equal one in anot
         for (const url of ['open/al', 'open/bo', 'add/bo/7', 'add/al/7.5', 'add/bo/7.9', 'pay/al'])
           await fetch('http://127.0.0.1:' + server.address().port + '/' + url);
         process.exit();`,
-    },
-    `
+      },
+      `
     run --record app.mjs
     before line 7
     > origin due
@@ -183,6 +187,7 @@ test('origin follows a value through several requests, past an equal one in anot
     > eval [user, text]
     = [ 'al', '7.5' ]
     exit 0`,
-  );
-  expect(events.findLast(({ note }) => note).note).toMatch(/^in the past, \d+ values back$/);
-});
+    );
+    expect(events.findLast(({ note }) => note).note).toMatch(/^in the past, \d+ values back$/);
+  },
+);

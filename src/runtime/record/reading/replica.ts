@@ -6,14 +6,19 @@ import { ABSENT, Described, type State } from '../changes/state.js';
 /** Gives what stands for one of the object's parts. */
 export type Convert = (value: unknown) => unknown;
 
+/** From Node 22 on, it is a getter of V8's. */
+function stackOf(error: object): unknown {
+  const { get, value } = reflect.descriptorOf(error, 'stack') ?? {};
+  return get && reflect.isNative(get) ? Reflect.apply(get, error, []) : value;
+}
+
 function emptyLike(original: object, state: State, host: Introspection, convert: Convert): object {
   const { elements, entries, time, bytes } = state;
   const kind = host.kindOf(original);
   if (elements) return Array(elements.length);
   if (kind === 'set') return new Set(Array.from(entries!.keys(), convert));
   if (kind === 'map') return new Map(Array.from(entries!, ([key, value]) => [convert(key), convert(value)]));
-  if (kind === 'error')
-    return Object.assign(new Error(), { stack: reflect.ownValue(original, 'stack', undefined) });
+  if (kind === 'error') return Object.defineProperty(new Error(), 'stack', { value: stackOf(original) });
   if (kind === 'date') return new Date(time!);
   if (kind === 'regexp') return new RegExp(reflect.regExpSource(original), reflect.regExpFlags(original));
   if (!bytes) return {};
