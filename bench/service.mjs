@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { BIN, figure, inTurns, PEERS, project, ratioRow } from './support.mjs';
+import { BIN, fastest, figure, PEERS, project, ratioRow } from './support.mjs';
 
 const REQUESTS = 2000;
 const ORDER = JSON.stringify({
@@ -60,10 +60,8 @@ export async function service() {
   const folder = project({ 'server.js': SERVER });
   fs.symlinkSync(path.join(PEERS, 'node_modules'), path.join(folder, 'node_modules'));
   const ways = [[], [BIN], [BIN, '--record']];
-  const [plain, idle, recorded] = await inTurns(
-    5,
-    ways.map((args) => () => msPerRequest(folder, args)),
-  );
+  const measures = ways.map((args) => async () => [await msPerRequest(folder, args)]);
+  const [[plain], [idle], [recorded]] = await fastest(measures);
   for (const [work, ms] of [
     ['A request to an Express service', idle],
     ['… recorded', recorded],

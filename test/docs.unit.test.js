@@ -10,7 +10,7 @@ import { ROOT } from './support/project.js';
 import { DIRECTIVE_NAMES } from '../src/runtime/directives.ts';
 
 const read = (name) => fs.readFileSync(path.join(ROOT, name), 'utf8');
-const reference = read('docs/reference.md');
+const reference = read('docs/reference/commands.md');
 
 test('the reference lists each command as the table in the source does', () => {
   const [table] = /(?<=## Commands\n\n)(\|.*\n)+/.exec(reference);
@@ -28,7 +28,7 @@ test('the reference lists each command as the table in the source does', () => {
 });
 
 test('the page on live programs lists each dot command as the table in the source does', () => {
-  const rows = [...read('docs/live.md').matchAll(/^\| `\.(.+?)` +\| (.+?) +\|$/gm)];
+  const rows = [...read('docs/tasks/live.md').matchAll(/^\| `\.(.+?)` +\| (.+?) +\|$/gm)];
   expect(rows.map(([, line, summary]) => [line.replaceAll('\\', ''), summary])).toEqual(
     LIVE_COMMANDS.map((command) => [usage(command), command.summary]),
   );
@@ -39,24 +39,32 @@ test('the reference names each subcommand and option', () => {
   for (const name of Object.keys(OPTIONS)) expect(reference).toContain(`\`--${name}`);
 });
 
-test('each link in the docs leads to a file', () => {
-  const pages = [
-    'README.md',
-    ...fs
-      .readdirSync(path.join(ROOT, 'docs'))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
-  const targets = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) =>
-      path.join(path.dirname(page), link),
-    ),
+test('each link in the docs leads to a file, and to a heading in it', () => {
+  const inDocs = fs
+    .readdirSync(path.join(ROOT, 'docs'), { recursive: true })
+    .filter((name) => name.endsWith('.md'));
+  const headings = (page) =>
+    Array.from(read(page).matchAll(/^#+ (.*)/gm), ([, text]) =>
+      text
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = ['README.md', 'CONTRIBUTING.md', ...inDocs.map((name) => path.join('docs', name))].flatMap(
+    (page) =>
+      Array.from(read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g), ([, file, heading]) => ({
+        page,
+        file: file ? path.join(path.dirname(page), file) : page,
+        heading,
+      })),
   );
-  expect(targets.length).toBeGreaterThan(5);
-  expect(targets.filter((target) => !fs.existsSync(path.join(ROOT, target)))).toEqual([]);
+  const isBroken = ({ file, heading }) =>
+    !fs.existsSync(path.join(ROOT, file)) || (heading && !headings(file).includes(heading));
+  expect(links.length).toBeGreaterThan(5);
+  expect(links.filter(isBroken)).toEqual([]);
 });
 
 test('the reference explains each directive', () => {
-  const reference = read('docs/reference.md');
+  const reference = read('docs/reference/commands.md');
   expect(DIRECTIVE_NAMES.filter((name) => !reference.includes(`#${name}\``))).toEqual([]);
 });

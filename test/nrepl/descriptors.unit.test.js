@@ -4,7 +4,7 @@ import { inOrder } from '../../src/nrepl/order.ts';
 import { parametersOf } from '../../src/nrepl/parameters.ts';
 import fs from 'node:fs';
 
-const manual = fs.readFileSync(new URL('../../docs/nrepl.md', import.meta.url), 'utf8');
+const manual = fs.readFileSync(new URL('../../docs/reference/nrepl.md', import.meta.url), 'utf8');
 
 describe('descriptors', () => {
   const order = (...layers) =>
@@ -33,13 +33,13 @@ describe('descriptors', () => {
   test("give the manual's table of ops", () => {
     const names = (spec = {}) =>
       Object.keys(spec)
-        .map((name) => `\`${name.replace('nrepl.middleware.print/', '…/')}\``)
+        .map((name) => `\`${name}\``)
         .join(', ');
     const rows = BUILT_IN.flatMap(({ handles }) =>
       Object.entries(handles)
         .filter(([, { isAlias }]) => !isAlias)
-        .map(([name, { doc, requires, optional, returns }]) =>
-          `| \`${name}\`${handles[`cider/${name}`] ? ' †' : ''} | ${doc} | ${names(requires)} | ${names(optional)} | ${names(returns)} |`.replace(
+        .map(([name, { doc, requires }]) =>
+          `| \`${name}\`${handles[`cider/${name}`] ? ' †' : ''} | ${doc} | ${names(requires)} |`.replace(
             / +/g,
             ' ',
           ),

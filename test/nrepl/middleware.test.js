@@ -7,7 +7,7 @@ import { connect, sharedServer } from '../support/nrepl.js';
 import { project, ROOT } from '../support/project.js';
 import { loadMiddleware } from '../../dist/nrepl/user-middleware.js';
 
-const manual = fs.readFileSync(path.join(ROOT, 'docs/nrepl.md'), 'utf8');
+const manual = fs.readFileSync(path.join(ROOT, 'docs/reference/nrepl.md'), 'utf8');
 
 describe("users' middleware", () => {
   const server = sharedServer(

@@ -487,7 +487,10 @@ describe('bad input', () => {
 test("nREPL's own client clones, evaluates, interrupts and steps", async ({ skip }) => {
   const jar = '/usr/share/java/nrepl.jar';
   const isInstalled = fs.existsSync(jar) && fs.existsSync('/usr/bin/clojure');
-  skip(!isInstalled && !process.env.CI, "Debian's clojure and libnrepl-clojure are not installed");
+  skip(
+    !isInstalled && !(process.env.CI && process.platform === 'linux'),
+    "Debian's clojure and libnrepl-clojure are not installed",
+  );
   const script = path.join(ROOT, 'test/fixtures/nrepl-client.clj');
   const { stdout, stderr } = await run(server.folder, 'clojure', ['-cp', jar, script]);
   expect(stdout.split('\n'), stderr).toEqual([

@@ -1,5 +1,5 @@
 // The server's own middleware. An op that is added here gets its checks and its place in `describe` from
-// its descriptor, and a test asks for its row in docs/nrepl.md.
+// its descriptor, and a test asks for its row in docs/reference/nrepl.md.
 import type { Layer } from '../middleware.js';
 import { command } from './command.js';
 import { debug } from './debug.js';

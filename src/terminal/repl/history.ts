@@ -1,4 +1,4 @@
-// What was typed, kept across runs. docs/repl.md gives the format, which every later release must read.
+// What was typed, kept across runs. docs/reference/repl.md gives the format, which every later release must read.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
