@@ -159,13 +159,15 @@ export class Binder {
     for (const script of [...this.scripts.user(), ...upcoming.values()]) {
       const isMapped = script.hasMap && (!isDependency(script.path) || isDependency(file ?? ''));
       if (name && !script.path.includes(name) && !isMapped) continue;
+      // Asked first: a bundle that is still running goes on announcing its files, and the next may be the one.
+      const isWhole = await script.isAnnounced();
       const probed = await script.instrumented();
       const own = probed.filter(({ table }) => !file || table.path === file);
       for (const each of own) {
         const hasSite = await this.collectProbes(breakpoint, script, each, wanted);
         isBound ||= !each.table.isSnippet;
         if (hasSite) marks.breakpointIs(breakpoint, 'probes');
-        else if (file && each.table.names && (await script.isAnnounced())) obstacle = NO_CODE;
+        else if (file && each.table.names && isWhole) obstacle = NO_CODE;
       }
       if (!file || own.length > 0 || (script.id && upcoming.has(script.path))) continue;
       if (await script.hasProbes()) {
@@ -182,7 +184,7 @@ export class Binder {
           ask('pausesAt', await plainTests(breakpoint, script, mapped)),
         );
       if (mapped || (script.path === file && isLoadedPlain)) marks.breakpointIs(breakpoint, 'statement');
-      else if ((await script.sourceMap())?.source(file)) obstacle = NO_CODE;
+      else if (isWhole && (await script.sourceMap())?.source(file)) obstacle = NO_CODE;
       isBound ||= !!mapped && script.path === file;
     }
     // A component is compiled in pieces, of which the right one may be still to come.

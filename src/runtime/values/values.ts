@@ -83,7 +83,7 @@ export class Values {
       };
     }
     if (!reflect.isObject(value)) return { text, type: value === null ? 'null' : typeof value };
-    if (shownFor(value)?.text !== undefined) return { text, type: 'recorded text' };
+    if (shownFor(value)?.text !== undefined) return { text, type: typeof value };
     const ref = this.held.push(value);
     if (this.host.kindOf(value) === 'proxy') return { text, type: 'Proxy', ref };
     const type = reflect.className(value, this.host) ?? 'Object';
