@@ -683,7 +683,9 @@ scene(
 
 scene('a Node that is started in the cidre terminal stops, each time', async () => {
   await code.command('cidre: Open a Debug Terminal');
-  await code.shows('.terminal-wrapper.active', /debugged by cidre.*[$#]/s);
+  // VS Code does not always draw a terminal's greeting, so the tab tells which terminal this is.
+  await code.shows('.tabs-list .monaco-list-row.selected', 'cidre Debug Terminal');
+  await code.shows('.terminal-wrapper.active', /[$#]/);
   for (const turn of [1, 2]) {
     await code.page.locator('.terminal-wrapper.active').click();
     await code.page.keyboard.type(`node stock.js; echo "ended $? ${turn}"\n`);
