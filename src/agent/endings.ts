@@ -23,9 +23,9 @@ export interface EndingHandlers {
 const internals = process as unknown as ProcessInternals;
 const { _fatalException: fatalException } = internals;
 
-function withEmit(emit: (name: string) => boolean, work: () => void): void {
+function withSilentEmit(work: () => void): void {
   const own = Object.getOwnPropertyDescriptor(process, 'emit');
-  Object.defineProperty(process, 'emit', { value: emit, configurable: true });
+  Object.defineProperty(process, 'emit', { value: () => true, configurable: true });
   try {
     work();
   } finally {
@@ -36,19 +36,13 @@ function withEmit(emit: (name: string) => boolean, work: () => void): void {
 
 /** Node checks that each async callback ends in order. This is how it forgets those that an error has cut short. */
 export function forgetCallbacks(): void {
-  withEmit(
-    () => true,
-    () => Reflect.apply(fatalException, process, [undefined, false]),
-  );
+  withSilentEmit(() => Reflect.apply(fatalException, process, [undefined, false]));
 }
 
 /** Node begins to catch a signal as its first listener comes, and keeps the `emit` of that moment for it. */
 export function ignoreCtrlC(): void {
   const { emit } = process;
-  withEmit(
-    () => true,
-    () => Reflect.apply(emit, process, ['newListener', 'SIGINT']),
-  );
+  withSilentEmit(() => Reflect.apply(emit, process, ['newListener', 'SIGINT']));
 }
 
 export function watchEndings(handlers: EndingHandlers, signalNames: Map<number, string>): void {

@@ -5,9 +5,9 @@ import { parseEnv } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { prepareAttach, prepareBrowser } from '../../debugger/attach.js';
 import { type LaunchRequest, prepareLaunch } from '../../debugger/launch.js';
+import type { Roots } from '../../debugger/scripts/path-mapping.js';
 import type { Session } from '../../debugger/session.js';
 import { projectRoot, upFrom } from '../../project/paths.js';
-import type { PathOverrides } from '../../project/settings.js';
 import { readText } from '../../project/text.js';
 import { visible } from '../../runtime/tracing/trace-record.js';
 import type { Arguments } from '../arguments.js';
@@ -62,7 +62,7 @@ function stdioFor(
   };
 }
 
-function pathOverrides(context: AdapterContext, args: Arguments, cwd: string): PathOverrides | undefined {
+function mapRoots(context: AdapterContext, args: Arguments, cwd: string): Roots {
   const given = args.table('sourceMapPathOverrides');
   const webRoot = folder(context, args, 'webRoot', cwd) ?? cwd;
   const absolute = (to: string): string =>
@@ -70,7 +70,9 @@ function pathOverrides(context: AdapterContext, args: Arguments, cwd: string): P
       cwd,
       to.replace('${webRoot}', () => webRoot),
     );
-  return given && Object.fromEntries(Object.entries(given).map(([from, to]) => [from, absolute(to)]));
+  const pathOverrides =
+    given && Object.fromEntries(Object.entries(given).map(([from, to]) => [from, absolute(to)]));
+  return { webRoot, pathOverrides };
 }
 
 /** As in a package's script, a bare name may be that of one of the project's tools. */
@@ -116,10 +118,7 @@ export async function launchSession(context: AdapterContext, args: Arguments): P
   const skipFiles = args.strings('skipFiles');
   if (url) {
     refuseWatching(args, 'a page');
-    const roots = {
-      webRoot: folder(context, args, 'webRoot', cwd) ?? cwd,
-      pathOverrides: pathOverrides(context, args, cwd),
-    };
+    const roots = mapRoots(context, args, cwd);
     return prepareBrowser({
       url,
       ...runtime,
@@ -142,7 +141,7 @@ export async function launchSession(context: AdapterContext, args: Arguments): P
     withoutAgent: args.boolean('noDebug'),
     live: isLive(args),
     record: args.boolean('noDebug') ? undefined : record,
-    pathOverrides: pathOverrides(context, args, cwd),
+    pathOverrides: mapRoots(context, args, cwd).pathOverrides,
     marksConsole: true,
     light: args.strings('light')?.map((file) => client.path(file, cwd)),
     scope: args.oneOf('scope', ['project', 'marked']),
@@ -176,12 +175,7 @@ export function attachSession(
     port: args.port('port') ?? 9229,
     address: args.string('address') || undefined,
     url: args.string('url'),
-    roots: {
-      localRoot: localRoot ?? cwd,
-      remoteRoot,
-      webRoot: folder(context, args, 'webRoot', cwd) ?? cwd,
-      pathOverrides: pathOverrides(context, args, cwd),
-    },
+    roots: { localRoot: localRoot ?? cwd, remoteRoot, ...mapRoots(context, args, cwd) },
     patienceMs,
     recordsCallers: args.boolean('showAsyncStacks'),
     skipFiles: args.strings('skipFiles'),

@@ -285,10 +285,9 @@ export class OriginSearch {
     const [, , name, [given = null] = []] = flows.callAt(promise) ?? [];
     const list = name === 'all' && flows.valueOf(given, flows.vantageOf(promise!));
     if (!isObject(list)) return undefined;
-    const item: Flow = ['get', given, String(position)];
     const result = flows.mapped(flows.birthOf(list, at.before), position, at.before);
-    if (result === undefined) return this.source(['await', item], at, value);
-    return this.source(['await', ['entry', result]], at, value);
+    const item: Flow = result === undefined ? ['get', given, String(position)] : ['entry', result];
+    return this.source(['await', item], at, value);
   }
 
   /** Code without probes often gives back one of its arguments. */
